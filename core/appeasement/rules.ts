@@ -1,0 +1,144 @@
+/** The default rules for an appeasement, and who pays each of its lines. */
+import { isPoints } from '../currency.ts';
+import type { Order } from '../order.ts';
+import type { RefundLimit } from '../refund-limit.ts';
+import { type PlannedPart, routeBackTo } from '../refund-plan.ts';
+import { invalid, notFound } from '../refusal.ts';
+import type { Tender } from '../tender.ts';
+import { later, SECOND_MS } from '../time.ts';
+import {
+  INTERNAL_TYPES,
+  type InternalType,
+  isInternal,
+  type Line,
+  type RefundType,
+} from './appeasement.ts';
+
+export function checkAppeasable(order: Order, remorsePeriodSeconds: number, now: Date): void {
+  if (order.state === 'fulfilled') return;
+  if (order.state !== 'submitted' || !order.submittedAt) {
+    const message = `The order is ${order.state}; it must be submitted or fulfilled.`;
+    throw invalid('order_not_appeasable', message, 'orderId');
+  }
+  const endsAt = later(order.submittedAt, remorsePeriodSeconds * SECOND_MS);
+  if (remorsePeriodSeconds > 0 && now < endsAt) {
+    const message = `The order is in its remorse period until ${endsAt.toISOString()}.`;
+    throw invalid('order_in_remorse_period', message, 'orderId');
+  }
+}
+
+export function checkNotMixed(lines: readonly Line[]): void {
+  const coupons = lines.filter(({ refundType }) => refundType === 'coupon');
+  if (coupons.length > 0 && coupons.length < lines.length) {
+    const message = 'A coupon cannot be in one appeasement with a monetary refund.';
+    throw invalid('coupon_mixed_with_money', message, 'appeasementRefunds');
+  }
+}
+
+/** Cash, invoices and money that is only authorized can be given back by an outside system alone. */
+function isExternalOnly(tender: Tender): boolean {
+  return tender.type === 'cash' || tender.type === 'invoice' || tender.captured.isZero();
+}
+
+/** The type that sends money back to the tender itself. */
+export function refundTypeFor(tender: Tender): RefundType {
+  const types = Object.keys(INTERNAL_TYPES) as InternalType[];
+  const own = types.find((type) => INTERNAL_TYPES[type] === tender.type);
+  return own && !isExternalOnly(tender) ? own : 'externalRefund';
+}
+
+/** Whether the tender's money may go to the customer's store credit instead. */
+export function allowsStoreCredit(order: Order, tender: Tender): boolean {
+  return order.customerId !== null && !isExternalOnly(tender) && !isPoints(tender.amount.currency);
+}
+
+export interface PayingOrder {
+  order: Order;
+  limit: RefundLimit;
+}
+
+/** A part to be, whose account may yet have to be opened. */
+export type Payout = PlannedPart & { toCustomer?: 'storeCredit' };
+
+export interface PayoutOptions {
+  /** Another system has paid the line already. */
+  paid: boolean;
+  /** The merchant has chosen to settle everything outside. */
+  allOutside: boolean;
+  /** Where the line stands in the request. */
+  at: string;
+}
+
+/** Checks one monetary line, and decides who pays it. The limit itself is checked by the caller. */
+export function planPayout(paying: PayingOrder | null, line: Line, options: PayoutOptions): Payout {
+  const { amount, tenderId, refundType } = line;
+  const { paid, at } = options;
+  const external: Payout = {
+    tenderId,
+    amount,
+    route: 'external',
+    accountId: null,
+    state: paid ? 'confirmed' : 'pending',
+  };
+  if (amount.isZero())
+    throw invalid('invalid_amount', `${at}.amount must be above zero.`, `${at}.amount`);
+  if (!paying) {
+    if (!isInternal(refundType) && tenderId === null) return external;
+    const message = 'Without an order, a refund must be external and name no payment group.';
+    throw invalid('order_required', message, `${at}.refundType`);
+  }
+  const tender = sourceOf(paying, line, at);
+  if (!tender || !isInternal(refundType)) {
+    const covered = paid || !amount.exceeds(paying.limit.left(amount.currency, tenderId));
+    const authorized = paying.limit.totals(amount.currency, tenderId).authorized.isPositive();
+    return covered || !authorized ? external : { ...external, state: 'awaitingCapture' };
+  }
+  const toItself = INTERNAL_TYPES[refundType] === tender.type;
+  checkDestination(paying.order, tender, refundType, toItself, at);
+  if (paid || options.allOutside || line.settledOutside) return external;
+  if (!toItself) return { ...external, route: 'account', toCustomer: 'storeCredit' };
+  return { ...external, route: routeBackTo(tender), accountId: tender.accountId };
+}
+
+function sourceOf({ order, limit }: PayingOrder, line: Line, at: string): Tender | undefined {
+  const { amount, tenderId, refundType } = line;
+  const tender = limit.tenders.find(({ id }) => id === tenderId);
+  if (tenderId !== null && !tender)
+    throw notFound('payment group', tenderId, `${at}.paymentGroupId`);
+  if (!tender && isInternal(refundType)) {
+    const message = `A ${refundType} refund needs a paymentGroupId.`;
+    throw invalid('payment_group_required', message, `${at}.paymentGroupId`);
+  }
+  const currencies = tender
+    ? [tender.amount.currency]
+    : [
+        order.currency,
+        ...limit.tenders.filter((t) => t.captured.isPositive()).map((t) => t.amount.currency),
+      ];
+  if (!currencies.some((currency) => amount.isIn(currency))) {
+    const message = `${amount.currency.code} is not the currency of the ${tender ? 'payment group' : 'order'}.`;
+    throw invalid('currency_mismatch', message, `${at}.currencyCode`);
+  }
+  return tender;
+}
+
+function checkDestination(
+  order: Order,
+  tender: Tender,
+  type: InternalType,
+  toItself: boolean,
+  at: string,
+): void {
+  const refuse = (why: string): Error => invalid('invalid_refund_type', why, `${at}.refundType`);
+  if (isExternalOnly(tender)) {
+    const what = tender.captured.isZero()
+      ? 'A payment that is not settled'
+      : `A payment by ${tender.type}`;
+    throw refuse(`${what} can only have an externalRefund.`);
+  }
+  if (toItself || (type === 'storeCredit' && allowsStoreCredit(order, tender))) return;
+  if (type === 'storeCredit' && order.customerId === null) {
+    throw refuse('The order has no registered customer to give store credit to.');
+  }
+  throw refuse(`A ${tender.type} payment group cannot have a ${type} refund.`);
+}

@@ -1,0 +1,116 @@
+import { fill } from './allocate.ts';
+import { Money } from './money.ts';
+import { type Capture, failure, hasEnded, type Payment } from './payment.ts';
+import { conflict } from './refusal.ts';
+import { type Tender, uncaptured } from './tender.ts';
+
+export interface Offer {
+  requested: Money | null;
+  /** Null for a card, whose funds only its processor knows. */
+  available: Money | null;
+}
+
+export interface TenderPlan {
+  amounts: Money[];
+  total: Money;
+  fallsShort: boolean;
+}
+
+/**
+ * Decides what each tender pays. Named amounts are set aside first, so that an open-ended gift card
+ * does not eat the share of a card behind it. The others then pay what they can, in order.
+ */
+export function planTenders(due: Money, offers: readonly Offer[], partial: boolean): TenderPlan {
+  const zero = Money.zero(due.currency);
+  const named = Money.sum(
+    offers.map((offer) => offer.requested ?? zero),
+    due.currency,
+  );
+  const details = { due: due.toString(), currency: due.currency.code };
+  if (due.isZero()) {
+    const message = 'Nothing is due: the order is paid, or a payment in flight covers it.';
+    throw conflict('nothing_due', message, { field: 'orderId', details });
+  }
+  if (named.exceeds(due)) {
+    const message = `The tenders add up to ${named.describe()}, but only ${due.describe()} is due.`;
+    throw conflict('amount_exceeds_due', message, { field: 'tenders', details });
+  }
+  const amounts = fill(due.minus(named), offers, (offer) =>
+    offer.requested ? zero : (offer.available ?? due),
+  ).map((share) => share.of.requested ?? share.amount);
+  const total = Money.sum(amounts, due.currency);
+  const overdrawn = offers.some(({ requested, available }) =>
+    requested && available ? requested.exceeds(available) : false,
+  );
+  const uncovered = partial ? total.isZero() : due.exceeds(total);
+  return { amounts, total, fallsShort: overdrawn || uncovered };
+}
+
+/** Keeps a payment's workflow history far below Temporal's limits. */
+const MAX_CAPTURES = 100;
+
+/** What can still be asked for. Captures in flight count, so two of them cannot overlap. */
+export function capturableOf(payment: Payment): Money {
+  return Money.sum(
+    payment.stopping ? [] : payment.tenders.map((tender) => unclaimed(payment, tender)),
+    payment.amount.currency,
+  );
+}
+
+function unclaimed(payment: Payment, tender: Tender): Money {
+  return payment.captures
+    .filter((capture) => capture.state === 'pending')
+    .flatMap((capture) => capture.parts)
+    .filter((part) => part.tenderId === tender.id)
+    .reduce((left, part) => left.minus(part.amount), uncaptured(tender));
+}
+
+export interface CaptureRequest {
+  id: string;
+  /** Null takes all that is left. */
+  amount: Money | null;
+  final: boolean;
+}
+
+/** Adds a pending capture, shared among the tenders in the order in which they were given. */
+export function withCapture(payment: Payment, request: CaptureRequest): Payment {
+  const capturable = capturableOf(payment);
+  const amount = request.amount ?? capturable;
+  const details = { capturable: capturable.toString(), currency: capturable.currency.code };
+  if (capturable.isZero() || amount.exceeds(capturable)) {
+    const message = `${capturable.describe()} can still be captured.`;
+    throw conflict('capture_exceeds_authorized', message, { field: 'amount', details });
+  }
+  const final = request.final || amount.equals(capturable);
+  if (!final && payment.captures.length + 1 >= MAX_CAPTURES) {
+    const message = `A payment has at most ${MAX_CAPTURES} captures, so this one must be final.`;
+    throw conflict('too_many_captures', message, { field: 'final' });
+  }
+  const parts = fill(amount, payment.tenders, (tender) => unclaimed(payment, tender))
+    .filter((share) => share.amount.isPositive())
+    .map((share) => ({ tenderId: share.of.id, amount: share.amount }));
+  const capture: Capture = { id: request.id, state: 'pending', final, parts };
+  return { ...payment, captures: [...payment.captures, capture], stopping: final };
+}
+
+/** Ends a pending capture. A failure ends the payment, and with it any capture behind this one. */
+export function withCaptureEnded(payment: Payment, captureId: string, succeeded: boolean): Payment {
+  const captures = payment.captures.map((capture): Capture => {
+    if (succeeded) return capture.id === captureId ? { ...capture, state: 'succeeded' } : capture;
+    return capture.state === 'pending' ? { ...capture, state: 'failed' } : capture;
+  });
+  if (succeeded) return { ...payment, captures };
+  return { ...payment, captures, stopping: true, failure: failure('capture_failed') };
+}
+
+export function checkCapturable(payment: Payment): void {
+  if (payment.state === 'authorized' && !payment.stopping) return;
+  const state = payment.stopping && !hasEnded(payment) ? 'ending' : payment.state;
+  throw conflict('payment_not_capturable', `The payment is ${state}, so it cannot be captured.`);
+}
+
+/** False once the last capture is under way: from then on money goes back only as a refund. */
+export function isCancelable(payment: Payment): boolean {
+  const finishing = payment.captures.some(({ final, state }) => final && state !== 'failed');
+  return payment.state !== 'captured' && !(finishing && !hasEnded(payment));
+}

@@ -1,0 +1,144 @@
+import { Money } from './money.ts';
+import { required } from './refusal.ts';
+import type { Tender } from './tender.ts';
+
+export const PAYMENT_STATES = [
+  'validating',
+  'processing',
+  'requiresAction',
+  'authorized',
+  'captured',
+  'failed',
+  'canceled',
+] as const;
+export type PaymentState = (typeof PAYMENT_STATES)[number];
+
+const NEXT_STATES: Record<PaymentState, readonly PaymentState[]> = {
+  validating: ['processing', 'authorized', 'failed', 'canceled'],
+  processing: ['validating', 'requiresAction', 'authorized', 'captured', 'failed', 'canceled'],
+  requiresAction: ['processing', 'failed', 'canceled'],
+  authorized: ['captured', 'failed', 'canceled'],
+  // Only a required result that the merchant refused, or never received, undoes a payment.
+  captured: ['failed'],
+  failed: [],
+  canceled: [],
+};
+
+export const FAILURE_MESSAGES = {
+  insufficient_funds: 'The tenders do not cover the amount due.',
+  validation_refused: 'The merchant refused the payment.',
+  validation_failed: 'The payment could not be confirmed with the merchant.',
+  validation_expired: 'The merchant did not confirm the payment in time.',
+  no_processor: 'No processor is set up for this card payment.',
+  card_declined: 'The card was declined.',
+  processor_unavailable: 'The processor did not answer.',
+  action_expired: 'The customer did not confirm the payment in time.',
+  authorization_expired: 'The authorization expired before it was captured.',
+  capture_failed: 'The processor refused the capture.',
+  result_refused: 'The merchant refused the result, so the payment was undone.',
+  result_undelivered: 'The merchant never received the result, so the payment was undone.',
+} as const;
+export type FailureCode = keyof typeof FAILURE_MESSAGES;
+
+export interface Failure {
+  code: FailureCode;
+  /** Fit to show to the customer. */
+  message: string;
+}
+
+export function failure(code: FailureCode, message?: string | null): Failure {
+  return { code, message: message || FAILURE_MESSAGES[code] };
+}
+
+/** One request to take money. It succeeds or fails as a whole. */
+export interface Capture {
+  id: string;
+  state: 'pending' | 'succeeded' | 'failed';
+  final: boolean;
+  parts: { tenderId: string; amount: Money }[];
+}
+
+export interface Payment {
+  merchantId: string;
+  orderId: string;
+  id: string;
+  state: PaymentState;
+  capture: 'automatic' | 'manual';
+  partial: boolean;
+  amount: Money;
+  tenders: Tender[];
+  captures: Capture[];
+  /**
+   * Set by whatever ends the payment: a failure, a cancellation, expiry or the final capture.
+   * From then on nothing new is held, authorized or accepted for capture.
+   */
+  stopping: boolean;
+  failure: Failure | null;
+  validationId: string | null;
+  /** Whether the payment stands only if the merchant acknowledges its result. */
+  resultRequired: boolean;
+  actionUrl: string | null;
+  expiresAt: Date | null;
+  metadata: Record<string, string>;
+  createdAt: Date;
+}
+
+export function hasEnded(payment: { state: PaymentState }): boolean {
+  return ['captured', 'failed', 'canceled'].includes(payment.state);
+}
+
+/** Stopped before any capture was accepted. One that was accepted is always seen through. */
+export function isAbandoned(payment: Payment): boolean {
+  return payment.stopping && payment.captures.length === 0;
+}
+
+export function inState(payment: Payment, state: PaymentState): Payment {
+  if (state !== payment.state && !NEXT_STATES[payment.state].includes(state)) {
+    throw new Error(`Payment ${payment.id} cannot go from ${payment.state} to ${state}.`);
+  }
+  return { ...payment, state, actionUrl: state === 'requiresAction' ? payment.actionUrl : null };
+}
+
+/** The first reason to stop is the one that stands. */
+export function stopped(payment: Payment, reason: Failure | null): Payment {
+  return payment.stopping ? payment : { ...payment, stopping: true, failure: reason };
+}
+
+export function ended(payment: Payment): Payment {
+  if (hasEnded(payment)) return payment;
+  if (capturedOf(payment).isPositive()) return inState(payment, 'captured');
+  const givenUp = payment.failure === null || payment.failure.code === 'authorization_expired';
+  return inState(payment, givenUp ? 'canceled' : 'failed');
+}
+
+export function tenderOf(payment: Payment, tenderId: string): Tender {
+  return required(
+    payment.tenders.find(({ id }) => id === tenderId),
+    `tender ${tenderId}`,
+  );
+}
+
+export function withTenders(payment: Payment, changed: readonly Tender[]): Payment {
+  const tenders = payment.tenders.map(
+    (tender) => changed.find(({ id }) => id === tender.id) ?? tender,
+  );
+  return { ...payment, tenders };
+}
+
+export function amountOfCapture(payment: Payment, capture: Capture): Money {
+  return Money.sum(
+    capture.parts.map((part) => part.amount),
+    payment.amount.currency,
+  );
+}
+
+/** What the payment took and kept. A capture that was undone does not count. */
+export function capturedOf(payment: Payment): Money {
+  const kept = payment.state === 'failed' ? [] : payment.captures;
+  return Money.sum(
+    kept
+      .filter((capture) => capture.state === 'succeeded')
+      .map((capture) => amountOfCapture(payment, capture)),
+    payment.amount.currency,
+  );
+}

@@ -1,0 +1,58 @@
+import type { Money } from './money.ts';
+import type { RefundPart } from './refund.ts';
+import type { Tender } from './tender.ts';
+
+/**
+ * Where value sits. Only `account` has a stored balance; the other books are sums of entries, so
+ * that there is no row for every payment to queue behind.
+ */
+export type Book =
+  /** One gift card, store credit or points account. */
+  | 'account'
+  /** The source of all stored value. */
+  | 'issued'
+  /** Money that came from, or went back through, a processor. */
+  | 'processor'
+  /** Money that moved in a system of the merchant's. */
+  | 'external'
+  /** What an order took, by tender. */
+  | 'paid'
+  /** What an order gave back, by tender where one was named. */
+  | 'refunded';
+
+export interface Entry {
+  book: Book;
+  /** Positive where value arrives, negative where it leaves. */
+  amount: Money;
+  accountId?: string | null;
+  orderId?: string | null;
+  tenderId?: string | null;
+}
+
+type Place = Omit<Entry, 'amount'>;
+
+function transfer(amount: Money, from: Place, to: Place): Entry[] {
+  return [
+    { ...from, amount: amount.negated() },
+    { ...to, amount },
+  ];
+}
+
+export function issueEntries(accountId: string, amount: Money): Entry[] {
+  return transfer(amount, { book: 'issued' }, { book: 'account', accountId });
+}
+
+export function captureEntries(tender: Tender, amount: Money): Entry[] {
+  const { accountId, orderId, id: tenderId } = tender;
+  const book = accountId ? 'account' : tender.processorId ? 'processor' : 'external';
+  return transfer(amount, { book, accountId }, { book: 'paid', orderId, tenderId });
+}
+
+export function refundEntries(orderId: string | null, part: RefundPart): Entry[] {
+  const { amount, tenderId, route, accountId } = part;
+  return transfer(amount, { book: 'refunded', orderId, tenderId }, { book: route, accountId });
+}
+
+export function reversed(entries: readonly Entry[]): Entry[] {
+  return entries.map((entry) => ({ ...entry, amount: entry.amount.negated() }));
+}

@@ -1,0 +1,84 @@
+/**
+ * What the API, the activities and the workflows agree on: which workflows exist, what they are
+ * given, and what they are called in Temporal. Inputs are ids and settings only, because history is
+ * readable by anyone with access to Temporal.
+ */
+
+export interface Ref {
+  merchantId: string;
+  id: string;
+}
+
+export interface ValidationInput extends Ref {
+  /** How long to wait for a postponed verdict; null if the reply to our call is the verdict. */
+  waitMs: number | null;
+}
+
+export interface PaymentInput extends Ref {
+  hasCards: boolean;
+  validation: (ValidationInput & { afterAuthorization: boolean }) | null;
+  resultRequired: boolean;
+  authorizationLifetimeMs: number;
+}
+
+export interface DeliveryInput extends Ref {
+  round: number;
+  scheduleMs: number[];
+}
+
+export interface ProcessInputs {
+  payment: PaymentInput;
+  validation: ValidationInput;
+  delivery: DeliveryInput;
+  refund: Ref;
+  appeasement: Ref;
+  issueValue: Ref;
+  importOrder: Ref;
+}
+
+export type ProcessName = keyof ProcessInputs;
+
+/**
+ * The only signal. It says that Postgres has news and carries none itself, so that a repeated or
+ * reordered signal is harmless. Its argument tells a reader of the history what happened.
+ */
+export const WAKE_SIGNAL = 'wake';
+
+export interface Message {
+  /**
+   * `start` runs a workflow once. `wake` signals it if it is running. `run` signals it, and starts
+   * it anew if it has closed: for work that can be reopened, such as a refund with a failed part.
+   */
+  action: 'start' | 'wake' | 'run';
+  process: ProcessName;
+  workflowId: string;
+  input?: Ref;
+  reason?: string;
+}
+
+export function workflowIdOf(process: ProcessName, ref: Ref & { round?: number }): string {
+  // An order's id is chosen by its merchant; all other ids are ours, and unique by themselves.
+  const scope = process === 'importOrder' ? [ref.merchantId] : [];
+  return [process, ...scope, ref.id, ...(ref.round ? [ref.round] : [])].join(':');
+}
+
+export function start<P extends ProcessName>(process: P, input: ProcessInputs[P]): Message {
+  return { action: 'start', process, workflowId: workflowIdOf(process, input), input };
+}
+
+export function wake(process: ProcessName, ref: Ref, reason: string): Message {
+  return { action: 'wake', process, workflowId: workflowIdOf(process, refOf(ref)), reason };
+}
+
+export function run(
+  process: 'refund' | 'appeasement' | 'importOrder',
+  ref: Ref,
+  reason: string,
+): Message {
+  return { ...wake(process, ref, reason), action: 'run', input: refOf(ref) };
+}
+
+/** Strips a whole record down to what may enter a workflow's history. */
+export function refOf({ merchantId, id }: Ref): Ref {
+  return { merchantId, id };
+}

@@ -1,0 +1,16 @@
+export interface MerchantSettings {
+  /** How long a manual payment may wait for its captures before the rest is released. */
+  authorizationLifetimeSeconds: number;
+  /** How long an external refund may stay open before it is listed for an operator. */
+  externalRefundOverdueSeconds: number;
+  /** Hands every part of an appeasement to the merchant's own system, instead of paying it. */
+  settleAppeasementsOutside: boolean;
+}
+
+const WEEK_SECONDS = 7 * 24 * 60 * 60;
+
+export const DEFAULT_SETTINGS: MerchantSettings = {
+  authorizationLifetimeSeconds: WEEK_SECONDS,
+  externalRefundOverdueSeconds: WEEK_SECONDS,
+  settleAppeasementsOutside: false,
+};

@@ -1,0 +1,109 @@
+/** Payments and refunds as merchants see them: the same JSON in API answers and in events. */
+import { amountOfCapture, type Capture, capturedOf, type Payment } from './payment.ts';
+import { capturableOf } from './payment-plan.ts';
+import {
+  currentParts,
+  type Refund,
+  type RefundPart,
+  type RefundState,
+  stateOfRefund,
+} from './refund.ts';
+import { sumOfParts } from './refund-limit.ts';
+import { required } from './refusal.ts';
+import type { Tender } from './tender.ts';
+
+export interface TenderView
+  extends Pick<Tender, 'id' | 'type' | 'state' | 'accountId' | 'reference'> {
+  amount: string;
+  captured: string;
+  currency: string;
+}
+
+export function tenderView(tender: Tender): TenderView {
+  const { id, type, state, accountId, reference, amount, captured } = tender;
+  const currency = amount.currency.code;
+  return {
+    id,
+    type,
+    state,
+    amount: `${amount}`,
+    captured: `${captured}`,
+    currency,
+    accountId,
+    reference,
+  };
+}
+
+export interface PaymentView
+  extends Pick<
+    Payment,
+    'id' | 'orderId' | 'state' | 'capture' | 'failure' | 'validationId' | 'actionUrl' | 'metadata'
+  > {
+  currency: string;
+  amount: string;
+  captured: string;
+  capturable: string;
+  tenders: TenderView[];
+  captures: (Pick<Capture, 'id' | 'state' | 'final'> & { amount: string })[];
+  expiresAt: string | null;
+  createdAt: string;
+}
+
+export function paymentView(payment: Payment): PaymentView {
+  return {
+    id: payment.id,
+    orderId: payment.orderId,
+    state: payment.state,
+    failure: payment.failure,
+    capture: payment.capture,
+    currency: payment.amount.currency.code,
+    amount: payment.amount.toString(),
+    captured: capturedOf(payment).toString(),
+    capturable: capturableOf(payment).toString(),
+    tenders: payment.tenders.map(tenderView),
+    captures: payment.captures.map((capture) => ({
+      id: capture.id,
+      state: capture.state,
+      amount: amountOfCapture(payment, capture).toString(),
+      final: capture.final,
+    })),
+    validationId: payment.validationId,
+    actionUrl: payment.actionUrl,
+    expiresAt: payment.expiresAt?.toISOString() ?? null,
+    metadata: payment.metadata,
+    createdAt: payment.createdAt.toISOString(),
+  };
+}
+
+export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 'reason'> {
+  state: RefundState;
+  amount: string;
+  currency: string;
+  parts: (Omit<RefundPart, 'amount' | 'attempt'> & { amount: string; currency: string })[];
+  createdAt: string;
+}
+
+export function refundView(refund: Refund): RefundView {
+  const { currency } = required(refund.parts[0], 'refund part').amount;
+  return {
+    id: refund.id,
+    orderId: refund.orderId,
+    kind: refund.kind,
+    state: stateOfRefund(refund),
+    amount: sumOfParts(currentParts(refund), currency).toString(),
+    currency: currency.code,
+    reason: refund.reason,
+    parts: refund.parts.map((part) => ({
+      id: part.id,
+      tenderId: part.tenderId,
+      amount: part.amount.toString(),
+      currency: part.amount.currency.code,
+      route: part.route,
+      accountId: part.accountId,
+      state: part.state,
+      reference: part.reference,
+      failureCode: part.failureCode,
+    })),
+    createdAt: refund.createdAt.toISOString(),
+  };
+}
