@@ -1,0 +1,21 @@
+import type { Exchange } from '../core/endpoint.ts';
+import type { Db } from './connection.ts';
+import { insertInto, sql } from './sql.ts';
+
+/** One logged call to a merchant, about an event or a validation. */
+export interface Call extends Exchange {
+  merchantId: string;
+  subjectId: string;
+  round: number;
+  number: number;
+  at: Date;
+}
+
+export async function logCall(db: Db, call: Call): Promise<void> {
+  await db.run(insertInto('calls', { ...call }));
+}
+
+export async function callsAbout(db: Db, merchantId: string, ids: string[]): Promise<Call[]> {
+  return db.rows<Call>(sql`
+    select * from calls where merchant_id = ${merchantId} and subject_id = any(${ids}) order by id`);
+}

@@ -1,0 +1,51 @@
+import pg from 'pg';
+import { Money } from '../core/money.ts';
+import { required, Unavailable } from '../core/refusal.ts';
+import type { Sql } from './sql.ts';
+
+/** Runs statements. Rows come back with camelCase keys, and numerics as strings. */
+export class Db {
+  private readonly client: pg.Pool | pg.PoolClient;
+
+  constructor(client: pg.Pool | pg.PoolClient) {
+    this.client = client;
+  }
+
+  async rows<Row>(statement: Sql): Promise<Row[]> {
+    const { rows, fields } = await this.send(statement);
+    const keys = fields.map(({ name }) =>
+      name.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase()),
+    );
+    return rows.map((row) => Object.fromEntries(keys.map((key, at) => [key, row[at]])) as Row);
+  }
+
+  async maybe<Row>(statement: Sql): Promise<Row | undefined> {
+    return (await this.rows<Row>(statement))[0];
+  }
+
+  async one<Row>(statement: Sql): Promise<Row> {
+    return required(await this.maybe<Row>(statement), 'row');
+  }
+
+  /** Returns the number of rows that the statement changed. */
+  async run(statement: Sql): Promise<number> {
+    return (await this.send(statement)).rowCount ?? 0;
+  }
+
+  private async send(statement: Sql): Promise<pg.QueryArrayResult> {
+    const values = statement.values.map((value) =>
+      value instanceof Money ? value.toMinor() : value,
+    );
+    try {
+      return await this.client.query({ text: statement.text, values, rowMode: 'array' });
+    } catch (error) {
+      throw isOutage(error) ? new Unavailable('Postgres', error) : error;
+    }
+  }
+}
+
+/** SQLSTATE classes: connection (08), out of resources (53), shutdown or time-out (57). */
+function isOutage(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return /^(08|53|57)/.test(error.code ?? '');
+  return !(error instanceof TypeError);
+}

@@ -1,0 +1,46 @@
+/** The only module that moves money. Only activities may import it, which CI checks. */
+import type { Money } from '../core/money.ts';
+import type { Entry } from '../core/posting.ts';
+import type { Tender } from '../core/tender.ts';
+import type { Tx } from './database.ts';
+import { currencyColumns, insertInto, matching, sql } from './sql.ts';
+
+/**
+ * Writes one posting. Callers decide under a lock whether it is due; should they ever decide twice,
+ * the key makes Postgres refuse. The accounts involved must be locked: see `lockAccounts`.
+ */
+export async function post(
+  tx: Tx,
+  merchantId: string,
+  key: string,
+  entries: readonly Entry[],
+): Promise<void> {
+  const posting = { merchantId, key, entryCount: entries.length, createdAt: tx.now };
+  const rows = entries.map((entry) => ({
+    merchantId,
+    postingId: sql`(select id from posting)`,
+    book: entry.book,
+    accountId: entry.accountId ?? null,
+    orderId: entry.orderId ?? null,
+    tenderId: entry.tenderId ?? null,
+    amount: entry.amount,
+    ...currencyColumns(entry.amount.currency),
+  }));
+  await tx.run(sql`
+    with posting as (${insertInto('postings', posting)} returning id)
+    ${insertInto('entries', ...rows)}`);
+}
+
+export async function hold(tx: Tx, tender: Tender, amount: Money): Promise<void> {
+  const { merchantId, accountId, orderId, id: tenderId } = tender;
+  const row = { merchantId, accountId, orderId, tenderId, amount, state: 'held' };
+  await tx.run(insertInto('holds', { ...row, createdAt: tx.now }));
+}
+
+/** A hold ends whole. To post a part of it, end it and hold the rest anew. */
+export async function endHold(tx: Tx, tender: Tender, state: 'posted' | 'released'): Promise<void> {
+  const { merchantId, orderId, id: tenderId } = tender;
+  const open = matching({ merchantId, orderId, tenderId, state: 'held' });
+  const ended = await tx.run(sql`update holds set state = ${state} where ${open}`);
+  if (ended !== 1) throw new Error(`Broken invariant: tender ${tenderId} has no open hold.`);
+}

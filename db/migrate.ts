@@ -1,0 +1,16 @@
+import { fileURLToPath } from 'node:url';
+import { runner } from 'node-pg-migrate';
+
+/** Applies the migrations that are missing, and returns their names. Safe to run from many hosts. */
+export async function migrate(databaseUrl: string): Promise<string[]> {
+  const applied = await runner({
+    databaseUrl,
+    dir: fileURLToPath(new URL('migrations', import.meta.url)),
+    migrationsTable: 'migrations',
+    direction: 'up',
+    singleTransaction: true,
+    advisoryLockMode: 'wait',
+    log: () => {},
+  });
+  return applied.map((migration) => migration.name);
+}

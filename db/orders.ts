@@ -1,0 +1,84 @@
+import type { Order, OrderLine } from '../core/order.ts';
+import type { Ref } from '../core/processes.ts';
+import { notFound } from '../core/refusal.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import {
+  assign,
+  currencyColumns,
+  currencyOf,
+  empty,
+  identifies,
+  insertInto,
+  json,
+  moneyOf,
+  type Sql,
+  type Stored,
+  sql,
+} from './sql.ts';
+
+type Row = Stored<Omit<Order, 'lines'>, 'shipping' | 'tax' | 'discount'> & {
+  lines: (Omit<OrderLine, 'unitPrice'> & { unitPrice: string })[];
+};
+
+async function select(db: Db, ref: Ref, lock: Sql, field?: string): Promise<Order> {
+  const row = await db.maybe<Row>(sql`select * from orders where ${identifies(ref)} ${lock}`);
+  if (!row) throw notFound('order', ref.id, field);
+  return {
+    ...row,
+    currency: currencyOf(row),
+    lines: row.lines.map((line) => ({ ...line, unitPrice: moneyOf(row, line.unitPrice) })),
+    shipping: moneyOf(row, row.shipping),
+    tax: moneyOf(row, row.tax),
+    discount: moneyOf(row, row.discount),
+  };
+}
+
+export async function getOrder(db: Db, ref: Ref, field?: string): Promise<Order> {
+  return select(db, ref, empty, field);
+}
+
+/** The first lock of every transaction that changes an order's payments or refunds. */
+export async function lockOrder(tx: Tx, ref: Ref, field?: string): Promise<Order> {
+  return select(tx, ref, sql`for no key update`, field);
+}
+
+/** Takes the same lock by way of a record that belongs to the order. False if it has none. */
+export async function lockOrderOf(tx: Tx, table: Sql, ref: Ref): Promise<boolean> {
+  const locked = await tx.run(sql`
+    select from orders
+    where merchant_id = ${ref.merchantId}
+      and id = (select order_id from ${table} where ${identifies(ref)})
+    for no key update`);
+  return locked === 1;
+}
+
+export function orderOf(record: { merchantId: string; orderId: string }): Ref {
+  return { merchantId: record.merchantId, id: record.orderId };
+}
+
+function columnsOf(order: Order): Record<string, unknown> {
+  return {
+    siteId: order.siteId,
+    customerId: order.customerId,
+    state: order.state,
+    ...currencyColumns(order.currency),
+    lines: json(order.lines.map((line) => ({ ...line, unitPrice: line.unitPrice.toMinor() }))),
+    shipping: order.shipping,
+    tax: order.tax,
+    discount: order.discount,
+    shippingAddress: json(order.shippingAddress),
+    submittedAt: order.submittedAt,
+  };
+}
+
+/** False if the order exists already. */
+export async function insertOrder(tx: Tx, order: Order): Promise<boolean> {
+  const { merchantId, id, createdAt } = order;
+  const row = { merchantId, id, createdAt, ...columnsOf(order) };
+  return (await tx.run(sql`${insertInto('orders', row)} on conflict do nothing`)) === 1;
+}
+
+export async function updateOrder(tx: Tx, order: Order): Promise<void> {
+  await tx.run(sql`update orders set ${assign(columnsOf(order))} where ${identifies(order)}`);
+}

@@ -1,0 +1,148 @@
+import { type Capture, type Payment, type PaymentState, stopped } from '../core/payment.ts';
+import { isCancelable } from '../core/payment-plan.ts';
+import { type Ref, wake } from '../core/processes.ts';
+import { notFound } from '../core/refusal.ts';
+import { paymentView } from '../core/views.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import { publish } from './events.ts';
+import { lockOrderOf } from './orders.ts';
+import {
+  assign,
+  currencyColumns,
+  identifies,
+  insertInto,
+  json,
+  matching,
+  moneyOf,
+  type PageRequest,
+  paged,
+  type Sql,
+  type Stored,
+  sql,
+} from './sql.ts';
+import { insertTenders, selectTenders, updateTender } from './tenders.ts';
+import { decideValidation } from './validations.ts';
+
+type Row = Stored<Omit<Payment, 'tenders' | 'captures'>, 'amount'> & {
+  captures: (Omit<Capture, 'parts'> & { parts: { tenderId: string; amount: string }[] })[];
+};
+
+async function select(db: Db, merchantId: string, condition: Sql): Promise<Payment[]> {
+  const rows = await db.rows<Row>(
+    sql`select * from payments where merchant_id = ${merchantId} and ${condition}`,
+  );
+  if (rows.length === 0) return [];
+  const orderIds = rows.map((row) => row.orderId);
+  const tenders = await selectTenders(
+    db,
+    sql`merchant_id = ${merchantId} and order_id = any(${orderIds})`,
+  );
+  return rows.map((row) => ({
+    ...row,
+    amount: moneyOf(row, row.amount),
+    tenders: tenders.filter((tender) => tender.paymentId === row.id),
+    captures: row.captures.map((capture) => ({
+      ...capture,
+      parts: capture.parts.map((part) => ({ ...part, amount: moneyOf(row, part.amount) })),
+    })),
+  }));
+}
+
+export async function getPayment(db: Db, ref: Ref): Promise<Payment> {
+  const [payment] = await select(db, ref.merchantId, sql`id = ${ref.id}`);
+  if (!payment) throw notFound('payment', ref.id);
+  return payment;
+}
+
+/** A payment has no lock of its own: its order's lock covers it. */
+export async function lockPayment(tx: Tx, ref: Ref): Promise<Payment> {
+  await lockOrderOf(tx, sql`payments`, ref);
+  return getPayment(tx, ref);
+}
+
+export async function paymentsOfOrder(db: Db, order: Ref): Promise<Payment[]> {
+  return select(db, order.merchantId, sql`order_id = ${order.id} order by id`);
+}
+
+export async function listPayments(
+  db: Db,
+  filter: { merchantId: string; orderId?: string | undefined; state?: PaymentState | undefined },
+  page: PageRequest,
+): Promise<Payment[]> {
+  return select(db, filter.merchantId, sql`${matching(filter)} ${paged(page)}`);
+}
+
+function changingColumns(payment: Payment): Record<string, unknown> {
+  const { state, amount, stopping, actionUrl, expiresAt } = payment;
+  const captures = payment.captures.map((capture) => ({
+    ...capture,
+    parts: capture.parts.map((part) => ({ ...part, amount: part.amount.toMinor() })),
+  }));
+  const documents = { captures: json(captures), failure: json(payment.failure) };
+  return { state, amount, stopping, actionUrl, expiresAt, ...documents };
+}
+
+export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
+  await tx.run(
+    insertInto('payments', {
+      merchantId: payment.merchantId,
+      id: payment.id,
+      orderId: payment.orderId,
+      capture: payment.capture,
+      partial: payment.partial,
+      ...currencyColumns(payment.amount.currency),
+      validationId: payment.validationId,
+      resultRequired: payment.resultRequired,
+      metadata: json(payment.metadata),
+      createdAt: payment.createdAt,
+      ...changingColumns(payment),
+    }),
+  );
+  await insertTenders(tx, payment.tenders);
+  await publishState(tx, payment);
+}
+
+/** Writes what differs. A new state reaches the merchant from here, so none can be left out. */
+export async function savePayment(tx: Tx, before: Payment, after: Payment): Promise<Payment> {
+  if (after === before) return after;
+  await tx.run(
+    sql`update payments set ${assign(changingColumns(after))} where ${identifies(after)}`,
+  );
+  for (const tender of after.tenders) {
+    if (!before.tenders.includes(tender)) await updateTender(tx, tender);
+  }
+  if (after.state !== before.state) {
+    tx.touch(after.id);
+    await publishState(tx, after);
+  }
+  return after;
+}
+
+async function publishState(tx: Tx, payment: Payment): Promise<void> {
+  if (!['authorized', 'captured', 'failed', 'canceled'].includes(payment.state)) return;
+  await publish(tx, {
+    merchantId: payment.merchantId,
+    purpose: 'result',
+    type: `payment.${payment.state}`,
+    orderId: payment.orderId,
+    subjectId: payment.id,
+    data: { payment: paymentView(payment) },
+    // The payment's own workflow delivers a result that the payment depends on.
+    deliver: !(payment.state === 'captured' && payment.resultRequired),
+  });
+}
+
+/** The same request whether it comes from the API or from Temporal. False if it is too late. */
+export async function requestCancel(tx: Tx, ref: Ref): Promise<boolean> {
+  const payment = await lockPayment(tx, ref);
+  if (!isCancelable(payment)) return false;
+  if (payment.stopping) return true;
+  await savePayment(tx, payment, stopped(payment, null));
+  if (payment.validationId) {
+    const validation = { merchantId: ref.merchantId, id: payment.validationId };
+    await decideValidation(tx, validation, { approved: false, cause: 'canceled' });
+  }
+  await tx.tell(wake('payment', ref, 'cancel requested'));
+  return true;
+}

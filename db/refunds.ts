@@ -1,0 +1,76 @@
+/** Reading refunds. `refund-path.ts` is the only module that writes them. */
+import type { Ref } from '../core/processes.ts';
+import type { Refund, RefundPart } from '../core/refund.ts';
+import { RefundLimit } from '../core/refund-limit.ts';
+import { notFound } from '../core/refusal.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import { lockOrderOf } from './orders.ts';
+import {
+  identifies,
+  matching,
+  moneyOf,
+  type PageRequest,
+  paged,
+  type Sql,
+  type Stored,
+  sql,
+} from './sql.ts';
+import { tendersOfOrder } from './tenders.ts';
+
+export type StoredPart = RefundPart & { refundId: string };
+
+export async function selectParts(db: Db, condition: Sql): Promise<StoredPart[]> {
+  const rows = await db.rows<Stored<StoredPart, 'amount'>>(
+    sql`select * from refund_parts where ${condition} order by position`,
+  );
+  return rows.map((row) => ({ ...row, amount: moneyOf(row, row.amount) }));
+}
+
+async function select(db: Db, merchantId: string, condition: Sql): Promise<Refund[]> {
+  const rows = await db.rows<Omit<Refund, 'parts'>>(sql`select * from refunds where ${condition}`);
+  if (rows.length === 0) return [];
+  const ids = rows.map((row) => row.id);
+  const parts = await selectParts(db, sql`merchant_id = ${merchantId} and refund_id = any(${ids})`);
+  return rows.map((row) => ({ ...row, parts: parts.filter((part) => part.refundId === row.id) }));
+}
+
+export async function findRefund(db: Db, ref: Ref): Promise<Refund | undefined> {
+  return (await select(db, ref.merchantId, identifies(ref)))[0];
+}
+
+export async function getRefund(db: Db, ref: Ref): Promise<Refund> {
+  const refund = await findRefund(db, ref);
+  if (!refund) throw notFound('refund', ref.id);
+  return refund;
+}
+
+/** Stands in for the order's lock where there is no order, and works before the refund exists. */
+export async function lockById(tx: Tx, id: string): Promise<void> {
+  await tx.run(sql`select pg_advisory_xact_lock(hashtextextended(${id}, 0))`);
+}
+
+export async function lockRefund(tx: Tx, ref: Ref): Promise<Refund> {
+  if (!(await lockOrderOf(tx, sql`refunds`, ref))) await lockById(tx, ref.id);
+  return getRefund(tx, ref);
+}
+
+export async function listRefunds(
+  db: Db,
+  filter: { merchantId: string; orderId?: string | undefined },
+  page: PageRequest,
+): Promise<Refund[]> {
+  return select(db, filter.merchantId, sql`${matching(filter)} ${paged(page)}`);
+}
+
+export async function refundsOfOrder(db: Db, { merchantId, id }: Ref): Promise<Refund[]> {
+  return select(db, merchantId, sql`${matching({ merchantId, orderId: id })} order by id`);
+}
+
+export async function limitOf(db: Db, order: Ref): Promise<RefundLimit> {
+  const parts = await selectParts(
+    db,
+    matching({ merchantId: order.merchantId, orderId: order.id }),
+  );
+  return new RefundLimit(await tendersOfOrder(db, order), parts);
+}

@@ -1,0 +1,42 @@
+import { createCipheriv, createDecipheriv, createHash, randomBytes } from 'node:crypto';
+
+export function newToken(prefix: string): string {
+  return `${prefix}_${randomBytes(24).toString('hex')}`;
+}
+
+/** Enough for secrets that we generated at random. Passwords need `passwords.ts`. */
+export function digest(secret: string | Buffer): Buffer {
+  return createHash('sha256').update(secret).digest();
+}
+
+/** Encrypts the secrets that we must be able to read back, with AES-256-GCM. */
+export class Vault {
+  private readonly key: Buffer;
+  /** Stored with each value, so that the wrong key gives a clear error and keys can be rotated. */
+  private readonly keyId: string;
+
+  constructor(key: Buffer) {
+    this.key = key;
+    this.keyId = digest(key).toString('hex').slice(0, 8);
+  }
+
+  /** `merchantId` is authenticated, so a value copied to another merchant's row does not open. */
+  seal(merchantId: string, secret: string): string {
+    const iv = randomBytes(12);
+    const cipher = createCipheriv('aes-256-gcm', this.key, iv).setAAD(Buffer.from(merchantId));
+    const text = Buffer.concat([cipher.update(secret), cipher.final()]);
+    return `${this.keyId}.${Buffer.concat([iv, cipher.getAuthTag(), text]).toString('base64')}`;
+  }
+
+  open(merchantId: string, sealed: string): string {
+    const [keyId, payload = ''] = sealed.split('.');
+    if (keyId !== this.keyId) {
+      throw new Error('A stored secret was sealed under another TENDERFLOW_ENCRYPTION_KEY.');
+    }
+    const bytes = Buffer.from(payload, 'base64');
+    const decipher = createDecipheriv('aes-256-gcm', this.key, bytes.subarray(0, 12))
+      .setAAD(Buffer.from(merchantId))
+      .setAuthTag(bytes.subarray(12, 28));
+    return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString();
+  }
+}

@@ -1,0 +1,24 @@
+import type { Ref } from '../core/processes.ts';
+import { notFound } from '../core/refusal.ts';
+import type { Db } from './connection.ts';
+import { identifies, sql, upsert } from './sql.ts';
+
+export const DEFAULT_SITE_ID = 'default';
+
+export interface Site extends Ref {
+  name: string;
+  url: string | null;
+  active: boolean;
+  /** How long after its submission an unfulfilled order cannot be appeased. */
+  remorsePeriodSeconds: number;
+}
+
+export async function saveSite(db: Db, { merchantId, id, ...site }: Site): Promise<void> {
+  await db.run(upsert('sites', { merchantId, id }, site));
+}
+
+export async function getSite(db: Db, ref: Ref, field?: string): Promise<Site> {
+  const site = await db.maybe<Site>(sql`select * from sites where ${identifies(ref)}`);
+  if (!site) throw notFound('site', ref.id, field);
+  return site;
+}

@@ -1,0 +1,37 @@
+import type { User } from '../core/access.ts';
+import type { Ref } from '../core/processes.ts';
+import { conflict, notFound } from '../core/refusal.ts';
+import type { Db } from './connection.ts';
+import { newId } from './ids.ts';
+import { identifies, insertInto, sql } from './sql.ts';
+
+const COLUMNS = sql`merchant_id, id, username, role, first_name, last_name, email, active`;
+
+export async function createUser(
+  db: Db,
+  user: Omit<User, 'id'>,
+  passwordHash: string,
+): Promise<string> {
+  const id = newId('usr');
+  const inserted = await db.run(
+    sql`${insertInto('users', { ...user, id, passwordHash })} on conflict do nothing`,
+  );
+  if (inserted) return id;
+  throw conflict('username_taken', `The username "${user.username}" is taken.`, {
+    field: 'username',
+  });
+}
+
+export async function getUser(db: Db, ref: Ref): Promise<User> {
+  const user = await db.maybe<User>(sql`select ${COLUMNS} from users where ${identifies(ref)}`);
+  if (!user) throw notFound('user', ref.id);
+  return user;
+}
+
+export async function findLogin(
+  db: Db,
+  username: string,
+): Promise<(User & { passwordHash: string }) | undefined> {
+  return db.maybe(sql`
+    select ${COLUMNS}, password_hash from users where lower(username) = lower(${username}) and active`);
+}

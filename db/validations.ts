@@ -1,0 +1,49 @@
+import { type Ref, wake } from '../core/processes.ts';
+import { notFound } from '../core/refusal.ts';
+import type { Validation, Verdict } from '../core/validation.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import { assign, identifies, insertInto, matching, type PageRequest, paged, sql } from './sql.ts';
+
+export async function insertValidation(
+  tx: Tx,
+  validation: Pick<Validation, 'merchantId' | 'id' | 'paymentId' | 'postponed'>,
+): Promise<void> {
+  await tx.run(insertInto('validations', { ...validation, state: 'pending', createdAt: tx.now }));
+}
+
+export async function getValidation(db: Db, ref: Ref): Promise<Validation> {
+  const row = await db.maybe<Validation>(sql`select * from validations where ${identifies(ref)}`);
+  if (!row) throw notFound('validation', ref.id);
+  return row;
+}
+
+export async function listValidations(
+  db: Db,
+  filter: { merchantId: string; state?: Validation['state'] | undefined },
+  page: PageRequest,
+): Promise<Validation[]> {
+  return db.rows<Validation>(
+    sql`select * from validations where ${matching(filter)} ${paged(page)}`,
+  );
+}
+
+export async function setDeadline(tx: Tx, validation: Validation, deadline: Date): Promise<void> {
+  await tx.run(sql`
+    update validations set deadline = coalesce(deadline, ${deadline})
+    where ${identifies(validation)}`);
+  tx.touch(validation.paymentId);
+}
+
+/** The first verdict stands. Returns the validation as it is afterwards. */
+export async function decideValidation(tx: Tx, ref: Ref, verdict: Verdict): Promise<Validation> {
+  const columns = assign({
+    state: verdict.approved ? 'approved' : 'refused',
+    cause: verdict.cause,
+    reason: verdict.reason ?? null,
+  });
+  const decided = await tx.maybe<Validation>(sql`
+    update validations set ${columns} where ${identifies(ref)} and state = 'pending' returning *`);
+  if (decided?.postponed) await tx.tell(wake('validation', ref, `${decided.state}`));
+  return decided ?? getValidation(tx, ref);
+}
