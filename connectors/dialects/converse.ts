@@ -1,0 +1,34 @@
+import type { Endpoint, Exchange } from '../../core/endpoint.ts';
+import { storable } from '../../core/json.ts';
+import { SECOND_MS } from '../../core/time.ts';
+import type { GuardedClient } from '../http/guarded-client.ts';
+import type { Conversation } from './dialect.ts';
+
+/** Enough of a reply to see what went wrong. */
+const LOGGED_REPLY_BYTES = 4096;
+
+export interface Spoken<Answer> {
+  /** Undefined if the call failed, in which case the exchange says why. */
+  answer: Answer | undefined;
+  exchange: Exchange;
+}
+
+export async function converse<Answer>(
+  http: GuardedClient,
+  endpoint: Endpoint,
+  { request, read }: Conversation<Answer>,
+): Promise<Spoken<Answer>> {
+  const reply = await http.send(request, endpoint.timeoutSeconds * SECOND_MS);
+  const received = 'error' in reply ? undefined : reply;
+  const result = 'error' in reply ? reply : read(reply);
+  return {
+    answer: 'error' in result ? undefined : result.value,
+    exchange: {
+      url: request.url,
+      request: request.body,
+      status: received?.status ?? null,
+      reply: received ? storable(received.body.toString('utf8', 0, LOGGED_REPLY_BYTES)) : null,
+      error: 'error' in result ? storable(result.error) : null,
+    },
+  };
+}
