@@ -1,0 +1,149 @@
+/** The second half of a payment: each capture request takes all of its tenders, or none. */
+import type { Money } from '../core/money.ts';
+import {
+  type Capture,
+  ended,
+  inState,
+  type Payment,
+  tenderOf,
+  withTenders,
+} from '../core/payment.ts';
+import { withCapture, withCaptureEnded } from '../core/payment-plan.ts';
+import { captureEntries } from '../core/posting.ts';
+import type { Ref } from '../core/processes.ts';
+import { type Tender, uncaptured, withCaptured } from '../core/tender.ts';
+import { lockAccounts } from '../db/accounts.ts';
+import type { Tx } from '../db/database.ts';
+import { newId } from '../db/ids.ts';
+import { endHold, hold, post } from '../db/ledger.ts';
+import { ensureOperation, findOperation, recordOutcome } from '../db/operations.ts';
+import { orderOf } from '../db/orders.ts';
+import { lockPayment, savePayment } from '../db/payments.ts';
+import { decideAwaitingParts, undoCaptured } from '../db/refund-path.ts';
+import type { Context } from './context.ts';
+import { type Answer, callProcessor } from './processor-call.ts';
+
+export type NextCapture = { captureId: string; cards: string[] } | 'waiting' | 'finished';
+
+/** Called once every tender is authorized, and again after each capture or signal. */
+export async function nextCapture(
+  { database }: Context,
+  ref: Ref,
+  expiresAtMs: number,
+): Promise<NextCapture> {
+  return database.transaction(async (tx) => {
+    const before = await lockPayment(tx, ref);
+    const payment = await savePayment(tx, before, readyForCapture(before, new Date(expiresAtMs)));
+    const capture = payment.captures.find(({ state }) => state === 'pending');
+    if (!capture) return payment.stopping ? 'finished' : 'waiting';
+    const cards = sharesOf(payment, capture).filter(({ tender }) => tender.processorId);
+    return { captureId: capture.id, cards: cards.map(({ tender }) => tender.id) };
+  });
+}
+
+function readyForCapture(payment: Payment, expiresAt: Date): Payment {
+  if (payment.stopping || payment.state === 'authorized') return payment;
+  if (payment.capture === 'manual') return { ...inState(payment, 'authorized'), expiresAt };
+  const everything = { id: newId('cap'), amount: null, final: true };
+  return withCapture(inState(payment, 'processing'), everything);
+}
+
+interface CaptureShare {
+  tender: Tender;
+  amount: Money;
+}
+
+function sharesOf(payment: Payment, capture: Capture | undefined): CaptureShare[] {
+  return (capture?.parts ?? []).map(({ tenderId, amount }) => ({
+    tender: tenderOf(payment, tenderId),
+    amount,
+  }));
+}
+
+function pendingCapture(payment: Payment, captureId: string): Capture | undefined {
+  return payment.captures.find(({ id, state }) => id === captureId && state === 'pending');
+}
+
+export async function captureCard(
+  context: Context,
+  ref: Ref,
+  captureId: string,
+  tenderId: string,
+): Promise<Answer> {
+  return callProcessor(context, {
+    async prepare(tx) {
+      const payment = await lockPayment(tx, ref);
+      const shares = sharesOf(payment, pendingCapture(payment, captureId));
+      const share = shares.find(({ tender }) => tender.id === tenderId);
+      if (!share) return null;
+      const { tender, amount } = share;
+      const intent = { tender, type: 'capture', step: captureId } as const;
+      return { tender, operation: await ensureOperation(tx, intent, { ownerId: ref.id, amount }) };
+    },
+    record: recordOutcome,
+  });
+}
+
+/**
+ * Books a request once its cards have answered. Our own tenders are taken last, because they cannot
+ * fail. If a card refused, the cards before it are booked and their refund is reserved in this same
+ * transaction, so no other refund can get in between. Returns true if that ended the payment.
+ */
+export async function bookCapture(
+  { database }: Context,
+  ref: Ref,
+  captureId: string,
+): Promise<boolean> {
+  return database.transaction(async (tx) => {
+    const payment = await lockPayment(tx, ref);
+    const shares = sharesOf(payment, pendingCapture(payment, captureId));
+    if (shares.length === 0) return false;
+    const approvedCards = await approvedAmong(tx, shares, captureId);
+    const succeeded = shares.every(
+      (share) => share.tender.accountId || approvedCards.includes(share),
+    );
+    const taken = succeeded ? shares : approvedCards;
+    const tenders = await take(tx, ref.merchantId, captureId, taken);
+    const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
+    const complete = succeeded && next.tenders.every((tender) => uncaptured(tender).isZero());
+    await savePayment(tx, payment, complete ? ended(next) : next);
+    if (succeeded) await decideAwaitingParts(tx, orderOf(payment));
+    else {
+      const captured = taken.map(({ tender, amount }) => ({ tenderId: tender.id, amount }));
+      await undoCaptured(tx, payment, captured);
+    }
+    tx.touch(payment.id);
+    return complete;
+  });
+}
+
+async function approvedAmong(
+  tx: Tx,
+  shares: readonly CaptureShare[],
+  step: string,
+): Promise<CaptureShare[]> {
+  const approved: CaptureShare[] = [];
+  for (const share of shares.filter(({ tender }) => tender.processorId)) {
+    const operation = await findOperation(tx, { tender: share.tender, type: 'capture', step });
+    if (operation?.state === 'approved') approved.push(share);
+  }
+  return approved;
+}
+
+async function take(
+  tx: Tx,
+  merchantId: string,
+  captureId: string,
+  shares: readonly CaptureShare[],
+): Promise<Tender[]> {
+  if (shares.length === 0) return [];
+  const tenders = shares.map(({ tender, amount }) => withCaptured(tender, amount));
+  await lockAccounts(tx, merchantId, tenders);
+  for (const tender of tenders.filter(({ accountId }) => accountId)) {
+    await endHold(tx, tender, 'posted');
+    if (uncaptured(tender).isPositive()) await hold(tx, tender, uncaptured(tender));
+  }
+  const entries = shares.flatMap(({ tender, amount }) => captureEntries(tender, amount));
+  await post(tx, merchantId, `capture:${captureId}`, entries);
+  return tenders;
+}

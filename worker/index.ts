@@ -1,0 +1,80 @@
+import {
+  DefaultLogger,
+  makeTelemetryFilterString,
+  NativeConnection,
+  Runtime,
+  Worker,
+} from '@temporalio/worker';
+import type { Logger } from 'pino';
+import type { Context } from '../activities/context.ts';
+import { createActivities } from '../activities/index.ts';
+import type { TemporalSettings } from '../connectors/temporal.ts';
+import type { Courier } from '../db/outbox.ts';
+import { workflowCode } from './bundle.ts';
+import { runChores } from './chores.ts';
+import { heartbeat } from './heartbeat.ts';
+
+export interface WorkerOptions {
+  context: Context;
+  courier: Courier;
+  temporal: TemporalSettings;
+  code?: string;
+}
+
+export interface RunningWorker {
+  /** Rejects if the worker fails; resolves once it has been stopped. */
+  finished: Promise<void>;
+  stop(): Promise<void>;
+}
+
+let runtimeInstalled = false;
+
+/** Sends the SDK's logs through ours, and leaves the process's signals to the command. */
+function installRuntime(log: Logger): void {
+  if (runtimeInstalled) return;
+  runtimeInstalled = true;
+  const logger = new DefaultLogger('WARN', ({ level, message, meta }) => {
+    const { error: err, taskToken: _, ...fields } = meta ?? {};
+    log[level === 'ERROR' ? 'error' : 'warn']({ ...fields, err }, message);
+  });
+  const filter = makeTelemetryFilterString({ core: 'ERROR', other: 'ERROR' });
+  Runtime.install({
+    logger,
+    shutdownSignals: [],
+    telemetryOptions: { logging: { filter, forward: {} } },
+  });
+}
+
+export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
+  const { context, courier } = options;
+  const { namespace, taskQueue, ...server } = options.temporal;
+  installRuntime(context.log);
+  const connection = await NativeConnection.connect(server);
+  const worker = await Worker.create({
+    connection,
+    namespace,
+    taskQueue,
+    workflowBundle: { code: options.code ?? (await workflowCode()) },
+    activities: createActivities(context),
+    interceptors: { activity: [heartbeat] },
+    // Calls mostly wait, so slots are cheap, and a merchant that hangs must not use them all up.
+    maxConcurrentActivityTaskExecutions: 1000,
+    maxCachedWorkflows: 500,
+    // If this worker dies, how long its workflows wait before another takes them.
+    stickyQueueScheduleToStartTimeout: '3s',
+  });
+  const stopping = new AbortController();
+  const chores = runChores(context, courier, stopping.signal);
+  const finished = worker.run().finally(async () => {
+    stopping.abort();
+    await chores;
+    await connection.close();
+  });
+  return {
+    finished,
+    async stop() {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      await finished;
+    },
+  };
+}

@@ -1,0 +1,110 @@
+import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
+import type { Answer } from '../activities/processor-call.ts';
+import { type PaymentInput, type Ref, refOf, workflowIdOf } from '../core/processes.ts';
+import { SECOND_MS } from '../core/time.ts';
+import type { delivery } from './delivery.ts';
+import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
+import { books, outside } from './steps.ts';
+import { validate } from './validation.ts';
+import { uninterrupted, waitUntil, watch } from './waiting.ts';
+
+/**
+ * Takes one payment from all of its tenders, or gives all of them back. A step that cannot go on
+ * has already recorded why, so it answers only whether to continue.
+ */
+export async function payment(input: PaymentInput): Promise<void> {
+  const ref = refOf(input);
+  await uninterrupted(
+    async () => {
+      const capturedInFull = (await authorize(input)) && (await captureAsRequested(input));
+      const reversals = capturedInFull ? [] : await giveBack(ref);
+      // Dialects differ here: in whether the payment depends on its result being delivered.
+      if (input.resultRequired) await undoUnlessDelivered(ref);
+      await Promise.all(reversals);
+    },
+    () => books.cancelPayment(ref),
+  );
+}
+
+async function authorize(input: PaymentInput): Promise<boolean> {
+  const ref = refOf(input);
+  const { validation } = input;
+  // Dialects differ here: in which processor may be used.
+  if (input.hasCards && !(await books.chooseProcessor(ref))) return false;
+  // Dialects differ here: in asking the merchant before or after the tenders are held.
+  if (validation?.afterAuthorization) return (await holdAll(ref)) && validate(ref, validation);
+  return (!validation || (await validate(ref, validation))) && holdAll(ref);
+}
+
+/** Our own tenders come first: holding them is free to undo, and a card's hold is not. */
+async function holdAll(ref: Ref): Promise<boolean> {
+  const cards = await books.holdOwnTenders(ref);
+  if (!cards) return false;
+  for (const card of cards) {
+    const ask = (): Promise<Answer> => outside.authorizeCard(ref, card);
+    let answer = await askBriefly(ask);
+    if (answer?.state === 'requiresAction') answer = await awaitCustomer(ask);
+    if (answer?.state === 'requiresAction') await books.stopPayment(ref, 'action_expired');
+    if (answer?.state === 'unknown') await books.stopPayment(ref, 'processor_unavailable');
+    if (answer?.state !== 'approved') return false;
+  }
+  return true;
+}
+
+/** An automatic payment has one capture, at once. True if nothing is left to give back. */
+async function captureAsRequested(input: PaymentInput): Promise<boolean> {
+  const ref = refOf(input);
+  const expiresAtMs = Date.now() + input.authorizationLifetimeMs;
+  for (;;) {
+    const next = await watch({
+      what: 'a capture',
+      look: () => books.nextCapture(ref, expiresAtMs),
+      done: (capture) => capture !== 'waiting',
+      atMs: [expiresAtMs],
+    });
+    if (next === 'finished') return false;
+    // Around once more after this, for a capture that was accepted at the last moment.
+    if (next === 'waiting') await books.stopPayment(ref, 'authorization_expired');
+    else if (await capture(ref, next.captureId, next.cards)) return true;
+  }
+}
+
+async function capture(ref: Ref, captureId: string, cards: string[]): Promise<boolean> {
+  for (const card of cards) {
+    if (!(await askUntilKnown(ref.merchantId, () => outside.captureCard(ref, captureId, card))))
+      break;
+  }
+  return books.bookCapture(ref, captureId);
+}
+
+/** The payment's answer waits briefly for its cards to be released, but not for a processor that is down. */
+async function giveBack(ref: Ref): Promise<Promise<void>[]> {
+  const cards = await books.releaseTenders(ref);
+  let released = 0;
+  const reversals = cards.map(async (card) => {
+    await askUntilKnown(ref.merchantId, () => outside.reverseCard(ref, card));
+    released += 1;
+  });
+  await waitUntil(
+    'cards to be released',
+    () => released === cards.length,
+    Date.now() + 2 * SECOND_MS,
+  );
+  await books.endPayment(ref);
+  return reversals;
+}
+
+async function undoUnlessDelivered(ref: Ref): Promise<void> {
+  const input = await books.requiredDelivery(ref);
+  if (!input) return;
+  const state = await executeChild<typeof delivery>('delivery', {
+    workflowId: workflowIdOf('delivery', input),
+    args: [input],
+  }).catch((error: unknown) => {
+    // An operator who terminates the delivery has taken it over; that is no verdict on the payment.
+    if (error instanceof ChildWorkflowFailure) return 'superseded';
+    throw error;
+  });
+  if (state === 'refused') await books.undoPayment(ref, 'result_refused');
+  if (state === 'undelivered') await books.undoPayment(ref, 'result_undelivered');
+}

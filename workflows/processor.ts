@@ -1,0 +1,47 @@
+/** Unknown is not failed: how we keep asking a processor, always under the same key. */
+import type { Answer } from '../activities/processor-call.ts';
+import { isDecided } from '../core/operation.ts';
+import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/time.ts';
+import { books } from './steps.ts';
+import { FOREVER, watch } from './waiting.ts';
+
+/** Counted from the first call. A customer is waiting through these. */
+const SOON_MS = [0.2, 1, 4, 15].map((seconds) => seconds * SECOND_MS);
+
+/** Ends within the day for which processors remember a key. */
+const PATIENTLY_MS = [
+  ...SOON_MS,
+  ...[1, 3, 10, 30].map((minutes) => minutes * MINUTE_MS),
+  ...[1, 2, 4, 8, 16].map((hours) => hours * HOUR_MS),
+];
+
+const fromNow = (offsetsMs: readonly number[]): number[] => offsetsMs.map((ms) => Date.now() + ms);
+const decided = (answer: Answer): boolean => answer === null || isDecided(answer.state);
+
+/** For an authorization, which we can give up on, because it can be reversed. */
+export async function askBriefly(look: () => Promise<Answer>): Promise<Answer> {
+  const done = (answer: Answer): boolean => answer?.state !== 'unknown';
+  return watch({ what: 'the processor', look, done, atMs: fromNow(SOON_MS) });
+}
+
+export async function awaitCustomer(look: () => Promise<Answer>): Promise<Answer> {
+  return watch({ what: 'the customer', look, done: decided, atMs: fromNow([HOUR_MS]) });
+}
+
+/** For a capture, reversal or refund, which stays open until someone knows. True if approved. */
+export async function askUntilKnown(
+  merchantId: string,
+  look: () => Promise<Answer>,
+): Promise<boolean> {
+  let answer = await watch({
+    what: 'the processor',
+    look,
+    done: decided,
+    atMs: fromNow(PATIENTLY_MS),
+  });
+  if (answer && !decided(answer)) {
+    await books.listUnknownOutcome({ merchantId, id: answer.operationId });
+    answer = await watch({ what: 'an operator', look, done: decided, atMs: [FOREVER] });
+  }
+  return answer?.state === 'approved';
+}

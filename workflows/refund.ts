@@ -1,0 +1,40 @@
+import type { Ref } from '../core/processes.ts';
+import { askUntilKnown } from './processor.ts';
+import { books, outside } from './steps.ts';
+import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
+
+/**
+ * Pays the parts that have been reserved, each by its own route, and runs until none is open. Parts
+ * do not wait for each other. Cancelling the workflow does nothing: a part is canceled by API, and
+ * only when it is certainly unpaid.
+ */
+export async function refund(ref: Ref): Promise<void> {
+  await uninterrupted(async () => {
+    const cardsAsked = new Set<string>();
+    let cardsOpen = 0;
+    let overdueAtMs: number | undefined;
+    for (;;) {
+      const woken = listen();
+      const { cards, waiting, overdueAfterMs } = await books.bookRefund(ref);
+      for (const card of cards) {
+        const key = `${card.partId}:${card.attempt}`;
+        if (cardsAsked.has(key)) continue;
+        cardsAsked.add(key);
+        cardsOpen += 1;
+        void askUntilKnown(ref.merchantId, () => outside.refundCard(ref, card)).then(() => {
+          cardsOpen -= 1;
+        });
+      }
+      if (!waiting) {
+        await waitUntil('the processor', () => woken() || cardsOpen === 0, FOREVER);
+        if (!woken()) return;
+        continue;
+      }
+      overdueAtMs ??= Date.now() + overdueAfterMs;
+      if (!(await waitUntil('an outside system', woken, overdueAtMs))) {
+        await books.listOverdueParts(ref);
+        await waitUntil('an outside system (overdue)', woken, FOREVER);
+      }
+    }
+  });
+}

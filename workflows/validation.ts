@@ -1,0 +1,46 @@
+import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
+import { type Ref, refOf, type ValidationInput, workflowIdOf } from '../core/processes.ts';
+import { books, outside } from './steps.ts';
+import { uninterrupted, watch } from './waiting.ts';
+
+/** Asks the merchant, and waits for a postponed verdict until the deadline. True if approved. */
+export async function validation(input: ValidationInput): Promise<boolean> {
+  const ref = refOf(input);
+  return uninterrupted(
+    async () => {
+      const deadlineMs = Date.now() + (input.waitMs ?? 0);
+      let state = await outside.askMerchant(ref, deadlineMs);
+      if (state === 'pending') {
+        state = await watch({
+          what: "the merchant's verdict",
+          look: () => books.readVerdict(ref),
+          done: (verdict) => verdict !== 'pending',
+          atMs: [deadlineMs],
+        });
+      }
+      if (state === 'pending') state = await books.closeValidation(ref, 'deadline');
+      return state === 'approved';
+    },
+    () => books.closeValidation(ref, 'canceled'),
+  );
+}
+
+/**
+ * A postponed validation is a workflow of its own, which the verdict signals. An immediate one is a
+ * single call, and runs within the payment: a child workflow would cost as much as the payment.
+ */
+export async function validate(payment: Ref, input: ValidationInput): Promise<boolean> {
+  const approved = await (input.waitMs === null ? validation(input) : asChild(input));
+  if (!approved) await books.refusePayment(payment);
+  return approved;
+}
+
+async function asChild(input: ValidationInput): Promise<boolean> {
+  try {
+    const workflowId = workflowIdOf('validation', input);
+    return await executeChild(validation, { workflowId, args: [input] });
+  } catch (error) {
+    if (!(error instanceof ChildWorkflowFailure)) throw error;
+    return (await books.closeValidation(refOf(input), 'error')) === 'approved';
+  }
+}
