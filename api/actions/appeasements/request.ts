@@ -1,0 +1,87 @@
+/** The vendor's request bodies. Members that they do not name are custom properties. */
+import { z } from 'zod';
+import { APPEASEMENT_STATES, LINE_STATES } from '../../../core/appeasement/appeasement.ts';
+import {
+  Amount,
+  CurrencyCode,
+  Id,
+  Instant,
+  Name,
+  Text,
+  withUniqueIds,
+} from '../../http/schemas.ts';
+
+/** Members of our answers, which a client may send back and which then mean nothing. */
+export const echoed = z.unknown().optional().meta({ description: 'Ignored.' });
+
+/** The vendor's prose says COMPLETED where its examples say COMPLETE. */
+function State<const States extends readonly string[]>(states: States): z.ZodType<States[number]> {
+  return z.preprocess((state) => (state === 'COMPLETED' ? 'COMPLETE' : state), z.enum(states));
+}
+
+/** Answers show a type or a reason as an object, which may come back in place of its id. */
+const Reference = z.preprocess(
+  (value) => (typeof value === 'object' && value !== null && 'id' in value ? value.id : value),
+  Id,
+);
+
+export const LineRequest = z.looseObject({
+  id: Id.nullish(),
+  refundType: Name.optional(),
+  paymentGroupId: Id.nullish(),
+  amount: Amount.optional(),
+  currencyCode: CurrencyCode.nullish(),
+  state: State(LINE_STATES).optional(),
+  description: Text.nullish(),
+  mode: Name.nullish(),
+  transactionNumber: Name.nullish(),
+  maximumRefundAmount: echoed,
+  refundTypes: echoed,
+  paidBy: echoed,
+  failureCode: echoed,
+  awaitingCapture: echoed,
+});
+export type LineRequest = z.infer<typeof LineRequest>;
+
+export const CommentRequest = z.looseObject({
+  id: Id.nullish(),
+  comment: Text.min(1).optional(),
+  agentId: Name.nullish(),
+  creationDate: Instant.nullish(),
+});
+export type CommentRequest = z.infer<typeof CommentRequest>;
+
+export const AppeasementRequest = z.looseObject({
+  id: Id.nullish(),
+  orderId: Id.nullish(),
+  profileId: Id.nullish(),
+  siteId: Id.nullish(),
+  organizationId: Id.nullish(),
+  type: Reference.optional(),
+  reason: Reference.nullish(),
+  notes: Text.nullish(),
+  state: State(APPEASEMENT_STATES).optional(),
+  originOfAppeasement: z.string().max(255).nullish(),
+  agentId: Name.nullish(),
+  creationDate: Instant.nullish(),
+  submittedDate: Instant.nullish(),
+  appeasementRefunds: withUniqueIds(z.array(LineRequest).min(1).max(20)).optional(),
+  comments: z.array(CommentRequest).max(100).optional(),
+  createdBy: echoed,
+  lastModifiedDate: echoed,
+  submittedTime: echoed,
+  appeasementAmount: echoed,
+  links: echoed,
+});
+export type AppeasementRequest = z.infer<typeof AppeasementRequest>;
+
+/** Who is writing, and through which API. */
+export interface Author {
+  merchantId: string;
+  api: 'agent' | 'admin';
+  /** Null for an application key. */
+  username: string | null;
+  /** From the headers `X-CCSite` and `X-CCOrganization`. */
+  siteId?: string | undefined;
+  organizationId?: string | undefined;
+}

@@ -1,0 +1,109 @@
+import { z } from 'zod';
+import { Money } from '../../core/money.ts';
+import { checkEdit, checkOrder, ORDER_STATES, type Order } from '../../core/order.ts';
+import { type Ref, run } from '../../core/processes.ts';
+import { isUnbookedImport } from '../../core/tender.ts';
+import { getCurrency } from '../../db/currencies.ts';
+import { getCustomer } from '../../db/customers.ts';
+import type { Tx } from '../../db/database.ts';
+import { coveredOf } from '../../db/due.ts';
+import { insertOrder, lockOrder, updateOrder } from '../../db/orders.ts';
+import { DEFAULT_SITE_ID, getSite } from '../../db/sites.ts';
+import { tendersOfOrder } from '../../db/tenders.ts';
+import {
+  Amount,
+  CurrencyCode,
+  Email,
+  Id,
+  Instant,
+  Name,
+  Whole,
+  withUniqueIds,
+} from '../http/schemas.ts';
+import { ImportedTender, importTenders } from './import-tenders.ts';
+
+const Line = z.strictObject({
+  id: Id,
+  name: Name,
+  quantity: Whole(1, 1_000_000),
+  unitPrice: Amount,
+});
+
+export const Address = z
+  .strictObject({
+    firstName: Name,
+    lastName: Name,
+    email: Email,
+    phone: Name,
+    line1: Name,
+    line2: Name,
+    city: Name,
+    region: Name,
+    postalCode: Name,
+    country: Name,
+  })
+  .partial()
+  .meta({ id: 'Address' });
+
+export const OrderInput = z.strictObject({
+  currency: CurrencyCode,
+  lines: withUniqueIds(z.array(Line).min(1).max(1000)),
+  customerId: Id.nullish(),
+  siteId: Id.nullish(),
+  state: z.enum(ORDER_STATES).default('submitted'),
+  shipping: Amount.default('0'),
+  tax: Amount.default('0'),
+  discount: Amount.default('0'),
+  shippingAddress: Address.nullish(),
+  submittedAt: Instant.optional().meta({ description: 'For an order that was placed earlier.' }),
+  tenders: withUniqueIds(z.array(ImportedTender).max(20))
+    .optional()
+    .meta({ description: 'For an order that was paid elsewhere. Written once.' }),
+});
+export type OrderInput = z.infer<typeof OrderInput>;
+
+/** Creates the order, or replaces it as far as the money on it allows. */
+export async function putOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<void> {
+  let order = await readOrder(tx, ref, input);
+  const before = (await insertOrder(tx, order)) ? undefined : await lockOrder(tx, ref);
+  let tenders = before ? await tendersOfOrder(tx, ref) : [];
+  if (before) {
+    const submittedAt = input.submittedAt ?? before.submittedAt ?? order.submittedAt;
+    order = { ...order, submittedAt, createdAt: before.createdAt };
+    const covered = await coveredOf(tx, before, tenders);
+    const hasMoney =
+      covered.isPositive() || tenders.some((t) => t.imported || t.captured.isPositive());
+    if (hasMoney) checkEdit(before, order, covered);
+    await updateOrder(tx, order);
+  }
+  if (input.tenders?.length) tenders = await importTenders(tx, order, tenders, input.tenders);
+  if (tenders.some((tender) => isUnbookedImport(order, tender))) {
+    await tx.tell(run('importOrder', ref, 'tenders to book'));
+  }
+}
+
+async function readOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<Order> {
+  const { merchantId } = ref;
+  const currency = await getCurrency(tx, merchantId, input.currency, 'currency');
+  const order: Order = {
+    ...ref,
+    siteId: input.siteId ?? DEFAULT_SITE_ID,
+    customerId: input.customerId ?? null,
+    state: input.state,
+    currency,
+    lines: input.lines.map((line, index) => ({
+      ...line,
+      unitPrice: Money.parse(line.unitPrice, currency, `lines[${index}].unitPrice`),
+    })),
+    shipping: Money.parse(input.shipping, currency, 'shipping'),
+    tax: Money.parse(input.tax, currency, 'tax'),
+    discount: Money.parse(input.discount, currency, 'discount'),
+    shippingAddress: input.shippingAddress ?? null,
+    submittedAt: input.submittedAt ?? (input.state === 'draft' ? null : tx.now),
+    createdAt: tx.now,
+  };
+  checkOrder(order);
+  if (input.siteId) await getSite(tx, { merchantId, id: input.siteId }, 'siteId');
+  if (input.customerId) await getCustomer(tx, { merchantId, id: input.customerId }, 'customerId');
+  return order;
+}

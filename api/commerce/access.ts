@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { hasRole, type Role } from '../../core/access.ts';
+import { DEFAULT_LANGUAGE } from '../../core/translations.ts';
+import { type ActiveSession, type Audience, findSession } from '../../db/sessions.ts';
+import type { Author } from '../actions/appeasements/request.ts';
+import { bearerToken, forbidden, unauthenticated } from '../http/access.ts';
+import type { Access, Headers } from '../http/route.ts';
+import { Id, parseWith } from '../http/schemas.ts';
+import type { Services } from '../services.ts';
+
+export type StaffApi = 'agent' | 'admin';
+
+export interface Staff extends Author {
+  session: ActiveSession;
+  language: string;
+}
+
+export async function sessionOf(
+  audience: Audience,
+  headers: Headers,
+  { database, clock }: Services,
+): Promise<ActiveSession> {
+  const session = await findSession(database, bearerToken(headers), audience, clock());
+  if (session) return session;
+  throw unauthenticated(`The token is unknown, has expired, or was not issued for /cc${audience}.`);
+}
+
+const Language = z
+  .string()
+  .regex(/^[a-z]{2,3}([_-][A-Za-z0-9]{2,8}){0,2}$/, 'must be a language such as "de" or "fr_CA"')
+  .transform((language) => language.replaceAll('-', '_'));
+
+export function languageOf(headers: Headers): string {
+  return parseWith(Language, headers['x-ccasset-language'] ?? DEFAULT_LANGUAGE, [
+    'X-CCAsset-Language',
+  ]);
+}
+
+export function staff(api: StaffApi, role: Role = api): Access<Staff> {
+  return {
+    scheme: `${api}Token`,
+    description: `Needs a token from /cc${api}/v1/login, and the role ${role} or above.`,
+    async authenticate(headers, services) {
+      const session = await sessionOf(api, headers, services);
+      if (!session.role || !hasRole(session.role, role))
+        throw forbidden(`This needs the role ${role}.`);
+      const named = (header: string): string | undefined =>
+        parseWith(Id.optional(), headers[header.toLowerCase()] || undefined, [header]);
+      return {
+        merchantId: session.merchantId,
+        api,
+        username: session.username,
+        siteId: named('X-CCSite'),
+        organizationId: named('X-CCOrganization'),
+        session,
+        language: languageOf(headers),
+      };
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { REFUND_TYPES, type RefundType } from '../../core/appeasement/appeasement.ts';
+import { allowsStoreCredit, refundTypeFor } from '../../core/appeasement/rules.ts';
+import { Money } from '../../core/money.ts';
+import type { Order } from '../../core/order.ts';
+import type { RefundLimit } from '../../core/refund-limit.ts';
+import { type Tender, uncaptured } from '../../core/tender.ts';
+import { newId } from '../../db/ids.ts';
+import { getOrder } from '../../db/orders.ts';
+import { limitOf } from '../../db/refunds.ts';
+import { checkOrderAndSite } from '../actions/appeasements/write.ts';
+import { ok, type Route, route } from '../http/route.ts';
+import { Id } from '../http/schemas.ts';
+import { staff } from './access.ts';
+import { Links, links, NumberAnswer, number } from './shapes.ts';
+
+const Option = z.object({
+  id: z.string(),
+  paymentGroupId: z.string().nullable(),
+  refundType: z.enum(REFUND_TYPES),
+  refundTypes: z
+    .array(z.enum(REFUND_TYPES))
+    .meta({ description: 'Every type that this payment group allows.' }),
+  amount: z.literal(0),
+  maximumRefundAmount: NumberAnswer.nullable(),
+  currencyCode: z.string().nullable(),
+  state: z.literal('INCOMPLETE'),
+});
+type Option = z.infer<typeof Option>;
+
+function option(
+  paymentGroupId: string | null,
+  types: [RefundType, ...RefundType[]],
+  maximum: Money | null,
+): Option {
+  return {
+    id: newId('apr'),
+    paymentGroupId,
+    refundType: types[0],
+    refundTypes: [...new Set(types)],
+    amount: 0,
+    maximumRefundAmount: maximum && number(maximum),
+    currencyCode: maximum?.currency.code ?? null,
+    state: 'INCOMPLETE',
+  };
+}
+
+function optionFor(order: Order, limit: RefundLimit, tender: Tender): Option {
+  const type = refundTypeFor(tender);
+  const maximum = limit.left(
+    tender.amount.currency,
+    tender.id,
+    type === 'externalRefund' ? 'authorized' : 'paid',
+  );
+  const credit: RefundType[] = allowsStoreCredit(order, tender) ? ['storeCredit'] : [];
+  return option(tender.id, [type, ...credit, 'externalRefund'], maximum);
+}
+
+export const initiateRoute: Route = route({
+  method: 'POST',
+  path: '/ccagent/v1/appeasements/initiate',
+  name: 'initiateAppeasement',
+  summary: 'See the refund types, and the most that each payment group can give back',
+  access: staff('agent'),
+  body: z.object({ orderId: Id.nullish() }),
+  answer: z.object({
+    orderId: z.string().nullable(),
+    appeasementRefunds: z.array(Option),
+    links: Links,
+  }),
+  async handle({ caller, body: { orderId = null }, database, url }) {
+    const answer = (appeasementRefunds: Option[]) =>
+      ok({ orderId, appeasementRefunds, links: links(url) });
+    if (orderId === null) return answer([option(null, ['externalRefund', 'coupon'], null)]);
+    return database.transaction(async (tx) => {
+      const order = await getOrder(tx, { merchantId: caller.merchantId, id: orderId }, 'orderId');
+      await checkOrderAndSite(tx, caller, { order }, order);
+      const limit = await limitOf(tx, order);
+      const paying = limit.tenders.filter((tender) =>
+        tender.captured.plus(uncaptured(tender)).isPositive(),
+      );
+      if (paying.length === 0)
+        return answer([option(null, ['externalRefund', 'coupon'], Money.zero(order.currency))]);
+      return answer(paying.map((tender) => optionFor(order, limit, tender)));
+    });
+  },
+});

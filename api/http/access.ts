@@ -1,0 +1,43 @@
+import type { Scope } from '../../core/access.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { type ApiKey, findApiKey } from '../../db/api-keys.ts';
+import type { Db } from '../../db/connection.ts';
+import type { Access, Headers } from './route.ts';
+
+export const anyone: Access<undefined> = {
+  scheme: null,
+  description: 'Needs no credential.',
+  authenticate: async () => undefined,
+};
+
+export function unauthenticated(message: string): Refusal {
+  return new Refusal('unauthenticated', 'unauthenticated', message);
+}
+
+export function forbidden(message: string): Refusal {
+  return new Refusal('forbidden', 'forbidden', message);
+}
+
+export function bearerToken(headers: Headers): string {
+  const token = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+  if (!token) throw unauthenticated('Send the header "Authorization: Bearer <credential>".');
+  return token;
+}
+
+export async function apiKeyWith(scope: Scope, headers: Headers, db: Db): Promise<ApiKey> {
+  const key = await findApiKey(db, bearerToken(headers));
+  if (!key) throw unauthenticated('The API key is unknown or revoked.');
+  if (!key.scopes.includes(scope)) throw forbidden(`The API key lacks the scope "${scope}".`);
+  return key;
+}
+
+export function keyWith(scope: Scope): Access<{ merchantId: string; keyId: string }> {
+  return {
+    scheme: 'apiKey',
+    description: `Needs an API key with the scope "${scope}".`,
+    async authenticate(headers, { database }) {
+      const { merchantId, id } = await apiKeyWith(scope, headers, database);
+      return { merchantId, keyId: id };
+    },
+  };
+}

@@ -1,0 +1,85 @@
+/** What happens between a matched route and its handler: who calls, with what, and only once. */
+import { checkText, stringifyJson } from '../../core/json.ts';
+import { invalid } from '../../core/refusal.ts';
+import type { Tx } from '../../db/database.ts';
+import { type IdempotencyKey, withKey } from '../../db/idempotency.ts';
+import { digest } from '../../db/secrets.ts';
+import type { Services } from '../services.ts';
+import { readBody, readParameters } from './body.ts';
+import type { Call, Reply, Route } from './route.ts';
+import { Id, parseWith } from './schemas.ts';
+
+const MAX_KEY_LENGTH = 255;
+
+export async function dispatch(
+  route: Route,
+  request: Request,
+  params: Record<string, string>,
+  services: Services,
+): Promise<Reply<unknown>> {
+  const headers = Object.fromEntries(request.headers);
+  const url = new URL(request.url);
+  const caller = await route.access.authenticate(headers, services);
+  checkText(params);
+  for (const [name, value] of Object.entries(params)) parseWith(Id, value, [name]);
+  const query = route.query && parseWith(route.query, readParameters(url.searchParams));
+  const body = route.body && parseWith(route.body, await readBody(request, route.bodyFormat));
+  const merchantId = (caller as { merchantId?: string } | undefined)?.merchantId;
+  const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };
+  const key = merchantId && route.method === 'POST' && idempotencyKeyOf(merchantId, route, input);
+  const { database, changes, waitMs } = services;
+  return route.handle({
+    ...services,
+    ...input,
+    commit: (work) => commit(services, key ? (tx) => withKey(tx, key, () => work(tx)) : work),
+    outcome: (id, load, done) => changes.waitFor(id, () => database.snapshot(load), done, waitMs),
+  });
+}
+
+/**
+ * The outbox would start the workflow whenever Temporal came back, but a caller who is told 503
+ * should be able to trust that nothing happened. Temporal is asked first, so that no lock is held
+ * while we wait for it.
+ */
+async function commit(
+  { temporal, database }: Services,
+  work: (tx: Tx) => Promise<string>,
+): Promise<string> {
+  const outage = await temporal.ensureReachable().catch((error: unknown) => error);
+  return database.transaction(async (tx) => {
+    const id = await work(tx);
+    if (outage && tx.queued.length > 0) throw outage;
+    return id;
+  });
+}
+
+function idempotencyKeyOf(
+  merchantId: string,
+  route: Route,
+  { params, query, body, headers }: Pick<Call<unknown>, 'params' | 'query' | 'body' | 'headers'>,
+): IdempotencyKey | undefined {
+  const key = headers['idempotency-key'];
+  if (key === undefined) return undefined;
+  if (key.length === 0 || key.length > MAX_KEY_LENGTH) {
+    const message = `Idempotency-Key must have 1 to ${MAX_KEY_LENGTH} characters.`;
+    throw invalid('invalid_request', message, 'Idempotency-Key');
+  }
+  return {
+    merchantId,
+    route: [
+      route.name,
+      ...Object.values(params).map((value) => encodeURIComponent(String(value))),
+    ].join('/'),
+    key,
+    fingerprint: digest(stringifyJson(sorted({ query, body }))),
+  };
+}
+
+/** The order of an object's members is no difference between two requests. */
+function sorted(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(sorted);
+  if (typeof value !== 'object' || value === null) return value;
+  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const members = Object.entries(value).toSorted(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(members.map(([name, member]) => [name, sorted(member)]));
+}

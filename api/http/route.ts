@@ -1,0 +1,93 @@
+import type { z } from 'zod';
+import type { Ref } from '../../core/processes.ts';
+import type { Db } from '../../db/connection.ts';
+import type { Tx } from '../../db/database.ts';
+import type { Services } from '../services.ts';
+
+export type Headers = Record<string, string>;
+
+/** Who may call a route, and what the handler then knows of them. */
+export interface Access<Caller> {
+  /** The OpenAPI security scheme; null for a route that needs no credential. */
+  scheme: string | null;
+  description: string;
+  authenticate(headers: Headers, services: Services): Promise<Caller>;
+}
+
+type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
+  ? Name | ParamsOf<Rest>
+  : never;
+
+export interface Call<Caller, Path = string, Body = unknown, Query = unknown> extends Services {
+  caller: Caller;
+  params: Record<ParamsOf<Path>, string>;
+  /** The caller's own record with the id in the path. */
+  ref: 'id' extends ParamsOf<Path>
+    ? Caller extends { merchantId: string }
+      ? Ref
+      : unknown
+    : unknown;
+  query: Query;
+  body: Body;
+  headers: Headers;
+  url: URL;
+  /**
+   * The request's one transaction. `work` returns the id of what it made or changed, and is skipped
+   * if the `Idempotency-Key` has been seen. If it needs a workflow and Temporal is down, it is
+   * rolled back.
+   */
+  commit(work: (tx: Tx) => Promise<string>): Promise<string>;
+  /** Reads a record until `done` holds, or until a call has waited long enough. */
+  outcome<T>(id: string, load: (db: Db) => Promise<T>, done: (record: T) => boolean): Promise<T>;
+}
+
+export interface Reply<Body> {
+  status: number;
+  body: Body;
+  /** For a body that is not JSON. */
+  contentType?: string;
+}
+
+export interface Route<
+  Caller = unknown,
+  Path extends string = string,
+  Body = unknown,
+  Query = unknown,
+  Answer = unknown,
+> {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  path: Path;
+  /** Names the operation in the OpenAPI file, and so in generated clients. */
+  name: string;
+  summary: string;
+  access: Access<Caller>;
+  query?: z.ZodType<Query>;
+  body?: z.ZodType<Body>;
+  /** `form` also takes JSON; `text` is handed over as it came, for a signature to be checked. */
+  bodyFormat?: 'json' | 'form' | 'text';
+  answer?: z.ZodType<Answer>;
+  statuses?: readonly number[];
+  handle(call: Call<Caller, Path, Body, Query>): Promise<Reply<NoInfer<Answer>>>;
+}
+
+/** Ties a handler's types to its schemas. The server and the OpenAPI file are both made of these. */
+export function route<
+  Caller,
+  Path extends string,
+  Body = undefined,
+  Query = undefined,
+  Answer = null,
+>(definition: Route<Caller, Path, Body, Query, Answer>): Route {
+  return definition as unknown as Route;
+}
+
+export function ok<Body>(body: Body): Reply<Body> {
+  return { status: 200, body };
+}
+
+export const NO_CONTENT: Reply<null> = { status: 204, body: null };
+
+/** 201 with an outcome, of which a decline is one, or 202 with the present state. */
+export function outcomeOr202<Body>(hasOutcome: boolean, body: Body): Reply<Body> {
+  return { status: hasOutcome ? 201 : 202, body };
+}

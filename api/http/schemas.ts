@@ -1,0 +1,113 @@
+/** The pieces that request schemas are made of, and how a request is checked against one. */
+import { LosslessNumber } from 'lossless-json';
+import { z } from 'zod';
+import { fieldName } from '../../core/json.ts';
+import { Exact } from '../../core/money.ts';
+import { Refusal } from '../../core/refusal.ts';
+
+const MAX_ERRORS = 20;
+
+export function parseWith<T>(schema: z.ZodType<T>, value: unknown, at: PropertyKey[] = []): T {
+  const result = schema.safeParse(value, {
+    error: (issue) => {
+      if (issue.input === undefined) return 'is required';
+      if (issue.code !== 'invalid_type' || !(issue.input instanceof LosslessNumber))
+        return undefined;
+      return issue.expected === 'number'
+        ? 'must be a whole number in range'
+        : 'must not be a number';
+    },
+  });
+  if (result.success) return result.data;
+  const errors = result.error.issues
+    .flatMap((issue) =>
+      issue.code === 'unrecognized_keys'
+        ? issue.keys.map((key) => ({ path: [...issue.path, key], message: 'is not a known field' }))
+        : [issue],
+    )
+    .slice(0, MAX_ERRORS)
+    .map(({ path, message }) => ({ field: fieldName([...at, ...path]), message }));
+  const summary = errors
+    .map(({ field, message }) => `${field || 'The body'}: ${message}.`)
+    .join(' ');
+  throw new Refusal('invalid', 'invalid_request', summary, {
+    field: errors[0]?.field || undefined,
+    details: { errors },
+  });
+}
+
+/** A JSON number's own digits. An exponent is written out, unless that would take a page. */
+function digitsOf(value: unknown): unknown {
+  if (typeof value === 'number') return String(value);
+  if (!(value instanceof LosslessNumber)) return value;
+  return /e[+-]?\d{1,2}$/i.test(value.value) ? new Exact(value.value).toFixed() : value.value;
+}
+
+/** Text here; `Money.parse` does the rest, once the currency is known. */
+export const Amount = z
+  .preprocess(
+    digitsOf,
+    z
+      .string({
+        error: (issue) =>
+          issue.input === undefined ? undefined : 'must be a decimal string or number',
+      })
+      .max(128, 'is too large'),
+  )
+  .meta({ type: ['string', 'number'], description: 'Major units, such as "12.50".' });
+
+function isWhole(value: unknown): boolean {
+  return (
+    typeof value === 'number' || (value instanceof LosslessNumber && /^\d+$/.test(value.value))
+  );
+}
+
+export const MAX_ID_LENGTH = 128;
+
+/** A whole number is taken as its digits, since many shops number their orders. */
+export const Id = z.preprocess(
+  (value) => (isWhole(value) ? String(value) : value),
+  z
+    .string()
+    .min(1)
+    .max(MAX_ID_LENGTH)
+    .regex(/^[^\p{Cc}]*$/u, 'must not contain control characters'),
+);
+
+export const Name = z.string().min(1).max(255);
+export const Text = z.string().max(4000);
+export const CurrencyCode = z.string().regex(/^[A-Za-z]\w{1,31}$/, 'must be a currency code');
+export const Email = z
+  .string()
+  .max(254)
+  .regex(/^[^\s@<>,;"]+@[^\s@<>,;"]+$/, 'must be an email address');
+
+export const Instant = z.iso
+  .datetime({ offset: true, error: 'must be a date and time such as "2026-03-31T10:35:14Z"' })
+  .transform((text) => new Date(text))
+  .refine(
+    (date) => date.getUTCFullYear() >= 1970 && date.getUTCFullYear() <= 9999,
+    'is out of range',
+  );
+
+/** Whole numbers that were written as `2.0` count too. */
+export function Whole(min: number, max: number): z.ZodType<number> {
+  const read = (value: unknown): unknown =>
+    value instanceof LosslessNumber && /^\d{1,15}\.0+$/.test(value.value)
+      ? Number(value.value)
+      : value;
+  return z.preprocess(read, z.int().min(min).max(max));
+}
+
+export const YEAR_SECONDS = 366 * 24 * 60 * 60;
+
+export function withUniqueIds<T extends { id?: string | null | undefined }>(
+  list: z.ZodType<T[]>,
+): z.ZodType<T[]> {
+  return list.superRefine((items, context) => {
+    const ids = items.map(({ id }) => id);
+    const index = ids.findIndex((id, at) => typeof id === 'string' && ids.indexOf(id) < at);
+    if (index >= 0)
+      context.addIssue({ code: 'custom', path: [index, 'id'], message: 'is repeated' });
+  });
+}

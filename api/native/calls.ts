@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import type { Call } from '../../db/calls.ts';
+
+export const AttemptAnswer = z
+  .object({
+    round: z.int(),
+    number: z.int(),
+    at: z.string(),
+    url: z.string(),
+    request: z.string(),
+    status: z.int().nullable(),
+    reply: z.string().nullable(),
+    error: z.string().nullable(),
+  })
+  .meta({ id: 'Attempt' });
+
+export function attemptsOf(
+  subject: { id: string },
+  calls: readonly Call[],
+): z.infer<typeof AttemptAnswer>[] {
+  return calls
+    .filter(({ subjectId }) => subjectId === subject.id)
+    .map(({ round, number, at, url, request, status, reply, error }) => ({
+      round,
+      number,
+      at: at.toISOString(),
+      url,
+      request,
+      status,
+      reply,
+      error,
+    }));
+}

@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { EVENT_STATES, type MerchantEvent, PURPOSES } from '../../core/endpoint.ts';
+import type { Ref } from '../../core/processes.ts';
+import { type Call, callsAbout } from '../../db/calls.ts';
+import type { Db } from '../../db/connection.ts';
+import { getEvent, listEvents, sendAgain } from '../../db/events.ts';
+import { keyWith } from '../http/access.ts';
+import { ok, type Route, route } from '../http/route.ts';
+import { Id, Name } from '../http/schemas.ts';
+import { AttemptAnswer, attemptsOf } from './calls.ts';
+import { PageOf, PageQuery, pageOf } from './lists.ts';
+
+const EventAnswer = z
+  .object({
+    id: z.string(),
+    purpose: z.enum(PURPOSES),
+    type: z.string(),
+    orderId: z.string().nullable(),
+    subjectId: z.string(),
+    state: z.enum(EVENT_STATES),
+    round: z.int(),
+    data: z.record(z.string(), z.unknown()),
+    attempts: z.array(AttemptAnswer),
+    createdAt: z.string(),
+  })
+  .meta({ id: 'Event' });
+type EventAnswer = z.infer<typeof EventAnswer>;
+
+function eventView({ merchantId: _, ...event }: MerchantEvent, calls: Call[]): EventAnswer {
+  return { ...event, attempts: attemptsOf(event, calls), createdAt: event.createdAt.toISOString() };
+}
+
+async function loadEvent(db: Db, ref: Ref): Promise<EventAnswer> {
+  return eventView(await getEvent(db, ref), await callsAbout(db, ref.merchantId, [ref.id]));
+}
+
+export const eventRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/v1/events',
+    name: 'listEvents',
+    summary: 'List events, with every attempt to deliver them',
+    access: keyWith('read'),
+    query: PageQuery.extend({
+      orderId: Id.optional(),
+      subjectId: Id.optional(),
+      type: Name.optional(),
+      state: z.enum(EVENT_STATES).optional(),
+    }),
+    answer: PageOf(EventAnswer),
+    async handle({ caller: { merchantId }, query: { limit, cursor, ...filter }, database }) {
+      const events = await listEvents(database, { ...filter, merchantId }, { limit, cursor });
+      const calls = await callsAbout(
+        database,
+        merchantId,
+        events.map(({ id }) => id),
+      );
+      return ok(pageOf(events, { limit }, (event) => eventView(event, calls)));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/events/{id}',
+    name: 'getEvent',
+    summary: 'Read an event, with every attempt to deliver it',
+    access: keyWith('read'),
+    answer: EventAnswer,
+    handle: async ({ ref, database }) => ok(await loadEvent(database, ref)),
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/events/{id}/resend',
+    name: 'resendEvent',
+    summary: 'Send an event again, under the same id and on the whole schedule',
+    access: keyWith('settings'),
+    body: z.strictObject({}),
+    answer: EventAnswer,
+    statuses: [202],
+    async handle({ ref, commit, database }) {
+      await commit(async (tx) => {
+        await sendAgain(tx, ref);
+        return ref.id;
+      });
+      return { status: 202, body: await loadEvent(database, ref) };
+    },
+  }),
+];

@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { isPoints } from '../../core/currency.ts';
+import { conflict, invalid } from '../../core/refusal.ts';
+import { definePoints } from '../../db/currencies.ts';
+import { changeSettings, getSettings } from '../../db/merchants.ts';
+import { getSite, type Site, saveSite } from '../../db/sites.ts';
+import { keyWith } from '../http/access.ts';
+import { ok, type Route, route } from '../http/route.ts';
+import { CurrencyCode, Name, parseWith, Whole, YEAR_SECONDS } from '../http/schemas.ts';
+
+const Settings = z.strictObject({
+  authorizationLifetimeSeconds: Whole(1, YEAR_SECONDS),
+  externalRefundOverdueSeconds: Whole(1, YEAR_SECONDS),
+  settleAppeasementsOutside: z.boolean(),
+});
+
+const SiteRequest = z.strictObject({
+  name: Name,
+  url: z
+    .url({ protocol: /^https?$/ })
+    .max(2000)
+    .nullable()
+    .default(null),
+  active: z.boolean().default(true),
+  remorsePeriodSeconds: Whole(0, YEAR_SECONDS).default(0),
+});
+
+const SiteAnswer = z.object({ id: z.string(), ...SiteRequest.shape }).meta({ id: 'Site' });
+
+function siteView({ merchantId: _, ...site }: Site): z.infer<typeof SiteAnswer> {
+  return site;
+}
+
+export const merchantRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/v1/settings',
+    name: 'getSettings',
+    summary: "Read the merchant's settings",
+    access: keyWith('read'),
+    answer: Settings,
+    handle: async ({ caller, database }) => ok(await getSettings(database, caller.merchantId)),
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/settings',
+    name: 'changeSettings',
+    summary: 'Change the settings that are given, and keep the others',
+    access: keyWith('settings'),
+    body: Settings.partial(),
+    answer: Settings,
+    async handle({ caller, body, database }) {
+      await changeSettings(database, caller.merchantId, body);
+      return ok(await getSettings(database, caller.merchantId));
+    },
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/sites/{id}',
+    name: 'putSite',
+    summary: 'Create or replace a site',
+    access: keyWith('settings'),
+    body: SiteRequest,
+    answer: SiteAnswer,
+    async handle({ ref, body, database }) {
+      await saveSite(database, { ...ref, ...body });
+      return ok(siteView({ ...ref, ...body }));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/sites/{id}',
+    name: 'getSite',
+    summary: 'Read a site',
+    access: keyWith('read'),
+    answer: SiteAnswer,
+    handle: async ({ ref, database }) => ok(siteView(await getSite(database, ref))),
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/currencies/{code}',
+    name: 'putPointsCurrency',
+    summary: 'Define a points currency',
+    access: keyWith('settings'),
+    body: z.strictObject({ digits: Whole(0, 8).default(0) }),
+    answer: z.object({ code: z.string(), digits: z.int() }),
+    async handle({ caller, params, body: { digits }, database }) {
+      const code = parseWith(CurrencyCode, params.code, ['code']);
+      const currency = await definePoints(database, caller.merchantId, { code, digits });
+      if (!isPoints(currency))
+        throw invalid('invalid_request', `${code} is an ISO 4217 code.`, 'code');
+      if (currency.digits === digits) return ok(currency);
+      const message = `${currency.code} has ${currency.digits} digits, and amounts may depend on that.`;
+      throw conflict('currency_exists', message, { field: 'digits' });
+    },
+  }),
+];

@@ -1,0 +1,180 @@
+import { z } from 'zod';
+import { ORDER_STATES, type Order, totalOf } from '../../core/order.ts';
+import type { Ref } from '../../core/processes.ts';
+import type { RefundLimit } from '../../core/refund-limit.ts';
+import { isUnbookedImport } from '../../core/tender.ts';
+import { tenderView } from '../../core/views.ts';
+import type { Db } from '../../db/connection.ts';
+import { type Customer, getCustomer, saveCustomer } from '../../db/customers.ts';
+import { dueOf } from '../../db/due.ts';
+import { getOrder } from '../../db/orders.ts';
+import { limitOf } from '../../db/refunds.ts';
+import { Address, OrderInput, putOrder } from '../actions/orders.ts';
+import { keyWith } from '../http/access.ts';
+import { ok, type Route, route } from '../http/route.ts';
+import { Email } from '../http/schemas.ts';
+import { TenderAnswer } from './payments.ts';
+
+const PersonName = z.string().max(255).nullable().default(null);
+
+const CustomerAnswer = z
+  .object({
+    id: z.string(),
+    email: z.string().nullable(),
+    firstName: z.string().nullable(),
+    lastName: z.string().nullable(),
+    createdAt: z.string(),
+  })
+  .meta({ id: 'Customer' });
+
+function customerView({
+  merchantId: _,
+  createdAt,
+  ...customer
+}: Customer): z.infer<typeof CustomerAnswer> {
+  return { ...customer, createdAt: createdAt.toISOString() };
+}
+
+const OrderAnswer = z
+  .object({
+    id: z.string(),
+    state: z.enum(ORDER_STATES),
+    siteId: z.string(),
+    customerId: z.string().nullable(),
+    currency: z.string(),
+    lines: z.array(
+      z.object({ id: z.string(), name: z.string(), quantity: z.int(), unitPrice: z.string() }),
+    ),
+    shipping: z.string(),
+    tax: z.string(),
+    discount: z.string(),
+    total: z.string(),
+    due: z.string().meta({ description: 'Neither paid nor claimed by a payment in flight.' }),
+    authorized: z.string().meta({ description: 'Held or authorized, and not yet captured.' }),
+    paid: z.string(),
+    refunded: z.string(),
+    reserved: z.string().meta({ description: 'Refunds in flight.' }),
+    refundable: z.string(),
+    tenders: z.array(
+      z.object({
+        ...TenderAnswer.shape,
+        paymentId: z.string().nullable(),
+        refunded: z.string(),
+        refundable: z.string(),
+      }),
+    ),
+    shippingAddress: Address.nullable(),
+    submittedAt: z.string().nullable(),
+    createdAt: z.string(),
+  })
+  .meta({ id: 'Order' });
+type OrderAnswer = z.infer<typeof OrderAnswer>;
+
+function tenderViews(limit: RefundLimit): OrderAnswer['tenders'] {
+  return limit.tenders.map((tender) => ({
+    ...tenderView(tender),
+    paymentId: tender.paymentId,
+    refunded: limit.totals(tender.amount.currency, tender.id).refunded.toString(),
+    refundable: limit.left(tender.amount.currency, tender.id).toString(),
+  }));
+}
+
+async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<OrderAnswer> {
+  const { authorized, paid, refunded, reserved } = limit.totals(order.currency);
+  return {
+    id: order.id,
+    state: order.state,
+    siteId: order.siteId,
+    customerId: order.customerId,
+    currency: order.currency.code,
+    lines: order.lines.map(({ id, name, quantity, unitPrice }) => ({
+      id,
+      name,
+      quantity,
+      unitPrice: `${unitPrice}`,
+    })),
+    shipping: order.shipping.toString(),
+    tax: order.tax.toString(),
+    discount: order.discount.toString(),
+    total: totalOf(order).toString(),
+    due: (await dueOf(db, order, limit.tenders)).toString(),
+    authorized: authorized.toString(),
+    paid: paid.toString(),
+    refunded: refunded.toString(),
+    reserved: reserved.toString(),
+    refundable: limit.left(order.currency).toString(),
+    tenders: tenderViews(limit),
+    shippingAddress: order.shippingAddress,
+    submittedAt: order.submittedAt?.toISOString() ?? null,
+    createdAt: order.createdAt.toISOString(),
+  };
+}
+
+async function loadOrder(db: Db, ref: Ref): Promise<{ view: OrderAnswer; booked: boolean }> {
+  const order = await getOrder(db, ref);
+  const limit = await limitOf(db, ref);
+  const booked = !limit.tenders.some((tender) => isUnbookedImport(order, tender));
+  return { view: await orderView(db, order, limit), booked };
+}
+
+export const orderRoutes: Route[] = [
+  route({
+    method: 'PUT',
+    path: '/v1/customers/{id}',
+    name: 'putCustomer',
+    summary: 'Create or replace a customer',
+    access: keyWith('orders'),
+    body: z.strictObject({
+      email: Email.nullable().default(null),
+      firstName: PersonName,
+      lastName: PersonName,
+    }),
+    answer: CustomerAnswer,
+    async handle({ ref, body, database }) {
+      return ok(
+        customerView(await database.transaction((tx) => saveCustomer(tx, { ...ref, ...body }))),
+      );
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/customers/{id}',
+    name: 'getCustomer',
+    summary: 'Read a customer',
+    access: keyWith('read'),
+    answer: CustomerAnswer,
+    handle: async ({ ref, database }) => ok(customerView(await getCustomer(database, ref))),
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/orders/{id}',
+    name: 'putOrder',
+    summary: 'Create or replace an order, or import one that was paid elsewhere',
+    access: keyWith('orders'),
+    body: OrderInput,
+    answer: OrderAnswer,
+    statuses: [200, 202],
+    async handle({ ref, body, commit, outcome }) {
+      await commit(async (tx) => {
+        await putOrder(tx, ref, body);
+        return ref.id;
+      });
+      const { view, booked } = await outcome(
+        ref.id,
+        (db) => loadOrder(db, ref),
+        (order) => order.booked,
+      );
+      return { status: booked ? 200 : 202, body: view };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/orders/{id}',
+    name: 'getOrder',
+    summary: 'Read an order, with what is paid and what can still be refunded',
+    access: keyWith('read'),
+    answer: OrderAnswer,
+    handle: async ({ ref, database }) =>
+      ok((await database.snapshot((db) => loadOrder(db, ref))).view),
+  }),
+];

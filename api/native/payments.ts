@@ -1,0 +1,175 @@
+import { z } from 'zod';
+import {
+  FAILURE_MESSAGES,
+  type FailureCode,
+  hasEnded,
+  PAYMENT_STATES,
+  type Payment,
+} from '../../core/payment.ts';
+import type { Ref } from '../../core/processes.ts';
+import { conflict } from '../../core/refusal.ts';
+import { TENDER_STATES, TENDER_TYPES } from '../../core/tender.ts';
+import { paymentView } from '../../core/views.ts';
+import type { Db } from '../../db/connection.ts';
+import { getPayment, listPayments, requestCancel } from '../../db/payments.ts';
+import { getValidation } from '../../db/validations.ts';
+import {
+  CaptureRequest,
+  PaymentRequest,
+  requestCapture,
+  startPayment,
+} from '../actions/payments.ts';
+import { keyWith } from '../http/access.ts';
+import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
+import { Id } from '../http/schemas.ts';
+import { PageOf, PageQuery, pageOf } from './lists.ts';
+
+export const TenderAnswer = z.object({
+  id: z.string(),
+  type: z.enum(TENDER_TYPES),
+  state: z.enum(TENDER_STATES),
+  amount: z.string(),
+  captured: z.string(),
+  currency: z.string(),
+  accountId: z.string().nullable(),
+  reference: z.string().nullable(),
+});
+
+export const PaymentAnswer = z
+  .object({
+    id: z.string(),
+    orderId: z.string(),
+    state: z.enum(PAYMENT_STATES),
+    failure: z
+      .object({ code: z.enum(Object.keys(FAILURE_MESSAGES) as FailureCode[]), message: z.string() })
+      .nullable()
+      .meta({
+        description: 'Why the payment, or the rest of a partly captured one, did not go through.',
+      }),
+    capture: z.enum(['automatic', 'manual']),
+    currency: z.string(),
+    amount: z.string(),
+    captured: z.string(),
+    capturable: z.string(),
+    tenders: z.array(TenderAnswer),
+    captures: z.array(
+      z.object({
+        id: z.string(),
+        state: z.enum(['pending', 'succeeded', 'failed']),
+        amount: z.string(),
+        final: z.boolean(),
+      }),
+    ),
+    validationId: z.string().nullable(),
+    actionUrl: z
+      .string()
+      .nullable()
+      .meta({ description: 'Where to send the customer in requiresAction.' }),
+    expiresAt: z.string().nullable(),
+    metadata: z.record(z.string(), z.string()),
+    createdAt: z.string(),
+  })
+  .meta({ id: 'Payment' });
+
+function hasOutcome(payment: Payment): boolean {
+  return hasEnded(payment) || payment.state === 'authorized';
+}
+
+/** There is no point in holding the call while the next move is the merchant's or the customer's. */
+async function loadProgress(db: Db, ref: Ref): Promise<{ payment: Payment; waiting: boolean }> {
+  const payment = await getPayment(db, ref);
+  if (payment.state !== 'validating' || !payment.validationId) {
+    return { payment, waiting: payment.state === 'requiresAction' && !payment.stopping };
+  }
+  const { state, deadline } = await getValidation(db, { ...ref, id: payment.validationId });
+  return { payment, waiting: state === 'pending' && deadline !== null };
+}
+
+/** A capture that ends the payment has its outcome once the rest has been released. */
+function captureHasOutcome(payment: Payment, captureId: string): boolean {
+  const capture = payment.captures.find(({ id }) => id === captureId);
+  return hasEnded(payment) || (capture?.state === 'succeeded' && !capture.final);
+}
+
+export const paymentRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/payments',
+    name: 'createPayment',
+    summary: 'Pay an order from one or more tenders',
+    access: keyWith('payments'),
+    body: PaymentRequest,
+    answer: PaymentAnswer,
+    statuses: [201, 202],
+    async handle({ caller: { merchantId }, body, commit, outcome }) {
+      const id = await commit((tx) => startPayment(tx, merchantId, body));
+      const { payment } = await outcome(
+        id,
+        (db) => loadProgress(db, { merchantId, id }),
+        (progress) => progress.waiting || hasOutcome(progress.payment),
+      );
+      return outcomeOr202(hasOutcome(payment), paymentView(payment));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/payments',
+    name: 'listPayments',
+    summary: 'List payments',
+    access: keyWith('read'),
+    query: PageQuery.extend({ orderId: Id.optional(), state: z.enum(PAYMENT_STATES).optional() }),
+    answer: PageOf(PaymentAnswer),
+    async handle({ caller: { merchantId }, query, database }) {
+      const filter = { merchantId, orderId: query.orderId, state: query.state };
+      const payments = await database.snapshot((db) => listPayments(db, filter, query));
+      return ok(pageOf(payments, query, paymentView));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/payments/{id}',
+    name: 'getPayment',
+    summary: 'Read a payment',
+    access: keyWith('read'),
+    answer: PaymentAnswer,
+    handle: async ({ ref, database }) =>
+      ok(paymentView(await database.snapshot((db) => getPayment(db, ref)))),
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/payments/{id}/captures',
+    name: 'capturePayment',
+    summary: 'Capture all or part of an authorized payment',
+    access: keyWith('payments'),
+    body: CaptureRequest,
+    answer: PaymentAnswer,
+    statuses: [201, 202],
+    async handle({ ref, body, commit, outcome }) {
+      const captureId = await commit((tx) => requestCapture(tx, ref, body));
+      const done = (payment: Payment): boolean => captureHasOutcome(payment, captureId);
+      const payment = await outcome(ref.id, (db) => getPayment(db, ref), done);
+      return outcomeOr202(done(payment), paymentView(payment));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/payments/{id}/cancel',
+    name: 'cancelPayment',
+    summary: 'Give back whatever has not been captured',
+    access: keyWith('payments'),
+    body: z.strictObject({}),
+    answer: PaymentAnswer,
+    statuses: [201, 202],
+    async handle({ ref, commit, outcome }) {
+      await commit(async (tx) => {
+        if (await requestCancel(tx, ref)) return ref.id;
+        throw conflict(
+          'payment_not_cancelable',
+          'The payment has been captured. Refund it instead.',
+        );
+      });
+      const payment = await outcome(ref.id, (db) => getPayment(db, ref), hasEnded);
+      return outcomeOr202(hasEnded(payment), paymentView(payment));
+    },
+  }),
+];

@@ -1,0 +1,164 @@
+import { z } from 'zod';
+import { Money } from '../../core/money.ts';
+import type { Ref } from '../../core/processes.ts';
+import {
+  isUnderWay,
+  PART_ROUTES,
+  PART_STATES,
+  REFUND_KINDS,
+  REFUND_STATES,
+  type Refund,
+  type RefundPart,
+  stateOfRefund,
+} from '../../core/refund.ts';
+import { planRefund } from '../../core/refund-plan.ts';
+import { notFound } from '../../core/refusal.ts';
+import { refundView } from '../../core/views.ts';
+import type { Tx } from '../../db/database.ts';
+import { lockOrder } from '../../db/orders.ts';
+import { cancelPart, confirmPart, newPart, openRefund, retryPart } from '../../db/refund-path.ts';
+import { getRefund, limitOf, listRefunds, lockRefund } from '../../db/refunds.ts';
+import { keyWith } from '../http/access.ts';
+import { type Call, ok, outcomeOr202, type Route, route } from '../http/route.ts';
+import { Amount, Id, Name, Text } from '../http/schemas.ts';
+import { PageOf, PageQuery, pageOf } from './lists.ts';
+
+const RefundRequest = z.strictObject({
+  orderId: Id,
+  amount: Amount,
+  tenderId: Id.optional().meta({ description: 'That tender only, unless spillOver is true.' }),
+  spillOver: z.boolean().default(false),
+  reason: Text.nullable().default(null),
+});
+
+export const RefundAnswer = z
+  .object({
+    id: z.string(),
+    orderId: z.string().nullable(),
+    kind: z.enum(REFUND_KINDS),
+    state: z.enum(REFUND_STATES),
+    amount: z.string(),
+    currency: z.string(),
+    reason: z.string().nullable(),
+    parts: z.array(
+      z.object({
+        id: z.string(),
+        tenderId: z.string().nullable(),
+        amount: z.string(),
+        currency: z.string(),
+        route: z.enum(PART_ROUTES),
+        accountId: z.string().nullable(),
+        state: z.enum(PART_STATES),
+        reference: z.string().nullable(),
+        failureCode: z.string().nullable(),
+      }),
+    ),
+    createdAt: z.string(),
+  })
+  .meta({ id: 'Refund' });
+
+async function startRefund(
+  tx: Tx,
+  merchantId: string,
+  request: z.infer<typeof RefundRequest>,
+): Promise<string> {
+  const { orderId, tenderId, spillOver, reason } = request;
+  const order = await lockOrder(tx, { merchantId, id: orderId }, 'orderId');
+  const limit = await limitOf(tx, order);
+  const named = limit.tenders.find(({ id }) => id === tenderId);
+  const amount = Money.parsePositive(
+    request.amount,
+    named?.amount.currency ?? order.currency,
+    'amount',
+  );
+  const parts = planRefund(limit, { amount, tenderId, spillOver }).map(newPart);
+  return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason }, parts)).id;
+}
+
+/** Waits for the parts that we pay, and not for those that wait for someone else. */
+function settled({ outcome }: Pick<Call<unknown>, 'outcome'>, ref: Ref): Promise<Refund> {
+  return outcome(
+    ref.id,
+    (db) => getRefund(db, ref),
+    ({ parts }) => !parts.some(isUnderWay),
+  );
+}
+
+function partRoute<Body>(
+  action: string,
+  summary: string,
+  body: z.ZodType<Body>,
+  act: (tx: Tx, refund: Refund, part: RefundPart, body: Body) => Promise<unknown>,
+): Route {
+  return route({
+    method: 'POST',
+    path: `/v1/refunds/{id}/parts/{partId}/${action}` as const,
+    name: `${action}RefundPart`,
+    summary,
+    access: keyWith('refunds'),
+    body,
+    answer: RefundAnswer,
+    statuses: [201, 202],
+    async handle(call) {
+      const { ref, params } = call;
+      await call.commit(async (tx) => {
+        const refund = await lockRefund(tx, ref);
+        const part = refund.parts.find(({ id }) => id === params.partId);
+        if (!part) throw notFound('refund part', params.partId);
+        await act(tx, refund, part, call.body);
+        return ref.id;
+      });
+      const refund = await settled(call, ref);
+      return outcomeOr202(!refund.parts.some(isUnderWay), refundView(refund));
+    },
+  });
+}
+
+export const refundRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/refunds',
+    name: 'createRefund',
+    summary: 'Pay money back to the tenders that paid',
+    access: keyWith('refunds'),
+    body: RefundRequest,
+    answer: RefundAnswer,
+    statuses: [201, 202],
+    async handle(call) {
+      const { merchantId } = call.caller;
+      const id = await call.commit((tx) => startRefund(tx, merchantId, call.body));
+      const refund = await settled(call, { merchantId, id });
+      return outcomeOr202(stateOfRefund(refund) !== 'pending', refundView(refund));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/refunds',
+    name: 'listRefunds',
+    summary: 'List refunds of every kind',
+    access: keyWith('read'),
+    query: PageQuery.extend({ orderId: Id.optional() }),
+    answer: PageOf(RefundAnswer),
+    async handle({ caller: { merchantId }, query, database }) {
+      const refunds = await listRefunds(database, { merchantId, orderId: query.orderId }, query);
+      return ok(pageOf(refunds, query, refundView));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/refunds/{id}',
+    name: 'getRefund',
+    summary: 'Read a refund',
+    access: keyWith('read'),
+    answer: RefundAnswer,
+    handle: async ({ ref, database }) => ok(refundView(await getRefund(database, ref))),
+  }),
+  partRoute(
+    'complete',
+    'Report that your own system has paid an external part',
+    z.strictObject({ reference: Name.nullable().default(null) }),
+    (tx, refund, part, { reference }) => confirmPart(tx, refund, part, reference),
+  ),
+  partRoute('retry', 'Reserve and pay a failed part again', z.strictObject({}), retryPart),
+  partRoute('cancel', 'Give up a failed or unpaid external part', z.strictObject({}), cancelPart),
+];

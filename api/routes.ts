@@ -1,0 +1,32 @@
+import { commerceErrors } from './commerce/errors.ts';
+import { commerceRoutes } from './commerce/index.ts';
+import { type ErrorFormat, problemDetails } from './http/errors.ts';
+import type { Route } from './http/route.ts';
+import { accountRoutes } from './native/accounts.ts';
+import { endpointRoutes } from './native/endpoints.ts';
+import { eventRoutes } from './native/events.ts';
+import { merchantRoutes } from './native/merchant.ts';
+import { operatorRoutes } from './native/operator.ts';
+import { orderRoutes } from './native/orders.ts';
+import { paymentRoutes } from './native/payments.ts';
+import { processorRoutes } from './native/processors.ts';
+import { refundRoutes } from './native/refunds.ts';
+import { validationRoutes } from './native/validations.ts';
+
+/** Every route that acts for a merchant, under the heading that it has in the API reference. */
+export const ROUTES: Record<string, readonly Route[]> = {
+  'Customers and orders': orderRoutes,
+  Accounts: accountRoutes,
+  Payments: paymentRoutes,
+  Refunds: refundRoutes,
+  Callbacks: [...endpointRoutes, ...validationRoutes, ...eventRoutes],
+  Settings: merchantRoutes,
+  Processors: processorRoutes,
+  Operations: operatorRoutes,
+  ...commerceRoutes,
+};
+
+/** A vendor's routes keep the vendor's error bodies. */
+export function errorFormatOf(path: string): ErrorFormat {
+  return /^\/cc(agent|admin|store)\//.test(path) ? commerceErrors : problemDetails;
+}

@@ -1,0 +1,19 @@
+import type { Logger } from 'pino';
+import type { GuardedClient } from '../connectors/http/guarded-client.ts';
+import type { Temporal } from '../connectors/temporal.ts';
+import type { Clock } from '../core/time.ts';
+import type { Changes } from '../db/changes.ts';
+import type { Database } from '../db/database.ts';
+import type { Vault } from '../db/secrets.ts';
+
+export interface Services {
+  database: Database;
+  changes: Changes;
+  temporal: Temporal;
+  http: GuardedClient;
+  vault: Vault;
+  clock: Clock;
+  log: Logger;
+  /** How long a call waits for its workflow before it answers 202. */
+  waitMs: number;
+}

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { sql } from '../../db/sql.ts';
+import { anyone } from '../http/access.ts';
+import { ok, type Route, route } from '../http/route.ts';
+import type { Metrics } from './metrics.ts';
+import { openApiDocument } from './openapi.ts';
+import { referencePage } from './reference-page.ts';
+
+const Health = z.object({ ok: z.literal(true) });
+
+export function systemRoutes({ registry }: Metrics): Route[] {
+  const get = { method: 'GET', access: anyone } as const;
+  return [
+    route({
+      ...get,
+      path: '/healthz',
+      name: 'checkHealth',
+      summary: 'Whether the process is running',
+      answer: Health,
+      handle: async () => ok({ ok: true } as const),
+    }),
+    route({
+      ...get,
+      path: '/readyz',
+      name: 'checkReadiness',
+      summary: 'Whether Postgres and Temporal answer',
+      answer: Health,
+      async handle({ database, temporal }) {
+        await Promise.all([
+          database.run(sql`select from merchants limit 1`),
+          temporal.ensureReachable(),
+        ]);
+        return ok({ ok: true } as const);
+      },
+    }),
+    route({
+      ...get,
+      path: '/metrics',
+      name: 'getMetrics',
+      summary: 'Prometheus metrics',
+      answer: z.string(),
+      handle: async () => ({ ...ok(await registry.metrics()), contentType: registry.contentType }),
+    }),
+    route({
+      ...get,
+      path: '/openapi.json',
+      name: 'getOpenApi',
+      summary: 'The OpenAPI description',
+      answer: z.unknown(),
+      handle: async () => ok(openApiDocument()),
+    }),
+    route({
+      ...get,
+      path: '/docs',
+      name: 'getReference',
+      summary: 'The API reference',
+      answer: z.string(),
+      handle: async () => ({
+        ...ok(await referencePage(openApiDocument())),
+        contentType: 'text/html; charset=utf-8',
+      }),
+    }),
+  ];
+}

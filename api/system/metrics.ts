@@ -1,0 +1,29 @@
+import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { outboxSize } from '../../db/outbox.ts';
+import type { Services } from '../services.ts';
+
+export interface Metrics {
+  registry: Registry;
+  requests: Histogram<'route' | 'status'>;
+}
+
+/** No label names a merchant or an id, so `/metrics` shows nobody's data. */
+export function createMetrics({ database }: Services): Metrics {
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+  new Gauge({
+    name: 'tenderflow_outbox_messages',
+    help: 'Committed messages that Temporal has yet to receive. NaN while Postgres is down.',
+    registers: [registry],
+    async collect() {
+      this.set(await outboxSize(database).catch(() => Number.NaN));
+    },
+  });
+  const requests = new Histogram({
+    name: 'tenderflow_http_request_duration_seconds',
+    help: 'Time to answer a request, by route and status.',
+    labelNames: ['route', 'status'] as const,
+    registers: [registry],
+  });
+  return { registry, requests };
+}
