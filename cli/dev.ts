@@ -1,0 +1,162 @@
+import { LOOPBACK_NETWORKS } from '../connectors/http/address-policy.ts';
+import { merchantExists } from '../db/merchants.ts';
+import { migrate } from '../db/migrate.ts';
+import { openSandbox } from '../sandbox/index.ts';
+import {
+  newPassword,
+  pointAtSandbox,
+  type SeededMerchant,
+  seedMerchant,
+  seedOrder,
+} from '../sandbox/seed.ts';
+import { DataFolder, type DevInfo, type DevState } from './data-folder.ts';
+import type { Lifetime } from './lifetime.ts';
+import { freePort, type Listener, LOOPBACK, listen, listenPreferring } from './listen.ts';
+import { startPostgres } from './servers/postgres.ts';
+import { type ServerProcess, stopRecorded } from './servers/processes.ts';
+import { startTemporal } from './servers/temporal.ts';
+import { DEFAULT_PORT, type Settings } from './settings.ts';
+import { connect, type Parts, type Wiring, wireApi, wireWorker } from './wiring.ts';
+
+export async function runDev(lifetime: Lifetime, settings: Settings): Promise<void> {
+  const { info, sampleOrderId } = await startStack(lifetime, settings);
+  console.log(banner(info, sampleOrderId));
+  await lifetime.ended();
+}
+
+export async function startStack(
+  lifetime: Lifetime,
+  given: Settings,
+): Promise<{ info: DevInfo; sampleOrderId: string }> {
+  const settings = {
+    ...given,
+    TENDERFLOW_ALLOWED_NETWORKS: [...given.TENDERFLOW_ALLOWED_NETWORKS, ...LOOPBACK_NETWORKS],
+  };
+  const folder = new DataFolder(settings.TENDERFLOW_DATA_DIR);
+  await folder.claim(lifetime);
+  const state = await folder.readState();
+  const api = await listen(settings.PORT ?? DEFAULT_PORT);
+  const sandbox = await listenPreferring(state.ports.sandbox);
+  lifetime.atEnd(() => Promise.all([api.close(), sandbox.close()]));
+
+  const { databaseUrl, sandboxDatabaseUrl, address } = await startServers(
+    lifetime,
+    folder,
+    state,
+    settings,
+    sandbox,
+  );
+  lifetime.signal.throwIfAborted();
+  await migrate(databaseUrl);
+  const temporal = { address, namespace: 'default', taskQueue: settings.TENDERFLOW_TASK_QUEUE };
+  const wiring: Wiring = { settings, databaseUrl, temporal, encryptionKey: state.encryptionKey };
+  const parts = connect(lifetime, wiring);
+  const { shop, demo, sampleOrderId } = await seed(parts, folder, state, sandbox.url);
+
+  const { app, close } = await openSandbox(sandboxDatabaseUrl, api.url, parts.http);
+  lifetime.atEnd(close);
+  sandbox.serve(app);
+  await wireWorker(lifetime, wiring);
+  api.serve(wireApi(lifetime, wiring, parts));
+  // Closed first as well as last, so that requests in flight finish while the rest still runs.
+  lifetime.atEnd(() => api.close());
+
+  const temporalUiUrl = `http://${LOOPBACK}:${state.ports.temporalUi}`;
+  const info = {
+    apiUrl: api.url,
+    ...shop,
+    temporalAddress: address,
+    temporalUiUrl,
+    databaseUrl,
+    sandboxUrl: sandbox.url,
+    demo,
+  };
+  await folder.write('dev.json', info);
+  lifetime.atEnd(() => folder.forget('dev.json'));
+  return { info, sampleOrderId };
+}
+
+async function startServers(
+  lifetime: Lifetime,
+  folder: DataFolder,
+  state: DevState,
+  settings: Settings,
+  sandbox: Listener,
+): Promise<{ databaseUrl: string; sandboxDatabaseUrl: string; address: string }> {
+  // Servers that a hard kill left behind still hold the ports that we would like back.
+  await Promise.all(
+    ['postgres', 'temporal'].map((name) => stopRecorded(`${folder.path}/${name}.pid`)),
+  );
+  // Only the stack on the default port asks for Temporal's usual ports, so two never race for them.
+  const usual = settings.PORT === undefined ? { temporal: 7233, temporalUi: 8233 } : {};
+  const wanted = { ...usual, ...state.ports };
+  const ports = {
+    sandbox: sandbox.port,
+    postgres: await freePort(wanted.postgres),
+    temporal: await freePort(wanted.temporal),
+    temporalUi: await freePort(wanted.temporalUi),
+  };
+  state.ports = ports;
+  await folder.write('state.json', state);
+
+  const own = async <Server extends ServerProcess>(starting: Promise<Server>): Promise<Server> => {
+    const server = await starting;
+    lifetime.atEnd(server.stop);
+    void server.died.then((error) => lifetime.end(error));
+    return server;
+  };
+  const postgres = await own(
+    startPostgres({ folder: folder.path, port: ports.postgres, password: state.postgresPassword }),
+  );
+  const { address } = await own(
+    startTemporal({ folder: folder.path, port: ports.temporal, uiPort: ports.temporalUi }),
+  );
+  return {
+    address,
+    databaseUrl: await postgres.database('tenderflow'),
+    sandboxDatabaseUrl: await postgres.database('sandbox'),
+  };
+}
+
+async function seed(
+  { database, vault }: Parts,
+  folder: DataFolder,
+  state: DevState,
+  sandboxUrl: string,
+): Promise<{ shop: SeededMerchant; demo: SeededMerchant; sampleOrderId: string }> {
+  return database.transaction(async (tx) => {
+    let { shop, demo } = state;
+    // The credentials are saved before the commit, so a kill in between leaves ones that match nothing.
+    if (!shop || !demo || !(await merchantExists(tx, shop.merchantId))) {
+      shop = await seedMerchant(tx, 'Sample shop', '', await newPassword());
+      demo = await seedMerchant(tx, 'Demo shop', 'demo-', await newPassword());
+      await folder.write('state.json', { ...state, shop, demo });
+    }
+    for (const { merchantId } of [shop, demo]) {
+      await pointAtSandbox(tx, vault, merchantId, { urlPrefix: `${sandboxUrl}/processor` });
+    }
+    return { shop, demo, sampleOrderId: await seedOrder(tx, shop.merchantId) };
+  });
+}
+
+function banner(info: DevInfo, orderId: string): string {
+  const payment = { orderId, tenders: [{ type: 'card', token: 'tok_ok' }] };
+  return `
+Tenderflow is ready.
+
+  API          ${info.apiUrl}   (reference at /docs)
+  Temporal UI  ${info.temporalUiUrl}
+  Sandbox      ${info.sandboxUrl}/processor/operations
+  Postgres     ${info.databaseUrl}
+  API key      ${info.apiKey}
+  Users        ${info.users.map(({ username }) => username).join(', ')}   (password ${info.users[0]?.password})
+
+Pay the sample order:
+
+  curl ${info.apiUrl}/v1/payments \\
+    -H 'Authorization: Bearer ${info.apiKey}' \\
+    -H 'Content-Type: application/json' \\
+    -d '${JSON.stringify(payment)}'
+
+Ctrl-C stops everything. The data is kept.`;
+}

@@ -1,0 +1,55 @@
+#!/usr/bin/env node
+import { CommandError } from './command-error.ts';
+import { runDemo } from './demo/index.ts';
+import { runDev } from './dev.ts';
+import { Lifetime } from './lifetime.ts';
+import { runApi, runMigrate, runWorker } from './production.ts';
+import { readSettings, type Settings } from './settings.ts';
+
+interface Command {
+  summary: string;
+  run(lifetime: Lifetime, settings: Settings, args: string[]): Promise<void>;
+}
+
+const COMMANDS = new Map<string, Command>([
+  ['dev', { summary: 'Run everything on this machine, with a sandbox processor', run: runDev }],
+  [
+    'demo',
+    { summary: 'Walk through payments and appeasements, checking each result', run: runDemo },
+  ],
+  ['migrate', { summary: 'Bring the database at DATABASE_URL up to date', run: runMigrate }],
+  ['api', { summary: 'Serve the API', run: runApi }],
+  ['worker', { summary: 'Run the workflows', run: runWorker }],
+]);
+
+const USAGE = [
+  'Usage: tenderflow <command>',
+  '',
+  ...[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(16)}${summary}`),
+  '',
+  'Settings come from the environment; docs/operations.md lists them.',
+].join('\n');
+
+async function main([name = 'help', ...args]: string[]): Promise<number> {
+  if ([name, ...args].some((word) => ['--help', '-h'].includes(word)) || name === 'help') {
+    console.log(USAGE);
+    return 0;
+  }
+  const lifetime = new Lifetime();
+  // `on`, not `once`: npm passes on the Ctrl-C that the terminal has already sent us.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => lifetime.end());
+  try {
+    const command = COMMANDS.get(name);
+    if (!command) throw new CommandError(`There is no command "${name}".\n\n${USAGE}`);
+    await command.run(lifetime, readSettings(), args);
+    return 0;
+  } catch (error) {
+    if (error === lifetime.signal.reason) return 130;
+    console.error(error instanceof CommandError ? error.message : error);
+    return 1;
+  } finally {
+    await lifetime.stopAll();
+  }
+}
+
+process.exit(await main(process.argv.slice(2)));

@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import { Connection } from '@temporalio/client';
+import { LOOPBACK } from '../listen.ts';
+import { type ServerProcess, startServer } from './processes.ts';
+import { findExecutable } from './temporal-binaries.ts';
+
+export interface TemporalOptions {
+  folder: string;
+  port: number;
+  /** Without one, there is no UI. */
+  uiPort?: number;
+}
+
+const TUNING = [
+  // Survives a kill, and is up to twice as fast as SQLite's defaults.
+  '--sqlite-pragma=journal_mode=WAL',
+  '--sqlite-pragma=synchronous=NORMAL',
+  // Otherwise every step of a workflow waits for a 50 ms tick.
+  '--dynamic-config-value=history.transferProcessorMaxPollRPS=1000',
+  '--dynamic-config-value=system.enableActivityEagerExecution=true',
+];
+
+export async function startTemporal({
+  folder,
+  port,
+  uiPort,
+}: TemporalOptions): Promise<ServerProcess & { address: string }> {
+  const address = `${LOOPBACK}:${port}`;
+  const ui =
+    uiPort === undefined ? ['--headless'] : [`--ui-port=${uiPort}`, '--ui-disable-news-fetch'];
+  const server = await startServer({
+    name: 'Temporal',
+    files: join(folder, 'temporal'),
+    command: await findExecutable('temporal'),
+    args: [
+      'server',
+      'start-dev',
+      `--ip=${LOOPBACK}`,
+      `--port=${port}`,
+      `--db-filename=${join(folder, 'temporal.db')}`,
+      ...ui,
+      ...TUNING,
+    ],
+    async probe() {
+      const connection = Connection.lazy({ address, interceptors: [] });
+      await connection
+        .withDeadline(Date.now() + 2000, () =>
+          connection.workflowService.describeNamespace({ namespace: 'default' }),
+        )
+        .finally(() => connection.close());
+    },
+  });
+  return { ...server, address };
+}

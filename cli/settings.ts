@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import { isNetwork } from '../connectors/http/address-policy.ts';
+import { CommandError } from './command-error.ts';
+
+const whole = (min: number, max: number): z.ZodType<number, unknown> =>
+  z.coerce.number({ error: 'must be a number' }).int().min(min).max(max);
+
+const Environment = z.object({
+  PORT: whole(0, 65_535).optional(),
+  HOST: z.string().default('0.0.0.0'),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, 'must start with postgres://')
+    .optional(),
+  TENDERFLOW_DATA_DIR: z.string().default('.tenderflow'),
+  TENDERFLOW_ENCRYPTION_KEY: z
+    .string()
+    .refine(
+      (key) => /^[A-Za-z0-9+/]{43}=$/.test(key),
+      'must be 32 bytes in base64: `openssl rand -base64 32`',
+    )
+    .optional(),
+  TENDERFLOW_ALLOWED_NETWORKS: z
+    .string()
+    .default('')
+    .transform((list) => list.split(/[\s,]+/).filter(Boolean))
+    .refine((networks) => networks.every(isNetwork), 'must list networks such as 10.1.0.0/16'),
+  TENDERFLOW_TASK_QUEUE: z.string().default('tenderflow'),
+  TENDERFLOW_POOL_SIZE: whole(2, 1000).default(10),
+  TENDERFLOW_WAIT_MS: whole(0, 60_000).default(5000),
+  TENDERFLOW_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+});
+
+export type Settings = z.infer<typeof Environment>;
+
+export const DEFAULT_PORT = 3000;
+
+/** An empty variable counts as unset, since that is what Compose files and CI systems produce. */
+export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
+  const result = Environment.safeParse(
+    Object.fromEntries(Object.entries(env).filter(([, value]) => value)),
+  );
+  if (result.success) return result.data;
+  throw new CommandError(
+    result.error.issues.map(({ path, message }) => `${String(path[0])}: ${message}.`).join('\n'),
+  );
+}
+
+export function need<Name extends keyof Settings>(
+  settings: Settings,
+  name: Name,
+): NonNullable<Settings[Name]> {
+  const value = settings[name];
+  if (value === undefined)
+    throw new CommandError(`${name} must be set. docs/operations.md describes it.`);
+  return value;
+}

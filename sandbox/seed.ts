@@ -1,0 +1,89 @@
+import { randomBytes } from 'node:crypto';
+import { ROLES, type Role, SCOPES } from '../core/access.ts';
+import { Money } from '../core/money.ts';
+import { createApiKey } from '../db/api-keys.ts';
+import type { Db } from '../db/connection.ts';
+import { saveCustomer } from '../db/customers.ts';
+import type { Tx } from '../db/database.ts';
+import { createMerchant } from '../db/merchants.ts';
+import { insertOrder } from '../db/orders.ts';
+import { hashPassword } from '../db/passwords.ts';
+import { saveProcessor } from '../db/processors.ts';
+import type { Vault } from '../db/secrets.ts';
+import { DEFAULT_SITE_ID } from '../db/sites.ts';
+import { tendersOfOrder } from '../db/tenders.ts';
+import { createUser } from '../db/users.ts';
+import { CREDENTIALS } from './credentials.ts';
+
+export interface SeededMerchant {
+  merchantId: string;
+  apiKey: string;
+  users: { username: string; password: string; role: Role }[];
+}
+
+export interface Password {
+  password: string;
+  hash: string;
+}
+
+export async function newPassword(): Promise<Password> {
+  const password = randomBytes(12).toString('base64url');
+  return { password, hash: await hashPassword(password) };
+}
+
+/** A merchant with a key that may do everything, and a user of each role named `prefix` + role. */
+export async function seedMerchant(
+  tx: Tx,
+  name: string,
+  prefix: string,
+  { password, hash }: Password,
+): Promise<SeededMerchant> {
+  const merchantId = await createMerchant(tx, name);
+  const users = ROLES.map((role) => ({ username: `${prefix}${role}`, password, role }));
+  for (const { username, role } of users) {
+    const details = { firstName: null, lastName: null, email: null, active: true };
+    await createUser(tx, { merchantId, username, role, ...details }, hash);
+  }
+  return { merchantId, apiKey: await createApiKey(tx, merchantId, 'Sandbox', SCOPES), users };
+}
+
+/** Run at every start, because the sandbox's port can change. Returns the processor's id. */
+export async function pointAtSandbox(
+  db: Db,
+  vault: Vault,
+  merchantId: string,
+  settings: { urlPrefix: string; timeoutMs?: number },
+): Promise<string> {
+  const { user, ...secrets } = CREDENTIALS;
+  const processor = { merchantId, name: 'sandbox', kind: 'externalPaymentService' };
+  return saveProcessor(db, vault, { ...processor, settings: { ...settings, user }, secrets });
+}
+
+/** An order with no payment yet, for the request that start-up prints. Returns its id. */
+export async function seedOrder(tx: Tx, merchantId: string): Promise<string> {
+  let number = 1;
+  while ((await tendersOfOrder(tx, { merchantId, id: `sample-${number}` })).length > 0) number += 1;
+  const id = `sample-${number}`;
+  const currency = { code: 'USD', digits: 2 };
+  const zero = Money.zero(currency);
+  const customer = { merchantId, id: 'sample-customer', email: 'customer@example.com' };
+  await saveCustomer(tx, { ...customer, firstName: 'Sample', lastName: 'Customer' });
+  await insertOrder(tx, {
+    merchantId,
+    id,
+    siteId: DEFAULT_SITE_ID,
+    customerId: customer.id,
+    state: 'submitted',
+    currency,
+    lines: [
+      { id: 'kettle', name: 'Kettle', quantity: 1, unitPrice: Money.fromMinor('4999', currency) },
+    ],
+    shipping: zero,
+    tax: zero,
+    discount: zero,
+    shippingAddress: null,
+    submittedAt: tx.now,
+    createdAt: tx.now,
+  });
+  return id;
+}
