@@ -1,4 +1,4 @@
-import { isLosslessNumber, LosslessNumber, parse, stringify } from 'lossless-json';
+import { LosslessNumber, parse, stringify } from 'lossless-json';
 import { invalid } from './refusal.ts';
 
 export const MAX_DEPTH = 32;
@@ -55,10 +55,6 @@ export function checkText(value: unknown, path: readonly PropertyKey[] = []): vo
     const memberPath = [...path, Array.isArray(value) ? Number(key) : key];
     checkText(key, memberPath);
     checkText(member, memberPath);
-  }
-  // The library knows its numbers by this key alone, and would write such an object unescaped.
-  if (isLosslessNumber(value)) {
-    throw invalid('invalid_json', 'isLosslessNumber is a reserved name.', fieldName(path));
   }
 }
 

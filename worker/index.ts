@@ -30,7 +30,7 @@ export interface RunningWorker {
 let runtimeInstalled = false;
 
 /** Sends the SDK's logs through ours, and leaves the process's signals to the command. */
-function installRuntime(log: Logger): void {
+export function installRuntime(log: Logger): void {
   if (runtimeInstalled) return;
   runtimeInstalled = true;
   const logger = new DefaultLogger('WARN', ({ level, message, meta }) => {

@@ -42,6 +42,8 @@ export function faultOf(error: unknown): Fault {
 
 export function headersOf({ status, details }: Fault): Record<string, string> {
   if (status === 401) return { 'www-authenticate': 'Bearer' };
+  // The rest of the body is never read, so the connection cannot carry another request.
+  if (status === 413) return { connection: 'close' };
   if (status !== 503 && status !== 429) return {};
   return { 'retry-after': String(details?.retryAfterSeconds ?? 2) };
 }

@@ -1,5 +1,6 @@
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
+import { once } from 'node:events';
 import { isIP, type LookupFunction } from 'node:net';
 import { Agent, request } from 'undici';
 import type { AddressPolicy } from './address-policy.ts';
@@ -65,31 +66,38 @@ export class GuardedClient {
     const fault = this.faultOf(outgoing.url);
     if (fault) return { error: `The URL ${fault}.` };
     const signal = AbortSignal.timeout(timeoutMs);
-    try {
-      const { statusCode, body } = await request(outgoing.url, {
-        method: outgoing.method,
-        headers: { 'user-agent': 'Tenderflow', ...outgoing.headers },
-        body: outgoing.body || null,
-        dispatcher: this.agent,
-        signal,
-      });
-      const chunks: Buffer[] = [];
-      let size = 0;
-      for await (const chunk of body as AsyncIterable<Buffer>) {
-        size += chunk.length;
-        if (size > MAX_REPLY_BYTES) return { error: `The reply is over ${MAX_REPLY_BYTES} bytes.` };
-        chunks.push(chunk);
-      }
-      return { status: statusCode, body: Buffer.concat(chunks) };
-    } catch (error) {
-      if (signal.aborted) return { error: `No complete reply within ${timeoutMs} ms.` };
-      const { message, code } = error as NodeJS.ErrnoException;
-      return { error: `The call failed: ${message || code}.` };
-    }
+    const tooLate = { error: `No complete reply within ${timeoutMs} ms.` };
+    const exchange = this.exchange(outgoing, signal).catch(
+      ({ message, code }: NodeJS.ErrnoException) =>
+        signal.aborted ? tooLate : { error: `The call failed: ${message || code}.` },
+    );
+    // undici does not heed the signal until it has a connection, and then sends nothing.
+    return Promise.race([exchange, once(signal, 'abort').then(() => tooLate)]);
   }
 
   async close(): Promise<void> {
     await this.agent.destroy();
+  }
+
+  private async exchange(
+    outgoing: HttpRequest,
+    signal: AbortSignal,
+  ): Promise<HttpReply | HttpFailure> {
+    const { statusCode, body } = await request(outgoing.url, {
+      method: outgoing.method,
+      headers: { 'user-agent': 'Tenderflow', ...outgoing.headers },
+      body: outgoing.body || null,
+      dispatcher: this.agent,
+      signal,
+    });
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of body as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > MAX_REPLY_BYTES) return { error: `The reply is over ${MAX_REPLY_BYTES} bytes.` };
+      chunks.push(chunk);
+    }
+    return { status: statusCode, body: Buffer.concat(chunks) };
   }
 }
 

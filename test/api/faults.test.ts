@@ -1,0 +1,110 @@
+import { describe, expect, test } from 'vitest';
+import { createActivities } from '../../activities/index.ts';
+import { startPayment } from '../../api/actions/payments.ts';
+import { Database } from '../../db/database.ts';
+import { outboxSize } from '../../db/outbox.ts';
+import { cableTo } from '../support/server.ts';
+import { card, from } from '../support/shop.ts';
+import { stackForTest, useStack } from '../support/stack.ts';
+
+const stack = useStack();
+
+async function behindCable(shop, service) {
+  const { databaseUrl, temporal } = stack.wiring;
+  const port = service === 'Postgres' ? new URL(databaseUrl).port : temporal.address.split(':')[1];
+  const cable = await cableTo(Number(port));
+  const moved = (text) => text.replace(`:${port}`, `:${cable.port}`);
+  const changes =
+    service === 'Postgres'
+      ? { databaseUrl: moved(databaseUrl) }
+      : { temporal: { ...temporal, address: moved(temporal.address) } };
+  return { cable, api: shop.via(await stack.startApi(changes)) };
+}
+
+test.each(['Postgres', 'Temporal'])(
+  'with %s down: 503, nothing written, and the retry pays once',
+  async (service) => {
+    const shop = await stack.shop();
+    const { cable, api } = await behindCable(shop, service);
+    const orderId = await api.order();
+    const pay = () =>
+      api.post('/v1/payments', { orderId, tenders: [card()] }, { 'idempotency-key': 'k' });
+    cable.pull();
+    const { status, headers, body } = await pay();
+    expect([status, headers.get('retry-after'), body.detail]).toEqual([
+      503,
+      '2',
+      expect.stringContaining(service),
+    ]);
+    expect([(await api.get('/readyz')).status, (await api.get('/healthz')).status]).toEqual([
+      503, 200,
+    ]);
+    expect((await shop.read('/v1/payments')).data).toEqual([]);
+    cable.plug();
+    await expect.poll(async () => (await pay()).body.state).toBe('captured');
+    expect(await shop.processorBooks(orderId)).toEqual(['authorization 100.00', 'deposit 100.00']);
+  },
+);
+
+test('reads, and the repeat of a finished request, do not need Temporal', async () => {
+  const { cable, api } = await behindCable(await stack.shop(), 'Temporal');
+  const request = [
+    '/v1/payments',
+    { orderId: await api.order(), tenders: [card()] },
+    { 'idempotency-key': 'k' },
+  ];
+  const { body: payment } = await api.post(...request);
+  cable.pull();
+  expect([await api.read(`/v1/payments/${payment.id}`), (await api.post(...request)).body]).toEqual(
+    [payment, payment],
+  );
+});
+
+test('a payment whose API died between the commit and the start is started by the relay', async () => {
+  const shop = await stack.shop();
+  const request = {
+    orderId: await shop.order(),
+    tenders: [card()],
+    capture: 'automatic',
+    partial: false,
+    metadata: {},
+  };
+  const courier = () => Promise.reject(new Error('The process died.'));
+  const dying = new Database({
+    ...stack.parts,
+    url: stack.wiring.databaseUrl,
+    poolSize: 2,
+    courier,
+  });
+  const id = await dying
+    .transaction((tx) => startPayment(tx, shop.merchantId, request))
+    .finally(() => dying.close());
+  await expect.poll(() => shop.paymentState({ id })).toBe('captured');
+  await expect.poll(() => outboxSize(stack.parts.database)).toBe(0);
+});
+
+describe('a worker that died after its steps committed, and before Temporal heard of them', () => {
+  test.each([1, 2, 3, 4])('is followed by one that pays once (%s steps done)', async (done) => {
+    const own = await stackForTest({ worker: false });
+    const shop = await (await own.shop()).impatient();
+    const steps = createActivities(own.parts);
+    const gift = await shop.account('giftCard', '50');
+    await steps.bookOpeningAmount({ merchantId: shop.merchantId, id: gift.id });
+    const payment = await shop.pay(await shop.order('20'), [from(gift), card()]);
+    const ref = { merchantId: shop.merchantId, id: payment.id };
+    const next = () => steps.nextCapture(ref, Date.now());
+    const sequence = [
+      () => steps.chooseProcessor(ref),
+      () => steps.holdOwnTenders(ref),
+      next,
+      async () => steps.bookCapture(ref, (await next()).captureId),
+    ];
+    for (const step of sequence.slice(0, done)) await step();
+    await own.startWorker();
+    await own.workflow(`payment:${payment.id}`).result();
+    expect([await shop.paymentState(payment), await shop.funds(gift)]).toEqual([
+      'captured',
+      { balance: '30.00', held: '0.00', available: '30.00' },
+    ]);
+  });
+});

@@ -1,0 +1,36 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Lifetime } from '../../cli/lifetime.ts';
+import { freePort } from '../../cli/listen.ts';
+import { startPostgres } from '../../cli/servers/postgres.ts';
+import { startTemporal } from '../../cli/servers/temporal.ts';
+import { findExecutable } from '../../cli/servers/temporal-binaries.ts';
+import { migrate } from '../../db/migrate.ts';
+import { bundleWorkflows } from '../../worker/bundle.ts';
+
+/** One Postgres and one Temporal for the whole run. Each file gets a database and a task queue. */
+export default async function setup({ provide }) {
+  process.env.TENDERFLOW_TEMPORAL_SOURCE ??= 'pypi';
+  const lifetime = new Lifetime();
+  try {
+    const folder = await mkdtemp(join(tmpdir(), 'tenderflow-test-'));
+    lifetime.atEnd(() => rm(folder, { recursive: true, force: true }));
+    const postgres = await startPostgres({ folder, port: await freePort(), password: 'test' });
+    lifetime.atEnd(postgres.stop);
+    const temporal = await startTemporal({ folder, port: await freePort() });
+    lifetime.atEnd(temporal.stop);
+    await migrate(await postgres.database('migrated'));
+    await writeFile(join(folder, 'bundle.js'), await bundleWorkflows());
+    provide('servers', {
+      postgresUrl: await postgres.database('postgres'),
+      temporalAddress: temporal.address,
+      timeSkippingServer: await findExecutable('temporal-test-server'),
+      bundlePath: join(folder, 'bundle.js'),
+    });
+  } catch (error) {
+    await lifetime.stopAll();
+    throw error;
+  }
+  return () => lifetime.stopAll();
+}

@@ -1,0 +1,170 @@
+import { randomBytes } from 'node:crypto';
+import { expect, onTestFinished } from 'vitest';
+import { signatureHeaders } from '../../connectors/http/standard-webhooks.ts';
+import { CREDENTIALS } from '../../sandbox/credentials.ts';
+import { newPassword, pointAtSandbox, seedMerchant } from '../../sandbox/seed.ts';
+import { client, succeeded } from './client.ts';
+import { testServer } from './server.ts';
+
+const password = newPassword();
+
+export const unique = (prefix) => `${prefix}-${randomBytes(5).toString('hex')}`;
+export const card = (token = 'tok_ok', amount = undefined) => ({ type: 'card', token, amount });
+export const from = ({ type, id, code }, amount = undefined) =>
+  code ? { type, code, amount } : { type, accountId: id, amount };
+
+/** A merchant of the test's own. Its books are checked when the test ends. */
+export async function openShop(stack) {
+  const { database, vault } = stack.parts;
+  const secret = await password;
+  const seeded = await database.transaction((tx) =>
+    seedMerchant(tx, 'Test shop', `${unique('u')}-`, secret),
+  );
+  const useProcessorAt = (url, timeoutMs) =>
+    pointAtSandbox(database, vault, seeded.merchantId, {
+      urlPrefix: `${url}/processor`,
+      timeoutMs,
+    });
+  const shop = Object.assign(new Shop(), client(stack.apiUrl, seeded.apiKey), seeded, {
+    stack,
+    useProcessorAt,
+  });
+  shop.processorId = await useProcessorAt(stack.sandboxUrl);
+  onTestFinished(async () => {
+    if (!shop.booksBrokenOnPurpose)
+      expect(await shop.read('/v1/ledger/check')).toEqual({ ok: true, problems: [] });
+  });
+  return shop;
+}
+
+class Shop {
+  async customer(details = {}) {
+    return (
+      await succeeded(
+        this.put(`/v1/customers/${unique('c')}`, { email: 'customer@example.com', ...details }),
+      )
+    ).id;
+  }
+
+  async order(total = '100.00', details = {}) {
+    const lines = [{ id: 'l1', name: 'Lamp', quantity: 1, unitPrice: total }];
+    return (
+      await succeeded(this.put(`/v1/orders/${unique('o')}`, { currency: 'USD', lines, ...details }))
+    ).id;
+  }
+
+  account(type, amount, details = {}) {
+    return succeeded(this.post('/v1/accounts', { type, currency: 'USD', amount, ...details }));
+  }
+
+  pay(orderId, tenders = [card()], details = {}) {
+    return succeeded(this.post('/v1/payments', { orderId, tenders, ...details }));
+  }
+
+  async paidOrder(total = '100.00', tenders = [card()], details = {}) {
+    const orderId = await this.order(total, details);
+    const payment = await this.pay(orderId, tenders);
+    expect(payment.state).toBe('captured');
+    return { orderId, payment, tenderIds: payment.tenders.map(({ id }) => id) };
+  }
+
+  refund(orderId, amount, details = {}) {
+    return this.post('/v1/refunds', { orderId, amount, ...details });
+  }
+
+  async funds({ id }) {
+    const { balance, held, available } = await this.read(`/v1/accounts/${id}`);
+    return { balance, held, available };
+  }
+
+  async refundable(orderId) {
+    return (await this.read(`/v1/orders/${orderId}`)).refundable;
+  }
+
+  async paymentState({ id }) {
+    const { state, failure } = await this.read(`/v1/payments/${id}`);
+    return failure ? `${state} ${failure.code}` : state;
+  }
+
+  async attention() {
+    return (await this.read('/v1/attention')).data.map(({ kind }) => kind);
+  }
+
+  /** What the sandbox processor says that it did. */
+  async processorBooks(orderId) {
+    const { data } = await client(this.stack.sandboxUrl).read(
+      `/processor/operations?orderId=${orderId}`,
+    );
+    return data.map(({ type, amount }) => `${type} ${amount}`);
+  }
+
+  async endpoint(purpose, answer, settings = {}) {
+    const server = await testServer(answer);
+    const { secret } = await succeeded(
+      this.put(`/v1/endpoints/${purpose}`, { url: server.url, ...settings }),
+    );
+    return { ...server, secret };
+  }
+
+  /** Stands between us and the sandbox. `meddle` gets the call, and a way to let it through. */
+  async meddleWithProcessor(meddle, timeoutMs) {
+    const server = await testServer(({ path, headers, text, body }) => {
+      const forward = async () => {
+        const { authorization } = headers;
+        const reply = await client(this.stack.sandboxUrl)
+          .post(path, text, { authorization })
+          .catch(() => 'drop');
+        return reply === 'drop' ? reply : { status: reply.status, body: reply.body };
+      };
+      return meddle({ type: path.split('/').pop(), ...body }, forward);
+    });
+    await this.useProcessorAt(server.url, timeoutMs);
+    const keysOf = (type) =>
+      server.requests.filter(({ path }) => path.endsWith(type)).map(({ body }) => body.requestId);
+    return { ...server, keysOf };
+  }
+
+  processorEvent(reply, secret = CREDENTIALS.eventSecret) {
+    const body = JSON.stringify(reply);
+    const headers = signatureHeaders(secret, unique('evt'), new Date(), body);
+    return client(this.stack.apiUrl).post(
+      `/v1/processors/${this.processorId}/events`,
+      body,
+      headers,
+    );
+  }
+
+  /** A client of the Agent API, or of the Admin API for the role `admin`. */
+  async login(role, api = role === 'admin' ? 'admin' : 'agent') {
+    const { username, password } = this.users.find((user) => user.role === role);
+    const form = new URLSearchParams({ grant_type: 'password', username, password });
+    const { access_token } = await succeeded(
+      client(this.stack.apiUrl).post(`/cc${api}/v1/login`, form),
+    );
+    return { ...client(`${this.stack.apiUrl}/cc${api}/v1/`, access_token), username };
+  }
+
+  /** One credential for each security scheme. */
+  async credentials() {
+    return {
+      apiKey: this.apiKey,
+      agentToken: (await this.login('supervisor')).token,
+      adminToken: (await this.login('admin')).token,
+    };
+  }
+
+  /** The same merchant by way of an API that answers at once, without waiting for a workflow. */
+  async impatient() {
+    const { settings } = this.stack.wiring;
+    this.stack.impatientUrl ??= await this.stack.startApi({
+      settings: { ...settings, TENDERFLOW_WAIT_MS: 0 },
+    });
+    return this.via(this.stack.impatientUrl);
+  }
+
+  via(apiUrl) {
+    return Object.assign(Object.create(this), client(apiUrl, this.apiKey), {
+      stack: { ...this.stack, apiUrl },
+    });
+  }
+}
