@@ -5,12 +5,11 @@ import { closed, type Tender } from '../core/tender.ts';
 import { lockAccounts } from '../db/accounts.ts';
 import { raise } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
-import { findEndpoint } from '../db/endpoints.ts';
 import { deliveryOf, listEvents } from '../db/events.ts';
 import { endHold } from '../db/ledger.ts';
 import { ensureOperation, findOperation, recordOutcome } from '../db/operations.ts';
 import { orderOf } from '../db/orders.ts';
-import { lockPayment, requestCancel, savePayment } from '../db/payments.ts';
+import { lockPayment, requestCancel, savePayment, withdrawValidation } from '../db/payments.ts';
 import { decideAwaitingParts, undoCaptured } from '../db/refund-path.ts';
 import type { Context } from './context.ts';
 import { type Answer, callProcessor } from './processor-call.ts';
@@ -47,6 +46,7 @@ export async function releaseTenders({ database }: Context, ref: Ref): Promise<s
       tenders.push(closed(toReverse ? { ...tender, state: 'authorized' } : tender));
     }
     await savePayment(tx, payment, { ...payment, tenders, stopping: true });
+    await withdrawValidation(tx, payment);
     await decideAwaitingParts(tx, orderOf(payment));
     return cards;
   });
@@ -92,8 +92,7 @@ export async function requiredDelivery(
 ): Promise<DeliveryInput | null> {
   const filter = { merchantId, subjectId: id, type: 'payment.captured' };
   const [event] = await listEvents(database, filter, { limit: 1 });
-  const endpoint = await findEndpoint(database, merchantId, 'result');
-  return event && endpoint ? deliveryOf({ ...event, round: 1 }, endpoint) : null;
+  return (event && (await deliveryOf(database, { ...event, round: 1 }))) ?? null;
 }
 
 export async function undoPayment(

@@ -2,6 +2,7 @@ import type { Operation } from '../core/operation.ts';
 import { refundEntries, reversed } from '../core/posting.ts';
 import type { Ref } from '../core/processes.ts';
 import {
+  isOpen,
   isUnderWay,
   partInState,
   type Refund,
@@ -17,7 +18,7 @@ import { post } from '../db/ledger.ts';
 import { getSettings } from '../db/merchants.ts';
 import { ensureOperation, recordOutcome } from '../db/operations.ts';
 import { saveParts } from '../db/refund-path.ts';
-import { lockRefund } from '../db/refunds.ts';
+import { getRefund, lockRefund } from '../db/refunds.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
 import type { Context } from './context.ts';
 import { type Answer, callProcessor } from './processor-call.ts';
@@ -104,11 +105,22 @@ async function settle(
   return state === 'declined' ? [{ ...partInState(part, 'failed'), failureCode: code }] : [];
 }
 
+/** Null once nothing waits for approval; until then, how long it may wait before it is listed. */
+export async function approvalPatienceMs({ database }: Context, ref: Ref): Promise<number | null> {
+  const { parts } = await getRefund(database, ref);
+  if (!parts.some((part) => part.held && isOpen(part))) return null;
+  return (await getSettings(database, ref.merchantId)).externalRefundOverdueSeconds * SECOND_MS;
+}
+
 export async function listOverdueParts({ database }: Context, ref: Ref): Promise<void> {
   await database.transaction(async (tx) => {
     const { merchantId, orderId, parts } = await lockRefund(tx, ref);
-    for (const { id, amount, state } of parts.filter(waitsForOthers)) {
-      const awaited = state === 'awaitingCapture' ? 'a capture' : 'the outside system';
+    for (const { id, amount, state, held } of parts.filter(waitsForOthers)) {
+      const awaited = held
+        ? 'approval'
+        : state === 'awaitingCapture'
+          ? 'a capture'
+          : 'the outside system';
       const message = `${amount.describe()} of ${ref.id} is still waiting for ${awaited}.`;
       await raise(tx, { merchantId, kind: 'refundOverdue', subjectId: id, orderId, message });
     }

@@ -5,7 +5,7 @@ import type { Ref } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import { failureOf, type Validation, type Verdict } from '../core/validation.ts';
 import { logCall } from '../db/calls.ts';
-import { findEndpoint } from '../db/endpoints.ts';
+import { findEndpoint, targetOf } from '../db/endpoints.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
 import { decideValidation, getValidation, setDeadline } from '../db/validations.ts';
 import type { Context } from './context.ts';
@@ -29,7 +29,7 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
   // The payment was accepted on the promise that it would be checked, so it is not waved through.
   if (!endpoint) return closeValidation(context, ref, 'error');
 
-  const target = { endpoint, secret: vault.open(merchantId, endpoint.sealedSecret), now: clock() };
+  const target = targetOf(vault, endpoint, clock());
   const validate = required(dialectOf(endpoint).validate, 'way to validate');
   const { answer, exchange } = await converse(
     http,

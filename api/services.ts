@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { GuardedClient } from '../connectors/http/guarded-client.ts';
+import type { Mailer } from '../connectors/mail.ts';
 import type { Temporal } from '../connectors/temporal.ts';
 import type { Clock } from '../core/time.ts';
 import type { Changes } from '../db/changes.ts';
@@ -11,6 +12,7 @@ export interface Services {
   changes: Changes;
   temporal: Temporal;
   http: GuardedClient;
+  mailer: Mailer;
   vault: Vault;
   clock: Clock;
   log: Logger;

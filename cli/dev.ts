@@ -22,6 +22,7 @@ export async function runDev(lifetime: Lifetime, settings: Settings): Promise<vo
   const { info, sampleOrderId } = await startStack(lifetime, settings);
   console.log(banner(info, sampleOrderId));
   await lifetime.ended();
+  console.log('Stopping…');
 }
 
 export async function startStack(
@@ -48,14 +49,15 @@ export async function startStack(
   );
   lifetime.signal.throwIfAborted();
   await migrate(databaseUrl);
+  const { app, close, smtpUrl } = await openSandbox(sandboxDatabaseUrl, api.url);
+  lifetime.atEnd(close);
+  sandbox.serve(app);
+  settings.TENDERFLOW_SMTP_URL ??= smtpUrl;
   const temporal = { address, namespace: 'default', taskQueue: settings.TENDERFLOW_TASK_QUEUE };
   const wiring: Wiring = { settings, databaseUrl, temporal, encryptionKey: state.encryptionKey };
   const parts = connect(lifetime, wiring);
   const { shop, demo, sampleOrderId } = await seed(parts, folder, state, sandbox.url);
 
-  const { app, close } = await openSandbox(sandboxDatabaseUrl, api.url, parts.http);
-  lifetime.atEnd(close);
-  sandbox.serve(app);
   await wireWorker(lifetime, wiring);
   api.serve(wireApi(lifetime, wiring, parts));
   // Closed first as well as last, so that requests in flight finish while the rest still runs.
@@ -147,6 +149,7 @@ Tenderflow is ready.
   API          ${info.apiUrl}   (reference at /docs)
   Temporal UI  ${info.temporalUiUrl}
   Sandbox      ${info.sandboxUrl}/processor/operations
+  Mail         ${info.sandboxUrl}/mail
   Postgres     ${info.databaseUrl}
   API key      ${info.apiKey}
   Users        ${info.users.map(({ username }) => username).join(', ')}   (password ${info.users[0]?.password})

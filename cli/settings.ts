@@ -25,6 +25,10 @@ const Environment = z.object({
     .default('')
     .transform((list) => list.split(/[\s,]+/).filter(Boolean))
     .refine((networks) => networks.every(isNetwork), 'must list networks such as 10.1.0.0/16'),
+  TENDERFLOW_SMTP_URL: z
+    .url({ protocol: /^smtps?$/, error: 'must be such as smtps://user:password@host' })
+    .optional(),
+  TENDERFLOW_MAIL_FROM: z.string().default('no-reply@localhost'),
   TENDERFLOW_TASK_QUEUE: z.string().default('tenderflow'),
   TENDERFLOW_POOL_SIZE: whole(2, 1000).default(10),
   TENDERFLOW_WAIT_MS: whole(0, 60_000).default(5000),

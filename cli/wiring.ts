@@ -1,9 +1,11 @@
 /** Puts the parts together, in the same way for production, `dev` and the tests. */
+
 import type { Hono } from 'hono';
 import { type Logger, pino } from 'pino';
 import { createApp } from '../api/app.ts';
 import { addressPolicy } from '../connectors/http/address-policy.ts';
 import { GuardedClient } from '../connectors/http/guarded-client.ts';
+import { Mailer } from '../connectors/mail.ts';
 import { Temporal, type TemporalSettings } from '../connectors/temporal.ts';
 import type { Clock } from '../core/time.ts';
 import { Changes } from '../db/changes.ts';
@@ -24,6 +26,7 @@ export interface Parts {
   database: Database;
   temporal: Temporal;
   http: GuardedClient;
+  mailer: Mailer;
   vault: Vault;
   clock: Clock;
   log: Logger;
@@ -49,6 +52,7 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
     database,
     temporal,
     http,
+    mailer: new Mailer(settings.TENDERFLOW_SMTP_URL, settings.TENDERFLOW_MAIL_FROM),
     clock,
     log,
     vault: new Vault(Buffer.from(wiring.encryptionKey, 'base64')),

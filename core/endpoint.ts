@@ -1,4 +1,9 @@
-export const PURPOSES = ['validation', 'result'] as const;
+export const PURPOSES = [
+  'validation',
+  'result',
+  'appeasementValidation',
+  'appeasementSubmit',
+] as const;
 export type Purpose = (typeof PURPOSES)[number];
 
 /** Where, and in which dialect, we call a merchant for one purpose. */
@@ -17,6 +22,15 @@ export interface Endpoint {
   required: boolean;
   /** When to attempt a delivery, counted from the first attempt. */
   scheduleSeconds: number[];
+  /** The dialect's own settings. */
+  options: Record<string, unknown>;
+}
+
+/** All that a dialect needs to address and sign a call. */
+export interface Target {
+  endpoint: Endpoint;
+  secret: string;
+  now: Date;
 }
 
 export const EVENT_STATES = ['pending', 'delivered', 'refused', 'undelivered'] as const;
@@ -26,7 +40,8 @@ export type EventState = (typeof EVENT_STATES)[number];
 export interface MerchantEvent {
   merchantId: string;
   id: string;
-  purpose: Purpose;
+  /** An email to a customer is delivered, logged and sent again like any other event. */
+  purpose: Purpose | 'email';
   type: string;
   orderId: string | null;
   subjectId: string;
@@ -34,6 +49,8 @@ export interface MerchantEvent {
   state: EventState;
   /** Each "send again" starts a new round of attempts. */
   round: number;
+  /** A payment runs the first round itself, and stands or falls with it. */
+  awaited: boolean;
   createdAt: Date;
 }
 

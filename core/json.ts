@@ -1,4 +1,5 @@
 import { LosslessNumber, parse, stringify } from 'lossless-json';
+import type { Money } from './money.ts';
 import { invalid } from './refusal.ts';
 
 export const MAX_DEPTH = 32;
@@ -25,6 +26,11 @@ export function parseJson(source: string): unknown {
 /** Writes a `LosslessNumber` as a bare JSON number. */
 export function stringifyJson(value: unknown): string {
   return stringify(value) ?? 'null';
+}
+
+/** For a vendor that wants a bare number. It is written from the digits, never by way of a float. */
+export function jsonNumber(amount: Money): LosslessNumber {
+  return new LosslessNumber(amount.toString());
 }
 
 /** Counted on the text, because the parser recurses and would overflow the stack first. */

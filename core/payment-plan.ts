@@ -110,7 +110,8 @@ export function checkCapturable(payment: Payment): void {
 }
 
 /** False once the last capture is under way: from then on money goes back only as a refund. */
-export function isCancelable(payment: Payment): boolean {
-  const finishing = payment.captures.some(({ final, state }) => final && state !== 'failed');
-  return payment.state !== 'captured' && !(finishing && !hasEnded(payment));
+export function isCancelable({ captures, state }: Payment): boolean {
+  return (
+    state === 'failed' || !captures.some((capture) => capture.final && capture.state !== 'failed')
+  );
 }

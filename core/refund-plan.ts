@@ -69,3 +69,7 @@ function takeWhatIsLeft(
     .filter((share) => share.amount.isPositive())
     .map((share) => backTo(share.of, share.amount));
 }
+
+export function partOf(id: string, planned: PlannedPart): RefundPart {
+  return { id, held: false, attempt: 1, reference: null, failureCode: null, ...planned };
+}

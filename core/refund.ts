@@ -44,6 +44,8 @@ export interface RefundPart {
   route: PartRoute;
   accountId: string | null;
   state: PartState;
+  /** Reserved, but not to be paid until a second person has approved. */
+  held: boolean;
   /** Counts retries after a certain failure, each of which needs a new key at the processor. */
   attempt: number;
   reference: string | null;
@@ -86,14 +88,13 @@ export function usesLimit(part: RefundPart): boolean {
 
 /** A part that we paid or are paying. Nothing that anyone says can take it back. */
 export function isOurs(part: RefundPart): boolean {
-  return part.route !== 'external' && usesLimit(part);
+  return part.route !== 'external' && usesLimit(part) && !part.held;
 }
 
 /** Whether the next move is someone else's, so that there is no outcome to wait for. */
 export function waitsForOthers(part: RefundPart): boolean {
-  return (
-    part.state === 'awaitingCapture' || (part.state === 'pending' && part.route === 'external')
-  );
+  if (part.state === 'pending') return part.held || part.route === 'external';
+  return part.state === 'awaitingCapture';
 }
 
 /** Whether our workflow has work to do on the part now. */
@@ -101,10 +102,11 @@ export function isUnderWay(part: RefundPart): boolean {
   return part.state === 'reversing' || (isOpen(part) && !waitsForOthers(part));
 }
 
-/** An appeasement can be edited, which leaves behind the parts that were replaced. */
+/** An appeasement or a return can have its parts replaced, which leaves the old ones behind. */
 export function currentParts({ kind, parts }: Refund): RefundPart[] {
   const current = parts.filter((part) => usesLimit(part) || part.state === 'failed');
-  return kind === 'appeasement' && current.length > 0 ? current : parts;
+  const replaceable = kind === 'appeasement' || kind === 'return';
+  return replaceable && current.length > 0 ? current : parts;
 }
 
 export function stateOfRefund(refund: Refund): RefundState {

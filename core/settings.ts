@@ -1,3 +1,6 @@
+import { DEFAULT_EMAIL, type EmailTemplate } from './appeasement/email.ts';
+import type { Policy } from './appeasement/policies.ts';
+
 export interface MerchantSettings {
   /** How long a manual payment may wait for its captures before the rest is released. */
   authorizationLifetimeSeconds: number;
@@ -5,6 +8,8 @@ export interface MerchantSettings {
   externalRefundOverdueSeconds: number;
   /** Hands every part of an appeasement to the merchant's own system, instead of paying it. */
   settleAppeasementsOutside: boolean;
+  policies: Policy[];
+  appeasementEmail: EmailTemplate;
 }
 
 const WEEK_SECONDS = 7 * 24 * 60 * 60;
@@ -13,4 +18,6 @@ export const DEFAULT_SETTINGS: MerchantSettings = {
   authorizationLifetimeSeconds: WEEK_SECONDS,
   externalRefundOverdueSeconds: WEEK_SECONDS,
   settleAppeasementsOutside: false,
+  policies: [],
+  appeasementEmail: DEFAULT_EMAIL,
 };

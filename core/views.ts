@@ -79,7 +79,7 @@ export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 're
   state: RefundState;
   amount: string;
   currency: string;
-  parts: (Omit<RefundPart, 'amount' | 'attempt'> & { amount: string; currency: string })[];
+  parts: (Omit<RefundPart, 'amount' | 'attempt' | 'held'> & { amount: string; currency: string })[];
   createdAt: string;
 }
 

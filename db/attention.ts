@@ -9,6 +9,7 @@ export const ATTENTION_KINDS = [
   'reversalFailed',
   'refundFailed',
   'refundOverdue',
+  'returnShortfall',
   'eventUndelivered',
 ] as const;
 

@@ -70,12 +70,17 @@ export class Database extends Db {
     return this.within(sql`begin isolation level repeatable read read only`, work);
   }
 
+  /** Does the work and rolls it back, to learn what it would do. */
+  async rehearse<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.within(sql`begin`, work, false);
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.followUps);
     await this.pool.end();
   }
 
-  private async within<T>(begin: Sql, work: (tx: Tx) => Promise<T>): Promise<T> {
+  private async within<T>(begin: Sql, work: (tx: Tx) => Promise<T>, keep = true): Promise<T> {
     const client = await this.pool.connect().catch((error: unknown) => {
       throw new Unavailable('Postgres', error);
     });
@@ -84,8 +89,8 @@ export class Database extends Db {
     try {
       await tx.run(begin);
       const result = await work(tx);
-      await tx.run(sql`commit`);
-      this.followUp(tx);
+      await tx.run(keep ? sql`commit` : sql`rollback`);
+      if (keep) this.followUp(tx);
       return result;
     } catch (error) {
       // Closing the connection rolls back too, and does not wait for a server that is gone.

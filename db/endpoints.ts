@@ -1,5 +1,6 @@
-import type { Endpoint, Purpose } from '../core/endpoint.ts';
+import type { Endpoint, Purpose, Target } from '../core/endpoint.ts';
 import type { Db } from './connection.ts';
+import type { Vault } from './secrets.ts';
 import { json, matching, sql, upsert } from './sql.ts';
 
 export interface StoredEndpoint extends Endpoint {
@@ -36,4 +37,8 @@ export async function saveEndpoint(db: Db, endpoint: StoredEndpoint): Promise<vo
 
 export async function deleteEndpoint(db: Db, merchantId: string, purpose: Purpose): Promise<void> {
   await db.run(sql`delete from endpoints where ${matching({ merchantId, purpose })}`);
+}
+
+export function targetOf(vault: Vault, endpoint: StoredEndpoint, now: Date): Target {
+  return { endpoint, secret: vault.open(endpoint.merchantId, endpoint.sealedSecret), now };
 }

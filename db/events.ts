@@ -1,4 +1,4 @@
-import type { Endpoint, EventState, MerchantEvent } from '../core/endpoint.ts';
+import type { EventState, MerchantEvent } from '../core/endpoint.ts';
 import { parseJson, stringifyJson } from '../core/json.ts';
 import { type DeliveryInput, type Ref, refOf, start } from '../core/processes.ts';
 import { conflict, notFound } from '../core/refusal.ts';
@@ -9,33 +9,69 @@ import { findEndpoint } from './endpoints.ts';
 import { newId } from './ids.ts';
 import { identifies, insertInto, matching, type PageRequest, paged, type Sql, sql } from './sql.ts';
 
-export type NewEvent = Omit<MerchantEvent, 'id' | 'state' | 'round' | 'createdAt'> & {
-  /** False if the caller runs the delivery itself. */
-  deliver?: boolean;
+export type NewEvent = Omit<
+  MerchantEvent,
+  'id' | 'data' | 'state' | 'round' | 'awaited' | 'createdAt'
+> & {
+  /** Called only if there is someone to tell. */
+  data(): object | Promise<object>;
+  awaited?: boolean;
 };
 
-export function deliveryOf(event: Ref & { round: number }, endpoint: Endpoint): DeliveryInput {
-  const scheduleMs = endpoint.scheduleSeconds.map((seconds) => seconds * SECOND_MS);
-  return { ...refOf(event), round: event.round, scheduleMs };
+const EMAIL_SCHEDULE_SECONDS = [0, 60, 600, 3600, 4 * 3600];
+
+/** Undefined if there is nowhere to deliver to. */
+export async function deliveryOf(
+  db: Db,
+  event: Pick<MerchantEvent, 'merchantId' | 'id' | 'purpose' | 'round'>,
+): Promise<DeliveryInput | undefined> {
+  const { merchantId, purpose, round } = event;
+  const schedule =
+    purpose === 'email'
+      ? EMAIL_SCHEDULE_SECONDS
+      : (await findEndpoint(db, merchantId, purpose))?.scheduleSeconds;
+  return (
+    schedule && {
+      ...refOf(event),
+      round,
+      scheduleMs: schedule.map((seconds) => seconds * SECOND_MS),
+    }
+  );
 }
 
 /** Commits an event with the change that it reports. A merchant with no endpoint has no events. */
-export async function publish(tx: Tx, { deliver = true, ...news }: NewEvent): Promise<void> {
-  const endpoint = await findEndpoint(tx, news.merchantId, news.purpose);
-  if (!endpoint) return;
-  const event = { ...news, id: newId('evt'), state: 'pending', round: 1, createdAt: tx.now };
-  await tx.run(insertInto('events', { ...event, data: stringifyJson(event.data) }));
-  if (deliver) await tx.tell(start('delivery', deliveryOf(event, endpoint)));
+export async function publish(tx: Tx, { awaited = false, data, ...news }: NewEvent): Promise<void> {
+  const event = {
+    ...news,
+    id: newId('evt'),
+    state: 'pending',
+    round: 1,
+    awaited,
+    createdAt: tx.now,
+  };
+  const delivery = await deliveryOf(tx, event);
+  if (!delivery) return;
+  await tx.run(insertInto('events', { ...event, data: stringifyJson(await data()) }));
+  if (!awaited) await tx.tell(start('delivery', delivery));
 }
 
 /** Starts a new round of attempts, which supersedes a round that is still running. */
 export async function sendAgain(tx: Tx, ref: Ref): Promise<void> {
-  const { purpose } = await getEvent(tx, ref);
-  const endpoint = await findEndpoint(tx, ref.merchantId, purpose);
-  if (!endpoint) throw conflict('endpoint_not_set', `There is no ${purpose} endpoint to send to.`);
-  const { round } = await tx.one<{ round: number }>(sql`
-    update events set round = round + 1, state = 'pending' where ${identifies(ref)} returning round`);
-  await tx.tell(start('delivery', deliveryOf({ ...ref, round }, endpoint)));
+  const before = await getEvent(tx, ref);
+  if (before.awaited && before.round === 1 && before.state === 'pending') {
+    throw conflict(
+      'delivery_running',
+      'A payment depends on this delivery. Let its schedule run out first.',
+    );
+  }
+  await tx.run(
+    sql`update events set round = round + 1, state = 'pending' where ${identifies(ref)}`,
+  );
+  const event = await getEvent(tx, ref);
+  const delivery = await deliveryOf(tx, event);
+  if (!delivery)
+    throw conflict('endpoint_not_set', `There is no ${event.purpose} endpoint to send to.`);
+  await tx.tell(start('delivery', delivery));
 }
 
 async function select(db: Db, condition: Sql): Promise<MerchantEvent[]> {

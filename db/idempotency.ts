@@ -11,7 +11,7 @@ export interface IdempotencyKey {
 }
 
 /** The id of what an earlier request with this key made. */
-async function findResult(db: Db, request: IdempotencyKey): Promise<string | undefined> {
+export async function findResult(db: Db, request: IdempotencyKey): Promise<string | undefined> {
   const { fingerprint, ...key } = request;
   const row = await db.maybe<{ fingerprint: Buffer; resourceId: string }>(
     sql`select fingerprint, resource_id from idempotency_keys where ${matching(key)}`,

@@ -1,5 +1,5 @@
 import { DEFAULT_SETTINGS, type MerchantSettings } from '../core/settings.ts';
-import { seedCatalog } from './catalog.ts';
+import { seedCatalog } from './appeasements/catalog.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { newId } from './ids.ts';
@@ -40,4 +40,9 @@ export async function changeSettings(
   await db.run(
     sql`update merchants set settings = settings || ${json(changes)} where id = ${merchantId}`,
   );
+}
+
+/** Makes changes to a merchant's own definitions take turns. Payments do not wait for it. */
+export async function lockMerchant(tx: Tx, id: string): Promise<void> {
+  await tx.run(sql`select from merchants where id = ${id} for no key update`);
 }

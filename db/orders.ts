@@ -1,4 +1,4 @@
-import type { Order, OrderLine } from '../core/order.ts';
+import { type Order, totalOf } from '../core/order.ts';
 import type { Ref } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
 import type { Db } from './connection.ts';
@@ -7,7 +7,9 @@ import {
   assign,
   currencyColumns,
   currencyOf,
+  document,
   empty,
+  fromDocument,
   identifies,
   insertInto,
   json,
@@ -17,9 +19,7 @@ import {
   sql,
 } from './sql.ts';
 
-type Row = Stored<Omit<Order, 'lines'>, 'shipping' | 'tax' | 'discount'> & {
-  lines: (Omit<OrderLine, 'unitPrice'> & { unitPrice: string })[];
-};
+type Row = Stored<Order, 'shipping' | 'tax' | 'discount'>;
 
 async function select(db: Db, ref: Ref, lock: Sql, field?: string): Promise<Order> {
   const row = await db.maybe<Row>(sql`select * from orders where ${identifies(ref)} ${lock}`);
@@ -27,7 +27,7 @@ async function select(db: Db, ref: Ref, lock: Sql, field?: string): Promise<Orde
   return {
     ...row,
     currency: currencyOf(row),
-    lines: row.lines.map((line) => ({ ...line, unitPrice: moneyOf(row, line.unitPrice) })),
+    lines: fromDocument(row.lines),
     shipping: moneyOf(row, row.shipping),
     tax: moneyOf(row, row.tax),
     discount: moneyOf(row, row.discount),
@@ -63,10 +63,11 @@ function columnsOf(order: Order): Record<string, unknown> {
     customerId: order.customerId,
     state: order.state,
     ...currencyColumns(order.currency),
-    lines: json(order.lines.map((line) => ({ ...line, unitPrice: line.unitPrice.toMinor() }))),
+    lines: document(order.lines),
     shipping: order.shipping,
     tax: order.tax,
     discount: order.discount,
+    total: totalOf(order),
     shippingAddress: json(order.shippingAddress),
     submittedAt: order.submittedAt,
   };

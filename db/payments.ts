@@ -1,4 +1,4 @@
-import { type Capture, type Payment, type PaymentState, stopped } from '../core/payment.ts';
+import { type Payment, type PaymentState, stopped } from '../core/payment.ts';
 import { isCancelable } from '../core/payment-plan.ts';
 import { type Ref, wake } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
@@ -10,6 +10,8 @@ import { lockOrderOf } from './orders.ts';
 import {
   assign,
   currencyColumns,
+  document,
+  fromDocument,
   identifies,
   insertInto,
   json,
@@ -24,9 +26,7 @@ import {
 import { insertTenders, selectTenders, updateTender } from './tenders.ts';
 import { decideValidation } from './validations.ts';
 
-type Row = Stored<Omit<Payment, 'tenders' | 'captures'>, 'amount'> & {
-  captures: (Omit<Capture, 'parts'> & { parts: { tenderId: string; amount: string }[] })[];
-};
+type Row = Stored<Omit<Payment, 'tenders'>, 'amount'>;
 
 async function select(db: Db, merchantId: string, condition: Sql): Promise<Payment[]> {
   const rows = await db.rows<Row>(
@@ -42,10 +42,7 @@ async function select(db: Db, merchantId: string, condition: Sql): Promise<Payme
     ...row,
     amount: moneyOf(row, row.amount),
     tenders: tenders.filter((tender) => tender.paymentId === row.id),
-    captures: row.captures.map((capture) => ({
-      ...capture,
-      parts: capture.parts.map((part) => ({ ...part, amount: moneyOf(row, part.amount) })),
-    })),
+    captures: fromDocument(row.captures),
   }));
 }
 
@@ -75,11 +72,7 @@ export async function listPayments(
 
 function changingColumns(payment: Payment): Record<string, unknown> {
   const { state, amount, stopping, actionUrl, expiresAt } = payment;
-  const captures = payment.captures.map((capture) => ({
-    ...capture,
-    parts: capture.parts.map((part) => ({ ...part, amount: part.amount.toMinor() })),
-  }));
-  const documents = { captures: json(captures), failure: json(payment.failure) };
+  const documents = { captures: document(payment.captures), failure: json(payment.failure) };
   return { state, amount, stopping, actionUrl, expiresAt, ...documents };
 }
 
@@ -127,9 +120,8 @@ async function publishState(tx: Tx, payment: Payment): Promise<void> {
     type: `payment.${payment.state}`,
     orderId: payment.orderId,
     subjectId: payment.id,
-    data: { payment: paymentView(payment) },
-    // The payment's own workflow delivers a result that the payment depends on.
-    deliver: !(payment.state === 'captured' && payment.resultRequired),
+    data: () => ({ payment: paymentView(payment) }),
+    awaited: payment.state === 'captured' && payment.resultRequired,
   });
 }
 
@@ -139,10 +131,15 @@ export async function requestCancel(tx: Tx, ref: Ref): Promise<boolean> {
   if (!isCancelable(payment)) return false;
   if (payment.stopping) return true;
   await savePayment(tx, payment, stopped(payment, null));
-  if (payment.validationId) {
-    const validation = { merchantId: ref.merchantId, id: payment.validationId };
-    await decideValidation(tx, validation, { approved: false, cause: 'canceled' });
-  }
+  await withdrawValidation(tx, payment);
   await tx.tell(wake('payment', ref, 'cancel requested'));
   return true;
+}
+
+/** A payment that is stopping has no use for a verdict any more. */
+export async function withdrawValidation(
+  tx: Tx,
+  { merchantId, validationId: id }: Payment,
+): Promise<void> {
+  if (id) await decideValidation(tx, { merchantId, id }, { approved: false, cause: 'canceled' });
 }

@@ -6,6 +6,7 @@
 import type { Capture, Payment } from '../core/payment.ts';
 import { type Message, type Ref, run } from '../core/processes.ts';
 import {
+  isBooked,
   isOpen,
   partInState,
   partLocked,
@@ -15,21 +16,22 @@ import {
   waitsForOthers,
   withParts,
 } from '../core/refund.ts';
-import { type PlannedPart, planUndo } from '../core/refund-plan.ts';
+import { type PlannedPart, partOf, planUndo } from '../core/refund-plan.ts';
 import { refundView } from '../core/views.ts';
-import { followParts } from './appeasements.ts';
+import { followAppeasement } from './appeasements/progress.ts';
 import { raise, resolve } from './attention.ts';
 import type { Tx } from './database.ts';
 import { publish } from './events.ts';
 import { newId } from './ids.ts';
 import { lockOrder, orderOf } from './orders.ts';
 import { getRefund, limitOf, selectParts } from './refunds.ts';
+import { followReturn, reviewShortfall } from './returns.ts';
 import { assign, currencyColumns, identifies, insertInto, matching, sql } from './sql.ts';
 
 export type NewRefund = Pick<Refund, 'merchantId' | 'orderId' | 'kind' | 'reason'>;
 
-export function newPart(planned: PlannedPart & { id?: string }): RefundPart {
-  return { id: newId('part'), attempt: 1, reference: null, failureCode: null, ...planned };
+export function newPart(planned: PlannedPart): RefundPart {
+  return partOf(newId('part'), planned);
 }
 
 async function checkLimit(tx: Tx, refund: NewRefund, parts: readonly RefundPart[]): Promise<void> {
@@ -66,6 +68,7 @@ export async function addParts(
   }));
   await tx.run(insertInto('refund_parts', ...rows));
   const after = { ...before, parts: [...before.parts, ...parts] };
+  if (before.parts.length > 0) await reviewShortfall(tx, after);
   if (parts.some(waitsForOthers)) await publishRefund(tx, after, 'refund.requested');
   if (parts.some(isOpen)) await tx.tell(runRefund(after, 'reserved'));
   return after;
@@ -102,7 +105,7 @@ export async function confirmPart(
 ): Promise<Refund> {
   if (part.route !== 'external') throw partLocked(part, 'completed from outside');
   if (part.state === 'confirmed' || part.state === 'succeeded') return refund;
-  if (part.state !== 'pending') throw partLocked(part, 'completed');
+  if (part.state !== 'pending' || part.held) throw partLocked(part, 'completed');
   const confirmed = { ...partInState(part, 'confirmed'), reference };
   return changeParts(tx, refund, [confirmed], 'part paid outside');
 }
@@ -148,9 +151,9 @@ export async function saveParts(
 ): Promise<Refund> {
   if (changed.length === 0) return before;
   const { merchantId, orderId } = before;
-  for (const { id, amount, state, attempt, reference, failureCode } of changed) {
+  for (const { id, amount, state, held, attempt, reference, failureCode } of changed) {
     await tx.run(sql`
-      update refund_parts set ${assign({ state, attempt, reference, failureCode })}
+      update refund_parts set ${assign({ state, held, attempt, reference, failureCode })}
       where ${identifies({ merchantId, id })}`);
     await resolve(tx, { merchantId, id });
     if (state === 'failed') {
@@ -163,7 +166,10 @@ export async function saveParts(
   if (state !== 'pending' && state !== stateOfRefund(before)) {
     await publishRefund(tx, after, `refund.${state}`);
   }
-  if (after.kind === 'appeasement') await followParts(tx, after, changed);
+  if (after.kind === 'appeasement') await followAppeasement(tx, after, changed);
+  if (after.kind === 'return') await followReturn(tx, after);
+  // A part that is merely being booked was counted before, and is counted still.
+  if (changed.some((part) => !isBooked(part))) await reviewShortfall(tx, after);
   tx.touch(after.id);
   return after;
 }
@@ -176,6 +182,6 @@ async function publishRefund(tx: Tx, refund: Refund, type: string): Promise<void
   // An appeasement has a webhook of its own, and what was imported is no news to the merchant.
   if (refund.kind === 'appeasement' || refund.kind === 'imported') return;
   const { merchantId, orderId, id: subjectId } = refund;
-  const data = { refund: refundView(refund) };
+  const data = (): object => ({ refund: refundView(refund) });
   await publish(tx, { merchantId, purpose: 'result', type, orderId, subjectId, data });
 }

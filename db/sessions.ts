@@ -1,5 +1,7 @@
 import type { Role } from '../core/access.ts';
+import { later, MINUTE_MS } from '../core/time.ts';
 import type { Db } from './connection.ts';
+import { newId } from './ids.ts';
 import { digest, newToken } from './secrets.ts';
 import { insertInto, sql } from './sql.ts';
 
@@ -8,23 +10,33 @@ export type Audience = 'agent' | 'admin' | 'store';
 
 export interface Session {
   merchantId: string;
+  /** Given when a token is refreshed, so that the new one belongs to the same login. */
+  loginId?: string;
   audience: Audience;
   userId: string | null;
   apiKeyId: string | null;
   customerId: string | null;
-  expiresAt: Date;
 }
 
 export interface ActiveSession extends Session {
   /** As it is now, not as it was at login. Null for a shopper. */
   role: Role | null;
   username: string | null;
+  expiresAt: Date;
 }
 
-export async function openSession(db: Db, session: Session): Promise<string> {
-  const token = newToken('tft');
-  await db.run(insertInto('sessions', { ...session, tokenHash: digest(token) }));
-  return token;
+export const TOKEN_LIFETIME_MS = 15 * MINUTE_MS;
+
+export async function openSession(
+  db: Db,
+  { merchantId, loginId = newId('log'), audience, userId, apiKeyId, customerId }: Session,
+  now: Date,
+  lifetimeMs: number = TOKEN_LIFETIME_MS,
+): Promise<{ token: string; expiresAt: Date }> {
+  const [token, expiresAt] = [newToken('tft'), later(now, lifetimeMs)];
+  const holder = { merchantId, loginId, audience, userId, apiKeyId, customerId };
+  await db.run(insertInto('sessions', { ...holder, expiresAt, tokenHash: digest(token) }));
+  return { token, expiresAt };
 }
 
 /** A session ends with its user or its key. */
@@ -35,7 +47,7 @@ export async function findSession(
   now: Date,
 ): Promise<ActiveSession | undefined> {
   return db.maybe<ActiveSession>(sql`
-    select s.merchant_id, s.audience, s.user_id, s.api_key_id, s.customer_id, s.expires_at,
+    select s.merchant_id, s.login_id, s.audience, s.user_id, s.api_key_id, s.customer_id, s.expires_at,
       u.username, coalesce(u.role, case when 'admin' = any(k.scopes) then 'admin' end) as role
     from sessions s
     left join users u on (u.merchant_id, u.id) = (s.merchant_id, s.user_id)
@@ -45,7 +57,9 @@ export async function findSession(
 }
 
 export async function closeSession(db: Db, token: string): Promise<void> {
-  await db.run(sql`delete from sessions where token_hash = ${digest(token)}`);
+  await db.run(sql`
+    delete from sessions
+    where login_id = (select login_id from sessions where token_hash = ${digest(token)})`);
 }
 
 export async function forgetExpiredSessions(db: Db, now: Date): Promise<void> {

@@ -46,6 +46,21 @@ export function json(value: unknown): string | null {
   return value === null ? null : JSON.stringify(value);
 }
 
+/** As `json`, for a value with amounts inside. Each is stored in minor units, with its currency. */
+export function document(value: unknown): string {
+  return JSON.stringify(value, (_, member) =>
+    member instanceof Money
+      ? { minorUnits: member.toMinor(), ...currencyColumns(member.currency) }
+      : member,
+  );
+}
+
+export function fromDocument<T>(stored: T): T {
+  return JSON.parse(JSON.stringify(stored), (_, member) =>
+    member?.minorUnits ? moneyOf(member, member.minorUnits) : member,
+  );
+}
+
 export interface CurrencyColumns {
   currency: string;
   digits: number;

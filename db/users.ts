@@ -3,7 +3,7 @@ import type { Ref } from '../core/processes.ts';
 import { conflict, notFound } from '../core/refusal.ts';
 import type { Db } from './connection.ts';
 import { newId } from './ids.ts';
-import { identifies, insertInto, sql } from './sql.ts';
+import { assign, identifies, insertInto, sql } from './sql.ts';
 
 const COLUMNS = sql`merchant_id, id, username, role, first_name, last_name, email, active`;
 
@@ -34,4 +34,23 @@ export async function findLogin(
 ): Promise<(User & { passwordHash: string }) | undefined> {
   return db.maybe(sql`
     select ${COLUMNS}, password_hash from users where lower(username) = lower(${username}) and active`);
+}
+
+/** A new password ends the user's sessions, since it is often changed because it was seen. */
+export async function updateUser(db: Db, user: User, passwordHash?: string): Promise<void> {
+  const { role, firstName, lastName, email, active } = user;
+  const columns = {
+    role,
+    firstName,
+    lastName,
+    email,
+    active,
+    ...(passwordHash && { passwordHash }),
+  };
+  await db.run(sql`update users set ${assign(columns)} where ${identifies(user)}`);
+  if (passwordHash || !active) {
+    await db.run(
+      sql`delete from sessions where merchant_id = ${user.merchantId} and user_id = ${user.id}`,
+    );
+  }
 }

@@ -1,22 +1,22 @@
 import { Hono } from 'hono';
-import type { GuardedClient } from '../connectors/http/guarded-client.ts';
+import { addressPolicy, LOOPBACK_NETWORKS } from '../connectors/http/address-policy.ts';
+import { GuardedClient } from '../connectors/http/guarded-client.ts';
 import { signatureHeaders } from '../connectors/http/standard-webhooks.ts';
 import type { ServiceReply } from '../connectors/processors/external-payment-service/protocol.ts';
 import { Books } from './books.ts';
 import { CREDENTIALS } from './credentials.ts';
+import { openMailbox } from './mailbox.ts';
 import { merchantApp } from './merchant.ts';
 import { processorApp } from './processor.ts';
 
 export interface Sandbox {
   app: Hono;
-  close(): Promise<void>;
+  smtpUrl: string;
+  close(): Promise<unknown>;
 }
 
-export async function openSandbox(
-  databaseUrl: string,
-  apiUrl: string,
-  http: GuardedClient,
-): Promise<Sandbox> {
+export async function openSandbox(databaseUrl: string, apiUrl: string): Promise<Sandbox> {
+  const http = new GuardedClient(addressPolicy(LOOPBACK_NETWORKS));
   const books = new Books(databaseUrl);
   await books.open();
 
@@ -27,8 +27,14 @@ export async function openSandbox(
     await http.send({ method: 'POST', url, headers, body }, 5000);
   }
 
+  const mailbox = await openMailbox();
   const app = new Hono()
+    .route('/mail', mailbox.app)
     .route('/processor', processorApp({ books, sendEvent }))
     .route('/merchant', merchantApp());
-  return { app, close: () => books.close() };
+  return {
+    app,
+    smtpUrl: mailbox.smtpUrl,
+    close: () => Promise.all([mailbox.close(), books.close(), http.close()]),
+  };
 }

@@ -4,6 +4,7 @@ import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import { forgetOldCodes } from '../db/gift-cards.ts';
 import { type Courier, claimOverdue, deliver } from '../db/outbox.ts';
 import { forgetExpiredSessions } from '../db/sessions.ts';
+import { forgetOldThrottles } from '../db/throttles.ts';
 
 const RELAY_BATCH = 50;
 
@@ -32,6 +33,7 @@ export async function runChores(
       await Promise.all(overdue.map((queued) => deliver(database, courier, queued)));
     }),
     every(MINUTE_MS, 'forget expired secrets', async () => {
+      await forgetOldThrottles(database, clock());
       await forgetOldCodes(database, clock());
       await forgetExpiredSessions(database, clock());
     }),

@@ -1,5 +1,6 @@
 import {
   DefaultLogger,
+  GracefulShutdownPeriodExpiredError,
   makeTelemetryFilterString,
   NativeConnection,
   Runtime,
@@ -60,16 +61,25 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     // Calls mostly wait, so slots are cheap, and a merchant that hangs must not use them all up.
     maxConcurrentActivityTaskExecutions: 1000,
     maxCachedWorkflows: 500,
+    // A call that is still open by then is left for the next worker to make again.
+    shutdownForceTime: '10s',
     // If this worker dies, how long its workflows wait before another takes them.
     stickyQueueScheduleToStartTimeout: '3s',
   });
   const stopping = new AbortController();
   const chores = runChores(context, courier, stopping.signal);
-  const finished = worker.run().finally(async () => {
-    stopping.abort();
-    await chores;
-    await connection.close();
-  });
+  const finished = worker
+    .run()
+    .then(
+      () => connection.close(),
+      (error: unknown) => {
+        if (!(error instanceof GracefulShutdownPeriodExpiredError)) throw error;
+      },
+    )
+    .finally(() => {
+      stopping.abort();
+      return chores;
+    });
   return {
     finished,
     async stop() {

@@ -1,7 +1,23 @@
 import type { Ref } from '../core/processes.ts';
 import { refund } from './refund.ts';
+import { books } from './steps.ts';
+import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 
-/** A submitted appeasement has been reserved against the limit, and is paid like any refund. */
+/** A submitted appeasement is reserved already. Once it may go ahead, it is paid like any refund. */
 export async function appeasement(ref: Ref): Promise<void> {
+  await uninterrupted(() => awaitApproval(ref));
   await refund(ref);
+}
+
+/** Ends on approval and on rejection alike: a rejection cancels the parts, and leaves none to pay. */
+async function awaitApproval(ref: Ref): Promise<void> {
+  const submittedMs = Date.now();
+  for (;;) {
+    const woken = listen();
+    const patienceMs = await books.approvalPatienceMs(ref);
+    if (patienceMs === null) return;
+    if (await waitUntil('approval by a second person', woken, submittedMs + patienceMs)) continue;
+    await books.listOverdueParts(ref);
+    await waitUntil('approval by a second person (overdue)', woken, FOREVER);
+  }
 }

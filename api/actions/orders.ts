@@ -1,13 +1,17 @@
 import { z } from 'zod';
 import { Money } from '../../core/money.ts';
 import { checkEdit, checkOrder, ORDER_STATES, type Order } from '../../core/order.ts';
+import { hasEnded } from '../../core/payment.ts';
 import { type Ref, run } from '../../core/processes.ts';
+import { checkReturnedLines } from '../../core/returns/shares.ts';
 import { isUnbookedImport } from '../../core/tender.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import { getCustomer } from '../../db/customers.ts';
 import type { Tx } from '../../db/database.ts';
 import { coveredOf } from '../../db/due.ts';
 import { insertOrder, lockOrder, updateOrder } from '../../db/orders.ts';
+import { paymentsOfOrder, requestCancel } from '../../db/payments.ts';
+import { returnsOfOrder } from '../../db/returns.ts';
 import { DEFAULT_SITE_ID, getSite } from '../../db/sites.ts';
 import { tendersOfOrder } from '../../db/tenders.ts';
 import {
@@ -74,11 +78,20 @@ export async function putOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<voi
     const hasMoney =
       covered.isPositive() || tenders.some((t) => t.imported || t.captured.isPositive());
     if (hasMoney) checkEdit(before, order, covered);
+    checkReturnedLines(before, order, await returnsOfOrder(tx, ref));
     await updateOrder(tx, order);
+    if (order.state === 'canceled' && before.state !== 'canceled') await stopPayments(tx, order);
   }
   if (input.tenders?.length) tenders = await importTenders(tx, order, tenders, input.tenders);
   if (tenders.some((tender) => isUnbookedImport(order, tender))) {
     await tx.tell(run('importOrder', ref, 'tenders to book'));
+  }
+}
+
+/** An authorized payment is left for its own cancellation, its expiry or the periodic reversal. */
+async function stopPayments(tx: Tx, order: Order): Promise<void> {
+  for (const payment of await paymentsOfOrder(tx, order)) {
+    if (!hasEnded(payment) && payment.state !== 'authorized') await requestCancel(tx, payment);
   }
 }
 

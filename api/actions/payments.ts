@@ -16,7 +16,7 @@ import { listEndpoints } from '../../db/endpoints.ts';
 import { findGiftCard } from '../../db/gift-cards.ts';
 import { newId } from '../../db/ids.ts';
 import { getSettings } from '../../db/merchants.ts';
-import { lockOrder } from '../../db/orders.ts';
+import { getOrder, lockOrder, orderOf } from '../../db/orders.ts';
 import { insertPayment, lockPayment, savePayment } from '../../db/payments.ts';
 import { tendersOfOrder } from '../../db/tenders.ts';
 import { insertValidation } from '../../db/validations.ts';
@@ -222,6 +222,9 @@ export async function requestCapture(
   const { currency } = payment.amount;
   const asked = text === undefined ? null : Money.parsePositive(text, currency, 'amount');
   checkCapturable(payment);
+  if ((await getOrder(tx, orderOf(payment))).state === 'canceled') {
+    throw conflict('order_not_payable', 'The order is canceled.');
+  }
   const id = newId('cap');
   await savePayment(tx, payment, withCapture(payment, { id, amount: asked, final }));
   await tx.tell(wake('payment', ref, 'capture requested'));

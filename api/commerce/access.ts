@@ -1,16 +1,17 @@
 import { z } from 'zod';
 import { hasRole, type Role } from '../../core/access.ts';
+import { invalid, required } from '../../core/refusal.ts';
 import { DEFAULT_LANGUAGE } from '../../core/translations.ts';
 import { type ActiveSession, type Audience, findSession } from '../../db/sessions.ts';
 import type { Author } from '../actions/appeasements/request.ts';
 import { bearerToken, forbidden, unauthenticated } from '../http/access.ts';
-import type { Access, Headers } from '../http/route.ts';
+import type { Access, Headers, Principal } from '../http/route.ts';
 import { Id, parseWith } from '../http/schemas.ts';
 import type { Services } from '../services.ts';
 
 export type StaffApi = 'agent' | 'admin';
 
-export interface Staff extends Author {
+export interface Staff extends Author, Principal {
   session: ActiveSession;
   language: string;
 }
@@ -48,6 +49,7 @@ export function staff(api: StaffApi, role: Role = api): Access<Staff> {
         parseWith(Id.optional(), headers[header.toLowerCase()] || undefined, [header]);
       return {
         merchantId: session.merchantId,
+        actor: session.username ?? session.apiKeyId ?? '',
         api,
         username: session.username,
         siteId: named('X-CCSite'),
@@ -57,4 +59,28 @@ export function staff(api: StaffApi, role: Role = api): Access<Staff> {
       };
     },
   };
+}
+
+export interface Shopper extends Principal {
+  customerId: string;
+}
+
+export const shopper: Access<Shopper> = {
+  scheme: 'storeToken',
+  description: "Needs a shopper's token, from POST /v1/customers/{id}/tokens.",
+  async authenticate(headers, services) {
+    const session = await sessionOf('store', headers, services);
+    const customerId = required(session.customerId, 'customer');
+    return { merchantId: session.merchantId, actor: `shopper ${customerId}`, customerId };
+  },
+};
+
+/** The vendor wants the header on writes of translated text, so that none lands in a language by chance. */
+export function requireLanguage(headers: Headers): string {
+  if (headers['x-ccasset-language']) return languageOf(headers);
+  throw invalid(
+    'language_required',
+    'The header X-CCAsset-Language is required.',
+    'X-CCAsset-Language',
+  );
 }

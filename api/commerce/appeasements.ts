@@ -1,55 +1,152 @@
+import { z } from 'zod';
+import { appeasementView } from '../../core/appeasement/view.ts';
+import type { Ref } from '../../core/processes.ts';
 import { isUnderWay } from '../../core/refund.ts';
-import { getAppeasement } from '../../db/appeasements.ts';
+import { vocabularyOf } from '../../db/appeasements/catalog.ts';
+import { getAppeasement } from '../../db/appeasements/records.ts';
+import { searchAppeasements } from '../../db/appeasements/search.ts';
+import type { Db } from '../../db/connection.ts';
 import { findRefund } from '../../db/refunds.ts';
+import { decideApproval, deleteAppeasement, mendLine } from '../actions/appeasements/decide.ts';
 import { AppeasementRequest } from '../actions/appeasements/request.ts';
-import { deleteAppeasement, type Write, writeAppeasement } from '../actions/appeasements/write.ts';
+import { type Request, saveOrSubmit, writeOf } from '../actions/appeasements/submit.ts';
+import { writeAppeasement } from '../actions/appeasements/write.ts';
 import { type Call, NO_CONTENT, ok, type Reply, type Route, route } from '../http/route.ts';
+import { Text } from '../http/schemas.ts';
 import { type Staff, type StaffApi, staff } from './access.ts';
-import { AppeasementAnswer, appeasementView, vocabularyOf } from './appeasement-view.ts';
+import { AppeasementAnswer } from './appeasement-answer.ts';
+import { FieldsQuery, ListOf, ListQuery, listed, mapFound, withFields } from './lists.ts';
 import { links } from './shapes.ts';
 
 type StaffCall = Omit<Call<Staff>, 'params' | 'ref'>;
 
+async function load(
+  db: Db,
+  { caller, url }: StaffCall,
+  ref: Ref,
+): Promise<AppeasementAnswer & { type: { id: string }; reason: { id: string } | null }> {
+  const appeasement = await getAppeasement(db, ref);
+  return {
+    ...appeasementView(appeasement, await vocabularyOf(db, ref.merchantId), caller.language),
+    links: links(url),
+  };
+}
+
 /** Waits for the parts that we pay. The vendor answers 200 to every write, whatever the state. */
-async function write(call: StaffCall, request: Write): Promise<Reply<AppeasementAnswer>> {
-  const { caller, commit, outcome, database, url } = call;
-  const id = await commit(async (tx) => (await writeAppeasement(tx, caller, request)).id);
-  const ref = { merchantId: caller.merchantId, id };
-  await outcome(
+async function settled(call: StaffCall, id: string): Promise<Reply<AppeasementAnswer>> {
+  const ref = { merchantId: call.caller.merchantId, id };
+  await call.outcome(
     id,
     (db) => findRefund(db, ref),
     (refund) => !refund?.parts.some(isUnderWay),
   );
-  const appeasement = await database.snapshot((db) => getAppeasement(db, ref));
-  const view = appeasementView(
-    appeasement,
-    await vocabularyOf(database, ref.merchantId, caller.language),
-  );
+  const view = await call.database.snapshot((db) => load(db, call, ref));
   // The Agent API's writes answer with ids where everything else has objects.
-  const ids =
-    caller.api === 'agent' ? { type: appeasement.typeId, reason: appeasement.reasonId } : {};
-  return ok({ ...view, ...ids, links: links(url) });
+  return ok(
+    call.caller.api === 'agent'
+      ? { ...view, type: view.type.id, reason: view.reason?.id ?? null }
+      : view,
+  );
 }
 
-/** The vendor's guide also prints the singular. */
-export const submitRoutes: Route[] = ['appeasements', 'appeasement'].map((spelling, index) =>
+async function write(call: StaffCall, request: Request): Promise<Reply<AppeasementAnswer>> {
+  return settled(call, await saveOrSubmit(call, call.caller, request));
+}
+
+const writing = { audited: true, answer: AppeasementAnswer } as const;
+const supervising = { ...writing, method: 'POST', access: staff('agent', 'supervisor') } as const;
+
+export const agentOnlyRoutes: Route[] = [
+  // The vendor's guide also prints the singular.
+  ...Object.entries({
+    submitAppeasement: 'appeasements',
+    submitAppeasementAsPrinted: 'appeasement',
+  }).map(([name, spelling]) =>
+    route({
+      ...supervising,
+      path: `/ccagent/v1/${spelling}/submit`,
+      name,
+      summary: 'Submit the appeasement with this id, or create one and submit it',
+      body: AppeasementRequest,
+      handle: (call) => write(call, { id: call.body.id ?? null, input: call.body, submit: true }),
+    }),
+  ),
   route({
     method: 'POST',
-    path: `/ccagent/v1/${spelling}/submit`,
-    name: index === 0 ? 'submitAppeasement' : 'submitAppeasementAsPrinted',
-    summary: 'Submit the appeasement with this id, or create one and submit it',
-    access: staff('agent', 'supervisor'),
+    path: '/ccagent/v1/appeasements/preview',
+    name: 'previewAppeasement',
+    summary: 'See what submitting would do, or why it would be refused, without any effect',
+    access: staff('agent'),
     body: AppeasementRequest,
     answer: AppeasementAnswer,
-    handle: (call) => write(call, { id: call.body.id ?? null, input: call.body, submit: true }),
+    handle: (call) =>
+      call.database.rehearse(async (tx) => {
+        const request = writeOf(call, { id: call.body.id ?? null, input: call.body, submit: true });
+        return ok(
+          await load(tx, call, (await writeAppeasement(tx, call.caller, request)).appeasement),
+        );
+      }),
   }),
-);
+  ...(['approve', 'reject'] as const).map((action) =>
+    route({
+      ...supervising,
+      path: `/ccagent/v1/appeasements/{id}/${action}` as const,
+      name: `${action}Appeasement`,
+      summary:
+        action === 'approve'
+          ? "Approve another person's appeasement"
+          : 'Reject an appeasement that waits for approval',
+      body: z.strictObject({ comment: Text.min(1).optional() }),
+      async handle(call) {
+        const { ref, caller, body } = call;
+        await call.commit((tx) =>
+          decideApproval(tx, caller, ref, { ...body, approved: action === 'approve' }),
+        );
+        return settled(call, ref.id);
+      },
+    }),
+  ),
+  ...(['retry', 'cancel'] as const).map((action) =>
+    route({
+      ...supervising,
+      path: `/ccagent/v1/appeasements/{id}/appeasementRefunds/{refundId}/${action}` as const,
+      name: `${action}AppeasementRefund`,
+      summary:
+        action === 'retry' ? 'Reserve and pay a failed refund again' : 'Give up a failed refund',
+      async handle(call) {
+        await call.commit((tx) => mendLine(tx, call.ref, call.params.refundId, action));
+        return settled(call, call.ref.id);
+      },
+    }),
+  ),
+];
 
 export function appeasementRoutes(api: StaffApi): Route[] {
   const path = `/cc${api}/v1/appeasements` as const;
   const access = staff(api);
   return [
     route({
+      method: 'GET',
+      path,
+      name: `${api}ListAppeasements`,
+      summary: 'Search appeasements',
+      access,
+      query: ListQuery,
+      answer: ListOf(AppeasementAnswer),
+      handle: (call) =>
+        call.database.snapshot(async (db) => {
+          const { merchantId, language } = call.caller;
+          const vocabulary = await vocabularyOf(db, merchantId);
+          return listed(call, async (search) =>
+            mapFound(
+              await searchAppeasements(db, merchantId, vocabulary.properties, search),
+              (found) => appeasementView(found, vocabulary, language),
+            ),
+          );
+        }),
+    }),
+    route({
+      ...writing,
       method: 'POST',
       path,
       name: `${api}CreateAppeasement`,
@@ -57,8 +154,7 @@ export function appeasementRoutes(api: StaffApi): Route[] {
         api === 'agent' ? 'Draft an appeasement' : 'Create or import an appeasement, in any state',
       access,
       body: AppeasementRequest,
-      answer: AppeasementAnswer,
-      handle: (call) => write(call, { id: null, input: call.body }),
+      handle: (call) => write(call, { id: null, input: call.body, submit: false }),
     }),
     route({
       method: 'GET',
@@ -66,22 +162,20 @@ export function appeasementRoutes(api: StaffApi): Route[] {
       name: `${api}GetAppeasement`,
       summary: 'Read an appeasement',
       access,
+      query: FieldsQuery,
       answer: AppeasementAnswer,
-      async handle({ ref, caller, database, url }) {
-        const appeasement = await database.snapshot((db) => getAppeasement(db, ref));
-        const vocabulary = await vocabularyOf(database, ref.merchantId, caller.language);
-        return ok({ ...appeasementView(appeasement, vocabulary), links: links(url) });
-      },
+      handle: async (call) =>
+        ok(withFields(await call.database.snapshot((db) => load(db, call, call.ref)), call.query)),
     }),
     route({
+      ...writing,
       method: 'PUT',
       path: `${path}/{id}`,
       name: `${api}UpdateAppeasement`,
       summary: api === 'agent' ? 'Change a draft' : 'Change an appeasement, or mark it COMPLETE',
       access,
       body: AppeasementRequest,
-      answer: AppeasementAnswer,
-      handle: (call) => write(call, { id: call.ref.id, input: call.body }),
+      handle: (call) => write(call, { id: call.ref.id, input: call.body, submit: false }),
     }),
     route({
       method: 'DELETE',
@@ -89,11 +183,14 @@ export function appeasementRoutes(api: StaffApi): Route[] {
       name: `${api}DeleteAppeasement`,
       summary: api === 'agent' ? 'Delete a draft' : 'Delete an appeasement',
       access,
-      async handle({ ref, caller, commit }) {
-        await commit(async (tx) => {
-          await deleteAppeasement(tx, caller, ref);
-          return ref.id;
-        });
+      audited: true,
+      async handle({ ref, caller, commit, outcome }) {
+        await commit((tx) => deleteAppeasement(tx, caller, ref));
+        await outcome(
+          ref.id,
+          (db) => findRefund(db, ref),
+          (refund) => !refund?.parts.some(isUnderWay),
+        );
         return NO_CONTENT;
       },
     }),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { REFUND_TYPES, type RefundType } from '../../core/appeasement/appeasement.ts';
 import { allowsStoreCredit, refundTypeFor } from '../../core/appeasement/rules.ts';
+import { jsonNumber } from '../../core/json.ts';
 import { Money } from '../../core/money.ts';
 import type { Order } from '../../core/order.ts';
 import type { RefundLimit } from '../../core/refund-limit.ts';
@@ -12,7 +13,7 @@ import { checkOrderAndSite } from '../actions/appeasements/write.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { staff } from './access.ts';
-import { Links, links, NumberAnswer, number } from './shapes.ts';
+import { Links, links, NumberAnswer } from './shapes.ts';
 
 const Option = z.object({
   id: z.string(),
@@ -39,7 +40,7 @@ function option(
     refundType: types[0],
     refundTypes: [...new Set(types)],
     amount: 0,
-    maximumRefundAmount: maximum && number(maximum),
+    maximumRefundAmount: maximum && jsonNumber(maximum),
     currencyCode: maximum?.currency.code ?? null,
     state: 'INCOMPLETE',
   };

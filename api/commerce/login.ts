@@ -1,17 +1,14 @@
 import { z } from 'zod';
-import { hasRole } from '../../core/access.ts';
+import { hasRole, ROLES } from '../../core/access.ts';
 import { invalid } from '../../core/refusal.ts';
-import { later, SECOND_MS } from '../../core/time.ts';
-import { verifyPassword } from '../../db/passwords.ts';
-import { openSession, type Session } from '../../db/sessions.ts';
-import { findLogin } from '../../db/users.ts';
-import { anyone, apiKeyWith, forbidden, unauthenticated } from '../http/access.ts';
-import { type Headers, ok, type Route, route } from '../http/route.ts';
+import { SECOND_MS } from '../../core/time.ts';
+import { closeSession, openSession, type Session, TOKEN_LIFETIME_MS } from '../../db/sessions.ts';
+import { signIn } from '../actions/sign-in.ts';
+import { anyone, apiKeyWith, bearerToken, forbidden } from '../http/access.ts';
+import { type Headers, ok, type Reply, type Route, route } from '../http/route.ts';
 import { Name } from '../http/schemas.ts';
 import type { Services } from '../services.ts';
-import type { StaffApi } from './access.ts';
-
-const TOKEN_LIFETIME_SECONDS = 900;
+import { type StaffApi, staff } from './access.ts';
 
 const LoginRequest = z.object({
   grant_type: z.enum(['password', 'client_credentials']),
@@ -19,17 +16,20 @@ const LoginRequest = z.object({
   password: z.string().max(1024).optional(),
 });
 
-export const TokenAnswer = z
+const TokenAnswer = z
   .object({ access_token: z.string(), token_type: z.literal('bearer'), expires_in: z.int() })
   .meta({ id: 'Token' });
 
-export async function issueToken(
+async function issueToken(
   { database, clock }: Services,
-  session: Omit<Session, 'expiresAt'>,
-): Promise<z.infer<typeof TokenAnswer>> {
-  const expiresAt = later(clock(), TOKEN_LIFETIME_SECONDS * SECOND_MS);
-  const token = await openSession(database, { ...session, expiresAt });
-  return { access_token: token, token_type: 'bearer', expires_in: TOKEN_LIFETIME_SECONDS };
+  session: Session,
+): Promise<Reply<z.infer<typeof TokenAnswer>>> {
+  const { token } = await openSession(database, session, clock());
+  return ok({
+    access_token: token,
+    token_type: 'bearer',
+    expires_in: TOKEN_LIFETIME_MS / SECOND_MS,
+  });
 }
 
 async function identify(
@@ -37,7 +37,7 @@ async function identify(
   audience: StaffApi,
   headers: Headers,
   { grant_type, username, password }: z.infer<typeof LoginRequest>,
-): Promise<Omit<Session, 'expiresAt'>> {
+): Promise<Session> {
   const nobody = { audience, userId: null, apiKeyId: null, customerId: null };
   if (grant_type === 'client_credentials') {
     if (audience === 'agent') {
@@ -52,26 +52,69 @@ async function identify(
     const field = username === undefined ? 'username' : 'password';
     throw invalid('invalid_request', `${field} is required.`, field);
   }
-  const user = await findLogin(services.database, username);
-  const matches = await verifyPassword(password, user?.passwordHash);
-  if (!user || !matches) throw unauthenticated('The username or the password is wrong.');
+  const user = await signIn(services, username, password);
   if (!hasRole(user.role, audience)) throw forbidden(`This API needs the role ${audience}.`);
   return { ...nobody, merchantId: user.merchantId, userId: user.id };
 }
 
 export function loginRoutes(api: StaffApi): Route[] {
-  return [
+  const login = (path: string, name: string, summary: string): Route =>
     route({
       method: 'POST',
-      path: `/cc${api}/v1/login`,
-      name: `${api}Login`,
-      summary: 'Get a token',
+      path: `/cc${api}/v1/${path}`,
+      name,
+      summary,
       access: anyone,
       body: LoginRequest,
       bodyFormat: 'form',
       answer: TokenAnswer,
-      handle: async (call) =>
-        ok(await issueToken(call, await identify(call, api, call.headers, call.body))),
+      handle: async (call) => issueToken(call, await identify(call, api, call.headers, call.body)),
+    });
+  const withToken = { method: 'POST', access: staff(api) } as const;
+  return [
+    login('login', `${api}Login`, 'Get a token'),
+    ...(api === 'admin'
+      ? [login('mfalogin', 'adminMfaLogin', 'The same as login: totp_code is not checked')]
+      : []),
+    route({
+      ...withToken,
+      path: `/cc${api}/v1/refresh`,
+      name: `${api}Refresh`,
+      summary: 'Get a fresh token. The old one lasts until it expires, for requests in flight',
+      answer: TokenAnswer,
+      handle: (call) => issueToken(call, call.caller.session),
+    }),
+    route({
+      ...withToken,
+      path: `/cc${api}/v1/verify`,
+      name: `${api}Verify`,
+      summary: 'Check a token',
+      answer: z.object({
+        success: z.literal(true),
+        username: z.string().nullable(),
+        role: z.enum(ROLES).nullable(),
+        expires_in: z.int(),
+      }),
+      async handle({ caller: { session }, clock }) {
+        const { username, role, expiresAt } = session;
+        return ok({
+          success: true,
+          username,
+          role,
+          expires_in: Math.floor((expiresAt.getTime() - clock().getTime()) / SECOND_MS),
+        } as const);
+      },
+    }),
+    route({
+      ...withToken,
+      path: `/cc${api}/v1/logout`,
+      name: `${api}Logout`,
+      summary: 'End a token, and those that it was refreshed from or into',
+      answer: z.object({ result: z.literal(true) }),
+      async handle({ headers, database }) {
+        await closeSession(database, bearerToken(headers));
+        return ok({ result: true } as const);
+      },
     }),
   ];
 }

@@ -1,12 +1,6 @@
 /** What the vendor's answers have in common. */
-import { LosslessNumber } from 'lossless-json';
+import type { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
-import type { Money } from '../../core/money.ts';
-
-/** A JSON number in the vendor's manner, written from its digits and never by way of a float. */
-export function number(amount: Money): LosslessNumber {
-  return new LosslessNumber(amount.toString());
-}
 
 export const NumberAnswer = z.custom<LosslessNumber>().meta({ type: 'number' });
 

@@ -2,7 +2,7 @@ import type { Scope } from '../../core/access.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { type ApiKey, findApiKey } from '../../db/api-keys.ts';
 import type { Db } from '../../db/connection.ts';
-import type { Access, Headers } from './route.ts';
+import type { Access, Headers, Principal } from './route.ts';
 
 export const anyone: Access<undefined> = {
   scheme: null,
@@ -31,13 +31,13 @@ export async function apiKeyWith(scope: Scope, headers: Headers, db: Db): Promis
   return key;
 }
 
-export function keyWith(scope: Scope): Access<{ merchantId: string; keyId: string }> {
+export function keyWith(scope: Scope): Access<Principal> {
   return {
     scheme: 'apiKey',
     description: `Needs an API key with the scope "${scope}".`,
     async authenticate(headers, { database }) {
       const { merchantId, id } = await apiKeyWith(scope, headers, database);
-      return { merchantId, keyId: id };
+      return { merchantId, actor: id };
     },
   };
 }

@@ -1,12 +1,14 @@
 /** What happens between a matched route and its handler: who calls, with what, and only once. */
+
 import { checkText, stringifyJson } from '../../core/json.ts';
 import { invalid } from '../../core/refusal.ts';
+import { audit } from '../../db/audit.ts';
 import type { Tx } from '../../db/database.ts';
-import { type IdempotencyKey, withKey } from '../../db/idempotency.ts';
+import { findResult, type IdempotencyKey, withKey } from '../../db/idempotency.ts';
 import { digest } from '../../db/secrets.ts';
 import type { Services } from '../services.ts';
 import { readBody, readParameters } from './body.ts';
-import type { Call, Reply, Route } from './route.ts';
+import type { Call, Principal, Reply, Route } from './route.ts';
 import { Id, parseWith } from './schemas.ts';
 
 const MAX_KEY_LENGTH = 255;
@@ -24,14 +26,25 @@ export async function dispatch(
   for (const [name, value] of Object.entries(params)) parseWith(Id, value, [name]);
   const query = route.query && parseWith(route.query, readParameters(url.searchParams));
   const body = route.body && parseWith(route.body, await readBody(request, route.bodyFormat));
-  const merchantId = (caller as { merchantId?: string } | undefined)?.merchantId;
+  const principal = caller as Principal | undefined;
+  const merchantId = principal?.merchantId;
   const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };
-  const key = merchantId && route.method === 'POST' && idempotencyKeyOf(merchantId, route, input);
+  const key = principal && route.method === 'POST' && idempotencyKeyOf(principal, route, input);
   const { database, changes, waitMs } = services;
   return route.handle({
     ...services,
     ...input,
-    commit: (work) => commit(services, key ? (tx) => withKey(tx, key, () => work(tx)) : work),
+    commit(work) {
+      const recorded = async (tx: Tx): Promise<string> => {
+        const made = await work(tx);
+        const subjectId =
+          typeof made === 'string' ? made : (Object.values(params)[0] ?? route.name);
+        if (route.audited && principal) await audit(tx, principal, route.name, subjectId, body);
+        return subjectId;
+      };
+      return commit(services, key ? (tx) => withKey(tx, key, () => recorded(tx)) : recorded);
+    },
+    isRepeat: async () => Boolean(key && (await findResult(database, key))),
     outcome: (id, load, done) => changes.waitFor(id, () => database.snapshot(load), done, waitMs),
   });
 }
@@ -54,7 +67,7 @@ async function commit(
 }
 
 function idempotencyKeyOf(
-  merchantId: string,
+  { merchantId, customerId }: Principal,
   route: Route,
   { params, query, body, headers }: Pick<Call<unknown>, 'params' | 'query' | 'body' | 'headers'>,
 ): IdempotencyKey | undefined {
@@ -66,10 +79,11 @@ function idempotencyKeyOf(
   }
   return {
     merchantId,
-    route: [
+    route: JSON.stringify([
       route.name,
-      ...Object.values(params).map((value) => encodeURIComponent(String(value))),
-    ].join('/'),
+      ...Object.values(params),
+      ...(customerId ? [customerId] : []),
+    ]),
     key,
     fingerprint: digest(stringifyJson(sorted({ query, body }))),
   };

@@ -6,6 +6,14 @@ import type { Services } from '../services.ts';
 
 export type Headers = Record<string, string>;
 
+/** Whoever a credential stands for. `actor` names them in the audit log. */
+export interface Principal {
+  merchantId: string;
+  actor: string;
+  /** Set for a shopper, whose idempotency keys are their own. */
+  customerId?: string;
+}
+
 /** Who may call a route, and what the handler then knows of them. */
 export interface Access<Caller> {
   /** The OpenAPI security scheme; null for a route that needs no credential. */
@@ -17,6 +25,9 @@ export interface Access<Caller> {
 type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? Name | ParamsOf<Rest>
   : never;
+
+/** Returns the id of what it made. Any other result leaves the record in the path as the subject. */
+export type Work = (tx: Tx) => Promise<unknown>;
 
 export interface Call<Caller, Path = string, Body = unknown, Query = unknown> extends Services {
   caller: Caller;
@@ -32,11 +43,13 @@ export interface Call<Caller, Path = string, Body = unknown, Query = unknown> ex
   headers: Headers;
   url: URL;
   /**
-   * The request's one transaction. `work` returns the id of what it made or changed, and is skipped
+   * The request's one transaction. It returns the id of its subject, and is skipped
    * if the `Idempotency-Key` has been seen. If it needs a workflow and Temporal is down, it is
    * rolled back.
    */
-  commit(work: (tx: Tx) => Promise<string>): Promise<string>;
+  commit(work: Work): Promise<string>;
+  /** Whether `commit` will skip its work, because this request has been carried out before. */
+  isRepeat(): Promise<boolean>;
   /** Reads a record until `done` holds, or until a call has waited long enough. */
   outcome<T>(id: string, load: (db: Db) => Promise<T>, done: (record: T) => boolean): Promise<T>;
 }
@@ -65,6 +78,8 @@ export interface Route<
   body?: z.ZodType<Body>;
   /** `form` also takes JSON; `text` is handed over as it came, for a signature to be checked. */
   bodyFormat?: 'json' | 'form' | 'text';
+  /** Records in the audit log who made the call, and with what. */
+  audited?: boolean;
   answer?: z.ZodType<Answer>;
   statuses?: readonly number[];
   handle(call: Call<Caller, Path, Body, Query>): Promise<Reply<NoInfer<Answer>>>;

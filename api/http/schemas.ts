@@ -8,7 +8,7 @@ import { Refusal } from '../../core/refusal.ts';
 const MAX_ERRORS = 20;
 
 export function parseWith<T>(schema: z.ZodType<T>, value: unknown, at: PropertyKey[] = []): T {
-  const result = schema.safeParse(value, {
+  const result = schema.safeParse(value instanceof LosslessNumber ? 0 : value, {
     error: (issue) => {
       if (issue.input === undefined) return 'is required';
       if (issue.code !== 'invalid_type' || !(issue.input instanceof LosslessNumber))

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { DIALECTS, dialectOf } from '../../connectors/dialects/index.ts';
-import { type Endpoint, PURPOSES, type Purpose } from '../../core/endpoint.ts';
+import { PURPOSES, type Purpose } from '../../core/endpoint.ts';
 import { invalid, notFound } from '../../core/refusal.ts';
+import type { Db } from '../../db/connection.ts';
+import type { Tx } from '../../db/database.ts';
 import {
   deleteEndpoint,
   findEndpoint,
@@ -25,9 +27,13 @@ const Schedule = z
     'must start at 0 and rise',
   );
 
-const EndpointRequest = z.strictObject({
+/** Any other member is one of the dialect's own settings. */
+const EndpointRequest = z.looseObject({
   url: z.string().max(2000),
-  dialect: z.enum(Object.keys(DIALECTS)).default('standard'),
+  dialect: z
+    .enum(Object.keys(DIALECTS))
+    .optional()
+    .meta({ description: 'Else standard, or for appeasements commerce.' }),
   secret: Name.optional().meta({ description: 'Else the present one, or a new one.' }),
   rotateSecret: z.boolean().default(false),
   timeoutSeconds: Whole(1, 60).optional(),
@@ -50,7 +56,7 @@ const EndpointRequest = z.strictObject({
 });
 
 const EndpointAnswer = z
-  .object({
+  .looseObject({
     purpose: z.enum(PURPOSES),
     url: z.string(),
     dialect: z.string(),
@@ -67,9 +73,10 @@ const EndpointAnswer = z
 function endpointView({
   merchantId: _,
   sealedSecret: __,
+  options,
   ...shown
-}: StoredEndpoint): Omit<Endpoint, 'merchantId'> {
-  return shown;
+}: StoredEndpoint): z.infer<typeof EndpointAnswer> {
+  return { ...shown, ...options };
 }
 
 function purposeOf(params: { purpose: string }): Purpose {
@@ -77,32 +84,55 @@ function purposeOf(params: { purpose: string }): Purpose {
 }
 
 async function putEndpoint(
-  { database, http, vault }: Services,
+  tx: Tx,
+  { http, vault }: Services,
   merchantId: string,
   purpose: Purpose,
-  { secret: given, rotateSecret, ...settings }: z.infer<typeof EndpointRequest>,
-): Promise<z.infer<typeof EndpointAnswer>> {
-  const dialect = dialectOf(settings);
+  request: z.infer<typeof EndpointRequest>,
+): Promise<void> {
+  const { url, secret: given, rotateSecret, postponed, deadlineSeconds } = request;
+  const name =
+    request.dialect ??
+    Object.keys(DIALECTS).find((key) => DIALECTS[key]?.purposes.includes(purpose)) ??
+    '';
+  const dialect = dialectOf({ dialect: name });
   const refuse = (field: string, fault: string | undefined | false): void => {
     if (fault) throw invalid('invalid_request', `${field} ${fault}.`, field);
   };
-  refuse('url', http.faultOf(settings.url));
+  const notValidation = purpose !== 'validation' && 'is for validation only';
+  refuse('url', http.faultOf(url));
   refuse('dialect', !dialect.purposes.includes(purpose) && `has no ${purpose} call`);
   refuse('secret', given !== undefined && dialect.secretFault(given));
-  refuse('postponed', settings.postponed && purpose !== 'validation' && 'is for validation only');
-  refuse(
-    'afterAuthorization',
-    settings.afterAuthorization && purpose !== 'validation' && 'is for validation only',
-  );
-  refuse('required', settings.required && purpose !== 'result' && 'is for results only');
-  const before = await findEndpoint(database, merchantId, purpose);
-  const keeps = before?.dialect === settings.dialect && !rotateSecret;
+  refuse('postponed', postponed && notValidation);
+  refuse('afterAuthorization', request.afterAuthorization && notValidation);
+  refuse('required', request.required && purpose !== 'result' && 'is for results only');
+  const own = Object.entries(request).filter(([key]) => !Object.hasOwn(EndpointRequest.shape, key));
+  const before = await findEndpoint(tx, merchantId, purpose);
+  const keeps = before?.dialect === name && !rotateSecret;
   const secret =
     given ?? (keeps ? vault.open(merchantId, before.sealedSecret) : dialect.newSecret());
-  const sealedSecret = vault.seal(merchantId, secret);
-  const endpoint = { merchantId, purpose, ...dialect.defaults, ...settings, sealedSecret };
-  await saveEndpoint(database, endpoint);
-  return { ...endpointView(endpoint), secret };
+  const { defaults } = dialect;
+  await saveEndpoint(tx, {
+    merchantId,
+    purpose,
+    url,
+    dialect: name,
+    sealedSecret: vault.seal(merchantId, secret),
+    postponed,
+    deadlineSeconds,
+    timeoutSeconds: request.timeoutSeconds ?? defaults.timeoutSeconds,
+    scheduleSeconds: request.scheduleSeconds ?? defaults.scheduleSeconds,
+    afterAuthorization:
+      purpose === 'validation' && (request.afterAuthorization ?? defaults.afterAuthorization),
+    required: purpose === 'result' && (request.required ?? defaults.required),
+    options: parseWith(dialect.options, Object.fromEntries(own)),
+  });
+}
+
+async function getEndpoint(db: Db, merchantId: string, purpose: Purpose): Promise<StoredEndpoint> {
+  const endpoint = await findEndpoint(db, merchantId, purpose);
+  if (!endpoint) throw notFound('endpoint', purpose);
+  return endpoint;
 }
 
 export const endpointRoutes: Route[] = [
@@ -114,8 +144,16 @@ export const endpointRoutes: Route[] = [
     access: keyWith('settings'),
     body: EndpointRequest,
     answer: EndpointAnswer,
-    handle: async (call) =>
-      ok(await putEndpoint(call, call.caller.merchantId, purposeOf(call.params), call.body)),
+    audited: true,
+    async handle(call) {
+      const [{ merchantId }, purpose] = [call.caller, purposeOf(call.params)];
+      await call.commit((tx) => putEndpoint(tx, call, merchantId, purpose, call.body));
+      const endpoint = await getEndpoint(call.database, merchantId, purpose);
+      return ok({
+        ...endpointView(endpoint),
+        secret: call.vault.open(merchantId, endpoint.sealedSecret),
+      });
+    },
   }),
   route({
     method: 'GET',
@@ -137,9 +175,7 @@ export const endpointRoutes: Route[] = [
     access: keyWith('read'),
     answer: EndpointAnswer,
     async handle({ caller, params, database }) {
-      const endpoint = await findEndpoint(database, caller.merchantId, purposeOf(params));
-      if (!endpoint) throw notFound('endpoint', params.purpose);
-      return ok(endpointView(endpoint));
+      return ok(endpointView(await getEndpoint(database, caller.merchantId, purposeOf(params))));
     },
   }),
   route({
@@ -148,8 +184,9 @@ export const endpointRoutes: Route[] = [
     name: 'deleteEndpoint',
     summary: 'Stop calling you for one purpose',
     access: keyWith('settings'),
-    async handle({ caller, params, database }) {
-      await deleteEndpoint(database, caller.merchantId, purposeOf(params));
+    audited: true,
+    async handle({ caller, params, commit }) {
+      await commit((tx) => deleteEndpoint(tx, caller.merchantId, purposeOf(params)));
       return NO_CONTENT;
     },
   }),

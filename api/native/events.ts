@@ -13,7 +13,7 @@ import { PageOf, PageQuery, pageOf } from './lists.ts';
 const EventAnswer = z
   .object({
     id: z.string(),
-    purpose: z.enum(PURPOSES),
+    purpose: z.enum([...PURPOSES, 'email']),
     type: z.string(),
     orderId: z.string().nullable(),
     subjectId: z.string(),
@@ -26,7 +26,10 @@ const EventAnswer = z
   .meta({ id: 'Event' });
 type EventAnswer = z.infer<typeof EventAnswer>;
 
-function eventView({ merchantId: _, ...event }: MerchantEvent, calls: Call[]): EventAnswer {
+function eventView(
+  { merchantId: _, awaited: __, ...event }: MerchantEvent,
+  calls: Call[],
+): EventAnswer {
   return { ...event, attempts: attemptsOf(event, calls), createdAt: event.createdAt.toISOString() };
 }
 
@@ -76,11 +79,9 @@ export const eventRoutes: Route[] = [
     body: z.strictObject({}),
     answer: EventAnswer,
     statuses: [202],
+    audited: true,
     async handle({ ref, commit, database }) {
-      await commit(async (tx) => {
-        await sendAgain(tx, ref);
-        return ref.id;
-      });
+      await commit((tx) => sendAgain(tx, ref));
       return { status: 202, body: await loadEvent(database, ref) };
     },
   }),

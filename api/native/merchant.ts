@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isPoints } from '../../core/currency.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
+import type { Db } from '../../db/connection.ts';
 import { definePoints } from '../../db/currencies.ts';
 import { changeSettings, getSettings } from '../../db/merchants.ts';
 import { getSite, type Site, saveSite } from '../../db/sites.ts';
@@ -14,20 +15,30 @@ const Settings = z.strictObject({
   settleAppeasementsOutside: z.boolean(),
 });
 
-const SiteRequest = z.strictObject({
+/** Policies and the email template have routes of their own, in the Admin API. */
+async function settingsView(db: Db, merchantId: string): Promise<z.infer<typeof Settings>> {
+  return Settings.strip().parse(await getSettings(db, merchantId));
+}
+
+export const SiteFields = z.strictObject({
   name: Name,
   url: z
     .url({ protocol: /^https?$/ })
     .max(2000)
-    .nullable()
-    .default(null),
-  active: z.boolean().default(true),
-  remorsePeriodSeconds: Whole(0, YEAR_SECONDS).default(0),
+    .nullable(),
+  active: z.boolean(),
+  remorsePeriodSeconds: Whole(0, YEAR_SECONDS),
 });
 
-const SiteAnswer = z.object({ id: z.string(), ...SiteRequest.shape }).meta({ id: 'Site' });
+export const SiteRequest = SiteFields.extend({
+  url: SiteFields.shape.url.default(null),
+  active: SiteFields.shape.active.default(true),
+  remorsePeriodSeconds: SiteFields.shape.remorsePeriodSeconds.default(0),
+});
 
-function siteView({ merchantId: _, ...site }: Site): z.infer<typeof SiteAnswer> {
+export const SiteAnswer = z.object({ id: z.string(), ...SiteFields.shape }).meta({ id: 'Site' });
+
+export function siteView({ merchantId: _, ...site }: Site): z.infer<typeof SiteAnswer> {
   return site;
 }
 
@@ -39,7 +50,7 @@ export const merchantRoutes: Route[] = [
     summary: "Read the merchant's settings",
     access: keyWith('read'),
     answer: Settings,
-    handle: async ({ caller, database }) => ok(await getSettings(database, caller.merchantId)),
+    handle: async ({ caller, database }) => ok(await settingsView(database, caller.merchantId)),
   }),
   route({
     method: 'PUT',
@@ -49,9 +60,10 @@ export const merchantRoutes: Route[] = [
     access: keyWith('settings'),
     body: Settings.partial(),
     answer: Settings,
-    async handle({ caller, body, database }) {
-      await changeSettings(database, caller.merchantId, body);
-      return ok(await getSettings(database, caller.merchantId));
+    audited: true,
+    async handle({ caller, body, commit, database }) {
+      await commit((tx) => changeSettings(tx, caller.merchantId, body));
+      return ok(await settingsView(database, caller.merchantId));
     },
   }),
   route({
@@ -62,8 +74,9 @@ export const merchantRoutes: Route[] = [
     access: keyWith('settings'),
     body: SiteRequest,
     answer: SiteAnswer,
-    async handle({ ref, body, database }) {
-      await saveSite(database, { ...ref, ...body });
+    audited: true,
+    async handle({ ref, body, commit }) {
+      await commit((tx) => saveSite(tx, { ...ref, ...body }));
       return ok(siteView({ ...ref, ...body }));
     },
   }),

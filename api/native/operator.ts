@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ATTENTION_KINDS, type AttentionItem, listAttention } from '../../db/attention.ts';
+import { listAudit } from '../../db/audit.ts';
 import { checkLedger } from '../../db/ledger-check.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
@@ -49,6 +50,33 @@ export const operatorRoutes: Route[] = [
     async handle({ caller: { merchantId }, query, database }) {
       const items = await listAttention(database, { merchantId, orderId: query.orderId }, query);
       return ok(pageOf(items, query, attentionView));
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/audit',
+    name: 'listAudit',
+    summary: 'List who changed what',
+    access: keyWith('read'),
+    query: PageQuery.extend({ subjectId: Id.optional() }),
+    answer: PageOf(
+      z.object({
+        id: z.string(),
+        actor: z.string(),
+        action: z.string(),
+        subjectId: z.string(),
+        details: z.unknown(),
+        createdAt: z.string(),
+      }),
+    ),
+    async handle({ caller: { merchantId }, query, database }) {
+      const entries = await listAudit(database, { merchantId, subjectId: query.subjectId }, query);
+      return ok(
+        pageOf(entries, query, ({ merchantId: _, ...entry }) => ({
+          ...entry,
+          createdAt: entry.createdAt.toISOString(),
+        })),
+      );
     },
   }),
 ];

@@ -9,6 +9,7 @@ import { type Customer, getCustomer, saveCustomer } from '../../db/customers.ts'
 import { dueOf } from '../../db/due.ts';
 import { getOrder } from '../../db/orders.ts';
 import { limitOf } from '../../db/refunds.ts';
+import { openSession } from '../../db/sessions.ts';
 import { Address, OrderInput, putOrder } from '../actions/orders.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
@@ -146,6 +147,27 @@ export const orderRoutes: Route[] = [
     handle: async ({ ref, database }) => ok(customerView(await getCustomer(database, ref))),
   }),
   route({
+    method: 'POST',
+    path: '/v1/customers/{id}/tokens',
+    name: 'createShopperToken',
+    summary: 'Issue a token with which one shopper can use the Store API for 15 minutes',
+    access: keyWith('orders'),
+    answer: z.object({ token: z.string(), expiresAt: z.string() }),
+    statuses: [201],
+    async handle({ ref, database, clock }) {
+      const { merchantId, id: customerId } = await getCustomer(database, ref);
+      const holder = {
+        merchantId,
+        audience: 'store',
+        customerId,
+        userId: null,
+        apiKeyId: null,
+      } as const;
+      const { token, expiresAt } = await openSession(database, holder, clock());
+      return { status: 201, body: { token, expiresAt: expiresAt.toISOString() } };
+    },
+  }),
+  route({
     method: 'PUT',
     path: '/v1/orders/{id}',
     name: 'putOrder',
@@ -155,10 +177,7 @@ export const orderRoutes: Route[] = [
     answer: OrderAnswer,
     statuses: [200, 202],
     async handle({ ref, body, commit, outcome }) {
-      await commit(async (tx) => {
-        await putOrder(tx, ref, body);
-        return ref.id;
-      });
+      await commit((tx) => putOrder(tx, ref, body));
       const { view, booked } = await outcome(
         ref.id,
         (db) => loadOrder(db, ref),

@@ -162,7 +162,7 @@ export const paymentRoutes: Route[] = [
     statuses: [201, 202],
     async handle({ ref, commit, outcome }) {
       await commit(async (tx) => {
-        if (await requestCancel(tx, ref)) return ref.id;
+        if (await requestCancel(tx, ref)) return;
         throw conflict(
           'payment_not_cancelable',
           'The payment has been captured. Refund it instead.',

@@ -97,6 +97,7 @@ function partRoute<Body>(
     summary,
     access: keyWith('refunds'),
     body,
+    audited: true,
     answer: RefundAnswer,
     statuses: [201, 202],
     async handle(call) {
@@ -106,7 +107,6 @@ function partRoute<Body>(
         const part = refund.parts.find(({ id }) => id === params.partId);
         if (!part) throw notFound('refund part', params.partId);
         await act(tx, refund, part, call.body);
-        return ref.id;
       });
       const refund = await settled(call, ref);
       return outcomeOr202(!refund.parts.some(isUnderWay), refundView(refund));

@@ -1,13 +1,13 @@
-import type { Endpoint, MerchantEvent, Purpose } from '../../core/endpoint.ts';
+import type { z } from 'zod';
+import type { Endpoint, MerchantEvent, Purpose, Target } from '../../core/endpoint.ts';
 import type { Payment } from '../../core/payment.ts';
 import type { Validation, Verdict } from '../../core/validation.ts';
-import type { HttpFailure, HttpReply, HttpRequest } from '../http/guarded-client.ts';
-
-export interface Target {
-  endpoint: Endpoint;
-  secret: string;
-  now: Date;
-}
+import {
+  type HttpFailure,
+  type HttpReply,
+  type HttpRequest,
+  statusFault,
+} from '../http/guarded-client.ts';
 
 /** A request, and how to read the reply to it. A dialect does no I/O of its own. */
 export interface Conversation<Answer> {
@@ -23,6 +23,8 @@ export interface Dialect {
     Endpoint,
     'timeoutSeconds' | 'scheduleSeconds' | 'afterAuthorization' | 'required'
   >;
+  /** The dialect's own settings, each with a default. */
+  options: z.ZodObject;
   newSecret(): string;
   /** Why a secret that the merchant supplied cannot be used. */
   secretFault(secret: string): string | undefined;
@@ -31,5 +33,12 @@ export interface Dialect {
     validation: Validation,
     payment: Payment,
   ): Conversation<Verdict | 'postponed'>;
+  validateAppeasement?(target: Target, context: object): Conversation<Verdict>;
   notify(target: Target, event: MerchantEvent): Conversation<'delivered' | 'refused'>;
+}
+
+/** For a dialect in which any 2xx counts as delivered. */
+export function acknowledged(reply: HttpReply): { value: 'delivered' } | HttpFailure {
+  const error = statusFault(reply);
+  return error ? { error } : { value: 'delivered' };
 }

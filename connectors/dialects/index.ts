@@ -1,8 +1,10 @@
 import { required } from '../../core/refusal.ts';
+import { commerce } from './commerce/index.ts';
 import type { Dialect } from './dialect.ts';
 import { standard } from './standard/index.ts';
 
-export const DIALECTS: Record<string, Dialect> = { standard };
+/** The first that serves a purpose is its default. */
+export const DIALECTS: Record<string, Dialect> = { standard, commerce };
 
 export function dialectOf(endpoint: { dialect: string }): Dialect {
   return required(DIALECTS[endpoint.dialect], `dialect "${endpoint.dialect}"`);

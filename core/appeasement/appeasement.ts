@@ -1,6 +1,7 @@
 import type { Money } from '../money.ts';
-import type { RefundPart } from '../refund.ts';
+import { isOpen, type RefundPart } from '../refund.ts';
 import type { TenderType } from '../tender.ts';
+import type { Properties } from './properties.ts';
 
 /** `PENDING_APPROVAL` and `CANCELED` are ours; the others are the vendor's. */
 export const APPEASEMENT_STATES = [
@@ -47,9 +48,6 @@ export function isInternal(type: RefundType): type is InternalType {
   return Object.hasOwn(INTERNAL_TYPES, type);
 }
 
-/** Values of the merchant's custom properties. Numbers are kept as their digits. */
-export type Properties = Record<string, string | boolean | null>;
-
 /** What the vendor calls an appeasement refund. Once submitted, a refund part carries its money. */
 export interface Line {
   id: string;
@@ -61,6 +59,8 @@ export interface Line {
   part: RefundPart | null;
   /** Once reported as paid by another system, a line is never paid by us, even if it is reopened. */
   settledOutside: boolean;
+  /** Whether the submit webhook has carried the line. It carries each line once. */
+  handedOver: boolean;
   details: Partial<Record<'description' | 'mode' | 'transactionNumber', string | null>>;
   properties: Properties;
 }
@@ -85,6 +85,9 @@ export interface Appeasement {
   /** Whoever issued it: its author until it is submitted, and then the one who submitted it. */
   agentId: string | null;
   createdBy: string | null;
+  approvedBy: string | null;
+  /** The customer is to get an email, once it is known what they get. */
+  emailDue: boolean;
   origin: string;
   notes: string | null;
   state: AppeasementState;
@@ -103,13 +106,11 @@ export function lineStateOf({ state }: RefundPart): LineState {
 }
 
 /** An appeasement's state follows from its lines, so the two cannot disagree. */
-export function stateOf(
-  submitted: boolean,
-  lines: readonly { state: LineState }[],
-): AppeasementState {
+export function stateOf(submitted: boolean, lines: readonly Line[]): AppeasementState {
   const live = lines.filter(({ state }) => state !== 'CANCELED');
   if (live.length === 0) return 'CANCELED';
   if (live.every(({ state }) => state === 'COMPLETE')) return 'COMPLETE';
   if (!submitted) return 'INCOMPLETE';
+  if (live.some(({ part }) => part?.held && isOpen(part))) return 'PENDING_APPROVAL';
   return live.every(({ state }) => state === 'INCOMPLETE') ? 'SUBMITTED' : 'PENDING_REFUND';
 }

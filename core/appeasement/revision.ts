@@ -1,4 +1,5 @@
 /** What a request means for each line of an appeasement, when it may name states at two levels. */
+import { conflict, invalid } from '../refusal.ts';
 import type { AppeasementState, Line, LineState } from './appeasement.ts';
 
 /** `open` is reserved and to be paid; `paid` was paid by another system; `keep` leaves it be. */
@@ -27,25 +28,25 @@ export function isSubmittedAfter(
 export function goalOf(stored: Line | undefined, named: LineState | undefined, wish: Wish): Goal {
   const unpaid = wish.submitted ? 'open' : 'draft';
   if (named !== undefined && named !== (stored?.state ?? 'INCOMPLETE')) {
-    return (
-      { COMPLETE: 'paid', CANCELED: 'canceled', INCOMPLETE: unpaid, FAILED: 'keep' } as const
-    )[named];
+    if (named === 'FAILED')
+      throw invalid('state_read_only', 'Only a processor makes a refund FAILED.', 'state');
+    return ({ COMPLETE: 'paid', CANCELED: 'canceled', INCOMPLETE: unpaid } as const)[named];
   }
   if (stored?.state === 'CANCELED' && wish.was !== 'CANCELED') return 'keep';
   if (stored && (wish.state === undefined || wish.state === wish.was)) return 'keep';
-  switch (wish.state) {
-    case 'COMPLETE':
-      return 'paid';
-    case 'CANCELED':
-      return 'canceled';
-    case 'INCOMPLETE':
-      return 'draft';
-    default: {
-      // Submitting does not reopen a line that is settled, unless all of them are.
-      const settled = stored?.state === 'COMPLETE' && wish.was !== 'COMPLETE';
-      return settled || stored?.state === 'FAILED' ? 'keep' : unpaid;
-    }
+  if (wish.state === 'CANCELED') return 'canceled';
+  if (wish.state === 'INCOMPLETE') return 'draft';
+  // Whoever completes the appeasement has paid their own lines, and not one of ours that failed.
+  if (stored?.state === 'FAILED') return 'keep';
+  if (wish.state === 'COMPLETE') return 'paid';
+  if (wish.state !== undefined && wish.was === 'COMPLETE') {
+    throw conflict(
+      'appeasement_complete',
+      'A COMPLETE appeasement is reopened only by way of INCOMPLETE.',
+      { field: 'state' },
+    );
   }
+  return stored?.state === 'COMPLETE' ? 'keep' : unpaid;
 }
 
 /** Where a stored line stands now, in the same terms. */

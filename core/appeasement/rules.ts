@@ -4,7 +4,7 @@ import type { Order } from '../order.ts';
 import type { RefundLimit } from '../refund-limit.ts';
 import { type PlannedPart, routeBackTo } from '../refund-plan.ts';
 import { invalid, notFound } from '../refusal.ts';
-import type { Tender } from '../tender.ts';
+import type { Tender, TenderType } from '../tender.ts';
 import { later, SECOND_MS } from '../time.ts';
 import {
   INTERNAL_TYPES,
@@ -40,11 +40,15 @@ function isExternalOnly(tender: Tender): boolean {
   return tender.type === 'cash' || tender.type === 'invoice' || tender.captured.isZero();
 }
 
+export function refundTypeOf(type: TenderType): InternalType | undefined {
+  return (Object.keys(INTERNAL_TYPES) as InternalType[]).find(
+    (own) => INTERNAL_TYPES[own] === type,
+  );
+}
+
 /** The type that sends money back to the tender itself. */
 export function refundTypeFor(tender: Tender): RefundType {
-  const types = Object.keys(INTERNAL_TYPES) as InternalType[];
-  const own = types.find((type) => INTERNAL_TYPES[type] === tender.type);
-  return own && !isExternalOnly(tender) ? own : 'externalRefund';
+  return (!isExternalOnly(tender) && refundTypeOf(tender.type)) || 'externalRefund';
 }
 
 /** Whether the tender's money may go to the customer's store credit instead. */

@@ -1,5 +1,7 @@
 /** Turns the goals of an appeasement's lines into changes to its refund, checked against the limit. */
+
 import { isOurs, partInState, type RefundPart, withdrawn } from '../refund.ts';
+import { partOf } from '../refund-plan.ts';
 import { conflict } from '../refusal.ts';
 import type { Appeasement, Line, LineState } from './appeasement.ts';
 import { type Goal, movesOtherMoney, standingOf } from './revision.ts';
@@ -13,6 +15,8 @@ export interface Settlement {
   payouts: Map<number, Payout>;
   /** Whether the request asks for anything new, which the order must be fit for. */
   asksForMore: boolean;
+  /** Whether it submits a line to be paid, which the merchant's webhook may refuse. */
+  submits: boolean;
 }
 
 const LINE_STATE: Record<Exclude<Goal, 'keep'>, LineState> = {
@@ -54,9 +58,18 @@ export function planSettlement(
     }
     if (line.part) changed.push(...withdrawn(line.part));
     if (goal !== 'canceled') fresh.push({ index, line, goal });
-    return { ...line, state, settledOutside, part: null };
+    return { ...line, state, settledOutside, handedOver: false, part: null };
   });
   checkNotMixed(lines.filter(({ state }) => state !== 'CANCELED'));
+
+  if (
+    dropped.some(({ settledOutside }) => settledOutside) &&
+    fresh.some(({ goal }) => goal === 'open')
+  ) {
+    const message =
+      'A settled refund is missing from the list, and a new one would be paid. Send its id.';
+    throw conflict('refund_part_locked', message, { field: 'appeasementRefunds' });
+  }
 
   const payouts = new Map<number, Payout>();
   let limit = paying?.limit.without(changed.filter(({ state }) => state !== 'confirmed'));
@@ -64,14 +77,14 @@ export function planSettlement(
     const at = `appeasementRefunds[${index}]`;
     const options = { paid: goal === 'paid', allOutside, at };
     const payout = planPayout(paying && limit ? { ...paying, limit } : null, line, options);
-    const part = { id: line.id, attempt: 1, reference: null, failureCode: null, ...payout };
-    limit = limit?.reserve([part], `${at}.amount`);
+    limit = limit?.reserve([partOf(line.id, payout)], `${at}.amount`);
     if (goal !== 'draft') payouts.set(index, payout);
   }
   const asksForMore = fresh.some(
     ({ line, goal }) => goal !== 'paid' || !stored.lines.some(({ id }) => id === line.id),
   );
-  return { lines, changed, payouts, asksForMore };
+  const submits = fresh.some(({ goal }) => goal === 'open');
+  return { lines, changed, payouts, asksForMore, submits };
 }
 
 function confirmed(part: RefundPart, reference: string | null): RefundPart {

@@ -28,6 +28,14 @@ create table sites (
   primary key (merchant_id, id)
 );
 
+create table organizations (
+  merchant_id text not null references merchants,
+  id text not null,
+  name text not null,
+  active boolean not null,
+  primary key (merchant_id, id)
+);
+
 create table points_currencies (
   merchant_id text not null references merchants,
   code text not null,
@@ -75,7 +83,9 @@ create unique index users_username on users (lower(username));
 create table sessions (
   token_hash bytea primary key,
   merchant_id text not null references merchants,
-  audience text not null check (audience in ('agent', 'admin', 'store')),
+  -- Shared by the tokens that came from one login, which a logout ends together.
+  login_id text not null,
+  audience text not null,
   user_id text,
   api_key_id text,
   customer_id text,
@@ -84,7 +94,15 @@ create table sessions (
   foreign key (merchant_id, api_key_id) references api_keys,
   foreign key (merchant_id, customer_id) references customers
 );
+create index on sessions (login_id);
 create index on sessions (expires_at);
+
+-- Counts guesses at a secret. It has no merchant, because a wrong username names none.
+create table throttles (
+  key_hash bytea primary key,
+  count integer not null,
+  ends_at timestamptz not null
+);
 
 create table endpoints (
   merchant_id text not null references merchants,

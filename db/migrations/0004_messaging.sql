@@ -39,6 +39,7 @@ create table events (
   data text not null,
   state text not null check (state in ('pending', 'delivered', 'refused', 'undelivered')),
   round integer not null,
+  awaited boolean not null,
   created_at timestamptz not null,
   primary key (merchant_id, id)
 );
@@ -74,3 +75,17 @@ create table attention (
 );
 create unique index one_open_item_per_subject on attention (merchant_id, subject_id, kind)
   where resolved_at is null;
+
+create table audit (
+  merchant_id text not null,
+  id text not null,
+  actor text not null,
+  action text not null,
+  subject_id text not null,
+  details text not null,
+  created_at timestamptz not null,
+  primary key (merchant_id, id)
+);
+create index on audit (merchant_id, subject_id);
+create trigger append_only before update or delete or truncate on audit
+  for each statement execute function refuse_change();

@@ -20,6 +20,18 @@ create table reasons (
   primary key (merchant_id, kind, id)
 );
 
+create table custom_properties (
+  merchant_id text not null references merchants,
+  item_type text not null,
+  id text not null,
+  type text not null,
+  required boolean not null,
+  default_value jsonb,
+  internal_only boolean not null,
+  translations jsonb not null,
+  primary key (merchant_id, item_type, id)
+);
+
 create table appeasements (
   merchant_id text not null,
   id text not null,
@@ -32,6 +44,8 @@ create table appeasements (
   reason_id text,
   agent_id text,
   created_by text,
+  approved_by text,
+  email_due boolean not null,
   origin text not null,
   notes text,
   state text not null,
@@ -45,11 +59,13 @@ create table appeasements (
   foreign key (merchant_id, order_id) references orders,
   foreign key (merchant_id, customer_id) references customers,
   foreign key (merchant_id, site_id) references sites,
+  foreign key (merchant_id, organization_id) references organizations,
   foreign key (merchant_id, type_id) references appeasement_types
 );
 create index appeasements_by_order on appeasements (merchant_id, order_id, id);
 create index appeasements_by_customer on appeasements (merchant_id, customer_id, id);
 create index appeasements_by_state on appeasements (merchant_id, state, id);
+create index appeasements_by_agent on appeasements (merchant_id, agent_id, submitted_at);
 
 create table appeasement_lines (
   merchant_id text not null,
@@ -64,6 +80,7 @@ create table appeasement_lines (
   state text not null,
   part_id text,
   settled_outside boolean not null,
+  handed_over boolean not null,
   details jsonb not null,
   properties jsonb not null,
   primary key (merchant_id, appeasement_id, id),

@@ -180,7 +180,25 @@ describe('postponed validation', () => {
   });
 });
 
+test('a validation that was never needed is closed with its payment', async () => {
+  const shop = await stack.shop();
+  await shop.endpoint('validation', () => 202, { postponed: true, afterAuthorization: true });
+  const { validationId } = await shop.pay(await shop.order(), [card('tok_declined')]);
+  expect(await shop.read(`/v1/validations/${validationId}`)).toMatchObject({
+    state: 'refused',
+    cause: 'canceled',
+  });
+});
+
 describe('results', () => {
+  test('that a payment depends on cannot be sent again while their schedule runs', async () => {
+    const shop = await stack.shop();
+    await shop.endpoint('result', () => 500, { required: true });
+    await shop.paidOrder();
+    const [{ id }] = (await shop.read('/v1/events')).data;
+    expect(await refusal(shop.post(`/v1/events/${id}/resend`))).toBe('409 delivery_running');
+  });
+
   test('are signed, and report each outcome once', async () => {
     const shop = await stack.shop();
     const { requests, secret } = await shop.endpoint('result');

@@ -1,9 +1,11 @@
 /** Walks the route table, so that a new route cannot be added without being tried here. */
+
 import { expect, test } from 'vitest';
 import { SCOPES } from '../../core/access.ts';
 import { createApiKey } from '../../db/api-keys.ts';
 import { raw, sql } from '../../db/sql.ts';
 import { ALL_ROUTES, client } from '../support/client.ts';
+import { ENGLISH } from '../support/desk.ts';
 import { attemptsOn, furnish, SECRET } from '../support/furnished-shop.ts';
 import { useStack } from '../support/stack.ts';
 
@@ -38,7 +40,7 @@ test("one merchant neither sees nor touches another's data, on any route", async
     const values = [...params];
     const path = route.path.replace(/\{\w+\}/g, () => values.shift());
     const token = credentials[route.access.scheme];
-    const { status, text } = await client(stack.apiUrl, token).send(
+    const { status, text } = await client(stack.apiUrl, token, ENGLISH).send(
       route.method,
       path + query,
       body,

@@ -85,6 +85,22 @@ describe('an order', () => {
     },
   );
 
+  test('that is canceled is charged no more', async () => {
+    const shop = await stack.shop();
+    const orderId = await shop.order('100');
+    const authorized = await shop.pay(orderId, [card('tok_ok', '40')], {
+      capture: 'manual',
+      partial: true,
+    });
+    await shop.endpoint('validation', () => 202, { postponed: true });
+    const waiting = await shop.pay(orderId);
+    await succeeded(shop.put(`/v1/orders/${orderId}`, order('100', { state: 'canceled' })));
+    await expect.poll(() => shop.paymentState(waiting)).toBe('canceled');
+    expect(await refusal(shop.post(`/v1/payments/${authorized.id}/captures`))).toBe(
+      '409 order_not_payable',
+    );
+  });
+
   test('whose only payment failed can change freely', async () => {
     const shop = await stack.shop();
     const orderId = await shop.order('100');

@@ -227,7 +227,12 @@ describe('capturing on request', () => {
   test('cancelling keeps what was captured', async () => {
     const { shop, orderId, gift, act } = await authorized();
     await act('captures', { amount: '10' });
-    expect(await succeeded(act('cancel'))).toMatchObject({ state: 'captured', captured: '10.00' });
+    for (const _ of [1, 2]) {
+      expect(await succeeded(act('cancel'))).toMatchObject({
+        state: 'captured',
+        captured: '10.00',
+      });
+    }
     expect(await shop.funds(gift)).toEqual(untouched('20.00'));
     expect(await shop.read(`/v1/orders/${orderId}`)).toMatchObject({
       paid: '10.00',

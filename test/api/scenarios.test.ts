@@ -91,6 +91,17 @@ test('a refund whose reply is lost is sent under one key, paid once, and reserve
   expect((await shop.processorBooks(orderId)).slice(2)).toEqual(['return 40.00']);
 });
 
+test('a refund that the processor answers with an error and no reason stays reserved', async () => {
+  const shop = await stack.shop();
+  const { orderId } = await shop.paidOrder('100');
+  const processor = await shop.meddleWithProcessor(async ({ requestId }, forward) => {
+    const reply = await forward();
+    return processor.requests.length === 1 ? { body: { requestId, status: 'ERROR' } } : reply;
+  });
+  expect((await shop.refund(orderId, '40')).body.state).toBe('succeeded');
+  expect((await shop.processorBooks(orderId)).slice(2)).toEqual(['return 40.00']);
+});
+
 test('an authorization that times out is sent again under the stored key, and holds once', async () => {
   const shop = await stack.shop();
   const processor = await shop.meddleWithProcessor(

@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { succeeded } from './client.ts';
-import { card } from './shop.ts';
+import { ENGLISH } from './desk.ts';
+import { card, unique } from './shop.ts';
 
 /** Stands in every text of the furnished shop, so that a leak of any of them shows. */
 export const SECRET = 'owner-only';
@@ -22,6 +23,30 @@ export async function furnish(shop) {
     appeasementRefunds: [{ refundType: 'externalRefund', amount: 1 }],
   };
   const appeasement = await succeeded((await shop.login('agent')).post('appeasements', draft));
+  const admin = await shop.staff('admin');
+  const [user] = (await admin.read('users')).items;
+  const reason = { id: 'late', active: true, description: SECRET, readableDescription: SECRET };
+  await succeeded(admin.post('organizations', { id: 'guild', name: SECRET }));
+  await succeeded(admin.post('appeasementTypes', { id: 'shipping', displayName: SECRET }));
+  await succeeded(admin.post('reasons?type=appeasementReason', reason, ENGLISH));
+  await succeeded(
+    admin.put(
+      'itemTypes/appeasement',
+      { specifications: [{ id: 'x_note', type: 'shortText', label: SECRET }] },
+      ENGLISH,
+    ),
+  );
+  await succeeded(admin.put('appeasementEmail', { subject: SECRET }));
+  await succeeded(
+    admin.put('appeasementPolicies', {
+      policies: [{ kind: 'percentOfOrder', percent: 90, agents: [SECRET] }],
+    }),
+  );
+  const returning = {
+    orderId: paid.orderId,
+    returnItems: [{ commerceItemId: 'l1', quantityToReturn: 1 }],
+  };
+  const returned = await succeeded(admin.post('returnRequests', returning));
   await shop.endpoint('validation', () => 202, { postponed: true });
   const waiting = await shop.pay(await shop.order());
   await expect
@@ -36,6 +61,8 @@ export async function furnish(shop) {
     part: refund.parts[0].id,
     event: event.id,
     appeasement: appeasement.id,
+    user: user.id,
+    return: returned.id,
   };
   return {
     ...generated,
@@ -43,6 +70,7 @@ export async function furnish(shop) {
     customer,
     order: paid.orderId,
     draft,
+    returning,
   };
 }
 
@@ -62,6 +90,42 @@ export function attemptsOn(ids, stack) {
     [`${api}UpdateAppeasement`]: { ...at(ids.appeasement), body: { notes: 'changed' } },
     [`${api}DeleteAppeasement`]: at(ids.appeasement),
   });
+  const returns = (api) => ({
+    [`${api}CreateReturn`]: { body: ids.returning },
+    [`${api}InitiateReturn`]: { body: ids.returning },
+    [`${api}CalculateRefund`]: { body: ids.returning },
+    [`${api}GetReturn`]: at(ids.return),
+    [`${api}ListOrderReturns`]: at(orderId),
+    [`${api}ListReturns`]: own(),
+  });
+  const onBoth = (api) => ({
+    ...appeasements(api),
+    ...returns(api),
+    [`${api}UpdateReturn`]: { ...at(ids.return), body: { op: 'cancel' } },
+    [`${api}ReceiveReturn`]: at(ids.return),
+    [`${api}CalculateRemainingRefund`]: at(ids.return),
+    [`${api}GetAppeasementType`]: at('shipping'),
+    [`${api}GetItemType`]: own(at('appeasement')),
+    ...Object.fromEntries(
+      [
+        'ListAppeasements',
+        'ListReturnStates',
+        'ListAppeasementTypes',
+        'ListAppeasementTypesAsPrinted',
+        'GetPolicies',
+        'Verify',
+        'Refresh',
+      ].map((name) => [`${api}${name}`, own()]),
+    ),
+  });
+  const directory = (noun, id) => ({
+    [`adminGet${noun}`]: at(id),
+    [`adminUpdate${noun}`]: { ...at(id), body: { active: false } },
+    [`adminDelete${noun}`]: at(id),
+    [`adminList${noun}s`]: own(),
+  });
+  const query = '?type=appeasementReason&id=late';
+  const reason = { id: 'late', active: false, description: 'Mine', readableDescription: 'Mine' };
   const lines = [{ id: 'l', name: 'Cup', quantity: 1, unitPrice: 1 }];
   return {
     getCustomer: at(ids.customer),
@@ -88,8 +152,40 @@ export function attemptsOn(ids, stack) {
     initiateAppeasement: { body: { orderId } },
     submitAppeasement: { body: { id: ids.appeasement } },
     submitAppeasementAsPrinted: { body: draft },
-    ...appeasements('agent'),
-    ...appeasements('admin'),
+    previewAppeasement: { body: draft },
+    approveAppeasement: at(ids.appeasement),
+    rejectAppeasement: at(ids.appeasement),
+    retryAppeasementRefund: at(ids.appeasement, 'line'),
+    cancelAppeasementRefund: at(ids.appeasement, 'line'),
+    createShopperToken: at(ids.customer),
+    ...onBoth('agent'),
+    ...onBoth('admin'),
+    ...returns('store'),
+    ...directory('User', ids.user),
+    ...directory('Site', 'outlet'),
+    ...directory('Organization', 'guild'),
+    updateAppeasementType: { ...at('shipping'), body: { active: false } },
+    agentGetReason: { ...at('late'), query },
+    updateReason: { query, body: reason },
+    deleteReason: { query },
+    deleteItemTypeProperty: at('appeasement', 'x_note'),
+    agentListReasons: own({ query }),
+    adminListReasons: own({ query: '?type=appeasementReason' }),
+    getEmailTemplate: own(),
+    listAudit: own(),
+    createReason: own({ query, body: reason }),
+    createAppeasementType: own({ body: { id: 'shipping', displayName: 'Mine' } }),
+    updateItemType: own({
+      ...at('appeasement'),
+      body: { specifications: [{ id: 'x_note', type: 'number' }] },
+    }),
+    changeEmailTemplate: own({ body: { enabled: false } }),
+    putPolicies: own({ body: { policies: [] } }),
+    adminCreateUser: own({
+      body: { username: unique('new'), password: 'a long enough password', role: 'agent' },
+    }),
+    adminCreateSite: own({ body: { id: 'outlet', name: 'Mine' } }),
+    adminCreateOrganization: own({ body: { id: 'guild', name: 'Mine' } }),
     listAccounts: own({ query: `?customerId=${ids.customer}` }),
     listPayments: own(),
     listRefunds: own({ query: `?orderId=${orderId}` }),
@@ -106,5 +202,7 @@ export function attemptsOn(ids, stack) {
     putPointsCurrency: own({ ...at('stars'), body: { digits: 2 } }),
     putCustomer: own({ ...at(ids.customer), body: {} }),
     putOrder: own({ ...at(orderId), body: { currency: 'EUR', lines } }),
+    agentLogout: own(),
+    adminLogout: own(),
   };
 }

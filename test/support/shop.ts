@@ -1,6 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
 import { signatureHeaders } from '../../connectors/http/standard-webhooks.ts';
+import { DAY_MS } from '../../core/time.ts';
+import { openSession } from '../../db/sessions.ts';
+import { findLogin } from '../../db/users.ts';
 import { CREDENTIALS } from '../../sandbox/credentials.ts';
 import { newPassword, pointAtSandbox, seedMerchant } from '../../sandbox/seed.ts';
 import { client, succeeded } from './client.ts';
@@ -135,8 +138,14 @@ class Shop {
   }
 
   /** A client of the Agent API, or of the Admin API for the role `admin`. */
-  async login(role, api = role === 'admin' ? 'admin' : 'agent') {
-    const { username, password } = this.users.find((user) => user.role === role);
+  login(role, api) {
+    return this.loginAs(
+      this.users.find((user) => user.role === role),
+      api,
+    );
+  }
+
+  async loginAs({ username, password, role }, api = role === 'admin' ? 'admin' : 'agent') {
     const form = new URLSearchParams({ grant_type: 'password', username, password });
     const { access_token } = await succeeded(
       client(this.stack.apiUrl).post(`/cc${api}/v1/login`, form),
@@ -144,12 +153,37 @@ class Shop {
     return { ...client(`${this.stack.apiUrl}/cc${api}/v1/`, access_token), username };
   }
 
+  /** The same without the password, whose hash is slow on purpose. */
+  async staff(role) {
+    const { database } = this.stack.parts;
+    const { id, username } = await findLogin(
+      database,
+      this.users.find((user) => user.role === role).username,
+    );
+    const audience = role === 'admin' ? 'admin' : 'agent';
+    const holder = {
+      merchantId: this.merchantId,
+      audience,
+      userId: id,
+      apiKeyId: null,
+      customerId: null,
+    };
+    const { token } = await openSession(database, holder, this.stack.now(), 365 * DAY_MS);
+    return { ...client(`${this.stack.apiUrl}/cc${audience}/v1/`, token), username };
+  }
+
+  async shopper(customerId) {
+    const { token } = await succeeded(this.post(`/v1/customers/${customerId}/tokens`));
+    return client(`${this.stack.apiUrl}/ccstore/v1/`, token);
+  }
+
   /** One credential for each security scheme. */
   async credentials() {
     return {
       apiKey: this.apiKey,
-      agentToken: (await this.login('supervisor')).token,
-      adminToken: (await this.login('admin')).token,
+      agentToken: (await this.staff('supervisor')).token,
+      adminToken: (await this.staff('admin')).token,
+      storeToken: (await this.shopper(await this.customer())).token,
     };
   }
 

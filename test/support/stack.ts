@@ -37,7 +37,7 @@ class Stack {
   offsetMs = 0;
   now = () => new Date(Date.now() + this.offsetMs);
 
-  async start({ timeSkipping = false, worker = true, env = {} } = {}) {
+  async start({ timeSkipping = false, worker = true, mail = false, env = {} } = {}) {
     const { temporalAddress, timeSkippingServer } = inject('servers');
     const { lifetime } = this;
     const databaseUrl = await newDatabase();
@@ -62,11 +62,15 @@ class Stack {
     const connection = await Connection.connect({ address: this.wiring.temporal.address });
     lifetime.atEnd(() => connection.close());
     this.temporal = new Client({ connection });
-    this.parts = connect(lifetime, this.wiring);
-    this.apiUrl = await this.startApi();
-    const sandbox = await openSandbox(databaseUrl, this.apiUrl, this.parts.http);
+    const api = await listen(0);
+    const sandbox = await openSandbox(databaseUrl, api.url);
     lifetime.atEnd(sandbox.close);
     this.sandboxUrl = await this.serve(sandbox.app);
+    if (mail) this.wiring.settings.TENDERFLOW_SMTP_URL = sandbox.smtpUrl;
+    this.parts = connect(lifetime, this.wiring);
+    api.serve(wireApi(lifetime, this.wiring));
+    lifetime.atEnd(api.close);
+    this.apiUrl = api.url;
     if (worker) await this.startWorker();
     return this;
   }

@@ -1,21 +1,30 @@
 /** Lays a request over a stored appeasement, or over a blank one. No money is touched here. */
+
+import type { z } from 'zod';
 import {
   type Appeasement,
   type Comment,
   type Line,
   REFUND_TYPES,
 } from '../../../core/appeasement/appeasement.ts';
+import {
+  definedOn,
+  type ItemType,
+  itemTypeOf,
+  type Properties,
+  readProperties,
+} from '../../../core/appeasement/properties.ts';
 import type { PayingOrder } from '../../../core/appeasement/rules.ts';
+import type { Vocabulary } from '../../../core/appeasement/vocabulary.ts';
 import type { Currency } from '../../../core/currency.ts';
 import { Money } from '../../../core/money.ts';
 import { invalid, notFound } from '../../../core/refusal.ts';
-import { reasonsOf, typesOf } from '../../../db/catalog.ts';
+import { vocabularyOf } from '../../../db/appeasements/catalog.ts';
 import { getCurrency } from '../../../db/currencies.ts';
 import { getCustomer } from '../../../db/customers.ts';
 import type { Tx } from '../../../db/database.ts';
-import { newId } from '../../../db/ids.ts';
+import { getOrganization } from '../../../db/organizations.ts';
 import { DEFAULT_SITE_ID } from '../../../db/sites.ts';
-import { readProperties } from './properties.ts';
 import { AppeasementRequest, type Author, CommentRequest, LineRequest } from './request.ts';
 
 const MAX_COMMENTS = 500;
@@ -25,16 +34,37 @@ function given<T>(value: T | undefined, stored: T): T {
   return value === undefined ? stored : value;
 }
 
+/** All that reading a request depends on. */
+export interface Reading {
+  tx: Tx;
+  author: Author;
+  paying: PayingOrder | null;
+  /** What new ids are made from. It is the same in a rehearsal and in the write that follows. */
+  seed: string;
+}
+
+type Reader = Reading & { vocabulary: Vocabulary };
+
+/** The members of a request that its schema does not name are custom properties. */
+function custom(
+  { vocabulary }: Reader,
+  itemType: ItemType,
+  [schema, input]: [z.ZodObject, object],
+  stored: Properties | undefined,
+  at: string,
+): Properties {
+  const extra = Object.entries(input).filter(([name]) => !Object.hasOwn(schema.shape, name));
+  return readProperties(definedOn(vocabulary.properties, itemType), extra, stored ?? {}, at);
+}
+
 export function blank(
-  author: Author,
-  paying: PayingOrder | null,
+  { tx: { now }, author, paying, seed }: Reading,
   input: AppeasementRequest,
-  now: Date,
 ): Appeasement {
   const imported = author.api === 'admin';
   return {
     merchantId: author.merchantId,
-    id: newId('app'),
+    id: `app${seed}`,
     orderId: paying?.order.id ?? null,
     customerId: paying?.order.customerId ?? null,
     siteId: paying?.order.siteId ?? input.siteId ?? author.siteId ?? DEFAULT_SITE_ID,
@@ -43,6 +73,8 @@ export function blank(
     reasonId: null,
     agentId: author.username,
     createdBy: author.username,
+    approvedBy: null,
+    emailDue: false,
     origin: imported ? 'external' : 'contactCenter',
     notes: null,
     state: 'INCOMPLETE',
@@ -56,31 +88,37 @@ export function blank(
 }
 
 export async function readRequest(
-  tx: Tx,
-  author: Author,
-  paying: PayingOrder | null,
+  reading: Reading,
   stored: Appeasement,
   input: AppeasementRequest,
 ): Promise<Appeasement> {
+  const { tx, author, paying } = reading;
+  const reader = { ...reading, vocabulary: await vocabularyOf(tx, author.merchantId) };
   if (given(input.orderId, stored.orderId) !== stored.orderId) {
     throw invalid('order_frozen', 'An appeasement cannot move to another order.', 'orderId');
   }
   const next: Appeasement = {
     ...stored,
-    customerId: paying ? stored.customerId : given(input.profileId, stored.customerId),
+    customerId: paying ? paying.order.customerId : given(input.profileId, stored.customerId),
     typeId: input.type ?? stored.typeId,
     reasonId: given(input.reason, stored.reasonId),
     agentId: (author.api === 'admin' && input.agentId) || stored.agentId,
     origin: input.originOfAppeasement || stored.origin,
     notes: given(input.notes, stored.notes),
-    properties: readProperties(AppeasementRequest, input, stored.properties, ''),
-    lines: await readLines(tx, paying, stored, input.appeasementRefunds),
-    comments: readComments(author, stored.comments, input.comments ?? [], tx.now),
-    modifiedAt: tx.now,
+    properties: custom(reader, 'appeasement', [AppeasementRequest, input], stored.properties, ''),
+    lines: await readLines(reader, stored, input.appeasementRefunds),
+    comments: readComments(reader, stored.comments, input.comments ?? []),
   };
   await checkCustomer(tx, paying, input.profileId, author.merchantId);
-  await checkVocabulary(tx, stored, next);
-  return paying ? { ...next, customerId: paying.order.customerId } : next;
+  if (next.organizationId !== null) {
+    await getOrganization(
+      tx,
+      { merchantId: author.merchantId, id: next.organizationId },
+      'organizationId',
+    );
+  }
+  checkVocabulary(reader.vocabulary, stored, next);
+  return next;
 }
 
 async function checkCustomer(
@@ -97,10 +135,14 @@ async function checkCustomer(
 }
 
 /** A type or reason that has since been retired does not stand in the way of settling. */
-async function checkVocabulary(tx: Tx, stored: Appeasement, next: Appeasement): Promise<void> {
+function checkVocabulary(
+  { types, reasons }: Vocabulary,
+  stored: Appeasement,
+  next: Appeasement,
+): void {
   const draft = stored.state === 'INCOMPLETE';
   if (draft || next.typeId !== stored.typeId) {
-    const type = (await typesOf(tx, next.merchantId)).find(({ id }) => id === next.typeId);
+    const type = types.find(({ id }) => id === next.typeId);
     if (!type?.active) {
       throw invalid(
         'appeasement_type_not_found',
@@ -117,20 +159,19 @@ async function checkVocabulary(tx: Tx, stored: Appeasement, next: Appeasement): 
     }
   }
   if (next.reasonId !== null && (draft || next.reasonId !== stored.reasonId)) {
-    const reasons = await reasonsOf(tx, next.merchantId, 'appeasementReason');
     if (!reasons.some(({ id, active }) => active && id === next.reasonId)) {
       throw invalid('reason_not_found', `There is no active reason "${next.reasonId}".`, 'reason');
     }
   }
 }
 
-/** The list replaces the stored one: a line with no stored id is new, and one left out is dropped. */
+/** The list replaces the stored one: a line whose id is not stored is new, and one left out is dropped. */
 async function readLines(
-  tx: Tx,
-  paying: PayingOrder | null,
+  reader: Reader,
   stored: Appeasement,
   inputs: LineRequest[] | undefined,
 ): Promise<Line[]> {
+  const { tx, paying, seed } = reader;
   if (!inputs && stored.lines.length > 0) return stored.lines;
   if (!inputs)
     throw invalid('invalid_request', 'appeasementRefunds is required.', 'appeasementRefunds');
@@ -144,7 +185,15 @@ async function readLines(
       : (paying?.limit.tenders.find(({ id }) => id === tenderId)?.amount.currency ??
         before?.amount.currency ??
         paying?.order.currency);
-    lines.push(readLine(input, before, tenderId, currency, at));
+    const line = readLine(input, before, tenderId, currency, at);
+    const properties = custom(
+      reader,
+      itemTypeOf(line.refundType),
+      [LineRequest, input],
+      before?.properties,
+      `${at}.`,
+    );
+    lines.push({ ...line, id: input.id ?? `apr${seed}${index}`, properties });
   }
   return lines;
 }
@@ -158,7 +207,7 @@ function readLine(
   tenderId: string | null,
   currency: Currency | undefined,
   at: string,
-): Line {
+): Omit<Line, 'id' | 'properties'> {
   const missing = (name: string): Error =>
     invalid('invalid_request', `${at}.${name} is required.`, `${at}.${name}`);
   const refundType = REFUND_TYPES.find((type) => type === (input.refundType ?? before?.refundType));
@@ -171,29 +220,28 @@ function readLine(
   if (amount === undefined) throw missing('amount');
   if (!currency && amount !== '0') throw missing('currencyCode');
   return {
-    id: before?.id ?? newId('apr'),
     refundType,
     tenderId,
     amount: Money.parse(amount, currency ?? NO_CURRENCY, `${at}.amount`),
     state: before?.state ?? 'INCOMPLETE',
     part: before?.part ?? null,
     settledOutside: before?.settledOutside ?? false,
+    handedOver: before?.handedOver ?? false,
     details: {
       description: given(input.description, before?.details.description),
       mode: given(input.mode, before?.details.mode),
       transactionNumber: given(input.transactionNumber, before?.details.transactionNumber),
     },
-    properties: readProperties(LineRequest, input, before?.properties ?? {}, `${at}.`),
   };
 }
 
 /** Comments are added and edited, and never deleted: one that is left out stays. */
-function readComments(
-  author: Author,
-  stored: Comment[],
-  inputs: CommentRequest[],
-  now: Date,
-): Comment[] {
+function readComments(reader: Reader, stored: Comment[], inputs: CommentRequest[]): Comment[] {
+  const {
+    author,
+    tx: { now },
+    seed,
+  } = reader;
   const comments = [...stored];
   for (const [index, input] of inputs.entries()) {
     const at = `comments[${index}]`;
@@ -207,7 +255,7 @@ function readComments(
     const imported = author.api === 'admin';
     const unchanged = comment === before?.comment;
     comments[before ? position : comments.length] = {
-      id: before?.id ?? newId('cmt'),
+      id: before?.id ?? `cmt${seed}${index}`,
       comment,
       agentId:
         (imported
@@ -216,7 +264,13 @@ function readComments(
             ? before.agentId
             : author.username) ?? 'external',
       createdAt: before?.createdAt ?? ((imported && input.creationDate) || now).toISOString(),
-      properties: readProperties(CommentRequest, input, before?.properties ?? {}, `${at}.`),
+      properties: custom(
+        reader,
+        'appeasementComment',
+        [CommentRequest, input],
+        before?.properties,
+        `${at}.`,
+      ),
     };
   }
   if (comments.length > MAX_COMMENTS) {

@@ -1,79 +1,153 @@
 /** Every change to an appeasement, from either API, goes through `writeAppeasement`. */
-import {
-  type Appeasement,
-  type AppeasementState,
-  type Line,
-  stateOf,
-} from '../../../core/appeasement/appeasement.ts';
+import type { Appeasement, AppeasementState, Line } from '../../../core/appeasement/appeasement.ts';
+import { amountsOf, type Policy, policyExceeded } from '../../../core/appeasement/policies.ts';
 import { goalOf, isSubmittedAfter } from '../../../core/appeasement/revision.ts';
 import { checkAppeasable, type PayingOrder, type Payout } from '../../../core/appeasement/rules.ts';
 import { planSettlement, type Settlement } from '../../../core/appeasement/settlement.ts';
-import type { Ref } from '../../../core/processes.ts';
-import { isOurs, type RefundPart, withdrawn } from '../../../core/refund.ts';
+import type { RefundPart } from '../../../core/refund.ts';
 import { conflict, invalid, required } from '../../../core/refusal.ts';
 import { accountOfCustomer } from '../../../db/accounts.ts';
-import { lockAppeasement, markDeleted, saveAppeasement } from '../../../db/appeasements.ts';
+import { allowancesOf, lockPeers } from '../../../db/appeasements/allowances.ts';
+import { saveAppeasement } from '../../../db/appeasements/progress.ts';
+import { lockAppeasement } from '../../../db/appeasements/records.ts';
 import type { Tx } from '../../../db/database.ts';
 import { getSettings } from '../../../db/merchants.ts';
 import { lockOrder } from '../../../db/orders.ts';
 import { addParts, changeParts, newPart, openRefund } from '../../../db/refund-path.ts';
-import { findRefund, getRefund, limitOf } from '../../../db/refunds.ts';
+import { findRefund, limitOf } from '../../../db/refunds.ts';
 import { getSite } from '../../../db/sites.ts';
-import { blank, readRequest } from './read.ts';
+import { blank, type Reading, readRequest } from './read.ts';
 import type { AppeasementRequest, Author } from './request.ts';
 
-export interface Write {
+export interface Write extends Pick<Reading, 'seed'> {
   /** Null creates one. */
   id: string | null;
   input: AppeasementRequest;
   /** The Agent API's way to leave `INCOMPLETE`. The Admin API names a state instead. */
-  submit?: boolean;
+  submit: boolean;
+  canEmail: boolean;
 }
 
-export async function writeAppeasement(
-  tx: Tx,
-  author: Author,
-  { id, input, submit }: Write,
-): Promise<Appeasement> {
+export interface Written {
+  appeasement: Appeasement;
+  /** Whether a line was submitted to be paid. */
+  submits: boolean;
+}
+
+export async function writeAppeasement(tx: Tx, author: Author, write: Write): Promise<Written> {
   const { merchantId } = author;
+  const { id, input, submit, seed } = write;
   const existing = id === null ? null : await lockAppeasement(tx, { merchantId, id });
   if (author.api === 'agent') checkAgentMay(existing, input);
   const paying = await lockPaying(tx, merchantId, existing ? existing.orderId : input.orderId);
-  const stored = existing ?? blank(author, paying, input, tx.now);
-  const next = await readRequest(tx, author, paying, stored, input);
+  const reading = { tx, author, paying, seed };
+  const stored = existing ?? blank(reading, input);
+  const read = await readRequest(reading, stored, input);
+  const settings = await getSettings(tx, merchantId);
 
   const state: AppeasementState | undefined = submit ? 'SUBMITTED' : input.state;
   const submitted = isSubmittedAfter(state, stored.submittedAt !== null);
-  const wanted = next.lines.map((line, index) => {
+  const wanted = read.lines.map((line, index) => {
     const before = stored.lines.find((candidate) => candidate.id === line.id);
     const named = input.appeasementRefunds?.[index]?.state;
     return { line, goal: goalOf(before, named, { state, was: stored.state, submitted }) };
   });
-  const { settleAppeasementsOutside } = await getSettings(tx, merchantId);
-  const settlement = planSettlement(paying, stored, wanted, settleAppeasementsOutside);
-  if (settlement.asksForMore) await checkOrderAndSite(tx, author, paying, next);
+  const settlement = planSettlement(paying, stored, wanted, settings.settleAppeasementsOutside);
+  checkAllowed(author, stored, state, settlement);
+  checkNotStale(stored, input, settlement);
+  if (settlement.asksForMore) await checkOrderAndSite(tx, author, paying, read);
+
+  const submittedAt =
+    (author.api === 'admin' && input.submittedDate) || stored.submittedAt || tx.now;
+  const next: Appeasement = {
+    ...read,
+    lines: settlement.lines,
+    agentId: submit ? author.username : read.agentId,
+    submittedAt: submitted ? submittedAt : null,
+    emailDue: submit
+      ? write.canEmail && settings.appeasementEmail.enabled
+      : submitted && read.emailDue,
+  };
+  const held =
+    submit && (await checkPolicies(tx, next, paying, settings.policies)) === 'needsApproval';
+  const lines = await applySettlement(tx, next, settlement, held);
+  return {
+    appeasement: await saveAppeasement(tx, { ...next, lines }),
+    submits: settlement.submits,
+  };
+}
+
+function checkAllowed(
+  author: Author,
+  stored: Appeasement,
+  state: AppeasementState | undefined,
+  settlement: Settlement,
+): void {
   if (author.api === 'agent' && settlement.changed.length > 0) {
     throw conflict(
       'refund_part_locked',
       'A refund that is settled can be changed only in the Admin API.',
     );
   }
-
-  const lines = await applySettlement(tx, next, settlement);
-  const submittedAt =
-    (author.api === 'admin' && input.submittedDate) || stored.submittedAt || tx.now;
-  const appeasement: Appeasement = {
-    ...next,
-    lines,
-    agentId: submit ? author.username : next.agentId,
-    submittedAt: submitted ? submittedAt : null,
-    state: stateOf(submitted, lines),
-  };
-  await saveAppeasement(tx, appeasement);
-  return appeasement;
+  if (state === 'PENDING_APPROVAL' && stored.state !== state) {
+    throw invalid('state_read_only', 'Only a policy sends an appeasement for approval.', 'state');
+  }
+  const goesAhead =
+    settlement.payouts.size > 0 || settlement.changed.some((part) => part.state === 'confirmed');
+  if (
+    stored.state === 'PENDING_APPROVAL' &&
+    (goesAhead || state === 'SUBMITTED' || state === 'PENDING_REFUND')
+  ) {
+    throw conflict(
+      'approval_pending',
+      'The appeasement waits for approval. Approve it, or cancel it.',
+    );
+  }
 }
 
-function checkIncomplete(appeasement: Appeasement): void {
+/** An old copy that is sent back would otherwise undo what has been settled since it was read. */
+function checkNotStale(
+  stored: Appeasement,
+  { lastModifiedDate }: AppeasementRequest,
+  { changed }: Settlement,
+): void {
+  if (!lastModifiedDate || lastModifiedDate.getTime() === stored.modifiedAt.getTime()) return;
+  if (changed.every(({ state }) => state === 'confirmed')) return;
+  throw conflict(
+    'appeasement_changed',
+    'The appeasement has changed since it was read. Read it again.',
+    {
+      field: 'lastModifiedDate',
+    },
+  );
+}
+
+async function checkPolicies(
+  tx: Tx,
+  appeasement: Appeasement,
+  paying: PayingOrder | null,
+  policies: readonly Policy[],
+): Promise<'allowed' | 'needsApproval'> {
+  if (policies.length === 0) return 'allowed';
+  await lockPeers(tx, appeasement);
+  let needsApproval = false;
+  for (const asked of amountsOf(appeasement)) {
+    for (const { kind, left } of await allowancesOf(
+      tx,
+      appeasement,
+      asked.currency,
+      paying,
+      policies,
+    )) {
+      if (!asked.exceeds(left)) continue;
+      if (kind !== 'approvalAbove') throw policyExceeded(kind, asked, left);
+      needsApproval = true;
+    }
+  }
+  return needsApproval ? 'needsApproval' : 'allowed';
+}
+
+export function checkIncomplete(appeasement: Appeasement): void {
   if (appeasement.state === 'INCOMPLETE') return;
   const message = `The appeasement is ${appeasement.state}; the Agent API changes only INCOMPLETE ones.`;
   throw conflict('appeasement_not_incomplete', message);
@@ -125,6 +199,7 @@ async function applySettlement(
   tx: Tx,
   appeasement: Appeasement,
   settlement: Settlement,
+  held: boolean,
 ): Promise<Line[]> {
   const { merchantId, id, orderId } = appeasement;
   const { lines, changed, payouts } = settlement;
@@ -135,7 +210,7 @@ async function applySettlement(
   const parts = new Map<number, RefundPart>();
   for (const [index, payout] of payouts) {
     const reference = lines[index]?.details.transactionNumber ?? null;
-    parts.set(index, { ...(await partFor(tx, appeasement, payout)), reference });
+    parts.set(index, { ...(await partFor(tx, appeasement, payout)), reference, held });
   }
   if (parts.size > 0) {
     if (refund) await addParts(tx, refund, [...parts.values()]);
@@ -161,20 +236,4 @@ async function partFor(
   };
   const account = await accountOfCustomer(tx, customer, toCustomer, planned.amount.currency);
   return newPart({ ...planned, accountId: account.id });
-}
-
-/** What was settled outside goes back to the limit. What we paid out stays counted. */
-export async function deleteAppeasement(tx: Tx, author: Author, ref: Ref): Promise<void> {
-  const appeasement = await lockAppeasement(tx, ref);
-  const parts = appeasement.lines.flatMap(({ part }) => part ?? []);
-  if (author.api === 'agent') {
-    checkIncomplete(appeasement);
-    if (parts.length > 0)
-      throw conflict('appeasement_not_incomplete', 'A part of the appeasement is settled.');
-  }
-  const paid = (part: RefundPart): boolean => isOurs(part) && part.state === 'succeeded';
-  const changed = parts.filter((part) => !paid(part)).flatMap(withdrawn);
-  await markDeleted(tx, ref);
-  if (changed.length > 0)
-    await changeParts(tx, await getRefund(tx, ref), changed, 'appeasement deleted');
 }

@@ -1,12 +1,13 @@
 /** Our own dialect: JSON, signed by the Standard Webhooks rules. */
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import type { Target } from '../../../core/endpoint.ts';
 import { stringifyJson } from '../../../core/json.ts';
 import { paymentView } from '../../../core/views.ts';
 import { type HttpRequest, statusFault } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
 import { signatureHeaders } from '../../http/standard-webhooks.ts';
-import type { Dialect, Target } from '../dialect.ts';
+import { acknowledged, type Dialect } from '../dialect.ts';
 
 const VerdictReply = z.object({ approved: z.boolean(), reason: z.string().nullish() });
 
@@ -27,6 +28,8 @@ export const standard: Dialect = {
     afterAuthorization: false,
     required: false,
   },
+
+  options: z.strictObject({}),
 
   newSecret: () => `whsec_${randomBytes(32).toString('base64')}`,
 
@@ -55,9 +58,6 @@ export const standard: Dialect = {
 
   notify: (target, { id, type, createdAt, data }) => ({
     request: signed(target, id, { id, type, timestamp: createdAt.toISOString(), data }),
-    read(reply) {
-      const error = statusFault(reply);
-      return error ? { error } : { value: 'delivered' };
-    },
+    read: acknowledged,
   }),
 };

@@ -22,8 +22,14 @@ function outcomeOf(reply: ServiceReply): Outcome {
       return { state: 'approved', reference: reply.transactionId };
     case 'PENDING':
       return { state: 'requiresAction', actionUrl: reply.redirectUrl };
-    default:
-      return { state: 'declined', code: reply.reasonCode ?? 'SU' };
+    default: {
+      const code = reply.reasonCode ?? 'SU';
+      // An error with no reason says that the service could not tell, not that nothing happened.
+      const unavailable = reply.status === 'ERROR' && code === 'SU';
+      return unavailable
+        ? { state: 'unknown', cause: 'The service is unavailable (SU).' }
+        : { state: 'declined', code };
+    }
   }
 }
 

@@ -1,18 +1,11 @@
+import type { Appeasement, Line } from '../../core/appeasement/appeasement.ts';
+import type { Ref } from '../../core/processes.ts';
+import { notFound } from '../../core/refusal.ts';
+import type { Db } from '../connection.ts';
+import type { Tx } from '../database.ts';
+import { lockOrderOf } from '../orders.ts';
+import { lockById, selectParts } from '../refunds.ts';
 import {
-  type Appeasement,
-  type Line,
-  lineStateOf,
-  stateOf,
-} from '../core/appeasement/appeasement.ts';
-import type { Ref } from '../core/processes.ts';
-import type { RefundPart } from '../core/refund.ts';
-import { notFound } from '../core/refusal.ts';
-import type { Db } from './connection.ts';
-import type { Tx } from './database.ts';
-import { lockOrderOf } from './orders.ts';
-import { lockById, selectParts } from './refunds.ts';
-import {
-  assign,
   currencyColumns,
   identifies,
   insertInto,
@@ -23,7 +16,7 @@ import {
   type Stored,
   sql,
   upsert,
-} from './sql.ts';
+} from '../sql.ts';
 
 type LineRow = Stored<Omit<Line, 'part'>, 'amount'> & {
   appeasementId: string;
@@ -69,7 +62,8 @@ export async function lockAppeasement(tx: Tx, ref: Ref): Promise<Appeasement> {
   return getAppeasement(tx, ref);
 }
 
-export async function saveAppeasement(tx: Tx, appeasement: Appeasement): Promise<void> {
+/** Only for `progress.ts`, which adds what follows from a change. */
+export async function storeAppeasement(tx: Tx, appeasement: Appeasement): Promise<void> {
   const { merchantId, id, lines, properties, comments, ...columns } = appeasement;
   const documents = { properties: json(properties), comments: json(comments) };
   await tx.run(upsert('appeasements', { merchantId, id }, { ...columns, ...documents }));
@@ -88,6 +82,7 @@ export async function saveAppeasement(tx: Tx, appeasement: Appeasement): Promise
     state: line.state,
     partId: line.part?.id ?? null,
     settledOutside: line.settledOutside,
+    handedOver: line.handedOver,
     details: json(line.details),
     properties: json(line.properties),
   }));
@@ -96,25 +91,4 @@ export async function saveAppeasement(tx: Tx, appeasement: Appeasement): Promise
 
 export async function markDeleted(tx: Tx, ref: Ref): Promise<void> {
   await tx.run(sql`update appeasements set deleted_at = ${tx.now} where ${identifies(ref)}`);
-}
-
-/** Keeps the stored states, by which appeasements are searched, in step with the money. */
-export async function followParts(tx: Tx, ref: Ref, changed: readonly RefundPart[]): Promise<void> {
-  const [before] = await selectAppeasements(tx, ref.merchantId, sql`a.id = ${ref.id}`);
-  if (!before) return;
-  const lines: Line[] = [];
-  for (const line of before.lines) {
-    const part = changed.find(({ id }) => id === line.part?.id);
-    const state = part ? lineStateOf(part) : line.state;
-    lines.push({ ...line, state });
-    if (state === line.state) continue;
-    const settledOutside = line.settledOutside || part?.state === 'confirmed';
-    await tx.run(sql`
-      update appeasement_lines set ${assign({ state, settledOutside })}
-      where ${matching({ merchantId: ref.merchantId, appeasementId: ref.id, id: line.id })}`);
-  }
-  const state = stateOf(before.submittedAt !== null, lines);
-  await tx.run(
-    sql`update appeasements set ${assign({ state, modifiedAt: tx.now })} where ${identifies(ref)}`,
-  );
 }

@@ -1,0 +1,101 @@
+/** Writes an appeasement, after asking the merchant's validation webhook if it submits anything. */
+import { converse } from '../../../connectors/dialects/converse.ts';
+import { dialectOf } from '../../../connectors/dialects/index.ts';
+import type { Appeasement } from '../../../core/appeasement/appeasement.ts';
+import { movesOtherMoney } from '../../../core/appeasement/revision.ts';
+import { conflict, invalid, required } from '../../../core/refusal.ts';
+import { logCall } from '../../../db/calls.ts';
+import { findEndpoint, targetOf } from '../../../db/endpoints.ts';
+import { newId } from '../../../db/ids.ts';
+import type { Call } from '../../http/route.ts';
+import type { Services } from '../../services.ts';
+import type { Author } from './request.ts';
+import { validationContext } from './validation-context.ts';
+import { type Write, writeAppeasement } from './write.ts';
+
+export type Request = Pick<Write, 'id' | 'input' | 'submit'>;
+type Writer = Services & Pick<Call<unknown>, 'commit' | 'isRepeat'>;
+
+export function writeOf({ mailer }: Services, request: Request): Write {
+  return { ...request, seed: newId(''), canEmail: mailer.isSetUp };
+}
+
+/** Returns the appeasement's id. */
+export async function saveOrSubmit(
+  call: Writer,
+  author: Author,
+  request: Request,
+): Promise<string> {
+  const write = writeOf(call, request);
+  const validated = await validate(call, author, write);
+  return call.commit(async (tx) => {
+    const { appeasement, submits } = await writeAppeasement(tx, author, write);
+    if (
+      submits &&
+      validated !== 'notAsked' &&
+      !(validated && paysTheSame(validated, appeasement))
+    ) {
+      throw conflict(
+        'appeasement_changed',
+        'The appeasement changed while it was being validated. Try again.',
+      );
+    }
+    return appeasement.id;
+  });
+}
+
+/**
+ * The write is rehearsed and rolled back first, so the webhook sees only what passes our own rules,
+ * and no lock is held while it thinks. Returns what it approved, or null if there was nothing to ask.
+ */
+async function validate(
+  call: Writer,
+  author: Author,
+  write: Write,
+): Promise<Appeasement | null | 'notAsked'> {
+  const { database, http, vault, clock } = call;
+  const { merchantId } = author;
+  if (author.api === 'agent' && !write.submit) return 'notAsked';
+  const endpoint = await findEndpoint(database, merchantId, 'appeasementValidation');
+  if (!endpoint || (await call.isRepeat())) return 'notAsked';
+  const { appeasement, submits } = await database.rehearse((tx) =>
+    writeAppeasement(tx, author, write),
+  );
+  if (!submits) return null;
+
+  const context = await database.snapshot((db) => validationContext(db, author, appeasement));
+  const target = targetOf(vault, endpoint, clock());
+  const ask = required(dialectOf(endpoint).validateAppeasement, 'way to validate');
+  const { answer, exchange } = await converse(http, endpoint, ask(target, context));
+  await logCall(database, {
+    merchantId,
+    subjectId: appeasement.id,
+    round: 1,
+    number: 1,
+    at: target.now,
+    ...exchange,
+  });
+  if (answer?.approved) return appeasement;
+  if (answer)
+    throw invalid(
+      'appeasement_validation_refused',
+      answer.reason || 'The merchant refused the appeasement.',
+    );
+  call.log.warn(
+    { appeasementId: appeasement.id, cause: exchange.error },
+    'The validation webhook failed',
+  );
+  throw invalid(
+    'appeasement_validation_failed',
+    'The appeasement could not be validated. Try again later.',
+  );
+}
+
+function paysTheSame(a: Appeasement, b: Appeasement): boolean {
+  const same = a.lines.every(
+    (line, index) => b.lines[index] && !movesOtherMoney(line, b.lines[index]),
+  );
+  return (
+    same && a.lines.length === b.lines.length && a.typeId === b.typeId && a.reasonId === b.reasonId
+  );
+}

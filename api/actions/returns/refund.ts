@@ -1,0 +1,91 @@
+import { partInState, type RefundPart, waitsForOthers } from '../../../core/refund.ts';
+import { planRefund } from '../../../core/refund-plan.ts';
+import { conflict } from '../../../core/refusal.ts';
+import { outstanding, payoutsFor, withinLimit } from '../../../core/returns/payouts.ts';
+import { hasStarted, type Return } from '../../../core/returns/return.ts';
+import { priceItems } from '../../../core/returns/shares.ts';
+import type { Tx } from '../../../db/database.ts';
+import { getOrder, orderOf } from '../../../db/orders.ts';
+import { addParts, changeParts, newPart, openRefund } from '../../../db/refund-path.ts';
+import { findRefund, limitOf } from '../../../db/refunds.ts';
+import { saveReturn } from '../../../db/returns.ts';
+import { standingOf } from './create.ts';
+
+/** We pay; or the merchant's own system is to pay; or it has paid. */
+type Manner = 'initiateRefund' | 'markManualRefund' | 'markAsComplete';
+
+/** Starts a return's refund, or takes up again what failed. The order's lock must be held. */
+export async function refundReturn(tx: Tx, stored: Return, manner: Manner): Promise<void> {
+  if (stored.state === 'CANCELED') throw conflict('return_locked', 'The return is CANCELED.');
+  const fixed = hasStarted(stored) ? stored : await fix(tx, stored);
+  await saveReturn(tx, fixed);
+
+  let refund = await findRefund(tx, fixed);
+  const changed = (refund?.parts ?? []).flatMap((part) => {
+    if (part.state === 'failed') return partInState(part, 'canceled');
+    return manner === 'markAsComplete' && waitsForOthers(part)
+      ? partInState(part, 'confirmed')
+      : [];
+  });
+  if (refund && changed.length > 0) refund = await changeParts(tx, refund, changed, manner);
+
+  const limit = await limitOf(tx, orderOf(fixed));
+  const parts = outstanding(fixed, refund)
+    .flatMap((amount) => planRefund(limit, { amount }))
+    .map((planned): RefundPart => {
+      if (manner === 'initiateRefund') return newPart(planned);
+      const state = manner === 'markAsComplete' ? 'confirmed' : 'pending';
+      return newPart({ ...planned, route: 'external', accountId: null, state });
+    });
+  if (parts.length === 0) return;
+  const { merchantId, id, orderId } = fixed;
+  if (refund) await addParts(tx, refund, parts);
+  else await openRefund(tx, { merchantId, id, orderId, kind: 'return', reason: null }, parts);
+}
+
+/** Fixes the amounts. Of a return that has partly arrived, only that part is refunded. */
+async function fix(tx: Tx, stored: Return): Promise<Return> {
+  const standing = await standingOf(tx, await getOrder(tx, orderOf(stored)));
+  const { order, limit, returns } = standing;
+  let { items } = stored;
+  if (stored.state === 'PARTIAL_RETURN') {
+    const arrived = items.filter(({ received }) => received > 0);
+    const asked = arrived.map(({ lineId, received, reason }) => ({
+      lineId,
+      quantity: received,
+      reason,
+      at: '',
+    }));
+    const priced = priceItems(
+      order,
+      returns.filter(({ id }) => id !== stored.id),
+      asked,
+    );
+    items = priced.map((item, index) => ({
+      ...item,
+      received: item.quantity,
+      disposition: arrived[index]?.disposition ?? null,
+    }));
+  }
+  const owed = payoutsFor(standing, items, stored.changes);
+  // Cutting the refund down to what is captured would cheat the customer of what is captured later.
+  if (
+    owed.some(
+      ({ refund }) =>
+        refund.exceeds(limit.left(refund.currency)) &&
+        limit.totals(refund.currency).authorized.isPositive(),
+    )
+  ) {
+    throw conflict(
+      'order_not_captured',
+      'Capture or cancel what is authorized on the order before refunding this return.',
+    );
+  }
+  const payouts = withinLimit(owed, limit);
+  return {
+    ...stored,
+    items,
+    payouts,
+    state: payouts.some(({ refund }) => refund.isPositive()) ? 'PENDING_REFUND' : 'COMPLETE',
+  };
+}

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import {
+  APPEASEMENT_STATES,
+  LINE_STATES,
+  REFUND_TYPES,
+} from '../../core/appeasement/appeasement.ts';
+import { Links, NumberAnswer } from './shapes.ts';
+
+const text = z.string().nullable();
+
+const LineAnswer = z.looseObject({
+  id: z.string(),
+  refundType: z.enum(REFUND_TYPES),
+  paymentGroupId: text,
+  amount: NumberAnswer,
+  currencyCode: z.string(),
+  state: z.enum(LINE_STATES),
+  description: text,
+  mode: text,
+  transactionNumber: text,
+  paidBy: z
+    .enum(['tenderflow', 'external'])
+    .nullable()
+    .meta({ description: 'Null until it is submitted.' }),
+  awaitingCapture: z.boolean(),
+  failureCode: text,
+});
+
+export const AppeasementAnswer = z
+  .looseObject({
+    id: z.string(),
+    state: z.enum(APPEASEMENT_STATES),
+    orderId: text,
+    profileId: text,
+    siteId: z.string(),
+    organizationId: text,
+    type: z.union([z.string(), z.object({ id: z.string(), displayName: text, description: text })]),
+    reason: z
+      .union([z.string(), z.object({ id: z.string(), readableDescription: text })])
+      .nullable(),
+    notes: text,
+    agentId: text,
+    createdBy: text,
+    approvedBy: text,
+    originOfAppeasement: z.string(),
+    appeasementRefunds: z.array(LineAnswer),
+    comments: z.array(
+      z.looseObject({
+        id: z.string(),
+        comment: z.string(),
+        agentId: z.string(),
+        creationDate: z.string(),
+      }),
+    ),
+    creationDate: z.string(),
+    submittedDate: text,
+    lastModifiedDate: z.string(),
+    links: Links.optional(),
+  })
+  .meta({ id: 'Appeasement' });
+export type AppeasementAnswer = z.infer<typeof AppeasementAnswer>;

@@ -1,0 +1,100 @@
+/** What a return pays back, given what the customer has had back in other ways. */
+import type { Currency } from '../currency.ts';
+import { Money } from '../money.ts';
+import { type Order, totalOf } from '../order.ts';
+import { proportion } from '../rates.ts';
+import { type Refund, type RefundKind, usesLimit } from '../refund.ts';
+import { type RefundLimit, sumOfParts } from '../refund-limit.ts';
+import { type Changes, hasStarted, type Payout, type Return, type ReturnItem } from './return.ts';
+import { sumShares, worth } from './shares.ts';
+
+/** All that has happened on an order. */
+export interface Standing {
+  order: Order;
+  limit: RefundLimit;
+  refunds: readonly Refund[];
+  returns: readonly Return[];
+}
+
+/** Money that went back without goods coming back, and so is charged to the returns. */
+const AMENDS: readonly RefundKind[] = ['appeasement', 'refund', 'imported'];
+
+function givenBack(
+  refunds: readonly Refund[],
+  kinds: readonly RefundKind[],
+  currency: Currency,
+): Money {
+  const parts = refunds
+    .filter(({ kind }) => kinds.includes(kind))
+    .flatMap((refund) => refund.parts);
+  return sumOfParts(parts.filter(usesLimit), currency);
+}
+
+function started(returns: readonly Return[], name: keyof Payout, currency: Currency): Money {
+  const amounts = returns
+    .filter(hasStarted)
+    .flatMap(({ payouts }) => payouts.map((payout) => ({ amount: payout[name] })));
+  return sumOfParts(amounts, currency);
+}
+
+/** Below zero if returns were charged for amends that have since failed or been withdrawn. */
+export function uncharged(
+  { refunds, returns }: Pick<Standing, 'refunds' | 'returns'>,
+  currency: Currency,
+): Money {
+  return givenBack(refunds, AMENDS, currency).minus(started(returns, 'adjustment', currency));
+}
+
+export function amountAfter(order: Order, items: readonly ReturnItem[], changes: Changes): Money {
+  const zero = Money.zero(order.currency);
+  const shares = sumShares(order, items);
+  const { shipping = shares.shipping, tax = shares.tax, other = zero, fee = zero } = changes;
+  return worth({ ...shares, shipping, tax })
+    .plus(other)
+    .minus(fee)
+    .atLeastZero();
+}
+
+export function payoutsFor(
+  standing: Standing,
+  items: readonly ReturnItem[],
+  changes: Changes,
+): Payout[] {
+  const { order, limit, refunds, returns } = standing;
+  const value = worth(sumShares(order, items)).atLeastZero();
+  const amount = amountAfter(order, items, changes);
+  const refunding = returns.filter(hasStarted).flatMap((other) => other.items);
+  const notStarted = totalOf(order).minus(worth(sumShares(order, refunding)));
+  const partOf = (whole: Money, part: Money): Money =>
+    notStarted.exceeds(part) ? proportion(whole, part, notStarted) : whole;
+  const other = limit.tenders.find(
+    ({ captured }) => captured.isPositive() && !captured.isIn(order.currency),
+  );
+
+  return [order.currency, ...(other ? [other.amount.currency] : [])].map((currency) => {
+    // An order paid in two currencies gives back the same fraction of each.
+    const kept = limit.totals(currency).paid.minus(givenBack(refunds, ['undo'], currency));
+    const unreturned = kept.minus(started(returns, 'share', currency)).atLeastZero();
+    const [share, gross] = other
+      ? [partOf(unreturned, value), partOf(unreturned, amount)]
+      : [value, amount];
+    const adjustment = Money.min(gross, partOf(uncharged(standing, currency).atLeastZero(), value));
+    return { share, adjustment, refund: gross.minus(adjustment) };
+  });
+}
+
+/** A refund stays between zero and what is left. */
+export function withinLimit(payouts: readonly Payout[], limit: RefundLimit): Payout[] {
+  return payouts.map((payout) => ({
+    ...payout,
+    refund: Money.min(payout.refund, limit.left(payout.refund.currency)),
+  }));
+}
+
+/** What has yet to be reserved, in each currency, after a part failed or was canceled. */
+export function outstanding({ payouts }: Return, refund: Refund | undefined): Money[] {
+  const counted = refund?.parts.filter(usesLimit) ?? [];
+  return payouts
+    .map(({ refund: due }) => due.minus(sumOfParts(counted, due.currency)))
+    .filter((rest) => rest.isPositive());
+}

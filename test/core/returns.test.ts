@@ -1,0 +1,112 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Money } from '../../core/money.ts';
+import { subtotalOf, totalOf } from '../../core/order.ts';
+import { RefundLimit } from '../../core/refund-limit.ts';
+import { payoutsFor } from '../../core/returns/payouts.ts';
+import { priceItems, returnableQuantity, sumShares } from '../../core/returns/shares.ts';
+import { cents, part, tender, USD } from '../support/money.ts';
+
+const POINTS = { code: 'points', digits: 0 };
+
+const orders = fc
+  .record({
+    lines: fc.array(fc.tuple(fc.integer({ min: 1, max: 7 }), fc.integer({ min: 5, max: 9999 })), {
+      minLength: 1,
+      maxLength: 4,
+    }),
+    shipping: fc.nat(999),
+    tax: fc.nat(999),
+    percentOff: fc.nat(80),
+  })
+  .map(({ lines, shipping, tax, percentOff }) => {
+    const order = {
+      currency: USD,
+      lines: lines.map(([quantity, price], id) => ({
+        id: `l${id}`,
+        quantity,
+        unitPrice: cents(price),
+      })),
+      shipping: cents(shipping),
+      tax: cents(tax),
+    };
+    return { ...order, discount: cents(subtotalOf(order).minor.times(percentOff).divToInt(100)) };
+  });
+
+/** Returns the whole order in the pieces that `choices` picks, and hands back the returns. */
+function returnInPieces(order, tenders, amends, choices) {
+  const refunds = [{ kind: 'appeasement', parts: amends }];
+  const returns = [];
+  for (const choice of choices) {
+    const open = order.lines.filter((line) => returnableQuantity(line, returns) > 0);
+    if (open.length === 0) break;
+    const line = open[choice % open.length];
+    const items = priceItems(order, returns, [
+      { lineId: line.id, quantity: 1 + (choice % returnableQuantity(line, returns)) },
+    ]);
+    const payouts = payoutsFor(
+      { order, limit: new RefundLimit(tenders, amends), refunds, returns },
+      items,
+      {},
+    );
+    returns.push({ state: 'COMPLETE', items, payouts });
+  }
+  return returns;
+}
+
+const choices = fc.array(fc.nat(), { minLength: 28, maxLength: 28 });
+const refundedIn = (returns, currency) =>
+  Money.sum(
+    returns
+      .flatMap(({ payouts }) => payouts.map(({ refund }) => refund))
+      .filter((refund) => refund.isIn(currency)),
+    currency,
+  );
+
+test('however an order is returned, its discount, tax and shipping are shared out to the cent', () => {
+  fc.assert(
+    fc.property(orders, choices, (order, picks) => {
+      const returns = returnInPieces(order, [tender('a', totalOf(order))], [], picks);
+      const { discount, shipping, tax } = order;
+      expect(
+        sumShares(
+          order,
+          returns.flatMap(({ items }) => items),
+        ),
+      ).toEqual({ goods: subtotalOf(order), discount, shipping, tax });
+      expect(refundedIn(returns, USD)).toEqual(totalOf(order));
+    }),
+  );
+});
+
+test('an appeasement and all the returns together come to exactly what was paid', () => {
+  fc.assert(
+    fc.property(orders, choices, fc.nat(100), (order, picks, percent) => {
+      const given = cents(totalOf(order).minor.times(percent).divToInt(100));
+      const returns = returnInPieces(
+        order,
+        [tender('a', totalOf(order))],
+        [part('a', given, 'succeeded')],
+        picks,
+      );
+      expect(refundedIn(returns, USD).plus(given)).toEqual(totalOf(order));
+    }),
+  );
+});
+
+test('an order paid in money and points gives back exactly what was paid in each', () => {
+  fc.assert(
+    fc.property(
+      orders,
+      choices,
+      fc.integer({ min: 1, max: 9999 }),
+      fc.nat(100),
+      (order, picks, units, percent) => {
+        const money = cents(totalOf(order).minor.times(percent).divToInt(100));
+        const points = Money.fromMinor(String(units), POINTS);
+        const returns = returnInPieces(order, [tender('a', money), tender('p', points)], [], picks);
+        expect([refundedIn(returns, USD), refundedIn(returns, POINTS)]).toEqual([money, points]);
+      },
+    ),
+  );
+});
