@@ -1,10 +1,13 @@
 /** The second half of a payment: each capture request takes all of its tenders, or none. */
+import { nextCaptureStep } from '../core/card-steps.ts';
 import type { Money } from '../core/money.ts';
 import {
   type Capture,
   ended,
+  failure,
   inState,
   type Payment,
+  stopped,
   tenderOf,
   withTenders,
 } from '../core/payment.ts';
@@ -16,12 +19,13 @@ import { lockAccounts } from '../db/accounts.ts';
 import type { Tx } from '../db/database.ts';
 import { newId } from '../db/ids.ts';
 import { endHold, hold, post } from '../db/ledger.ts';
-import { ensureOperation, findOperation, recordOutcome } from '../db/operations.ts';
-import { orderOf } from '../db/orders.ts';
+import { operationsOfTender } from '../db/operations.ts';
+import { getOrder, orderOf, setHold } from '../db/orders.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
 import { decideAwaitingParts, undoCaptured } from '../db/refund-path.ts';
+import { endClaim } from '../db/sources.ts';
 import type { Context } from './context.ts';
-import { type Answer, callProcessor } from './processor-call.ts';
+import { type Answer, operationFor, workWithProcessor } from './processor-call.ts';
 
 export type NextCapture = { captureId: string; cards: string[] } | 'waiting' | 'finished';
 
@@ -64,23 +68,56 @@ function pendingCapture(payment: Payment, captureId: string): Capture | undefine
   return payment.captures.find(({ id, state }) => id === captureId && state === 'pending');
 }
 
+/** May take several calls: an authorization that no longer serves is replaced first. */
 export async function captureCard(
   context: Context,
   ref: Ref,
   captureId: string,
   tenderId: string,
 ): Promise<Answer> {
-  return callProcessor(context, {
-    async prepare(tx) {
-      const payment = await lockPayment(tx, ref);
-      const shares = sharesOf(payment, pendingCapture(payment, captureId));
-      const share = shares.find(({ tender }) => tender.id === tenderId);
-      if (!share) return null;
+  return workWithProcessor(context, {
+    lock: (tx) => lockPayment(tx, ref),
+    async advance(tx, payment, connect) {
+      const share = sharesOf(payment, pendingCapture(payment, captureId)).find(
+        ({ tender }) => tender.id === tenderId,
+      );
+      if (!share) return 'declined';
       const { tender, amount } = share;
-      const intent = { tender, type: 'capture', step: captureId } as const;
-      return { tender, operation: await ensureOperation(tx, intent, { ownerId: ref.id, amount }) };
+      const operations = await operationsOfTender(tx, tender);
+      const wish = {
+        captureId,
+        amount,
+        uncaptured: uncaptured(tender),
+        customerPresent: payment.capture === 'automatic' && !payment.options.subsequent,
+        deferred: payment.options.captureAt !== undefined,
+        now: tx.now,
+      };
+      const next = nextCaptureStep(
+        operations,
+        wish,
+        (await connect(tx, tender.processorId)).traits,
+      );
+      if (typeof next === 'string') return next;
+      const { payType, siteId, country } = operations[0]?.details ?? {};
+      const details = { payType, siteId, country, serves: captureId };
+      return operationFor(tx, next, tender, { process: 'payment', ownerId: ref.id, details });
     },
-    record: recordOutcome,
+  });
+}
+
+/** The time that a payment could wait is up: a deferred one is captured, and any other expires. */
+export async function endWait({ database }: Context, ref: Ref): Promise<void> {
+  await database.transaction(async (tx) => {
+    const payment = await lockPayment(tx, ref);
+    const { state } = await getOrder(tx, orderOf(payment));
+    const due =
+      payment.options.captureAt !== undefined && !payment.stopping && state !== 'canceled';
+    const everything = { id: newId('cap'), amount: null, final: true };
+    await savePayment(
+      tx,
+      payment,
+      due ? withCapture(payment, everything) : stopped(payment, failure('authorization_expired')),
+    );
   });
 }
 
@@ -100,12 +137,16 @@ export async function bookCapture(
     if (shares.length === 0) return false;
     const approvedCards = await approvedAmong(tx, shares, captureId);
     const succeeded = shares.every(
-      (share) => share.tender.accountId || approvedCards.includes(share),
+      (share) => !share.tender.processorId || approvedCards.includes(share),
     );
     const taken = succeeded ? shares : approvedCards;
     const tenders = await take(tx, ref.merchantId, captureId, taken);
     const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
-    const complete = succeeded && next.tenders.every((tender) => uncaptured(tender).isZero());
+    // A manual payment ends by way of giving back, even if that turns out to be nothing.
+    const complete = succeeded && payment.capture === 'automatic';
+    for (const tender of complete ? next.tenders : tenders) {
+      await endClaim(tx, tender, tender.captured.isPositive() ? 'consumed' : 'chargeable');
+    }
     await savePayment(tx, payment, complete ? ended(next) : next);
     if (succeeded) await decideAwaitingParts(tx, orderOf(payment));
     else {
@@ -120,12 +161,21 @@ export async function bookCapture(
 async function approvedAmong(
   tx: Tx,
   shares: readonly CaptureShare[],
-  step: string,
+  captureId: string,
 ): Promise<CaptureShare[]> {
   const approved: CaptureShare[] = [];
   for (const share of shares.filter(({ tender }) => tender.processorId)) {
-    const operation = await findOperation(tx, { tender: share.tender, type: 'capture', step });
-    if (operation?.state === 'approved') approved.push(share);
+    const own = (await operationsOfTender(tx, share.tender)).filter(
+      ({ details }) => details.serves === captureId,
+    );
+    if (own.some(({ type, state }) => type === 'capture' && state === 'approved'))
+      approved.push(share);
+    const held = own.find((operation) => operation.type === 'authorize' && operation.hold);
+    if (held?.hold)
+      await setHold(tx, orderOf(share.tender), {
+        code: held.hold,
+        responseCode: held.code ?? 'SU',
+      });
   }
   return approved;
 }

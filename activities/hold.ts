@@ -13,35 +13,18 @@ import {
 import { planTenders } from '../core/payment-plan.ts';
 import type { Ref } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
-import type { Tender } from '../core/tender.ts';
+import { needsProcessor, type Tender } from '../core/tender.ts';
 import { lockAccounts } from '../db/accounts.ts';
 import type { Tx } from '../db/database.ts';
 import { hold } from '../db/ledger.ts';
-import { ensureOperation, recordOutcome } from '../db/operations.ts';
+import { operationsOfTender } from '../db/operations.ts';
+import { getOrder, orderOf, setHold } from '../db/orders.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
-import { findProcessor } from '../db/processors.ts';
+import { endClaim, getSource } from '../db/sources.ts';
 import type { Context } from './context.ts';
-import { type Answer, callProcessor } from './processor-call.ts';
+import { type Answer, openOrOutcome, operationFor, workWithProcessor } from './processor-call.ts';
 
-/** False if the payment is not to go on. */
-export async function chooseProcessor({ database }: Context, ref: Ref): Promise<boolean> {
-  return database.transaction(async (tx) => {
-    const payment = await lockPayment(tx, ref);
-    const cards = payment.tenders.filter(
-      ({ type, processorId }) => type === 'card' && !processorId,
-    );
-    const processor = await findProcessor(tx, { merchantId: ref.merchantId });
-    const next = processor
-      ? withTenders(
-          payment,
-          cards.map((card) => ({ ...card, processorId: processor.id })),
-        )
-      : stopped(payment, failure('no_processor'));
-    return !isAbandoned(await savePayment(tx, payment, next));
-  });
-}
-
-/** Returns the cards that have something to pay, or null if the payment is not to go on. */
+/** Returns the tenders that a processor has to authorize, or null if the payment is not to go on. */
 export async function holdOwnTenders({ database }: Context, ref: Ref): Promise<string[] | null> {
   return database.transaction(async (tx) => {
     let payment = await lockPayment(tx, ref);
@@ -55,60 +38,81 @@ export async function holdOwnTenders({ database }: Context, ref: Ref): Promise<s
 
 /** Plans again, under the accounts' locks: balances may have changed since the request came. */
 async function planAndHold(tx: Tx, payment: Payment): Promise<Payment> {
-  const accounts = await lockAccounts(tx, payment.merchantId, payment.tenders);
-  const offers = payment.tenders.map(({ requested, accountId }) => {
+  const { merchantId } = payment;
+  const accounts = await lockAccounts(tx, merchantId, payment.tenders);
+  const offers = [];
+  for (const { requested, accountId, sourceId, type, amount } of payment.tenders) {
     const account = accounts.find(({ id }) => id === accountId);
-    return { requested, available: account ? available(account) : null };
-  });
+    const source =
+      sourceId === null ? undefined : await getSource(tx, { merchantId, id: sourceId });
+    // An outside gift card's balance was asked for when the request came.
+    const outside =
+      type === 'giftCard'
+        ? amount
+        : source && !source.reusable && source.amount.isPositive()
+          ? source.amount
+          : null;
+    offers.push({ requested, available: account ? available(account, tx.now) : outside });
+  }
   const plan = planTenders(payment.amount, offers, payment.partial);
   if (plan.fallsShort) return stopped(payment, failure('insufficient_funds'));
   const tenders: Tender[] = [];
-  for (const [index, tender] of payment.tenders.entries()) {
+  for (const [index, planned] of payment.tenders.entries()) {
     const amount = required(plan.amounts[index], 'planned amount');
-    const state = amount.isZero() ? 'unused' : tender.accountId ? 'authorized' : 'pending';
-    if (state === 'authorized') await hold(tx, tender, amount);
-    tenders.push({ ...tender, amount, state });
+    const state = amount.isZero() ? 'unused' : needsProcessor(planned) ? 'pending' : 'authorized';
+    if (state === 'authorized' && planned.accountId) await hold(tx, planned, amount);
+    tenders.push({ ...planned, amount, state });
   }
   return { ...inState(payment, 'processing'), amount: plan.total, tenders };
 }
 
 export async function authorizeCard(context: Context, ref: Ref, tenderId: string): Promise<Answer> {
-  return callProcessor(context, {
-    async prepare(tx) {
-      const payment = await lockPayment(tx, ref);
-      if (payment.stopping) return null;
-      const tender = tenderOf(payment, tenderId);
-      const details = { ownerId: payment.id, amount: tender.amount };
-      return {
-        tender,
-        operation: await ensureOperation(tx, { tender, type: 'authorize' }, details),
+  return workWithProcessor(context, {
+    lock: (tx) => lockPayment(tx, ref),
+    async advance(tx, before) {
+      const tender = tenderOf(before, tenderId);
+      const [operation] = await operationsOfTender(tx, tender);
+      const payment =
+        operation && tender.state === 'pending' ? await follow(tx, before, operation) : before;
+      if (payment.stopping) return 'declined';
+      if (operation) return openOrOutcome(operation);
+      const { siteId, shippingAddress } = await getOrder(tx, orderOf(payment));
+      const { returnUrl, subsequent } = payment.options;
+      const details = {
+        payType: tender.payType,
+        siteId,
+        country: shippingAddress?.country,
+        returnUrl,
+        subsequent,
       };
-    },
-    async record(tx, sent, outcome) {
-      const payment = await lockPayment(tx, ref);
-      const operation = await recordOutcome(tx, sent, outcome);
-      await savePayment(tx, payment, withAuthorization(payment, operation));
-      return operation;
+      const step = {
+        type: 'authorize',
+        step: tenderId,
+        amount: tender.amount,
+        authorizationId: null,
+      } as const;
+      return operationFor(tx, step, tender, { process: 'payment', ownerId: ref.id, details });
     },
   });
 }
 
-function withAuthorization(payment: Payment, operation: Operation): Payment {
-  const tender = tenderOf(payment, operation.tenderId);
-  if (tender.state !== 'pending') return payment;
-  const { reference, actionUrl } = operation;
-  switch (operation.state) {
-    case 'approved':
-      return withTenders(inState(payment, 'processing'), [
-        { ...tender, state: 'authorized', reference },
-      ]);
-    case 'declined':
-      return withTenders(stopped(payment, failure('card_declined')), [
-        { ...tender, state: 'declined' },
-      ]);
-    case 'requiresAction':
-      return inState({ ...payment, actionUrl }, 'requiresAction');
-    case 'unknown':
-      return payment;
-  }
+async function follow(tx: Tx, payment: Payment, operation: Operation): Promise<Payment> {
+  const tender = tenderOf(payment, required(operation.tenderId, 'tender'));
+  const { state, reference, actionUrl, code, hold: holdCode } = operation;
+  if (holdCode) await setHold(tx, orderOf(payment), { code: holdCode, responseCode: code ?? 'SU' });
+  if (state === 'approved' || state === 'declined')
+    await endClaim(tx, tender, state === 'approved' ? 'consumed' : 'failed');
+  const next = {
+    approved: () =>
+      withTenders(inState(payment, 'processing'), [
+        { ...tender, state: 'authorized', reference, responseCode: null },
+      ]),
+    declined: () =>
+      withTenders(stopped(payment, failure('card_declined')), [
+        { ...tender, state: 'declined', responseCode: code },
+      ]),
+    requiresAction: () => inState({ ...payment, actionUrl }, 'requiresAction'),
+    unknown: () => withTenders(payment, [{ ...tender, responseCode: 'SU' }]),
+  }[state]();
+  return savePayment(tx, payment, next);
 }

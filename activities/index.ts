@@ -3,13 +3,19 @@
  * loses the record of its local activities. So each one reads where things stand from Postgres,
  * under a lock, and does only what is still to do.
  */
+
 import * as capture from './capture.ts';
 import type { Context } from './context.ts';
 import * as delivery from './delivery.ts';
 import * as giveBack from './give-back.ts';
 import * as hold from './hold.ts';
 import * as imports from './imports.ts';
+import * as payout from './payout.ts';
+import * as plan from './plan.ts';
 import * as refund from './refund.ts';
+import * as reversal from './reversal.ts';
+import * as routing from './routing.ts';
+import * as source from './source.ts';
 import * as storedValue from './stored-value.ts';
 import * as unknown from './unknown.ts';
 import * as validation from './validation.ts';
@@ -24,6 +30,11 @@ const STEPS = {
   ...storedValue,
   ...imports,
   ...unknown,
+  ...routing,
+  ...reversal,
+  ...payout,
+  ...source,
+  ...plan,
 };
 
 type Bound<Step> = Step extends (context: Context, ...args: infer Args) => infer Result

@@ -1,62 +1,152 @@
 import { connectProcessor } from '../connectors/processors/index.ts';
+import type { Processor, ProcessorRequest } from '../connectors/processors/processor.ts';
+import type { Step } from '../core/card-steps.ts';
 import { isDecided, type Operation, type OperationState, type Outcome } from '../core/operation.ts';
+import type { ProcessName } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import type { Tender } from '../core/tender.ts';
 import { HOUR_MS } from '../core/time.ts';
+import type { Db } from '../db/connection.ts';
 import type { Tx } from '../db/database.ts';
-import { findOperation } from '../db/operations.ts';
-import { configOf, findProcessor } from '../db/processors.ts';
+import { findOperation, insertOperation, recordOutcome } from '../db/operations.ts';
+import { configOf, getProcessor } from '../db/processors.ts';
+import { tendersOfOrder } from '../db/tenders.ts';
 import type { Context } from './context.ts';
 
-/** What a workflow learns of an operation. Null means that there was nothing to ask. */
-export type Answer = { state: OperationState; operationId: string } | null;
+/** What a workflow learns. An operation that is still undecided is named, so that it can be listed. */
+export type Answer = { state: OperationState; operationId?: string };
 
-export interface ProcessorCall {
-  /** Takes the order's lock and stores the operation, unless it is no longer needed. */
-  prepare(tx: Tx): Promise<{ operation: Operation; tender: Tender } | null>;
-  /** Takes the order's lock, records the outcome, and acts on it in the same transaction. */
-  record(tx: Tx, operation: Operation, outcome: Outcome): Promise<Operation>;
+export type Connect = (db: Db, processorId: string | null) => Promise<Processor>;
+
+export interface ProcessorWork<Locked> {
+  lock(tx: Tx): Promise<Locked>;
+  /** Acts on the outcomes so far. Returns the operation to send next, or how the work has ended. */
+  advance(tx: Tx, locked: Locked, connect: Connect): Promise<Operation | 'approved' | 'declined'>;
 }
 
 /** Allows for clocks that differ, and for a request that is slow to arrive. */
 const KEY_LIFETIME_MARGIN_MS = HOUR_MS;
 
-/** Store, call, record: no transaction is open during the call, and no call goes unrecorded. */
-export async function callProcessor(context: Context, call: ProcessorCall): Promise<Answer> {
-  const prepared = await context.database.transaction(call.prepare);
-  if (!prepared) return null;
-  const outcome = await send(context, prepared.operation, prepared.tender);
-  const { state, id } = await context.database.transaction((tx) =>
-    call.record(tx, prepared.operation, outcome),
-  );
-  if (state === 'unknown') context.log.warn({ operationId: id, outcome }, 'Outcome unknown');
-  return { state, operationId: id };
+export function connector({ vault, http }: Context): Connect {
+  const connected = new Map<string, Processor>();
+  return async (db, processorId) => {
+    const id = required(processorId, 'processor');
+    const processor =
+      connected.get(id) ?? connectProcessor(configOf(vault, await getProcessor(db, { id })), http);
+    connected.set(id, processor);
+    return processor;
+  };
 }
 
-async function send(context: Context, operation: Operation, tender: Tender): Promise<Outcome> {
-  const { database, vault, http, clock } = context;
-  if (isDecided(operation.state)) return { state: 'unknown', cause: 'Not sent: already decided.' };
-  const stored = required(
-    await findProcessor(database, { id: operation.processorId }),
-    'processor',
-  );
-  const processor = connectProcessor(configOf(vault, stored), http);
-  const ageMs = clock().getTime() - operation.createdAt.getTime();
-  if (ageMs > processor.keyLifetimeMs - KEY_LIFETIME_MARGIN_MS) {
+/**
+ * Store, call, record, for as long as the processor gives clear answers. No transaction is open
+ * during a call, no call goes unrecorded, and an outcome commits together with what follows from it.
+ */
+export async function workWithProcessor<Locked>(
+  context: Context,
+  work: ProcessorWork<Locked>,
+): Promise<Answer> {
+  const { database, vault, log } = context;
+  const connect = connector(context);
+  let sent: { operation: Operation; outcome: Outcome } | undefined;
+  for (;;) {
+    const { next, startedAt } = await database.transaction(async (tx) => {
+      const locked = await work.lock(tx);
+      if (sent) await recordOutcome(tx, vault, sent.operation, sent.outcome);
+      return { next: await work.advance(tx, locked, connect), startedAt: tx.now };
+    });
+    if (typeof next === 'string') return { state: next };
+    if (next.id === sent?.operation.id) {
+      if (sent.outcome.state === 'unknown')
+        log.warn({ operationId: next.id, cause: sent.outcome.cause }, 'Outcome unknown');
+      return { state: next.state, operationId: next.id };
+    }
+    const processor = await connect(database, next.processorId);
+    // An operation that was stored just now carries this very transaction's time.
+    sent = {
+      operation: next,
+      outcome: await send(context, processor, next, next.createdAt !== startedAt),
+    };
+  }
+}
+
+async function send(
+  context: Context,
+  processor: Processor,
+  operation: Operation,
+  isRepeat: boolean,
+): Promise<Outcome> {
+  const request = { ...(await requestOf(context, operation)), isRepeat };
+  const found = isRepeat ? await processor.lookUp?.(operation.type, request) : undefined;
+  if (found && found.state !== 'unknown') return found;
+  const ageMs = context.clock().getTime() - operation.createdAt.getTime();
+  if (ageMs > processor.traits.keyLifetimeMs - KEY_LIFETIME_MARGIN_MS) {
     return { state: 'unknown', cause: 'Not sent: the processor may have forgotten the key.' };
   }
-  const authorization =
-    operation.type === 'authorize'
-      ? undefined
-      : await findOperation(database, { tender, type: 'authorize' });
-  return processor[operation.type]({
-    key: operation.id,
-    orderId: operation.orderId,
-    amount: operation.amount,
-    token: operation.type === 'authorize' ? tender.token : null,
-    authorization: {
-      key: authorization?.id ?? null,
-      reference: authorization?.reference ?? tender.reference,
-    },
+  return (
+    (await processor[operation.type]?.(request)) ?? { state: 'declined', code: 'not_supported' }
+  );
+}
+
+async function requestOf(context: Context, operation: Operation): Promise<ProcessorRequest> {
+  const { database, vault } = context;
+  const {
+    merchantId,
+    id: key,
+    orderId,
+    tenderId,
+    authorizationId,
+    amount,
+    reference,
+    sealedToken,
+    details,
+  } = operation;
+  const request = {
+    ...details,
+    key,
+    isRepeat: true,
+    orderId,
+    amount,
+    reference,
+    token: sealedToken && vault.open(merchantId, sealedToken),
+  };
+  if (authorizationId) {
+    const authorization = await requestOf(
+      context,
+      required(await findOperation(database, { merchantId, id: authorizationId }), 'authorization'),
+    );
+    const { payType, siteId, country } = authorization;
+    return { payType, siteId, country, ...request, authorization };
+  }
+  if (operation.type !== 'refund' || orderId === null) return request;
+  const imported = (await tendersOfOrder(database, { merchantId, id: orderId })).find(
+    ({ id }) => id === tenderId,
+  );
+  return { ...request, authorization: { reference: imported?.reference ?? null } };
+}
+
+/** An operation that exists already, or a step that is stored now. */
+export async function operationFor(
+  tx: Tx,
+  next: Step | Operation,
+  tender: Tender,
+  owner: { process: ProcessName; ownerId: string; details?: Operation['details'] },
+): Promise<Operation> {
+  if ('id' in next) return next;
+  const { subsequent, ...step } = next;
+  return insertOperation(tx, {
+    ...step,
+    ...owner,
+    merchantId: tender.merchantId,
+    processorId: required(tender.processorId, 'processor'),
+    orderId: tender.orderId,
+    tenderId: tender.id,
+    sealedToken: step.type === 'authorize' ? tender.sealedToken : null,
+    details: { ...owner.details, ...(subsequent && { subsequent }) },
   });
+}
+
+/** For work that is one operation: itself while it is open, and then its outcome. */
+export function openOrOutcome(operation: Operation): Operation | 'approved' | 'declined' {
+  return isDecided(operation.state) ? (operation.state as 'approved' | 'declined') : operation;
 }

@@ -1,3 +1,5 @@
+import { nextRefundStep } from '../core/card-steps.ts';
+import type { Money } from '../core/money.ts';
 import type { Operation } from '../core/operation.ts';
 import { refundEntries, reversed } from '../core/posting.ts';
 import type { Ref } from '../core/processes.ts';
@@ -10,18 +12,19 @@ import {
   waitsForOthers,
 } from '../core/refund.ts';
 import { required } from '../core/refusal.ts';
-import { SECOND_MS } from '../core/time.ts';
-import { lockAccounts } from '../db/accounts.ts';
+import type { Tender } from '../core/tender.ts';
+import { DAY_MS, later, SECOND_MS } from '../core/time.ts';
+import { extendExpiry, lockAccounts } from '../db/accounts.ts';
 import { raise } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { post } from '../db/ledger.ts';
 import { getSettings } from '../db/merchants.ts';
-import { ensureOperation, recordOutcome } from '../db/operations.ts';
-import { saveParts } from '../db/refund-path.ts';
+import { operationsOfTender } from '../db/operations.ts';
+import { insertParts, newPart, processOf, saveParts } from '../db/refund-path.ts';
 import { getRefund, lockRefund } from '../db/refunds.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
 import type { Context } from './context.ts';
-import { type Answer, callProcessor } from './processor-call.ts';
+import { type Answer, operationFor, workWithProcessor } from './processor-call.ts';
 
 export interface CardPart {
   partId: string;
@@ -38,7 +41,7 @@ export interface OpenParts {
 /** Books all that needs no call: our own accounts, and what an outside system has reported. */
 export async function bookRefund({ database }: Context, ref: Ref): Promise<OpenParts> {
   return database.transaction(async (tx) => {
-    const before = await lockRefund(tx, ref);
+    const before = await withoutBounced(tx, await lockRefund(tx, ref));
     const ready = before.parts.filter((part) => isUnderWay(part) && part.route !== 'processor');
     await lockAccounts(tx, ref.merchantId, ready);
     const booked: RefundPart[] = [];
@@ -54,55 +57,122 @@ export async function bookRefund({ database }: Context, ref: Ref): Promise<OpenP
   });
 }
 
+/** Money that comes back to a gift card is of no use unless the card lasts a while longer. */
+const GRACE_MS = 30 * DAY_MS;
+
 async function book(tx: Tx, refund: Refund, part: RefundPart): Promise<RefundPart> {
-  const entries = refundEntries(refund.orderId, part);
   if (part.state === 'reversing') {
-    await post(tx, refund.merchantId, `reversal:${part.id}`, reversed(entries));
+    await unbook(tx, refund, part);
     return partInState(part, 'reversed');
   }
-  await post(tx, refund.merchantId, `refund:${part.id}`, entries);
+  await post(
+    tx,
+    refund.merchantId,
+    `refund:${attemptOf(part)}`,
+    refundEntries(refund.orderId, part),
+  );
+  if (part.accountId)
+    await extendExpiry(
+      tx,
+      { merchantId: refund.merchantId, id: part.accountId },
+      later(tx.now, GRACE_MS),
+    );
   return partInState(part, 'succeeded');
 }
 
+function unbook(tx: Tx, refund: Refund, part: RefundPart): Promise<void> {
+  return post(
+    tx,
+    refund.merchantId,
+    `reversal:${attemptOf(part)}`,
+    reversed(refundEntries(refund.orderId, part)),
+  );
+}
+
+function attemptOf({ id, attempt }: RefundPart): string {
+  return `${id}:${attempt}`;
+}
+
+async function tenderOfPart(
+  tx: Tx,
+  { merchantId, orderId }: Refund,
+  { tenderId }: RefundPart,
+): Promise<Tender> {
+  const tenders = await tendersOfOrder(tx, { merchantId, id: required(orderId, 'order') });
+  return required(
+    tenders.find(({ id }) => id === tenderId),
+    'tender',
+  );
+}
+
 export async function refundCard(context: Context, ref: Ref, card: CardPart): Promise<Answer> {
-  const partOf = (refund: Refund): RefundPart | undefined =>
-    refund.parts.find(
-      ({ id, attempt, state }) =>
-        id === card.partId && attempt === card.attempt && state === 'pending',
-    );
-  return callProcessor(context, {
-    async prepare(tx) {
-      const refund = await lockRefund(tx, ref);
-      const part = partOf(refund);
-      if (!part) return null;
-      const order = { merchantId: ref.merchantId, id: required(refund.orderId, 'order') };
-      const tenders = await tendersOfOrder(tx, order);
-      const tender = required(
-        tenders.find(({ id }) => id === part.tenderId),
-        'tender',
+  return workWithProcessor(context, {
+    lock: (tx) => lockRefund(tx, ref),
+    async advance(tx, refund) {
+      const part = refund.parts.find(
+        ({ id, attempt }) => id === card.partId && attempt === card.attempt,
       );
-      const intent = { tender, type: 'refund', step: `${part.id}:${part.attempt}` } as const;
-      const details = { ownerId: ref.id, amount: part.amount };
-      return { tender, operation: await ensureOperation(tx, intent, details) };
-    },
-    async record(tx, sent, outcome) {
-      const refund = await lockRefund(tx, ref);
-      const operation = await recordOutcome(tx, sent, outcome);
-      const part = partOf(refund);
-      if (part) await saveParts(tx, refund, await settle(tx, refund, part, operation));
-      return operation;
+      if (part?.state !== 'pending') return part?.state === 'succeeded' ? 'approved' : 'declined';
+      const tender = await tenderOfPart(tx, refund, part);
+      const serves = attemptOf(part);
+      const next = nextRefundStep(await operationsOfTender(tx, tender), serves, part.amount);
+      if (!('paid' in next))
+        return operationFor(tx, next, tender, {
+          process: processOf(refund),
+          ownerId: ref.id,
+          details: { serves },
+        });
+      if (!next.paid.equals(part.amount)) {
+        await fail(tx, refund, part, next);
+        return 'declined';
+      }
+      await saveParts(tx, refund, [
+        { ...(await book(tx, refund, part)), reference: next.last.reference },
+      ]);
+      return 'approved';
     },
   });
 }
 
-async function settle(
+/** A part can span several authorizations. What was paid of it becomes a part of its own. */
+async function fail(
   tx: Tx,
-  refund: Refund,
+  before: Refund,
   part: RefundPart,
-  { state, reference, code }: Operation,
-): Promise<RefundPart[]> {
-  if (state === 'approved') return [{ ...(await book(tx, refund, part)), reference }];
-  return state === 'declined' ? [{ ...partInState(part, 'failed'), failureCode: code }] : [];
+  { paid, last }: { paid: Money; last: Operation },
+): Promise<Refund> {
+  let refund = before;
+  if (paid.isPositive()) {
+    const piece = newPart({
+      tenderId: part.tenderId,
+      amount: paid,
+      route: 'processor',
+      accountId: null,
+      state: 'pending',
+    });
+    refund = await insertParts(tx, refund, [await book(tx, refund, piece)]);
+  }
+  return saveParts(tx, refund, [
+    { ...partInState(part, 'failed'), amount: part.amount.minus(paid), failureCode: last.code },
+  ]);
+}
+
+/** Reverses the postings of parts that the processor has since reported as failed. */
+async function withoutBounced(tx: Tx, before: Refund): Promise<Refund> {
+  let refund = before;
+  for (const part of before.parts.filter(
+    ({ state, route }) => state === 'succeeded' && route === 'processor',
+  )) {
+    const next = nextRefundStep(
+      await operationsOfTender(tx, await tenderOfPart(tx, refund, part)),
+      attemptOf(part),
+      part.amount,
+    );
+    if (!('paid' in next) || next.paid.equals(part.amount)) continue;
+    await unbook(tx, refund, part);
+    refund = await fail(tx, refund, part, next);
+  }
+  return refund;
 }
 
 /** Null once nothing waits for approval; until then, how long it may wait before it is listed. */

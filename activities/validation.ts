@@ -1,12 +1,15 @@
 import { converse } from '../connectors/dialects/converse.ts';
+import type { Subject } from '../connectors/dialects/dialect.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
 import { inState, stopped } from '../core/payment.ts';
 import type { Ref } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import { failureOf, type Validation, type Verdict } from '../core/validation.ts';
 import { logCall } from '../db/calls.ts';
+import type { Tx } from '../db/database.ts';
 import { findEndpoint, targetOf } from '../db/endpoints.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
+import { getPayout } from '../db/payouts.ts';
 import { decideValidation, getValidation, setDeadline } from '../db/validations.ts';
 import type { Context } from './context.ts';
 
@@ -20,11 +23,7 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
   const { merchantId } = ref;
   const validation = await getValidation(database, ref);
   if (validation.state !== 'pending' || validation.deadline) return validation.state;
-  const payment = await database.transaction(async (tx) => {
-    const before = await lockPayment(tx, { merchantId, id: validation.paymentId });
-    const asking = before.stopping || before.state === 'validating';
-    return savePayment(tx, before, asking ? before : inState(before, 'validating'));
-  });
+  const subject = await database.transaction((tx) => subjectOf(tx, validation));
   const endpoint = await findEndpoint(database, merchantId, 'validation');
   // The payment was accepted on the promise that it would be checked, so it is not waved through.
   if (!endpoint) return closeValidation(context, ref, 'error');
@@ -34,7 +33,7 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
   const { answer, exchange } = await converse(
     http,
     endpoint,
-    validate(target, validation, payment),
+    validate(target, validation, subject),
   );
   return database.transaction(async (tx) => {
     const call = { merchantId, subjectId: ref.id, round: 1, number: 1, at: target.now };
@@ -43,6 +42,18 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
     await setDeadline(tx, validation, new Date(deadlineMs));
     return (await getValidation(tx, ref)).state;
   });
+}
+
+async function subjectOf(
+  tx: Tx,
+  { merchantId, subjectId: id, direction }: Validation,
+): Promise<Subject> {
+  if (direction === 'out') return { payout: await getPayout(tx, { merchantId, id }) };
+  const before = await lockPayment(tx, { merchantId, id });
+  const asking = before.stopping || before.state === 'validating';
+  return {
+    payment: await savePayment(tx, before, asking ? before : inState(before, 'validating')),
+  };
 }
 
 export async function readVerdict({ database }: Context, ref: Ref): Promise<State> {

@@ -18,4 +18,6 @@ export interface Services {
   log: Logger;
   /** How long a call waits for its workflow before it answers 202. */
   waitMs: number;
+  /** Test mode, in which a URL that must use https may be plain http on loopback. */
+  dev: boolean;
 }

@@ -54,11 +54,18 @@ export async function startStack(
   sandbox.serve(app);
   settings.TENDERFLOW_SMTP_URL ??= smtpUrl;
   const temporal = { address, namespace: 'default', taskQueue: settings.TENDERFLOW_TASK_QUEUE };
-  const wiring: Wiring = { settings, databaseUrl, temporal, encryptionKey: state.encryptionKey };
+  const wiring: Wiring = {
+    settings,
+    dev: true,
+    databaseUrl,
+    temporal,
+    encryptionKey: state.encryptionKey,
+  };
   const parts = connect(lifetime, wiring);
   const { shop, demo, sampleOrderId } = await seed(parts, folder, state, sandbox.url);
 
   await wireWorker(lifetime, wiring);
+  await parts.temporal.ensureReversalSchedule();
   api.serve(wireApi(lifetime, wiring, parts));
   // Closed first as well as last, so that requests in flight finish while the rest still runs.
   lifetime.atEnd(() => api.close());
@@ -135,7 +142,7 @@ async function seed(
       await folder.write('state.json', { ...state, shop, demo });
     }
     for (const { merchantId } of [shop, demo]) {
-      await pointAtSandbox(tx, vault, merchantId, { urlPrefix: `${sandboxUrl}/processor` });
+      await pointAtSandbox(tx, vault, merchantId, `${sandboxUrl}/processor`);
     }
     return { shop, demo, sampleOrderId: await seedOrder(tx, shop.merchantId) };
   });

@@ -8,6 +8,7 @@ import { type Wiring, wireApi, wireWorker } from './wiring.ts';
 export function productionWiring(settings: Settings): Wiring {
   return {
     settings,
+    dev: false,
     databaseUrl: need(settings, 'DATABASE_URL'),
     encryptionKey: need(settings, 'TENDERFLOW_ENCRYPTION_KEY'),
     temporal: temporalSettings(settings.TENDERFLOW_TASK_QUEUE),
@@ -24,7 +25,8 @@ export async function runApi(lifetime: Lifetime, settings: Settings): Promise<vo
 }
 
 export async function runWorker(lifetime: Lifetime, settings: Settings): Promise<void> {
-  await wireWorker(lifetime, productionWiring(settings));
+  const { temporal } = await wireWorker(lifetime, productionWiring(settings));
+  await temporal.ensureReversalSchedule();
   console.error(`The worker is polling the task queue "${settings.TENDERFLOW_TASK_QUEUE}"`);
   await lifetime.ended();
 }

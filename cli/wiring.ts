@@ -19,6 +19,7 @@ export interface Wiring {
   databaseUrl: string;
   temporal: TemporalSettings;
   encryptionKey: string;
+  dev: boolean;
   clock?: Clock;
 }
 
@@ -66,11 +67,20 @@ export function wireApi(
 ): Hono {
   const changes = new Changes(wiring.databaseUrl);
   lifetime.atEnd(() => changes.close());
-  return createApp({ ...parts, changes, waitMs: wiring.settings.TENDERFLOW_WAIT_MS });
+  return createApp({
+    ...parts,
+    changes,
+    dev: wiring.dev,
+    waitMs: wiring.settings.TENDERFLOW_WAIT_MS,
+  });
 }
 
 /** The worker has a pool of its own, so that a flood of requests cannot starve their workflows. */
-export async function wireWorker(lifetime: Lifetime, wiring: Wiring, code?: string): Promise<void> {
+export async function wireWorker(
+  lifetime: Lifetime,
+  wiring: Wiring,
+  code?: string,
+): Promise<Parts> {
   // Loaded on demand: a process that only serves the API has no use for the worker's native code.
   const { startWorker } = await import('../worker/index.ts');
   const context = connect(lifetime, wiring);
@@ -82,4 +92,5 @@ export async function wireWorker(lifetime: Lifetime, wiring: Wiring, code?: stri
   });
   worker.finished.catch((error: unknown) => lifetime.end(error));
   lifetime.atEnd(() => worker.stop());
+  return context;
 }

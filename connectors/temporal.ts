@@ -2,6 +2,7 @@ import {
   Client,
   Connection,
   type ConnectionOptions,
+  ScheduleAlreadyRunning,
   WorkflowExecutionAlreadyStartedError,
   WorkflowNotFoundError,
 } from '@temporalio/client';
@@ -62,6 +63,25 @@ export class Temporal {
       throw error;
     }
   };
+
+  /** Creates the daily schedule if it is missing. One that an operator has changed is left as it is. */
+  async ensureReversalSchedule(): Promise<void> {
+    const scheduleId = `${this.taskQueue}-periodic-reversal`;
+    try {
+      await this.client.schedule.create({
+        scheduleId,
+        spec: { intervals: [{ every: '1 day' }] },
+        action: {
+          type: 'startWorkflow',
+          workflowType: 'periodicReversal',
+          workflowId: 'periodicReversal',
+          taskQueue: this.taskQueue,
+        },
+      });
+    } catch (error) {
+      if (!(error instanceof ScheduleAlreadyRunning)) throw error;
+    }
+  }
 
   async close(): Promise<void> {
     await this.connection.close();

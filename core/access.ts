@@ -5,6 +5,8 @@ export const SCOPES = [
   'payments',
   'refunds',
   'storedValue',
+  'payouts',
+  'processors',
   'settings',
   'admin',
 ] as const;

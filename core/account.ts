@@ -1,5 +1,5 @@
 import { type Currency, isPoints } from './currency.ts';
-import type { Money } from './money.ts';
+import { Money } from './money.ts';
 import { invalid } from './refusal.ts';
 
 export const ACCOUNT_TYPES = ['giftCard', 'storeCredit', 'points'] as const;
@@ -15,13 +15,30 @@ export interface Account {
   lastFour: string | null;
   balance: Money;
   held: Money;
-  /** What the account was opened with, until a workflow has booked it. */
+  /** A gift card can be made inactive, to be activated when it is sold. */
+  active: boolean;
+  expiresAt: Date | null;
+  /** Whether a payout may draw on it. */
+  cashOut: boolean;
+  /** Value that was issued, until a workflow has booked it. */
   unbooked: Money;
   createdAt: Date;
 }
 
-export function available(account: Account): Money {
-  return account.balance.minus(account.held);
+export function stateOfAccount(
+  { active, expiresAt }: Account,
+  now: Date,
+): 'active' | 'inactive' | 'expired' {
+  if (expiresAt !== null && expiresAt <= now) return 'expired';
+  return active ? 'active' : 'inactive';
+}
+
+/** An inactive or expired account keeps its balance, and can spend none of it. */
+export function available(account: Account, now: Date): Money {
+  const { balance, held } = account;
+  return stateOfAccount(account, now) === 'active'
+    ? balance.minus(held)
+    : Money.zero(balance.currency);
 }
 
 export function checkAccountCurrency(type: AccountType, currency: Currency): void {

@@ -1,15 +1,39 @@
 import type { Money } from './money.ts';
+import type { ProcessName } from './processes.ts';
 
-export type OperationType = 'authorize' | 'capture' | 'reverse' | 'refund';
+export type CardOperation = 'authorize' | 'capture' | 'reverse' | 'refund';
+export type GiftOperation = 'generateGift' | 'activateGift' | 'rechargeGift';
+export type OperationType = CardOperation | GiftOperation | 'payout' | 'tokenize';
 
 /** What a processor said. `unknown` is not a failure: the call may have worked. */
 export type Outcome =
-  | { state: 'approved'; reference: string }
-  | { state: 'declined'; code: string }
-  | { state: 'requiresAction'; actionUrl: string }
-  | { state: 'unknown'; cause: string };
+  /** `token` is a new token or gift card code. It is sealed before it is stored. */
+  | { state: 'approved'; reference: string; token?: string | undefined }
+  /** `hold` puts the order on hold. `bounced` takes back a refund's earlier approval. */
+  | { state: 'declined'; code: string; hold?: string | undefined; bounced?: boolean }
+  | { state: 'requiresAction'; actionUrl: string | null; reference?: string }
+  | { state: 'unknown'; cause: string; reference?: string | undefined };
 
 export type OperationState = Outcome['state'];
+
+/** The marks of a merchant-initiated transaction. An operation without them is the customer's own. */
+export interface Subsequent {
+  cause: 'reauthorization' | 'resubmission' | 'billing' | 'membership';
+  firstReference: string;
+  firstAmount: Money;
+}
+
+export interface OperationDetails {
+  payType?: string;
+  siteId?: string;
+  country?: string | undefined;
+  returnUrl?: string | undefined;
+  subsequent?: Subsequent | undefined;
+  /** For `tokenize`: the type of source, and how the customer confirms it. */
+  source?: { type: string; flow: string };
+  /** The capture request, or the attempt at a refund part, that the operation serves. */
+  serves?: string;
+}
 
 /** One thing that we ask of a processor. Its id is the idempotency key of every attempt. */
 export interface Operation {
@@ -17,14 +41,22 @@ export interface Operation {
   id: string;
   processorId: string;
   type: OperationType;
-  orderId: string;
-  tenderId: string;
-  /** The payment or refund that waits for the outcome. */
+  /** The workflow that waits for the outcome, and the record that it works on. */
+  process: ProcessName;
   ownerId: string;
+  /** Tells apart an owner's operations of one type. */
+  step: string;
+  orderId: string | null;
+  tenderId: string | null;
+  /** The authorization that a capture, reversal or refund draws on, if we made it. */
+  authorizationId: string | null;
   amount: Money;
+  sealedToken: string | null;
+  details: OperationDetails;
   state: OperationState;
   reference: string | null;
   code: string | null;
+  hold: string | null;
   actionUrl: string | null;
   createdAt: Date;
 }
@@ -33,8 +65,24 @@ export function isDecided(state: OperationState): boolean {
   return state === 'approved' || state === 'declined';
 }
 
-/** The first decision stands, whether a reply or an event brought it, and whichever comes later. */
+/** The first decision stands, whether a reply or an event brought it, unless a refund bounces. */
 export function withOutcome(operation: Operation, outcome: Outcome): Operation {
-  if (isDecided(operation.state) || outcome.state === 'unknown') return operation;
-  return { ...operation, ...outcome };
+  const bounces = outcome.state === 'declined' && outcome.bounced && operation.type === 'refund';
+  if (operation.state === 'declined' || (operation.state === 'approved' && !bounces))
+    return operation;
+  switch (outcome.state) {
+    case 'approved':
+      return { ...operation, state: 'approved', reference: outcome.reference };
+    case 'declined':
+      return { ...operation, state: 'declined', code: outcome.code, hold: outcome.hold ?? null };
+    case 'requiresAction':
+      return {
+        ...operation,
+        state: 'requiresAction',
+        actionUrl: outcome.actionUrl,
+        reference: outcome.reference ?? operation.reference,
+      };
+    case 'unknown':
+      return outcome.reference ? { ...operation, reference: outcome.reference } : operation;
+  }
 }

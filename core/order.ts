@@ -37,6 +37,8 @@ export interface Order {
   tax: Money;
   discount: Money;
   shippingAddress: Address | null;
+  /** A mark beside the state: a processor's answer needs looking into before anything ships. */
+  hold: { code: string; responseCode: string } | null;
   /** When the order first left the draft state. The remorse period runs from here. */
   submittedAt: Date | null;
   createdAt: Date;

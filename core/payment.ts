@@ -1,4 +1,5 @@
 import { Money } from './money.ts';
+import type { Subsequent } from './operation.ts';
 import { required } from './refusal.ts';
 import type { Tender } from './tender.ts';
 
@@ -29,11 +30,12 @@ export const FAILURE_MESSAGES = {
   validation_refused: 'The merchant refused the payment.',
   validation_failed: 'The payment could not be confirmed with the merchant.',
   validation_expired: 'The merchant did not confirm the payment in time.',
-  no_processor: 'No processor is set up for this card payment.',
+  no_processor: 'No processor can take this payment.',
   card_declined: 'The card was declined.',
   processor_unavailable: 'The processor did not answer.',
   action_expired: 'The customer did not confirm the payment in time.',
   authorization_expired: 'The authorization expired before it was captured.',
+  payout_declined: 'The processor refused the payout.',
   capture_failed: 'The processor refused the capture.',
   result_refused: 'The merchant refused the result, so the payment was undone.',
   result_undelivered: 'The merchant never received the result, so the payment was undone.',
@@ -58,10 +60,25 @@ export interface Capture {
   parts: { tenderId: string; amount: Money }[];
 }
 
+/** What the caller asked for beyond the money itself. None of it changes afterwards. */
+export interface PaymentOptions {
+  /** Only processors with all of these tags may be used. */
+  providerTags?: string[] | undefined;
+  /** Where the processor's own pages send the customer back to. */
+  returnUrl?: string | undefined;
+  /** Deferred billing: what is still authorized then is captured. */
+  captureAt?: string | undefined;
+  planId?: string | undefined;
+  /** Set when the merchant charges a stored card without the customer being there. */
+  subsequent?: Subsequent | undefined;
+}
+
 export interface Payment {
   merchantId: string;
   orderId: string;
   id: string;
+  /** For dialects that know a transaction by an integer. */
+  number: string;
   state: PaymentState;
   capture: 'automatic' | 'manual';
   partial: boolean;
@@ -77,6 +94,9 @@ export interface Payment {
   validationId: string | null;
   /** Whether the payment stands only if the merchant acknowledges its result. */
   resultRequired: boolean;
+  /** `skipped`: a processor that takes no reversals still holds the rest. `forced` overrides that. */
+  reversal: 'usual' | 'skipped' | 'forced';
+  options: PaymentOptions;
   actionUrl: string | null;
   expiresAt: Date | null;
   metadata: Record<string, string>;
@@ -107,8 +127,12 @@ export function stopped(payment: Payment, reason: Failure | null): Payment {
 export function ended(payment: Payment): Payment {
   if (hasEnded(payment)) return payment;
   if (capturedOf(payment).isPositive()) return inState(payment, 'captured');
-  const givenUp = payment.failure === null || payment.failure.code === 'authorization_expired';
-  return inState(payment, givenUp ? 'canceled' : 'failed');
+  return inState(payment, isGivenUp(payment) ? 'canceled' : 'failed');
+}
+
+/** Stopped by choice or by time, and not by anything going wrong. */
+export function isGivenUp({ failure }: Payment): boolean {
+  return failure === null || failure.code === 'authorization_expired';
 }
 
 export function tenderOf(payment: Payment, tenderId: string): Tender {

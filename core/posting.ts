@@ -56,3 +56,7 @@ export function refundEntries(orderId: string | null, part: RefundPart): Entry[]
 export function reversed(entries: readonly Entry[]): Entry[] {
   return entries.map((entry) => ({ ...entry, amount: entry.amount.negated() }));
 }
+
+export function payoutEntries(accountId: string, amount: Money): Entry[] {
+  return transfer(amount, { book: 'account', accountId }, { book: 'processor' });
+}

@@ -15,10 +15,16 @@ export interface ValidationInput extends Ref {
 }
 
 export interface PaymentInput extends Ref {
-  hasCards: boolean;
+  needsProcessor: boolean;
   validation: (ValidationInput & { afterAuthorization: boolean }) | null;
   resultRequired: boolean;
   authorizationLifetimeMs: number;
+  /** Deferred billing: when to capture whatever has not been asked for by then. */
+  captureAtMs: number | null;
+}
+
+export interface PayoutInput extends Ref {
+  validation: ValidationInput | null;
 }
 
 export interface DeliveryInput extends Ref {
@@ -32,6 +38,11 @@ export interface ProcessInputs {
   delivery: DeliveryInput;
   refund: Ref;
   appeasement: Ref;
+  payout: PayoutInput;
+  plan: Ref;
+  source: Ref & { expiresAtMs: number };
+  reversal: Ref;
+  outsideGiftCard: Ref;
   issueValue: Ref;
   importOrder: Ref;
 }
@@ -71,7 +82,7 @@ export function wake(process: ProcessName, ref: Ref, reason: string): Message {
 }
 
 export function run(
-  process: 'refund' | 'appeasement' | 'importOrder',
+  process: 'refund' | 'appeasement' | 'importOrder' | 'issueValue' | 'reversal',
   ref: Ref,
   reason: string,
 ): Message {

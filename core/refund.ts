@@ -25,7 +25,8 @@ const NEXT_STATES: Record<PartState, readonly PartState[]> = {
   awaitingCapture: ['pending', 'canceled'],
   pending: ['confirmed', 'succeeded', 'failed', 'canceled'],
   confirmed: ['succeeded', 'canceled'],
-  succeeded: ['reversing'],
+  // A processor can report days later that a refund has bounced.
+  succeeded: ['reversing', 'failed'],
   failed: ['pending', 'canceled'],
   canceled: [],
   reversing: ['reversed'],

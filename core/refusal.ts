@@ -42,11 +42,11 @@ export function notFound(what: string, id: string, field?: string): Refusal {
   return new Refusal('notFound', code, `There is no ${what} "${id}".`, { field });
 }
 
-/** Postgres or Temporal cannot be reached. Nothing is wrong with the request. */
+/** A system that the request needs cannot be reached. Nothing is wrong with the request. */
 export class Unavailable extends Error {
   override readonly name = 'Unavailable';
 
-  constructor(service: 'Postgres' | 'Temporal', cause: unknown) {
+  constructor(service: 'Postgres' | 'Temporal' | 'The processor', cause: unknown) {
     super(`${service} cannot be reached.`, { cause });
   }
 }

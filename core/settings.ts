@@ -8,6 +8,8 @@ export interface MerchantSettings {
   externalRefundOverdueSeconds: number;
   /** Hands every part of an appeasement to the merchant's own system, instead of paying it. */
   settleAppeasementsOutside: boolean;
+  /** The periodic reversal leaves this pay type alone: its credits are netted against its debits. */
+  nettingPayType: string | null;
   policies: Policy[];
   appeasementEmail: EmailTemplate;
 }
@@ -18,6 +20,7 @@ export const DEFAULT_SETTINGS: MerchantSettings = {
   authorizationLifetimeSeconds: WEEK_SECONDS,
   externalRefundOverdueSeconds: WEEK_SECONDS,
   settleAppeasementsOutside: false,
+  nettingPayType: null,
   policies: [],
   appeasementEmail: DEFAULT_EMAIL,
 };

@@ -2,8 +2,15 @@ import { ACCOUNT_TYPES } from './account.ts';
 import { Money } from './money.ts';
 import type { Order } from './order.ts';
 
-/** The last three occur only on orders that were paid elsewhere. */
-export const TENDER_TYPES = ['card', ...ACCOUNT_TYPES, 'onlinePayment', 'cash', 'invoice'] as const;
+/** `customerCredit` is credit that the merchant keeps. Cash and invoices are only ever imported. */
+export const TENDER_TYPES = [
+  'card',
+  ...ACCOUNT_TYPES,
+  'onlinePayment',
+  'customerCredit',
+  'cash',
+  'invoice',
+] as const;
 export type TenderType = (typeof TENDER_TYPES)[number];
 
 export const TENDER_STATES = [
@@ -30,7 +37,12 @@ export interface Tender {
   amount: Money;
   captured: Money;
   accountId: string | null;
-  token: string | null;
+  sourceId: string | null;
+  /** The processor's token, or an outside gift card's code. Null asks for the processor's own page. */
+  sealedToken: string | null;
+  /** The merchant's own name for the kind of tender, by which a processor is chosen. */
+  payType: string;
+  responseCode: string | null;
   processorId: string | null;
   /** The processor's, or the other system's, name for the transaction. */
   reference: string | null;
@@ -60,4 +72,8 @@ export function closed(tender: Tender): Tender {
 export function isUnbookedImport(order: Order, tender: Tender): boolean {
   if (!tender.imported || tender.state === 'captured' || tender.state === 'released') return false;
   return tender.imported.settled || order.state === 'canceled';
+}
+
+export function needsProcessor({ type, accountId }: Pick<Tender, 'type' | 'accountId'>): boolean {
+  return accountId === null && type !== 'customerCredit';
 }

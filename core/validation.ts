@@ -9,11 +9,15 @@ export interface Verdict {
 
 export const VALIDATION_STATES = ['pending', 'approved', 'refused'] as const;
 
-/** The question that we put to the merchant before a payment moves money. */
+/** The question that we put to the merchant before money moves. */
 export interface Validation {
   merchantId: string;
   id: string;
-  paymentId: string;
+  /** For dialects that know a validation by an integer. */
+  number: string;
+  /** A payment, which comes in, or a payout, which goes out. */
+  subjectId: string;
+  direction: 'in' | 'out';
   postponed: boolean;
   state: (typeof VALIDATION_STATES)[number];
   cause: Verdict['cause'] | null;

@@ -1,6 +1,8 @@
-/** Payments and refunds as merchants see them: the same JSON in API answers and in events. */
+/** Records as merchants see them: the same JSON in API answers and in events. */
+
 import { amountOfCapture, type Capture, capturedOf, type Payment } from './payment.ts';
 import { capturableOf } from './payment-plan.ts';
+import type { Payout } from './payout.ts';
 import {
   currentParts,
   type Refund,
@@ -10,17 +12,41 @@ import {
 } from './refund.ts';
 import { sumOfParts } from './refund-limit.ts';
 import { required } from './refusal.ts';
+import { type Flow, SOURCE_TYPES, type Source } from './source.ts';
 import type { Tender } from './tender.ts';
 
 export interface TenderView
-  extends Pick<Tender, 'id' | 'type' | 'state' | 'accountId' | 'reference'> {
+  extends Pick<
+    Tender,
+    | 'id'
+    | 'type'
+    | 'state'
+    | 'accountId'
+    | 'sourceId'
+    | 'processorId'
+    | 'payType'
+    | 'reference'
+    | 'responseCode'
+  > {
   amount: string;
   captured: string;
   currency: string;
 }
 
 export function tenderView(tender: Tender): TenderView {
-  const { id, type, state, accountId, reference, amount, captured } = tender;
+  const {
+    id,
+    type,
+    state,
+    accountId,
+    sourceId,
+    processorId,
+    payType,
+    reference,
+    responseCode,
+    amount,
+    captured,
+  } = tender;
   const currency = amount.currency.code;
   return {
     id,
@@ -30,7 +56,11 @@ export function tenderView(tender: Tender): TenderView {
     captured: `${captured}`,
     currency,
     accountId,
+    sourceId,
+    processorId,
+    payType,
     reference,
+    responseCode,
   };
 }
 
@@ -105,5 +135,65 @@ export function refundView(refund: Refund): RefundView {
       failureCode: part.failureCode,
     })),
     createdAt: refund.createdAt.toISOString(),
+  };
+}
+
+export interface PayoutView
+  extends Pick<
+    Payout,
+    'id' | 'accountId' | 'state' | 'failure' | 'reference' | 'validationId' | 'metadata'
+  > {
+  amount: string;
+  currency: string;
+  createdAt: string;
+}
+
+export function payoutView(payout: Payout): PayoutView {
+  const { id, accountId, state, failure, reference, validationId, metadata, amount, createdAt } =
+    payout;
+  const money = { amount: amount.toString(), currency: amount.currency.code };
+  return {
+    id,
+    accountId,
+    state,
+    failure,
+    ...money,
+    reference,
+    validationId,
+    metadata,
+    createdAt: createdAt.toISOString(),
+  };
+}
+
+export interface SourceView
+  extends Pick<
+    Source,
+    'id' | 'type' | 'state' | 'reusable' | 'customerId' | 'upstreamId' | 'actionUrl'
+  > {
+  flow: Flow;
+  amount: string | null;
+  currency: string;
+  expiresAt: string | null;
+  createdAt: string;
+  /** The details, under the name of the type. */
+  [type: string]: unknown;
+}
+
+export function sourceView(source: Source): SourceView {
+  const { id, type, state, reusable, customerId, upstreamId, actionUrl, amount } = source;
+  return {
+    id,
+    type,
+    flow: SOURCE_TYPES[type].flow,
+    state,
+    reusable,
+    customerId,
+    upstreamId,
+    amount: amount.isZero() ? null : amount.toString(),
+    currency: amount.currency.code,
+    [type]: source.details,
+    actionUrl,
+    expiresAt: source.expiresAt?.toISOString() ?? null,
+    createdAt: source.createdAt.toISOString(),
   };
 }

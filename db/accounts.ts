@@ -1,13 +1,14 @@
 import type { Account, AccountType } from '../core/account.ts';
 import type { Currency } from '../core/currency.ts';
-import { Money } from '../core/money.ts';
-import type { Ref } from '../core/processes.ts';
+import type { Money } from '../core/money.ts';
+import { type Ref, run } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
 import type { Db } from './connection.ts';
 import { lockCustomer } from './customers.ts';
 import type { Tx } from './database.ts';
 import { newId } from './ids.ts';
 import {
+  assign,
   currencyColumns,
   identifies,
   insertInto,
@@ -25,7 +26,7 @@ type Row = Stored<Account, 'balance' | 'held' | 'unbooked'>;
 export async function selectAccounts(db: Db, condition: Sql): Promise<Account[]> {
   const rows = await db.rows<Row>(sql`
     select merchant_id, id, type, customer_id, last_four, currency, digits, balance, held,
-      unbooked, created_at
+      unbooked, active, cash_out, expires_at, created_at
     from accounts where ${condition}`);
   return rows.map((row) => ({
     ...row,
@@ -35,24 +36,81 @@ export async function selectAccounts(db: Db, condition: Sql): Promise<Account[]>
   }));
 }
 
-export interface NewAccount {
+export interface NewAccount extends Partial<Pick<Account, 'active' | 'cashOut' | 'expiresAt'>> {
   merchantId: string;
   type: AccountType;
   customerId: string | null;
-  unbooked: Money;
+  currency: Currency;
 }
 
-/** The account starts empty: its opening amount is booked by the `issueValue` workflow. */
+/** The account starts empty; see `topUp`. */
 export async function openAccount(tx: Tx, account: NewAccount): Promise<Ref> {
   const id = newId('acc');
-  const currency = currencyColumns(account.unbooked.currency);
-  await tx.run(insertInto('accounts', { ...account, id, ...currency, createdAt: tx.now }));
+  const currency = currencyColumns(account.currency);
+  await tx.run(
+    insertInto('accounts', {
+      active: true,
+      cashOut: false,
+      ...account,
+      id,
+      ...currency,
+      unbooked: 0,
+      createdAt: tx.now,
+    }),
+  );
   return { merchantId: account.merchantId, id };
 }
 
-export async function markBooked(tx: Tx, ref: Ref): Promise<void> {
-  await tx.run(sql`update accounts set unbooked = 0 where ${identifies(ref)}`);
+/** Has the `issueValue` workflow book more value onto the account. */
+export async function topUp(tx: Tx, ref: Ref, amount: Money): Promise<void> {
+  await tx.run(sql`update accounts set unbooked = unbooked + ${amount} where ${identifies(ref)}`);
+  await tx.tell(run('issueValue', ref, 'value issued'));
+}
+
+/** Returns the number of this booking, which names its posting. */
+export async function markBooked(tx: Tx, ref: Ref): Promise<number> {
   tx.touch(ref.id);
+  const { topUps } = await tx.one<{ topUps: number }>(sql`
+    update accounts set unbooked = 0, top_ups = top_ups + 1 where ${identifies(ref)} returning top_ups`);
+  return topUps;
+}
+
+export async function changeAccount(
+  tx: Tx,
+  ref: Ref,
+  changes: Partial<Pick<Account, 'active' | 'cashOut' | 'expiresAt'>>,
+): Promise<void> {
+  await tx.run(
+    sql`update accounts set ${assign({ id: ref.id, ...changes })} where ${identifies(ref)}`,
+  );
+}
+
+export async function extendExpiry(tx: Tx, ref: Ref, atLeast: Date): Promise<void> {
+  await tx.run(
+    sql`update accounts set expires_at = ${atLeast} where ${identifies(ref)} and expires_at < ${atLeast}`,
+  );
+}
+
+export interface Movement {
+  id: string;
+  /** What the posting was for: `issue`, `capture`, `refund` or `payout`. */
+  kind: string;
+  orderId: string | null;
+  amount: string;
+  createdAt: Date;
+}
+
+export async function historyOf(
+  db: Db,
+  { merchantId, id }: Ref,
+  page: PageRequest,
+): Promise<Movement[]> {
+  return db.rows(sql`
+    select id, amount,
+      (select split_part(key, ':', 1) from postings p where p.id = e.posting_id) as kind,
+      (select created_at from postings p where p.id = e.posting_id) as created_at,
+      (select max(order_id) from entries o where o.posting_id = e.posting_id) as order_id
+    from entries e where ${matching({ merchantId, accountId: id })} ${paged(page)}`);
 }
 
 export async function getAccount(db: Db, ref: Ref, field?: string): Promise<Account> {
@@ -99,5 +157,5 @@ export async function accountOfCustomer(
     tx,
     sql`${matching({ ...owner, currency: currency.code })} order by id limit 1`,
   );
-  return oldest ?? openAccount(tx, { ...owner, unbooked: Money.zero(currency) });
+  return oldest ?? openAccount(tx, { ...owner, currency });
 }

@@ -1,8 +1,9 @@
 import type { Ref } from '../core/processes.ts';
+import { notFound } from '../core/refusal.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { newId } from './ids.ts';
-import { insertInto, matching, type PageRequest, paged, sql } from './sql.ts';
+import { assign, identifies, insertInto, matching, type PageRequest, paged, sql } from './sql.ts';
 
 export const ATTENTION_KINDS = [
   'outcomeUnknown',
@@ -11,6 +12,8 @@ export const ATTENTION_KINDS = [
   'refundOverdue',
   'returnShortfall',
   'eventUndelivered',
+  'planFailed',
+  'lateFunds',
 ] as const;
 
 /** Something that no workflow can put right, and a person has to look at. */
@@ -21,9 +24,16 @@ export interface AttentionItem extends Ref {
   orderId: string | null;
   message: string;
   createdAt: Date;
+  resolvedAt: Date | null;
+  /** Null if it went away by itself. */
+  settledBy: string | null;
+  reason: string | null;
 }
 
-export async function raise(tx: Tx, item: Omit<AttentionItem, 'id' | 'createdAt'>): Promise<void> {
+export async function raise(
+  tx: Tx,
+  item: Pick<AttentionItem, 'merchantId' | 'kind' | 'subjectId' | 'orderId' | 'message'>,
+): Promise<void> {
   const row = { ...item, id: newId('att'), createdAt: tx.now };
   await tx.run(sql`${insertInto('attention', row)} on conflict do nothing`);
 }
@@ -37,10 +47,31 @@ export async function resolve(tx: Tx, { merchantId, id }: Ref): Promise<void> {
 
 export async function listAttention(
   db: Db,
-  filter: { merchantId: string; orderId?: string | undefined },
+  { open, ...filter }: { merchantId: string; orderId?: string | undefined; open: boolean },
   page: PageRequest,
 ): Promise<AttentionItem[]> {
-  return db.rows<AttentionItem>(
-    sql`select * from attention where ${matching(filter)} and resolved_at is null ${paged(page)}`,
+  return db.rows(
+    sql`select * from attention where ${matching(filter)} and (resolved_at is null) = ${open} ${paged(page)}`,
+  );
+}
+
+export async function getAttention(db: Db, ref: Ref): Promise<AttentionItem> {
+  const item = await db.maybe<AttentionItem>(sql`select * from attention where ${identifies(ref)}`);
+  if (!item) throw notFound('attention item', ref.id);
+  return item;
+}
+
+/** False if someone else has settled it first. */
+export async function markSettled(
+  tx: Tx,
+  ref: Ref,
+  settledBy: string,
+  reason: string,
+): Promise<boolean> {
+  const columns = assign({ resolvedAt: tx.now, settledBy, reason });
+  return (
+    (await tx.run(
+      sql`update attention set ${columns} where ${identifies(ref)} and settled_by is null`,
+    )) === 1
   );
 }

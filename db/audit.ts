@@ -16,14 +16,14 @@ export interface AuditEntry extends Ref {
 
 const SECRET_NAME = /password|secret|token|^code$|privateKey/i;
 
-function withoutSecrets(value: unknown): unknown {
+export function withoutSecrets(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutSecrets);
   if (typeof value !== 'object' || value === null) return value;
   if (Object.getPrototypeOf(value) !== Object.prototype) return value;
   return Object.fromEntries(
     Object.entries(value).map(([name, member]) => [
       name,
-      SECRET_NAME.test(name) && typeof member === 'string' ? '(hidden)' : withoutSecrets(member),
+      SECRET_NAME.test(name) && typeof member !== 'boolean' ? '(hidden)' : withoutSecrets(member),
     ]),
   );
 }

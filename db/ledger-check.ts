@@ -54,7 +54,11 @@ function checks(merchantId: string): Record<string, Sql> {
       from holds h join tenders t
         on (t.merchant_id, t.order_id, t.id) = (h.merchant_id, h.order_id, h.tender_id)
       where h.merchant_id = ${merchantId} and h.state = 'held'
-        and (t.state <> 'authorized' or h.amount <> t.amount - t.captured)`,
+        and (t.state <> 'authorized' or h.amount <> t.amount - t.captured)
+      union all
+      select h.account_id, format('still holds %s for %s', h.amount, p.id)
+      from holds h join payouts p on (p.merchant_id, p.id) = (h.merchant_id, h.payout_id)
+      where h.merchant_id = ${merchantId} and h.state = 'held' and p.state <> 'processing'`,
     order_over_refunded: sql`
       select order_id as subject,
         format('took %s %s and gives back %s', sum(paid), currency, sum(back)) as message

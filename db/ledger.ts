@@ -1,5 +1,7 @@
 /** The only module that moves money. Only activities may import it, which CI checks. */
+
 import type { Money } from '../core/money.ts';
+import type { Payout } from '../core/payout.ts';
 import type { Entry } from '../core/posting.ts';
 import type { Tender } from '../core/tender.ts';
 import type { Tx } from './database.ts';
@@ -31,16 +33,24 @@ export async function post(
     ${insertInto('entries', ...rows)}`);
 }
 
-export async function hold(tx: Tx, tender: Tender, amount: Money): Promise<void> {
-  const { merchantId, accountId, orderId, id: tenderId } = tender;
-  const row = { merchantId, accountId, orderId, tenderId, amount, state: 'held' };
+/** A hold is for a tender of an order, or for a payout. */
+type Holder = Tender | Payout;
+
+function keyOf(holder: Holder): Record<string, string> {
+  const { merchantId, id } = holder;
+  return 'orderId' in holder
+    ? { merchantId, orderId: holder.orderId, tenderId: id }
+    : { merchantId, payoutId: id };
+}
+
+export async function hold(tx: Tx, holder: Holder, amount: Money): Promise<void> {
+  const row = { ...keyOf(holder), accountId: holder.accountId, amount, state: 'held' };
   await tx.run(insertInto('holds', { ...row, createdAt: tx.now }));
 }
 
 /** A hold ends whole. To post a part of it, end it and hold the rest anew. */
-export async function endHold(tx: Tx, tender: Tender, state: 'posted' | 'released'): Promise<void> {
-  const { merchantId, orderId, id: tenderId } = tender;
-  const open = matching({ merchantId, orderId, tenderId, state: 'held' });
+export async function endHold(tx: Tx, holder: Holder, state: 'posted' | 'released'): Promise<void> {
+  const open = matching({ ...keyOf(holder), state: 'held' });
   const ended = await tx.run(sql`update holds set state = ${state} where ${open}`);
-  if (ended !== 1) throw new Error(`Broken invariant: tender ${tenderId} has no open hold.`);
+  if (ended !== 1) throw new Error(`Broken invariant: ${holder.id} has no open hold.`);
 }

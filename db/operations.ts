@@ -1,21 +1,17 @@
-import type { Money } from '../core/money.ts';
-import {
-  isDecided,
-  type Operation,
-  type OperationType,
-  type Outcome,
-  withOutcome,
-} from '../core/operation.ts';
-import type { Ref } from '../core/processes.ts';
+import { isDecided, type Operation, type Outcome, withOutcome } from '../core/operation.ts';
+import { type Ref, run, wake } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import type { Tender } from '../core/tender.ts';
-import { resolve } from './attention.ts';
+import { raise, resolve } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { newId } from './ids.ts';
+import type { Vault } from './secrets.ts';
 import {
   assign,
   currencyColumns,
+  document,
+  fromDocument,
   identifies,
   insertInto,
   matching,
@@ -25,65 +21,144 @@ import {
   sql,
 } from './sql.ts';
 
-/** Names an operation by what it is for, so that every retry finds the same one. */
-export interface Intent {
-  tender: Tender;
-  type: OperationType;
-  /** Tells apart the operations of one type on one tender. */
-  step?: string;
+export async function selectOperations(db: Db, condition: Sql): Promise<Operation[]> {
+  const rows = await db.rows<Stored<Operation, 'amount'>>(
+    sql`select * from operations where ${condition}`,
+  );
+  return rows.map((row) => ({
+    ...row,
+    amount: moneyOf(row, row.amount),
+    details: fromDocument(row.details),
+  }));
 }
 
-async function first(db: Db, statement: Sql): Promise<Operation | undefined> {
-  const row = await db.maybe<Stored<Operation, 'amount'>>(statement);
-  return row && { ...row, amount: moneyOf(row, row.amount) };
+export async function operationsOfTender(
+  db: Db,
+  { merchantId, orderId, id }: Tender,
+): Promise<Operation[]> {
+  return selectOperations(
+    db,
+    sql`${matching({ merchantId, orderId, tenderId: id })} order by position`,
+  );
 }
 
-function keyOf({ tender, type, step = '' }: Intent): Record<string, string> {
-  const { merchantId, orderId, id: tenderId } = tender;
-  return { merchantId, orderId, tenderId, type, step };
+export async function operationsOfOwner(db: Db, { merchantId, id }: Ref): Promise<Operation[]> {
+  return selectOperations(db, sql`${matching({ merchantId, ownerId: id })} order by position`);
 }
 
-export async function findOperation(db: Db, intent: Intent): Promise<Operation | undefined> {
-  return first(db, sql`select * from operations where ${matching(keyOf(intent))}`);
-}
-
-export async function findOperationById(db: Db, ref: Ref): Promise<Operation | undefined> {
-  return first(db, sql`select * from operations where ${identifies(ref)}`);
-}
-
-/** The order's lock must be held. */
-export async function ensureOperation(
-  tx: Tx,
-  intent: Intent,
-  details: { ownerId: string; amount: Money },
-): Promise<Operation> {
-  const row = {
-    ...keyOf(intent),
-    ...details,
-    ...currencyColumns(details.amount.currency),
-    id: newId('op'),
-    processorId: required(intent.tender.processorId, 'processor'),
-    state: 'unknown',
-    createdAt: tx.now,
-  };
-  const insert = sql`${insertInto('operations', row)} on conflict do nothing returning *`;
-  return (await first(tx, insert)) ?? required(await findOperation(tx, intent), 'operation');
+export async function findOperation(db: Db, ref: Ref): Promise<Operation | undefined> {
+  return (await selectOperations(db, identifies(ref)))[0];
 }
 
 export async function lockOperation(tx: Tx, ref: Ref): Promise<Operation> {
-  const statement = sql`select * from operations where ${identifies(ref)} for no key update`;
-  return required(await first(tx, statement), 'operation');
+  return required(
+    (await selectOperations(tx, sql`${identifies(ref)} for no key update`))[0],
+    'operation',
+  );
 }
 
-/** Records a reply or an event. Returns the operation as it then stands. */
-export async function recordOutcome(tx: Tx, ref: Ref, outcome: Outcome): Promise<Operation> {
+export type NewOperation = Pick<
+  Operation,
+  'merchantId' | 'processorId' | 'type' | 'process' | 'ownerId' | 'amount'
+> &
+  Partial<
+    Pick<
+      Operation,
+      'id' | 'step' | 'orderId' | 'tenderId' | 'authorizationId' | 'sealedToken' | 'details'
+    >
+  >;
+
+/** Stored before it is sent, so that no call to a processor is ever forgotten. */
+export async function insertOperation(tx: Tx, given: NewOperation): Promise<Operation> {
+  const blank = {
+    step: '',
+    orderId: null,
+    tenderId: null,
+    authorizationId: null,
+    sealedToken: null,
+    details: {},
+  };
+  const unanswered = {
+    state: 'unknown',
+    reference: null,
+    code: null,
+    hold: null,
+    actionUrl: null,
+  } as const;
+  const operation = { id: newId('op'), ...blank, ...given, ...unanswered, createdAt: tx.now };
+  const columns = {
+    ...currencyColumns(operation.amount.currency),
+    details: document(operation.details),
+  };
+  await tx.run(insertInto('operations', { ...operation, ...columns }));
+  return operation;
+}
+
+/** Returns the operation as it was and as it now stands. */
+export async function recordOutcome(
+  tx: Tx,
+  vault: Vault,
+  ref: Ref,
+  outcome: Outcome,
+): Promise<[Operation, Operation]> {
   const before = await lockOperation(tx, ref);
-  const after = withOutcome(before, outcome);
-  if (after === before) return before;
-  const { state, reference, code, actionUrl } = after;
-  await tx.run(sql`
-    update operations set ${assign({ state, reference, code, actionUrl })}
-    where ${identifies(ref)}`);
+  const changed = withOutcome(before, outcome);
+  if (changed === before) return [before, before];
+  const token = outcome.state === 'approved' ? outcome.token : undefined;
+  const after = token ? { ...changed, sealedToken: vault.seal(ref.merchantId, token) } : changed;
+  const { state, reference, code, hold, actionUrl, sealedToken } = after;
+  await tx.run(
+    sql`update operations set ${assign({ state, reference, code, hold, actionUrl, sealedToken })} where ${identifies(ref)}`,
+  );
   if (isDecided(state)) await resolve(tx, ref);
-  return after;
+  if (after.type === 'reverse' && state === 'declined') {
+    const message = `The processor refused to release ${after.amount.describe()} of ${after.ownerId} (${code}).`;
+    await raise(tx, {
+      merchantId: ref.merchantId,
+      kind: 'reversalFailed',
+      subjectId: ref.id,
+      orderId: after.orderId,
+      message,
+    });
+  }
+  tx.touch(ref.id);
+  return [before, after];
+}
+
+/** For an outcome that an event or an operator brought. The workflow that waits for it moves the money. */
+export async function reportOutcome(
+  tx: Tx,
+  vault: Vault,
+  ref: Ref,
+  outcome: Outcome,
+  reason: string,
+): Promise<void> {
+  const [before, after] = await recordOutcome(tx, vault, ref, outcome);
+  if (after.state === before.state) return;
+  const { merchantId, process, ownerId: id, type, state } = after;
+  const owner = { merchantId, id };
+  // These two may have closed: a refund can bounce after it was paid.
+  await tx.tell(
+    process === 'refund' || process === 'appeasement'
+      ? run(process, owner, reason)
+      : wake(process, owner, reason),
+  );
+  const gaveUp =
+    process === 'payment' &&
+    (await operationsOfOwner(tx, owner)).some((other) => other.type === 'reverse');
+  if (gaveUp && (type === 'reverse' || (type === 'authorize' && state === 'approved')))
+    await tx.tell(run('reversal', owner, reason));
+  if (process === 'source' && state === 'approved') await listLateFunds(tx, after);
+}
+
+async function listLateFunds(
+  tx: Tx,
+  { merchantId, ownerId: id, amount, details }: Operation,
+): Promise<void> {
+  const cancelled = await tx.run(
+    sql`select from sources where ${identifies({ merchantId, id })} and state = 'cancelled'`,
+  );
+  if (!cancelled || details.source?.flow !== 'receiver') return;
+  const message = `${amount.describe()} arrived for ${id} after it had been cancelled.`;
+  await raise(tx, { merchantId, kind: 'lateFunds', subjectId: id, orderId: null, message });
 }

@@ -80,6 +80,10 @@ export async function insertOrder(tx: Tx, order: Order): Promise<boolean> {
   return (await tx.run(sql`${insertInto('orders', row)} on conflict do nothing`)) === 1;
 }
 
+export async function setHold(tx: Tx, ref: Ref, hold: Order['hold']): Promise<void> {
+  await tx.run(sql`update orders set hold = ${json(hold)} where ${identifies(ref)}`);
+}
+
 export async function updateOrder(tx: Tx, order: Order): Promise<void> {
   await tx.run(sql`update orders set ${assign(columnsOf(order))} where ${identifies(order)}`);
 }

@@ -1,4 +1,4 @@
-import { type Payment, type PaymentState, stopped } from '../core/payment.ts';
+import { hasEnded, type Payment, type PaymentState, stopped } from '../core/payment.ts';
 import { isCancelable } from '../core/payment-plan.ts';
 import { type Ref, wake } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
@@ -43,6 +43,7 @@ async function select(db: Db, merchantId: string, condition: Sql): Promise<Payme
     amount: moneyOf(row, row.amount),
     tenders: tenders.filter((tender) => tender.paymentId === row.id),
     captures: fromDocument(row.captures),
+    options: fromDocument(row.options),
   }));
 }
 
@@ -71,9 +72,9 @@ export async function listPayments(
 }
 
 function changingColumns(payment: Payment): Record<string, unknown> {
-  const { state, amount, stopping, actionUrl, expiresAt } = payment;
+  const { state, amount, stopping, reversal, actionUrl, expiresAt } = payment;
   const documents = { captures: document(payment.captures), failure: json(payment.failure) };
-  return { state, amount, stopping, actionUrl, expiresAt, ...documents };
+  return { state, amount, stopping, reversal, actionUrl, expiresAt, ...documents };
 }
 
 export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
@@ -81,6 +82,8 @@ export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
     insertInto('payments', {
       merchantId: payment.merchantId,
       id: payment.id,
+      number: payment.number,
+      options: document(payment.options),
       orderId: payment.orderId,
       capture: payment.capture,
       partial: payment.partial,
@@ -108,6 +111,12 @@ export async function savePayment(tx: Tx, before: Payment, after: Payment): Prom
   if (after.state !== before.state) {
     tx.touch(after.id);
     await publishState(tx, after);
+    const {
+      merchantId,
+      options: { planId },
+    } = after;
+    if (planId && hasEnded(after))
+      await tx.tell(wake('plan', { merchantId, id: planId }, after.state));
   }
   return after;
 }
@@ -142,4 +151,9 @@ export async function withdrawValidation(
   { merchantId, validationId: id }: Payment,
 ): Promise<void> {
   if (id) await decideValidation(tx, { merchantId, id }, { approved: false, cause: 'canceled' });
+}
+
+export async function nextTransactionNumber(db: Db): Promise<string> {
+  return (await db.one<{ number: string }>(sql`select nextval('transaction_numbers') as number`))
+    .number;
 }

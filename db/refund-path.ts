@@ -58,6 +58,19 @@ export async function addParts(
   parts: readonly RefundPart[],
 ): Promise<Refund> {
   await checkLimit(tx, before, parts);
+  const after = await insertParts(tx, before, parts);
+  if (before.parts.length > 0) await reviewShortfall(tx, after);
+  if (parts.some(waitsForOthers)) await publishRefund(tx, after, 'refund.requested');
+  if (parts.some(isOpen)) await tx.tell(runRefund(after, 'reserved'));
+  return after;
+}
+
+/** Without a check: for money that is counted already, under the part that it is split from. */
+export async function insertParts(
+  tx: Tx,
+  before: Refund,
+  parts: readonly RefundPart[],
+): Promise<Refund> {
   const { merchantId, orderId, id: refundId } = before;
   const rows = parts.map((part) => ({
     merchantId,
@@ -67,11 +80,7 @@ export async function addParts(
     ...currencyColumns(part.amount.currency),
   }));
   await tx.run(insertInto('refund_parts', ...rows));
-  const after = { ...before, parts: [...before.parts, ...parts] };
-  if (before.parts.length > 0) await reviewShortfall(tx, after);
-  if (parts.some(waitsForOthers)) await publishRefund(tx, after, 'refund.requested');
-  if (parts.some(isOpen)) await tx.tell(runRefund(after, 'reserved'));
-  return after;
+  return { ...before, parts: [...before.parts, ...parts] };
 }
 
 /** Gives back what a failed payment captured, as far as it has not gone back already. */
@@ -153,7 +162,7 @@ export async function saveParts(
   const { merchantId, orderId } = before;
   for (const { id, amount, state, held, attempt, reference, failureCode } of changed) {
     await tx.run(sql`
-      update refund_parts set ${assign({ state, held, attempt, reference, failureCode })}
+      update refund_parts set ${assign({ amount, state, held, attempt, reference, failureCode })}
       where ${identifies({ merchantId, id })}`);
     await resolve(tx, { merchantId, id });
     if (state === 'failed') {
@@ -174,8 +183,12 @@ export async function saveParts(
   return after;
 }
 
-export function runRefund(refund: Refund, reason: string): Message {
-  return run(refund.kind === 'appeasement' ? 'appeasement' : 'refund', refund, reason);
+export function processOf({ kind }: Refund): 'appeasement' | 'refund' {
+  return kind === 'appeasement' ? 'appeasement' : 'refund';
+}
+
+function runRefund(refund: Refund, reason: string): Message {
+  return run(processOf(refund), refund, reason);
 }
 
 async function publishRefund(tx: Tx, refund: Refund, type: string): Promise<void> {

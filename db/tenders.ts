@@ -37,9 +37,9 @@ export async function tendersOfOrder(db: Db, order: Ref): Promise<Tender[]> {
 }
 
 function changingColumns(tender: Tender): Record<string, unknown> {
-  const { state, amount, captured, processorId, reference } = tender;
+  const { state, amount, captured, processorId, reference, responseCode } = tender;
   const settled = tender.imported?.settled ?? null;
-  return { state, amount, captured, processorId, reference, settled };
+  return { state, amount, captured, processorId, reference, responseCode, settled };
 }
 
 export async function insertTenders(tx: Tx, tenders: readonly Tender[]): Promise<void> {
@@ -52,7 +52,9 @@ export async function insertTenders(tx: Tx, tenders: readonly Tender[]): Promise
     requested: tender.requested,
     ...currencyColumns(tender.amount.currency),
     accountId: tender.accountId,
-    token: tender.token,
+    sourceId: tender.sourceId,
+    sealedToken: tender.sealedToken,
+    payType: tender.payType,
     alreadyRefunded: tender.imported?.alreadyRefunded ?? null,
     ...changingColumns(tender),
   }));

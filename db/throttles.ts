@@ -47,3 +47,11 @@ export async function forgiveGuess(db: Db, { key }: Throttle): Promise<void> {
 export async function forgetOldThrottles(db: Db, now: Date): Promise<void> {
   await db.run(sql`delete from throttles where ends_at <= ${now}`);
 }
+
+/** For a throttle that counts only after a wrong guess: refuses while it is over its limit. */
+export async function checkThrottle(db: Db, throttle: Throttle, now: Date): Promise<void> {
+  const full = await db.run(sql`
+    select from throttles
+    where key_hash = ${digest(throttle.key)} and ends_at > ${now} and count >= ${throttle.limit}`);
+  if (full) await countGuess(db, throttle, now);
+}

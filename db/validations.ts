@@ -7,7 +7,7 @@ import { assign, identifies, insertInto, matching, type PageRequest, paged, sql 
 
 export async function insertValidation(
   tx: Tx,
-  validation: Pick<Validation, 'merchantId' | 'id' | 'paymentId' | 'postponed'>,
+  validation: Pick<Validation, 'merchantId' | 'id' | 'subjectId' | 'direction' | 'postponed'>,
 ): Promise<void> {
   await tx.run(insertInto('validations', { ...validation, state: 'pending', createdAt: tx.now }));
 }
@@ -32,7 +32,7 @@ export async function setDeadline(tx: Tx, validation: Validation, deadline: Date
   await tx.run(sql`
     update validations set deadline = coalesce(deadline, ${deadline})
     where ${identifies(validation)}`);
-  tx.touch(validation.paymentId);
+  tx.touch(validation.subjectId);
 }
 
 /** The first verdict stands. Returns the validation as it is afterwards. */
@@ -46,4 +46,17 @@ export async function decideValidation(tx: Tx, ref: Ref, verdict: Verdict): Prom
     update validations set ${columns} where ${identifies(ref)} and state = 'pending' returning *`);
   if (decided?.postponed) await tx.tell(wake('validation', ref, `${decided.state}`));
   return decided ?? getValidation(tx, ref);
+}
+
+/** Whether the merchant has taken the question away, to answer it later. */
+export async function isPostponed(
+  db: Db,
+  subject: { merchantId: string; state: string; validationId: string | null },
+): Promise<boolean> {
+  if (subject.state !== 'validating' || subject.validationId === null) return false;
+  const { state, deadline } = await getValidation(db, {
+    merchantId: subject.merchantId,
+    id: subject.validationId,
+  });
+  return state === 'pending' && deadline !== null;
 }

@@ -1,21 +1,27 @@
 /** The sandbox processor's own records. They share nothing with ours, so they can check them. */
+
 import pg from 'pg';
 import type {
   ServiceReply,
   ServiceRequest,
 } from '../connectors/processors/external-payment-service/protocol.ts';
+import { Money } from '../core/money.ts';
 import { Db } from '../db/connection.ts';
 import { insertInto, json, matching, sql } from '../db/sql.ts';
 
 export interface Booked {
   requestId: string;
   type: string;
-  /** The request id of the authorization that this belongs to; its own, for an authorization. */
+  /** What it belongs with: the request id of its authorization, or a gift card's code. */
   chain: string;
   request: ServiceRequest;
   reply: ServiceReply;
   /** False for a refusal, and for the reversal of an authorization that was never made. */
   moved: boolean;
+}
+
+export function amountOf({ amount, currency, currencyDigits }: ServiceRequest): Money {
+  return Money.fromMinor(amount, { code: currency, digits: currencyDigits });
 }
 
 export class Books {
@@ -34,7 +40,7 @@ export class Books {
       create schema if not exists sandbox;
       create table if not exists sandbox.operations (
         position bigint generated always as identity,
-        request_id text primary key, type text not null, chain text not null, order_id text not null,
+        request_id text primary key, type text not null, chain text not null, order_id text,
         request jsonb not null, reply jsonb not null, moved boolean not null
       );
       create index if not exists by_chain on sandbox.operations (chain);
@@ -59,6 +65,13 @@ export class Books {
     );
   }
 
+  /** All that has happened to one gift card, payments with it included. */
+  ofGiftCard(code: string): Promise<Booked[]> {
+    return this.db.rows(sql`
+      select * from sandbox.operations
+      where moved and (chain = ${code} or chain in (select chain from sandbox.operations where request ->> 'token' = ${code}))`);
+  }
+
   async save({ request, reply, ...booked }: Booked): Promise<void> {
     const { requestId, type, chain, moved } = booked;
     const row = {
@@ -66,12 +79,12 @@ export class Books {
       type,
       chain,
       moved,
-      orderId: request.orderId,
+      orderId: request.orderId ?? null,
       request: json(request),
       reply: json(reply),
     };
     await this.db.run(sql`${insertInto('sandbox.operations', row)}
-      on conflict (request_id) do update set reply = excluded.reply, moved = excluded.moved`);
+      on conflict (request_id) do update set request = excluded.request, reply = excluded.reply, moved = excluded.moved`);
   }
 
   close(): Promise<void> {

@@ -1,5 +1,8 @@
 /** How the sandbox processor answers: by the card's token, and by what its own books allow. */
-import type { ServiceRequest } from '../connectors/processors/external-payment-service/protocol.ts';
+import type {
+  Endpoint,
+  ServiceRequest,
+} from '../connectors/processors/external-payment-service/protocol.ts';
 import type { Booked } from './books.ts';
 
 export const TOKENS = [
@@ -8,12 +11,15 @@ export const TOKENS = [
   'tok_lost_reply',
   'tok_slow',
   'tok_redirect',
+  'tok_fraud',
   'tok_capture_fails',
   'tok_second_capture_fails',
   'tok_first_refund_fails',
 ];
 
-/** `ignore` accepts a request that has nothing to act on. Anything else is a reason to reject. */
+export const GIFT_PREFIX = 'SBX-';
+
+/** `ignore` accepts a request that moves nothing. */
 export type Decision = 'accept' | 'redirect' | 'ignore' | { reject: string };
 
 export function tokenOf(
@@ -23,34 +29,76 @@ export function tokenOf(
   return (chain.find(({ type }) => type === 'authorization')?.request ?? request).token;
 }
 
-export function decide(type: string, request: ServiceRequest, chain: readonly Booked[]): Decision {
+function sum(booked: readonly Booked[], ...types: Endpoint[]): bigint {
+  return booked.reduce(
+    (total, { type, moved, request }) =>
+      total + (moved && types.includes(type as Endpoint) ? BigInt(request.amount) : 0n),
+    0n,
+  );
+}
+
+export function giftBalance(card: readonly Booked[]): bigint {
+  return (
+    sum(card, 'generateGift', 'activateGift', 'rechargeGift', 'reversal', 'return') -
+    sum(card, 'authorization')
+  );
+}
+
+function unless(reason: string | false, otherwise: Decision = 'accept'): Decision {
+  return reason ? { reject: reason } : otherwise;
+}
+
+/** `card` is the history of the gift card that the request names, if it names one. */
+export function decide(
+  type: Endpoint,
+  request: ServiceRequest,
+  chain: readonly Booked[],
+  card: readonly Booked[],
+): Decision {
   const token = tokenOf(request, chain);
-  const earlier = (kind: string): Booked[] => chain.filter((booked) => booked.type === kind);
-  const moved = (kind: string): bigint =>
-    earlier(kind).reduce(
-      (sum, booked) => sum + (booked.moved ? BigInt(booked.request.amount) : 0n),
-      0n,
-    );
+  const had = (kind: Endpoint, among = chain): boolean =>
+    among.some((booked) => booked.type === kind);
   const amount = BigInt(request.amount);
-  const onHold = moved('authorization') - moved('deposit') - moved('reversal');
+  const onHold = sum(chain, 'authorization') - sum(chain, 'deposit', 'reversal');
+  const refusal = !TOKENS.includes(token ?? '')
+    ? 'UNKNOWN_TOKEN'
+    : token === 'tok_fraud'
+      ? 'FRAUD'
+      : token === 'tok_declined' && 'DECLINED';
   switch (type) {
     case 'authorization':
-      // Its reversal has overtaken it.
-      if (earlier('reversal').length > 0) return { reject: 'REVERSED' };
-      if (!TOKENS.includes(token ?? '')) return { reject: 'UNKNOWN_TOKEN' };
-      if (token === 'tok_declined') return { reject: 'DECLINED' };
-      return token === 'tok_redirect' ? 'redirect' : 'accept';
+      if (had('reversal')) return { reject: 'REVERSED' };
+      if (token?.startsWith(GIFT_PREFIX))
+        return unless((!had('activateGift', card) || amount > giftBalance(card)) && 'DECLINED');
+      if (!token) return 'redirect';
+      return unless(
+        refusal,
+        token === 'tok_redirect' && request.subsequentAuth !== 'Y' ? 'redirect' : 'accept',
+      );
     case 'reversal':
-      if (moved('authorization') === 0n) return 'ignore';
-      return amount > onHold ? { reject: 'NOT_ON_HOLD' } : 'accept';
+      return sum(chain, 'authorization') === 0n
+        ? 'ignore'
+        : unless(amount > onHold && 'NOT_ON_HOLD');
     case 'deposit':
-      if (token === 'tok_capture_fails') return { reject: 'DECLINED' };
-      if (token === 'tok_second_capture_fails' && earlier('deposit').length > 0)
+      if (token === 'tok_capture_fails' || (token === 'tok_second_capture_fails' && had('deposit')))
         return { reject: 'DECLINED' };
-      return amount > onHold ? { reject: 'NOT_ON_HOLD' } : 'accept';
-    default:
-      if (token === 'tok_first_refund_fails' && earlier('return').length === 0)
-        return { reject: 'DECLINED' };
-      return amount > moved('deposit') - moved('return') ? { reject: 'NOT_DEPOSITED' } : 'accept';
+      return unless(amount > onHold && 'NOT_ON_HOLD');
+    case 'return':
+      // With a token of its own it is a payout.
+      if (request.token) return unless(refusal);
+      if (token === 'tok_first_refund_fails' && !had('return')) return { reject: 'DECLINED' };
+      return unless(amount > sum(chain, 'deposit') - sum(chain, 'return') && 'NOT_DEPOSITED');
+    case 'getToken':
+      return token ? unless(!TOKENS.includes(token) && 'UNKNOWN_TOKEN', 'ignore') : 'redirect';
+    case 'generateGift':
+      return 'accept';
+    case 'activateGift':
+      return unless(
+        !had('generateGift', card) ? 'UNKNOWN_CARD' : had('activateGift', card) && 'ALREADY_ACTIVE',
+      );
+    case 'rechargeGift':
+      return unless(!had('activateGift', card) && 'NOT_ACTIVE');
+    case 'balanceInquiry':
+      return unless(!had('generateGift', card) && 'UNKNOWN_CARD', 'ignore');
   }
 }

@@ -30,7 +30,7 @@ export async function openSandbox(databaseUrl: string, apiUrl: string): Promise<
   const mailbox = await openMailbox();
   const app = new Hono()
     .route('/mail', mailbox.app)
-    .route('/processor', processorApp({ books, sendEvent }))
+    .route('/processor', processorApp(books, sendEvent))
     .route('/merchant', merchantApp());
   return {
     app,

@@ -1,14 +1,17 @@
 import { randomBytes } from 'node:crypto';
+import { Settings } from '../connectors/processors/external-payment-service/config.ts';
 import { ROLES, type Role, SCOPES } from '../core/access.ts';
 import { Money } from '../core/money.ts';
+import { DIRECTIONS } from '../core/routing.ts';
 import { createApiKey } from '../db/api-keys.ts';
 import type { Db } from '../db/connection.ts';
 import { saveCustomer } from '../db/customers.ts';
 import type { Tx } from '../db/database.ts';
+import { newId } from '../db/ids.ts';
 import { createMerchant } from '../db/merchants.ts';
 import { insertOrder } from '../db/orders.ts';
 import { hashPassword } from '../db/passwords.ts';
-import { saveProcessor } from '../db/processors.ts';
+import { findProcessor, saveProcessor } from '../db/processors.ts';
 import type { Vault } from '../db/secrets.ts';
 import { DEFAULT_SITE_ID } from '../db/sites.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
@@ -52,11 +55,39 @@ export async function pointAtSandbox(
   db: Db,
   vault: Vault,
   merchantId: string,
-  settings: { urlPrefix: string; timeoutMs?: number },
+  urlPrefix: string,
 ): Promise<string> {
   const { user, ...secrets } = CREDENTIALS;
-  const processor = { merchantId, name: 'sandbox', kind: 'externalPaymentService' };
-  return saveProcessor(db, vault, { ...processor, settings: { ...settings, user }, secrets });
+  const before = await findProcessor(db, { merchantId, name: 'sandbox' });
+  const routing = {
+    active: true,
+    tags: [],
+    currencies: [],
+    payTypes: [],
+    directions: [...DIRECTIONS],
+  };
+  const defaults = {
+    user,
+    resubmitDeposits: false,
+    responseCodes: { DECLINED: {}, UNKNOWN_TOKEN: {} },
+  };
+  // Any processor that the merchant adds goes before it.
+  const processor = {
+    merchantId,
+    id: newId('prc'),
+    name: 'sandbox',
+    kind: 'externalPaymentService',
+    priority: -1,
+    ...routing,
+    ...before,
+  };
+  const settings = Settings.parse({ ...defaults, ...before?.settings, urlPrefix });
+  await saveProcessor(db, {
+    ...processor,
+    settings,
+    sealedSecrets: vault.seal(merchantId, JSON.stringify(secrets)),
+  });
+  return processor.id;
 }
 
 /** An order with no payment yet, for the request that start-up prints. Returns its id. */
@@ -82,6 +113,7 @@ export async function seedOrder(tx: Tx, merchantId: string): Promise<string> {
     tax: zero,
     discount: zero,
     shippingAddress: null,
+    hold: null,
     submittedAt: tx.now,
     createdAt: tx.now,
   });

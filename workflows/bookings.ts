@@ -1,18 +1,12 @@
 /** One-step workflows, for postings that the API asks for: it may not move money itself. */
 import type { Ref } from '../core/processes.ts';
 import { books } from './steps.ts';
-import { listen, uninterrupted } from './waiting.ts';
+import { untilQuiet } from './waiting.ts';
 
 export async function issueValue(account: Ref): Promise<void> {
-  await uninterrupted(() => books.bookOpeningAmount(account));
+  await untilQuiet(() => books.bookIssuedValue(account));
 }
 
 export async function importOrder(order: Ref): Promise<void> {
-  await uninterrupted(async () => {
-    let woken: () => boolean;
-    do {
-      woken = listen();
-      await books.bookImportedTenders(order);
-    } while (woken());
-  });
+  await untilQuiet(() => books.bookImportedTenders(order));
 }

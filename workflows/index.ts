@@ -1,6 +1,11 @@
 export { appeasement } from './appeasement.ts';
 export { importOrder, issueValue } from './bookings.ts';
 export { delivery } from './delivery.ts';
+export { outsideGiftCard } from './outside-gift-card.ts';
 export { payment } from './payment.ts';
+export { payout } from './payout.ts';
+export { plan } from './plan.ts';
 export { refund } from './refund.ts';
+export { periodicReversal, reversal } from './reversal.ts';
+export { source } from './source.ts';
 export { validation } from './validation.ts';

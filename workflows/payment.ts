@@ -1,7 +1,13 @@
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import type { Answer } from '../activities/processor-call.ts';
-import { type PaymentInput, type Ref, refOf, workflowIdOf } from '../core/processes.ts';
-import { SECOND_MS } from '../core/time.ts';
+import {
+  type PaymentInput,
+  type Ref,
+  refOf,
+  type ValidationInput,
+  workflowIdOf,
+} from '../core/processes.ts';
+import { HOUR_MS, SECOND_MS } from '../core/time.ts';
 import type { delivery } from './delivery.ts';
 import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
 import { books, outside } from './steps.ts';
@@ -30,10 +36,16 @@ async function authorize(input: PaymentInput): Promise<boolean> {
   const ref = refOf(input);
   const { validation } = input;
   // Dialects differ here: in which processor may be used.
-  if (input.hasCards && !(await books.chooseProcessor(ref))) return false;
+  if (input.needsProcessor && !(await books.chooseProcessor(ref))) return false;
   // Dialects differ here: in asking the merchant before or after the tenders are held.
-  if (validation?.afterAuthorization) return (await holdAll(ref)) && validate(ref, validation);
-  return (!validation || (await validate(ref, validation))) && holdAll(ref);
+  if (validation?.afterAuthorization) return (await holdAll(ref)) && approved(ref, validation);
+  return (!validation || (await approved(ref, validation))) && holdAll(ref);
+}
+
+async function approved(ref: Ref, validation: ValidationInput): Promise<boolean> {
+  if (await validate(validation)) return true;
+  await books.refusePayment(ref);
+  return false;
 }
 
 /** Our own tenders come first: holding them is free to undo, and a card's hold is not. */
@@ -43,10 +55,10 @@ async function holdAll(ref: Ref): Promise<boolean> {
   for (const card of cards) {
     const ask = (): Promise<Answer> => outside.authorizeCard(ref, card);
     let answer = await askBriefly(ask);
-    if (answer?.state === 'requiresAction') answer = await awaitCustomer(ask);
-    if (answer?.state === 'requiresAction') await books.stopPayment(ref, 'action_expired');
-    if (answer?.state === 'unknown') await books.stopPayment(ref, 'processor_unavailable');
-    if (answer?.state !== 'approved') return false;
+    if (answer.state === 'requiresAction') answer = await awaitCustomer(ask, Date.now() + HOUR_MS);
+    if (answer.state === 'requiresAction') await books.stopPayment(ref, 'action_expired');
+    if (answer.state === 'unknown') await books.stopPayment(ref, 'processor_unavailable');
+    if (answer.state !== 'approved') return false;
   }
   return true;
 }
@@ -54,7 +66,7 @@ async function holdAll(ref: Ref): Promise<boolean> {
 /** An automatic payment has one capture, at once. True if nothing is left to give back. */
 async function captureAsRequested(input: PaymentInput): Promise<boolean> {
   const ref = refOf(input);
-  const expiresAtMs = Date.now() + input.authorizationLifetimeMs;
+  const expiresAtMs = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
   for (;;) {
     const next = await watch({
       what: 'a capture',
@@ -64,7 +76,7 @@ async function captureAsRequested(input: PaymentInput): Promise<boolean> {
     });
     if (next === 'finished') return false;
     // Around once more after this, for a capture that was accepted at the last moment.
-    if (next === 'waiting') await books.stopPayment(ref, 'authorization_expired');
+    if (next === 'waiting') await books.endWait(ref);
     else if (await capture(ref, next.captureId, next.cards)) return true;
   }
 }
@@ -79,7 +91,7 @@ async function capture(ref: Ref, captureId: string, cards: string[]): Promise<bo
 
 /** The payment's answer waits briefly for its cards to be released, but not for a processor that is down. */
 async function giveBack(ref: Ref): Promise<Promise<void>[]> {
-  const cards = await books.releaseTenders(ref);
+  const cards = (await books.releaseTenders(ref)) ? await books.cardsOnHold(ref) : [];
   let released = 0;
   const reversals = cards.map(async (card) => {
     await askUntilKnown(ref.merchantId, () => outside.reverseCard(ref, card));

@@ -16,16 +16,21 @@ const PATIENTLY_MS = [
 ];
 
 const fromNow = (offsetsMs: readonly number[]): number[] => offsetsMs.map((ms) => Date.now() + ms);
-const decided = (answer: Answer): boolean => answer === null || isDecided(answer.state);
+const decided = (answer: Answer): boolean => isDecided(answer.state);
 
 /** For an authorization, which we can give up on, because it can be reversed. */
 export async function askBriefly(look: () => Promise<Answer>): Promise<Answer> {
-  const done = (answer: Answer): boolean => answer?.state !== 'unknown';
+  const done = (answer: Answer): boolean => answer.state !== 'unknown';
   return watch({ what: 'the processor', look, done, atMs: fromNow(SOON_MS) });
 }
 
-export async function awaitCustomer(look: () => Promise<Answer>): Promise<Answer> {
-  return watch({ what: 'the customer', look, done: decided, atMs: fromNow([HOUR_MS]) });
+/** Events usually bring the news. We also ask now and then, for a processor that sends none. */
+export async function awaitCustomer(look: () => Promise<Answer>, untilMs: number): Promise<Answer> {
+  const atMs = [
+    ...fromNow(PATIENTLY_MS.slice(SOON_MS.length - 1)).filter((ms) => ms < untilMs),
+    untilMs,
+  ];
+  return watch({ what: 'the customer', look, done: decided, atMs });
 }
 
 /** For a capture, reversal or refund, which stays open until someone knows. True if approved. */
@@ -39,9 +44,9 @@ export async function askUntilKnown(
     done: decided,
     atMs: fromNow(PATIENTLY_MS),
   });
-  if (answer && !decided(answer)) {
+  if (answer.operationId) {
     await books.listUnknownOutcome({ merchantId, id: answer.operationId });
     answer = await watch({ what: 'an operator', look, done: decided, atMs: [FOREVER] });
   }
-  return answer?.state === 'approved';
+  return answer.state === 'approved';
 }

@@ -1,5 +1,5 @@
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
-import { type Ref, refOf, type ValidationInput, workflowIdOf } from '../core/processes.ts';
+import { refOf, type ValidationInput, workflowIdOf } from '../core/processes.ts';
 import { books, outside } from './steps.ts';
 import { uninterrupted, watch } from './waiting.ts';
 
@@ -29,10 +29,8 @@ export async function validation(input: ValidationInput): Promise<boolean> {
  * A postponed validation is a workflow of its own, which the verdict signals. An immediate one is a
  * single call, and runs within the payment: a child workflow would cost as much as the payment.
  */
-export async function validate(payment: Ref, input: ValidationInput): Promise<boolean> {
-  const approved = await (input.waitMs === null ? validation(input) : asChild(input));
-  if (!approved) await books.refusePayment(payment);
-  return approved;
+export function validate(input: ValidationInput): Promise<boolean> {
+  return input.waitMs === null ? validation(input) : asChild(input);
 }
 
 async function asChild(input: ValidationInput): Promise<boolean> {

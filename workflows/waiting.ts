@@ -76,3 +76,14 @@ export async function uninterrupted<T>(
   await canceling;
   return result;
 }
+
+/** Does the work, and again for as long as the workflow is woken while it is at it. */
+export async function untilQuiet(work: () => Promise<unknown>): Promise<void> {
+  await uninterrupted(async () => {
+    let woken: () => boolean;
+    do {
+      woken = listen();
+      await work();
+    } while (woken());
+  });
+}

@@ -3,13 +3,13 @@ import { isPoints } from '../../core/currency.ts';
 import { Money } from '../../core/money.ts';
 import type { Order } from '../../core/order.ts';
 import { sumOfParts } from '../../core/refund-limit.ts';
-import { conflict, invalid, notFound } from '../../core/refusal.ts';
+import { conflict, invalid } from '../../core/refusal.ts';
 import { TENDER_TYPES, type Tender } from '../../core/tender.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
 import { dueOf } from '../../db/due.ts';
 import { newId } from '../../db/ids.ts';
-import { findProcessor } from '../../db/processors.ts';
+import { getProcessor } from '../../db/processors.ts';
 import { insertTenders, updateTender } from '../../db/tenders.ts';
 import { Amount, CurrencyCode, Id, Name } from '../http/schemas.ts';
 
@@ -119,7 +119,10 @@ async function readTender(
     amount,
     captured: Money.zero(currency),
     accountId: null,
-    token: null,
+    sourceId: null,
+    sealedToken: null,
+    payType: input.type,
+    responseCode: null,
     processorId: await processorOf(tx, merchantId, input, at),
     reference: input.reference ?? null,
     imported: { settled: input.settled, alreadyRefunded },
@@ -140,7 +143,5 @@ async function processorOf(
     const message = 'A processor needs the reference of its transaction to refund it.';
     throw invalid('invalid_request', message, `${at}.reference`);
   }
-  const processor = await findProcessor(tx, { merchantId, name });
-  if (!processor) throw notFound('processor', name, `${at}.processor`);
-  return processor.id;
+  return (await getProcessor(tx, { merchantId, name }, `${at}.processor`)).id;
 }

@@ -112,6 +112,7 @@ async function readOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<Order> {
     tax: Money.parse(input.tax, currency, 'tax'),
     discount: Money.parse(input.discount, currency, 'discount'),
     shippingAddress: input.shippingAddress ?? null,
+    hold: null,
     submittedAt: input.submittedAt ?? (input.state === 'draft' ? null : tx.now),
     createdAt: tx.now,
   };

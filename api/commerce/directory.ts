@@ -62,6 +62,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       summary: `Create a new ${name}`,
       access,
       audited: true,
+      hasPasswords: true,
       body: directory.creation,
       answer,
       async handle({ caller: { merchantId }, body, commit, database }) {

@@ -6,7 +6,9 @@ export const MAX_BODY_BYTES = 1024 * 1024;
 
 /** The content type is not consulted for JSON: `curl -d` sends the wrong one by default. */
 export async function readBody(request: Request, format: Route['bodyFormat']): Promise<unknown> {
-  const text = decode(await readBytes(request));
+  const bytes = await readBytes(request);
+  if (format === 'file') return bytes;
+  const text = decode(bytes);
   if (format === 'text') return text;
   if (text.trim() === '') return {};
   if (format !== 'form' || text.trimStart().startsWith('{')) return parseJson(text);

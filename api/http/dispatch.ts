@@ -2,7 +2,7 @@
 
 import { checkText, stringifyJson } from '../../core/json.ts';
 import { invalid } from '../../core/refusal.ts';
-import { audit } from '../../db/audit.ts';
+import { audit, withoutSecrets } from '../../db/audit.ts';
 import type { Tx } from '../../db/database.ts';
 import { findResult, type IdempotencyKey, withKey } from '../../db/idempotency.ts';
 import { digest } from '../../db/secrets.ts';
@@ -85,7 +85,10 @@ function idempotencyKeyOf(
       ...(customerId ? [customerId] : []),
     ]),
     key,
-    fingerprint: digest(stringifyJson(sorted({ query, body }))),
+    // A plain hash of a password could be guessed at by whoever reads the table.
+    fingerprint: digest(
+      stringifyJson(sorted({ query, body: route.hasPasswords ? withoutSecrets(body) : body })),
+    ),
   };
 }
 

@@ -77,9 +77,10 @@ export interface Route<
   query?: z.ZodType<Query>;
   body?: z.ZodType<Body>;
   /** `form` also takes JSON; `text` is handed over as it came, for a signature to be checked. */
-  bodyFormat?: 'json' | 'form' | 'text';
+  bodyFormat?: 'json' | 'form' | 'text' | 'file';
   /** Records in the audit log who made the call, and with what. */
   audited?: boolean;
+  hasPasswords?: boolean;
   answer?: z.ZodType<Answer>;
   statuses?: readonly number[];
   handle(call: Call<Caller, Path, Body, Query>): Promise<Reply<NoInfer<Answer>>>;

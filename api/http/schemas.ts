@@ -111,3 +111,16 @@ export function withUniqueIds<T extends { id?: string | null | undefined }>(
       context.addIssue({ code: 'custom', path: [index, 'id'], message: 'is repeated' });
   });
 }
+
+export const WebUrl = z.url({ protocol: /^https?$/ }).max(2000);
+
+export const Token = Name.refine(
+  (token) => !/^\d{12,19}$/.test(token.replace(/[\s.-]/g, '')),
+  "looks like a card number; send the processor's token instead",
+);
+
+export const Metadata = z
+  .record(z.string().max(64), z.string().max(1000))
+  .refine((fields) => Object.keys(fields).length <= 50, 'must have at most 50 fields')
+  .default({})
+  .meta({ description: 'Your own fields, returned in every callback.' });

@@ -1,96 +1,114 @@
 import { z } from 'zod';
-import {
-  ACCOUNT_TYPES,
-  type Account,
-  available,
-  checkAccountCurrency,
-} from '../../core/account.ts';
+import { ACCOUNT_TYPES, type Account, available, stateOfAccount } from '../../core/account.ts';
 import { Money } from '../../core/money.ts';
-import { start } from '../../core/processes.ts';
-import { getAccount, listAccounts, openAccount } from '../../db/accounts.ts';
-import { definePoints, getCurrency } from '../../db/currencies.ts';
-import { getCustomer } from '../../db/customers.ts';
-import type { Tx } from '../../db/database.ts';
-import { giveCode, recentCode } from '../../db/gift-cards.ts';
-import type { Vault } from '../../db/secrets.ts';
+import type { Ref } from '../../core/processes.ts';
+import { changeAccount, getAccount, historyOf, listAccounts } from '../../db/accounts.ts';
+import { recentCode } from '../../db/gift-cards.ts';
+import { AccountChanges, AccountRequest, issue, recharge } from '../actions/accounts.ts';
 import { keyWith } from '../http/access.ts';
-import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
-import { Amount, CurrencyCode, Id } from '../http/schemas.ts';
+import { type Call, ok, outcomeOr202, type Reply, type Route, route } from '../http/route.ts';
+import { Amount, Id } from '../http/schemas.ts';
+import type { Services } from '../services.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
-const AccountRequest = z.strictObject({
-  type: z.enum(ACCOUNT_TYPES),
-  currency: CurrencyCode,
-  amount: Amount.meta({ description: 'Store credit and points may open at zero.' }),
-  customerId: Id.nullable().default(null),
-});
-
-const AccountAnswer = z
+export const AccountAnswer = z
   .object({
     id: z.string(),
     type: z.enum(ACCOUNT_TYPES),
+    state: z.enum(['active', 'inactive', 'expired']),
     customerId: z.string().nullable(),
     currency: z.string(),
     balance: z.string(),
     held: z.string(),
     available: z.string(),
+    cashOut: z.boolean(),
     lastFour: z.string().nullable(),
     code: z.string().optional().meta({ description: "A gift card's code, only at creation." }),
+    expiresAt: z.string().nullable(),
     createdAt: z.string(),
   })
   .meta({ id: 'Account' });
+type AccountAnswer = z.infer<typeof AccountAnswer>;
 
-function accountView(account: Account): z.infer<typeof AccountAnswer> {
-  const { id, type, customerId, balance, held, lastFour, createdAt } = account;
+export function accountView(account: Account, now: Date): AccountAnswer {
+  const { id, type, customerId, balance, held, cashOut, lastFour, expiresAt, createdAt } = account;
   return {
     id,
     type,
+    state: stateOfAccount(account, now),
     customerId,
     currency: balance.currency.code,
     balance: balance.toString(),
     held: held.toString(),
-    available: available(account).toString(),
+    available: available(account, now).toString(),
+    cashOut,
     lastFour,
+    expiresAt: expiresAt?.toISOString() ?? null,
     createdAt: createdAt.toISOString(),
   };
 }
 
-async function issue(
-  tx: Tx,
-  vault: Vault,
-  merchantId: string,
-  { type, currency: code, amount, customerId }: z.infer<typeof AccountRequest>,
-): Promise<string> {
-  const currency =
-    type === 'points'
-      ? await definePoints(tx, merchantId, { code, digits: 0 })
-      : await getCurrency(tx, merchantId, code, 'currency');
-  checkAccountCurrency(type, currency);
-  const parse = type === 'giftCard' ? Money.parsePositive : Money.parse;
-  const unbooked = parse(amount, currency, 'amount');
-  if (customerId) await getCustomer(tx, { merchantId, id: customerId }, 'customerId');
-  const account = await openAccount(tx, { merchantId, type, customerId, unbooked });
-  if (type === 'giftCard') await giveCode(tx, vault, account);
-  if (unbooked.isPositive()) await tx.tell(start('issueValue', account));
-  return account.id;
+/** Waits for newly issued value to be booked. */
+export async function booked(
+  call: Services & Pick<Call<unknown>, 'outcome'>,
+  ref: Ref,
+  withCode = false,
+): Promise<Reply<AccountAnswer>> {
+  const isBooked = (account: Account): boolean => account.unbooked.isZero();
+  const account = await call.outcome(ref.id, (db) => getAccount(db, ref), isBooked);
+  const code = withCode
+    ? await recentCode(call.database, call.vault, ref, call.clock())
+    : undefined;
+  return outcomeOr202(isBooked(account), { ...accountView(account, call.clock()), code });
 }
+
+const issuing = {
+  method: 'POST',
+  access: keyWith('storedValue'),
+  audited: true,
+  answer: AccountAnswer,
+  statuses: [201, 202],
+} as const;
 
 export const accountRoutes: Route[] = [
   route({
-    method: 'POST',
+    ...issuing,
     path: '/v1/accounts',
     name: 'createAccount',
     summary: 'Issue a gift card, store credit or points',
-    access: keyWith('storedValue'),
     body: AccountRequest,
+    async handle(call) {
+      const { merchantId } = call.caller;
+      return booked(
+        call,
+        { merchantId, id: await call.commit((tx) => issue(tx, call.vault, merchantId, call.body)) },
+        true,
+      );
+    },
+  }),
+  route({
+    ...issuing,
+    path: '/v1/accounts/{id}/credits',
+    name: 'creditAccount',
+    summary: 'Add value to an account',
+    body: z.strictObject({ amount: Amount }),
+    async handle(call) {
+      await call.commit((tx) => recharge(tx, call.ref, call.body.amount));
+      return booked(call, call.ref);
+    },
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/accounts/{id}',
+    name: 'changeAccount',
+    summary: 'Block or unblock an account, change its expiry, or allow cashing it out',
+    access: keyWith('storedValue'),
+    audited: true,
+    body: AccountChanges,
     answer: AccountAnswer,
-    statuses: [201, 202],
-    async handle({ caller: { merchantId }, body, commit, outcome, database, vault, clock }) {
-      const ref = { merchantId, id: await commit((tx) => issue(tx, vault, merchantId, body)) };
-      const isBooked = (account: Account): boolean => account.unbooked.isZero();
-      const account = await outcome(ref.id, (db) => getAccount(db, ref), isBooked);
-      const code = await recentCode(database, vault, ref, clock());
-      return outcomeOr202(isBooked(account), { ...accountView(account), code });
+    async handle({ ref, body, commit, database, clock }) {
+      await commit(async (tx) => changeAccount(tx, await getAccount(tx, ref), body));
+      return ok(accountView(await getAccount(database, ref), clock()));
     },
   }),
   route({
@@ -101,10 +119,13 @@ export const accountRoutes: Route[] = [
     access: keyWith('read'),
     query: PageQuery.extend({ customerId: Id.optional(), type: z.enum(ACCOUNT_TYPES).optional() }),
     answer: PageOf(AccountAnswer),
-    async handle({ caller: { merchantId }, query, database }) {
-      const { customerId, type } = query;
-      const accounts = await listAccounts(database, { merchantId, customerId, type }, query);
-      return ok(pageOf(accounts, query, accountView));
+    async handle({ caller: { merchantId }, query, database, clock }) {
+      const accounts = await listAccounts(
+        database,
+        { merchantId, customerId: query.customerId, type: query.type },
+        query,
+      );
+      return ok(pageOf(accounts, query, (account) => accountView(account, clock())));
     },
   }),
   route({
@@ -114,6 +135,43 @@ export const accountRoutes: Route[] = [
     summary: "Read an account's balance",
     access: keyWith('read'),
     answer: AccountAnswer,
-    handle: async ({ ref, database }) => ok(accountView(await getAccount(database, ref))),
+    handle: async ({ ref, database, clock }) =>
+      ok(accountView(await getAccount(database, ref), clock())),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/accounts/{id}/history',
+    name: 'getAccountHistory',
+    summary: 'List what has moved on an account',
+    access: keyWith('read'),
+    query: PageQuery.extend({
+      cursor: z
+        .string()
+        .regex(/^\d{1,18}$/, 'is not a cursor of this list')
+        .optional(),
+    }),
+    answer: PageOf(
+      z.object({
+        id: z.string(),
+        kind: z.string(),
+        orderId: z.string().nullable(),
+        amount: z.string(),
+        createdAt: z.string(),
+      }),
+    ),
+    async handle({ ref, query, database }) {
+      const { currency } = (await getAccount(database, ref)).balance;
+      return ok(
+        pageOf(
+          await historyOf(database, ref, query),
+          query,
+          ({ amount, createdAt, ...movement }) => ({
+            ...movement,
+            amount: Money.fromMinor(amount, currency).toString(),
+            createdAt: createdAt.toISOString(),
+          }),
+        ),
+      );
+    },
   }),
 ];

@@ -7,12 +7,13 @@ import { changeSettings, getSettings } from '../../db/merchants.ts';
 import { getSite, type Site, saveSite } from '../../db/sites.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
-import { CurrencyCode, Name, parseWith, Whole, YEAR_SECONDS } from '../http/schemas.ts';
+import { CurrencyCode, Name, parseWith, WebUrl, Whole, YEAR_SECONDS } from '../http/schemas.ts';
 
 const Settings = z.strictObject({
   authorizationLifetimeSeconds: Whole(1, YEAR_SECONDS),
   externalRefundOverdueSeconds: Whole(1, YEAR_SECONDS),
   settleAppeasementsOutside: z.boolean(),
+  nettingPayType: Name.nullable(),
 });
 
 /** Policies and the email template have routes of their own, in the Admin API. */
@@ -22,10 +23,7 @@ async function settingsView(db: Db, merchantId: string): Promise<z.infer<typeof 
 
 export const SiteFields = z.strictObject({
   name: Name,
-  url: z
-    .url({ protocol: /^https?$/ })
-    .max(2000)
-    .nullable(),
+  url: WebUrl.nullable(),
   active: z.boolean(),
   remorsePeriodSeconds: Whole(0, YEAR_SECONDS),
 });

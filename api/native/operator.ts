@@ -1,7 +1,13 @@
 import { z } from 'zod';
-import { ATTENTION_KINDS, type AttentionItem, listAttention } from '../../db/attention.ts';
+import {
+  ATTENTION_KINDS,
+  type AttentionItem,
+  getAttention,
+  listAttention,
+} from '../../db/attention.ts';
 import { listAudit } from '../../db/audit.ts';
 import { checkLedger } from '../../db/ledger-check.ts';
+import { Settlement, settle } from '../actions/attention.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
@@ -15,12 +21,23 @@ const AttentionAnswer = z
     orderId: z.string().nullable(),
     message: z.string(),
     createdAt: z.string(),
+    resolvedAt: z.string().nullable(),
+    settledBy: z.string().nullable(),
+    reason: z.string().nullable(),
   })
   .meta({ id: 'AttentionItem' });
 
-function attentionView(item: AttentionItem): z.infer<typeof AttentionAnswer> {
-  const { id, kind, subjectId, orderId, message, createdAt } = item;
-  return { id, kind, subjectId, orderId, message, createdAt: createdAt.toISOString() };
+function attentionView({
+  merchantId: _,
+  createdAt,
+  resolvedAt,
+  ...item
+}: AttentionItem): z.infer<typeof AttentionAnswer> {
+  return {
+    ...item,
+    createdAt: createdAt.toISOString(),
+    resolvedAt: resolvedAt?.toISOString() ?? null,
+  };
 }
 
 export const operatorRoutes: Route[] = [
@@ -45,11 +62,32 @@ export const operatorRoutes: Route[] = [
     name: 'listAttention',
     summary: 'List what needs an operator',
     access: keyWith('read'),
-    query: PageQuery.extend({ orderId: Id.optional() }),
+    query: PageQuery.extend({
+      orderId: Id.optional(),
+      state: z.enum(['open', 'resolved']).default('open'),
+    }),
     answer: PageOf(AttentionAnswer),
     async handle({ caller: { merchantId }, query, database }) {
-      const items = await listAttention(database, { merchantId, orderId: query.orderId }, query);
+      const items = await listAttention(
+        database,
+        { merchantId, orderId: query.orderId, open: query.state === 'open' },
+        query,
+      );
       return ok(pageOf(items, query, attentionView));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/attention/{id}/settle',
+    name: 'settleAttention',
+    summary: 'Settle an item, with a reason that is kept',
+    access: keyWith('admin'),
+    audited: true,
+    body: Settlement,
+    answer: AttentionAnswer,
+    async handle({ ref, caller, body, commit, database, vault }) {
+      await commit((tx) => settle(tx, vault, ref, caller.actor, body));
+      return ok(attentionView(await getAttention(database, ref)));
     },
   }),
   route({

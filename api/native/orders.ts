@@ -7,12 +7,12 @@ import { tenderView } from '../../core/views.ts';
 import type { Db } from '../../db/connection.ts';
 import { type Customer, getCustomer, saveCustomer } from '../../db/customers.ts';
 import { dueOf } from '../../db/due.ts';
-import { getOrder } from '../../db/orders.ts';
+import { getOrder, setHold } from '../../db/orders.ts';
 import { limitOf } from '../../db/refunds.ts';
 import { openSession } from '../../db/sessions.ts';
 import { Address, OrderInput, putOrder } from '../actions/orders.ts';
 import { keyWith } from '../http/access.ts';
-import { ok, type Route, route } from '../http/route.ts';
+import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Email } from '../http/schemas.ts';
 import { TenderAnswer } from './payments.ts';
 
@@ -64,6 +64,10 @@ const OrderAnswer = z
         refundable: z.string(),
       }),
     ),
+    hold: z
+      .object({ code: z.string(), responseCode: z.string() })
+      .nullable()
+      .meta({ description: 'No capture is accepted until it is released.' }),
     shippingAddress: Address.nullable(),
     submittedAt: z.string().nullable(),
     createdAt: z.string(),
@@ -105,6 +109,7 @@ async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<Orde
     reserved: reserved.toString(),
     refundable: limit.left(order.currency).toString(),
     tenders: tenderViews(limit),
+    hold: order.hold,
     shippingAddress: order.shippingAddress,
     submittedAt: order.submittedAt?.toISOString() ?? null,
     createdAt: order.createdAt.toISOString(),
@@ -195,5 +200,17 @@ export const orderRoutes: Route[] = [
     answer: OrderAnswer,
     handle: async ({ ref, database }) =>
       ok((await database.snapshot((db) => loadOrder(db, ref))).view),
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/orders/{id}/hold',
+    name: 'releaseOrderHold',
+    summary: 'Release the hold that a refused authorization put on an order',
+    access: keyWith('payments'),
+    audited: true,
+    async handle({ ref, commit }) {
+      await commit(async (tx) => setHold(tx, await getOrder(tx, ref), null));
+      return NO_CONTENT;
+    },
   }),
 ];

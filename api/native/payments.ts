@@ -12,7 +12,7 @@ import { TENDER_STATES, TENDER_TYPES } from '../../core/tender.ts';
 import { paymentView } from '../../core/views.ts';
 import type { Db } from '../../db/connection.ts';
 import { getPayment, listPayments, requestCancel } from '../../db/payments.ts';
-import { getValidation } from '../../db/validations.ts';
+import { isPostponed } from '../../db/validations.ts';
 import {
   CaptureRequest,
   PaymentRequest,
@@ -32,7 +32,14 @@ export const TenderAnswer = z.object({
   captured: z.string(),
   currency: z.string(),
   accountId: z.string().nullable(),
+  sourceId: z.string().nullable(),
+  processorId: z.string().nullable(),
+  payType: z.string(),
   reference: z.string().nullable(),
+  responseCode: z
+    .string()
+    .nullable()
+    .meta({ description: "The processor's reason for a refusal; SU if it did not answer." }),
 });
 
 export const PaymentAnswer = z
@@ -78,11 +85,8 @@ function hasOutcome(payment: Payment): boolean {
 /** There is no point in holding the call while the next move is the merchant's or the customer's. */
 async function loadProgress(db: Db, ref: Ref): Promise<{ payment: Payment; waiting: boolean }> {
   const payment = await getPayment(db, ref);
-  if (payment.state !== 'validating' || !payment.validationId) {
-    return { payment, waiting: payment.state === 'requiresAction' && !payment.stopping };
-  }
-  const { state, deadline } = await getValidation(db, { ...ref, id: payment.validationId });
-  return { payment, waiting: state === 'pending' && deadline !== null };
+  const atTheBank = payment.state === 'requiresAction' && !payment.stopping;
+  return { payment, waiting: atTheBank || (await isPostponed(db, payment)) };
 }
 
 /** A capture that ends the payment has its outcome once the rest has been released. */
@@ -101,9 +105,10 @@ export const paymentRoutes: Route[] = [
     body: PaymentRequest,
     answer: PaymentAnswer,
     statuses: [201, 202],
-    async handle({ caller: { merchantId }, body, commit, outcome }) {
-      const id = await commit((tx) => startPayment(tx, merchantId, body));
-      const { payment } = await outcome(
+    async handle(call) {
+      const { merchantId } = call.caller;
+      const id = await startPayment(call, merchantId, call.body);
+      const { payment } = await call.outcome(
         id,
         (db) => loadProgress(db, { merchantId, id }),
         (progress) => progress.waiting || hasOutcome(progress.payment),

@@ -1,15 +1,114 @@
 import { z } from 'zod';
 import { connectProcessor } from '../../connectors/processors/index.ts';
-import { wake } from '../../core/processes.ts';
-import { notFound } from '../../core/refusal.ts';
-import { findOperationById, recordOutcome } from '../../db/operations.ts';
-import { configOf, findProcessor } from '../../db/processors.ts';
-import { runRefund } from '../../db/refund-path.ts';
-import { getRefund } from '../../db/refunds.ts';
-import { anyone } from '../http/access.ts';
-import { NO_CONTENT, type Route, route } from '../http/route.ts';
+import { DIRECTIONS } from '../../core/routing.ts';
+import { findOperation, reportOutcome } from '../../db/operations.ts';
+import {
+  configOf,
+  getProcessor,
+  listProcessors,
+  type StoredProcessor,
+} from '../../db/processors.ts';
+import { findUnused, releaseUnused } from '../../db/unused-authorizations.ts';
+import { NewProcessor, ProcessorChanges, writeProcessor } from '../actions/processors.ts';
+import { anyone, keyWith } from '../http/access.ts';
+import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
+import { Name } from '../http/schemas.ts';
+import { PageOf } from './lists.ts';
+
+const ProcessorAnswer = z
+  .object({
+    id: z.string(),
+    number: z.int(),
+    name: z.string(),
+    kind: z.string(),
+    active: z.boolean(),
+    priority: z.int(),
+    tags: z.array(z.string()),
+    currencies: z.array(z.string()),
+    payTypes: z.array(z.string()),
+    directions: z.array(z.enum(DIRECTIONS)),
+    settings: z.record(z.string(), z.unknown()),
+  })
+  .meta({ id: 'Processor' });
+
+function processorView({
+  merchantId: _,
+  sealedSecrets: __,
+  ...shown
+}: StoredProcessor): z.infer<typeof ProcessorAnswer> {
+  return shown;
+}
+
+const MOST_AT_ONCE = 200;
+const changing = { access: keyWith('processors'), audited: true, hasPasswords: true };
 
 export const processorRoutes: Route[] = [
+  route({
+    ...changing,
+    method: 'POST',
+    path: '/v1/processors',
+    name: 'createProcessor',
+    summary: 'Set up a processor',
+    body: NewProcessor,
+    answer: ProcessorAnswer,
+    statuses: [201],
+    async handle(call) {
+      const { merchantId } = call.caller;
+      const id = await call.commit((tx) =>
+        writeProcessor(tx, call, { merchantId, id: null }, call.body),
+      );
+      return {
+        status: 201,
+        body: processorView(await getProcessor(call.database, { merchantId, id })),
+      };
+    },
+  }),
+  route({
+    ...changing,
+    method: 'PUT',
+    path: '/v1/processors/{id}',
+    name: 'changeProcessor',
+    summary: 'Change what is given. A new URL needs the secrets again',
+    body: ProcessorChanges,
+    answer: ProcessorAnswer,
+    async handle(call) {
+      await call.commit((tx) => writeProcessor(tx, call, call.ref, call.body));
+      return ok(processorView(await getProcessor(call.database, call.ref)));
+    },
+  }),
+  route({
+    ...changing,
+    method: 'DELETE',
+    path: '/v1/processors/{id}',
+    name: 'retireProcessor',
+    summary: 'Give a processor no new payments. It still captures and refunds its old ones',
+    async handle(call) {
+      await call.commit((tx) => writeProcessor(tx, call, call.ref, { active: false }));
+      return NO_CONTENT;
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/processors',
+    name: 'listProcessors',
+    summary: 'List processors, in the order in which they are tried',
+    access: keyWith('read'),
+    answer: PageOf(ProcessorAnswer),
+    handle: async ({ caller: { merchantId }, database }) =>
+      ok({
+        data: (await listProcessors(database, { merchantId })).map(processorView),
+        nextCursor: null,
+      }),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/processors/{id}',
+    name: 'getProcessor',
+    summary: 'Read a processor',
+    access: keyWith('read'),
+    answer: ProcessorAnswer,
+    handle: async ({ ref, database }) => ok(processorView(await getProcessor(database, ref))),
+  }),
   route({
     method: 'POST',
     path: '/v1/processors/{id}/events',
@@ -18,26 +117,40 @@ export const processorRoutes: Route[] = [
     access: { ...anyone, description: "Needs the processor's signature." },
     body: z.string(),
     bodyFormat: 'text',
-    /** An event can only decide an operation that we stored. The workflow then moves the money. */
+    /** An event about anything but an operation of ours is acknowledged, or it would be sent for days. */
     async handle({ params, headers, body, database, vault, http, commit }) {
-      const stored = await findProcessor(database, { id: params.id });
-      if (!stored) throw notFound('processor', params.id);
-      const processor = connectProcessor(configOf(vault, stored), http);
-      const { key, outcome } = processor.readEvent({ headers, body });
-      await commit(async (tx) => {
-        const before = await findOperationById(tx, { merchantId: stored.merchantId, id: key });
-        if (before?.processorId !== stored.id) throw notFound('operation', key);
-        const after = await recordOutcome(tx, before, outcome);
-        if (after.state === before.state) return key;
-        const owner = { merchantId: after.merchantId, id: after.ownerId };
-        await tx.tell(
-          after.type === 'refund'
-            ? runRefund(await getRefund(tx, owner), 'processor event')
-            : wake('payment', owner, 'processor event'),
-        );
-        return key;
-      });
+      const stored = await getProcessor(database, { id: params.id });
+      const event = connectProcessor(configOf(vault, stored), http).readEvent({ headers, body });
+      const operation =
+        event && (await findOperation(database, { merchantId: stored.merchantId, id: event.key }));
+      if (event && operation?.processorId === stored.id)
+        await commit((tx) => reportOutcome(tx, vault, operation, event.outcome, 'processor event'));
       return NO_CONTENT;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/reversals',
+    name: 'reverseUnused',
+    summary:
+      'Release unused authorizations of closed and canceled orders now, without waiting for the schedule',
+    access: keyWith('payments'),
+    audited: true,
+    body: z.strictObject({ payType: Name.optional() }),
+    answer: z.object({
+      paymentIds: z.array(z.string()),
+      more: z.boolean().meta({ description: 'Call again for the rest.' }),
+    }),
+    statuses: [202],
+    async handle({ caller: { merchantId }, body: { payType }, commit }) {
+      const paymentIds: string[] = [];
+      await commit(async (tx) => {
+        for (const ref of await findUnused(tx, { merchantId, payType }, MOST_AT_ONCE)) {
+          await releaseUnused(tx, ref);
+          paymentIds.push(ref.id);
+        }
+      });
+      return { status: 202, body: { paymentIds, more: paymentIds.length === MOST_AT_ONCE } };
     },
   }),
 ];

@@ -17,7 +17,8 @@ const VerdictRequest = z.strictObject({ approved: z.boolean(), reason: Text.null
 const ValidationAnswer = z
   .object({
     id: z.string(),
-    paymentId: z.string(),
+    paymentId: z.string().nullable(),
+    payoutId: z.string().nullable(),
     state: z.enum(VALIDATION_STATES),
     approved: z.boolean().nullable(),
     cause: z.enum(['merchant', 'error', 'deadline', 'canceled']).nullable(),
@@ -31,11 +32,13 @@ const ValidationAnswer = z
 type ValidationAnswer = z.infer<typeof ValidationAnswer>;
 
 function validationView(
-  { merchantId: _, ...validation }: Validation,
+  { merchantId: _, number: __, subjectId, direction, ...validation }: Validation,
   calls: Call[],
 ): ValidationAnswer {
   return {
     ...validation,
+    paymentId: direction === 'in' ? subjectId : null,
+    payoutId: direction === 'out' ? subjectId : null,
     approved: validation.state === 'pending' ? null : validation.state === 'approved',
     deadline: validation.deadline?.toISOString() ?? null,
     attempts: attemptsOf(validation, calls),

@@ -14,6 +14,7 @@ const MEDIA_TYPES = {
   json: 'application/json',
   form: 'application/x-www-form-urlencoded',
   text: 'text/plain',
+  file: 'text/csv',
 };
 
 let document: OpenApiDocument | undefined;

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Endpoint, MerchantEvent, Purpose, Target } from '../../core/endpoint.ts';
 import type { Payment } from '../../core/payment.ts';
+import type { Payout } from '../../core/payout.ts';
 import type { Validation, Verdict } from '../../core/validation.ts';
 import {
   type HttpFailure,
@@ -8,6 +9,8 @@ import {
   type HttpRequest,
   statusFault,
 } from '../http/guarded-client.ts';
+
+export type Subject = { payment: Payment } | { payout: Payout };
 
 /** A request, and how to read the reply to it. A dialect does no I/O of its own. */
 export interface Conversation<Answer> {
@@ -31,7 +34,7 @@ export interface Dialect {
   validate?(
     target: Target,
     validation: Validation,
-    payment: Payment,
+    subject: Subject,
   ): Conversation<Verdict | 'postponed'>;
   validateAppeasement?(target: Target, context: object): Conversation<Verdict>;
   notify(target: Target, event: MerchantEvent): Conversation<'delivered' | 'refused'>;

@@ -6,7 +6,7 @@ import { Agent, request } from 'undici';
 import type { AddressPolicy } from './address-policy.ts';
 
 export interface HttpRequest {
-  method: 'GET' | 'POST' | 'DELETE';
+  method: string;
   url: string;
   headers: Record<string, string>;
   body: string;
@@ -14,6 +14,7 @@ export interface HttpRequest {
 
 export interface HttpReply {
   status: number;
+  headers?: Record<string, string | string[] | undefined>;
   body: Buffer;
 }
 
@@ -61,6 +62,15 @@ export class GuardedClient {
     return undefined;
   }
 
+  /** The same for a URL that carries credentials or cards. Test mode excuses loopback from https. */
+  secureFaultOf(text: string, dev: boolean): string | undefined {
+    const fault = this.faultOf(text);
+    if (fault) return fault;
+    const { protocol, hostname } = new URL(text);
+    const excused = dev && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+    return protocol === 'https:' || excused ? undefined : 'must use https';
+  }
+
   /** `timeoutMs` covers everything from the look-up to the last byte. */
   async send(outgoing: HttpRequest, timeoutMs: number): Promise<HttpReply | HttpFailure> {
     const fault = this.faultOf(outgoing.url);
@@ -83,7 +93,7 @@ export class GuardedClient {
     outgoing: HttpRequest,
     signal: AbortSignal,
   ): Promise<HttpReply | HttpFailure> {
-    const { statusCode, body } = await request(outgoing.url, {
+    const { statusCode, headers, body } = await request(outgoing.url, {
       method: outgoing.method,
       headers: { 'user-agent': 'Tenderflow', ...outgoing.headers },
       body: outgoing.body || null,
@@ -97,7 +107,7 @@ export class GuardedClient {
       if (size > MAX_REPLY_BYTES) return { error: `The reply is over ${MAX_REPLY_BYTES} bytes.` };
       chunks.push(chunk);
     }
-    return { status: statusCode, body: Buffer.concat(chunks) };
+    return { status: statusCode, headers, body: Buffer.concat(chunks) };
   }
 }
 

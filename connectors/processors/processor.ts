@@ -1,32 +1,58 @@
+import type { z } from 'zod';
+import type { Traits } from '../../core/card-steps.ts';
 import type { Money } from '../../core/money.ts';
-import type { OperationType, Outcome } from '../../core/operation.ts';
-import type { GuardedClient } from '../http/guarded-client.ts';
+import type {
+  CardOperation,
+  OperationDetails,
+  OperationType,
+  Outcome,
+} from '../../core/operation.ts';
+import type { GuardedClient, HttpFailure } from '../http/guarded-client.ts';
 
-export interface ProcessorRequest {
+export interface ProcessorRequest extends OperationDetails {
   /** The same on every attempt. A processor acts once per key. */
   key: string;
-  orderId: string;
+  /** Whether an earlier attempt may have reached the processor. */
+  isRepeat: boolean;
+  orderId: string | null;
   amount: Money;
+  /** Null in an authorization asks for the processor's own card page. */
   token: string | null;
-  /** The authorization that this follows: its key if we made it, its reference if we know it. */
-  authorization: { key: string | null; reference: string | null };
+  /** What an earlier attempt learned of the processor's own name for this operation. */
+  reference: string | null;
+  /** What this draws on: our own request in full, or for an imported tender only a reference. */
+  authorization?: ProcessorRequest | { reference: string | null };
 }
 
-export interface IncomingEvent {
-  headers: Record<string, string>;
-  body: string;
-}
+type Send = (request: ProcessorRequest) => Promise<Outcome>;
 
 /**
  * One method for each type of operation. None throws for a fault of the network or the processor:
  * it answers `unknown`. `reverse` must work on an authorization whose outcome we never learned.
  */
 export interface Processor
-  extends Record<OperationType, (request: ProcessorRequest) => Promise<Outcome>> {
-  /** How long the processor remembers a key. After that, sending it again could act twice. */
-  keyLifetimeMs: number;
-  /** Verifies an event, and says which of our operations it decides. */
-  readEvent(event: IncomingEvent): { key: string; outcome: Outcome };
+  extends Record<CardOperation, Send>,
+    Partial<Record<Exclude<OperationType, CardOperation>, Send>> {
+  traits: Traits;
+  /** Asks what became of a request without acting on it. Safe however old its key is. */
+  lookUp?(type: OperationType, request: ProcessorRequest): Promise<Outcome>;
+  giftBalance?(request: ProcessorRequest): Promise<{ value: Money | null } | HttpFailure>;
+  /** Verifies an event, and says which of our operations it decides, if any. */
+  readEvent(event: {
+    headers: Record<string, string>;
+    body: string;
+  }): { key: string; outcome: Outcome } | null;
 }
 
-export type ProcessorFactory = (config: unknown, http: GuardedClient) => Processor;
+export interface ProcessorKind<Settings = unknown, Secrets = unknown> {
+  settings: z.ZodType<Settings>;
+  secrets: z.ZodType<Secrets>;
+  /** The settings that are URLs, which must use https. */
+  urls: readonly string[];
+  /** What is wrong with settings and secrets together, as a field and a message. */
+  faultOf?(settings: Settings, secrets: Secrets): [string, string] | undefined;
+  connect(
+    config: { id: string; settings: Settings; secrets: Secrets },
+    http: GuardedClient,
+  ): Processor;
+}

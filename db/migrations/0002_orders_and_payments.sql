@@ -11,6 +11,10 @@ create table accounts (
   balance minor_units not null default 0,
   held minor_units not null default 0,
   unbooked minor_units not null check (unbooked >= 0),
+  top_ups integer not null default 0,
+  active boolean not null,
+  cash_out boolean not null,
+  expires_at timestamptz,
   code_hash bytea unique,
   last_four text,
   created_at timestamptz not null,
@@ -34,6 +38,7 @@ create table orders (
   tax minor_units not null check (tax >= 0),
   discount minor_units not null check (discount >= 0),
   total minor_units not null,
+  hold jsonb,
   shipping_address jsonb,
   submitted_at timestamptz,
   created_at timestamptz not null,
@@ -43,9 +48,85 @@ create table orders (
 );
 create index on orders (merchant_id, customer_id) where customer_id is not null;
 
+create sequence transaction_numbers;
+
+create table sources (
+  merchant_id text not null references merchants,
+  id text not null,
+  type text not null,
+  state text not null,
+  reusable boolean not null,
+  customer_id text,
+  -- The most that it can pay; zero for no limit.
+  amount minor_units not null,
+  currency text not null,
+  digits smallint not null,
+  details jsonb not null,
+  upstream_id text,
+  sealed_token text,
+  processor_id text,
+  action_url text,
+  return_url text,
+  -- The payment that is using a single-use source.
+  payment_id text,
+  expires_at timestamptz,
+  created_at timestamptz not null,
+  primary key (merchant_id, id),
+  foreign key (merchant_id, customer_id) references customers
+);
+create index on sources (merchant_id, customer_id) where customer_id is not null;
+
+create table plans (
+  merchant_id text not null,
+  id text not null,
+  kind text not null check (kind in ('instalments', 'membership')),
+  state text not null,
+  order_id text not null,
+  source_id text not null,
+  interval text not null,
+  every integer not null,
+  count integer,
+  amounts jsonb not null,
+  payment_ids text[] not null,
+  paid integer not null,
+  failures integer not null,
+  awaiting boolean not null,
+  first jsonb,
+  next_at timestamptz,
+  created_at timestamptz not null,
+  primary key (merchant_id, id),
+  foreign key (merchant_id, order_id) references orders,
+  foreign key (merchant_id, source_id) references sources
+);
+
+create table payouts (
+  merchant_id text not null,
+  id text not null,
+  -- For dialects that know a transaction by an integer.
+  number bigint not null,
+  account_id text not null,
+  state text not null,
+  amount minor_units not null check (amount > 0),
+  currency text not null,
+  digits smallint not null,
+  sealed_token text not null,
+  pay_type text not null,
+  processor_id text,
+  held boolean not null,
+  reference text,
+  failure jsonb,
+  validation_id text,
+  options jsonb not null,
+  metadata jsonb not null,
+  created_at timestamptz not null,
+  primary key (merchant_id, id),
+  foreign key (merchant_id, account_id, currency) references accounts (merchant_id, id, currency)
+);
+
 create table payments (
   merchant_id text not null,
   id text not null,
+  number bigint not null,
   order_id text not null,
   state text not null,
   capture text not null check (capture in ('automatic', 'manual')),
@@ -58,6 +139,8 @@ create table payments (
   failure jsonb,
   validation_id text,
   result_required boolean not null,
+  reversal text not null check (reversal in ('usual', 'skipped', 'forced')),
+  options jsonb not null,
   action_url text,
   expires_at timestamptz,
   metadata jsonb not null,
@@ -66,6 +149,8 @@ create table payments (
   foreign key (merchant_id, order_id) references orders
 );
 create index on payments (merchant_id, order_id);
+create index payments_on_hold on payments (merchant_id, id)
+  where state = 'authorized' or reversal = 'skipped';
 
 create table tenders (
   merchant_id text not null,
@@ -81,7 +166,10 @@ create table tenders (
   currency text not null,
   digits smallint not null,
   account_id text,
-  token text,
+  source_id text,
+  sealed_token text,
+  pay_type text not null,
+  response_code text,
   processor_id text,
   reference text,
   -- These two describe an imported tender, and are null on any other.
@@ -98,15 +186,17 @@ create table tenders (
 create table validations (
   merchant_id text not null,
   id text not null,
-  payment_id text not null,
+  number bigint generated always as identity unique,
+  -- A payment or a payout.
+  subject_id text not null,
+  direction text not null check (direction in ('in', 'out')),
   postponed boolean not null,
   state text not null check (state in ('pending', 'approved', 'refused')),
   cause text,
   reason text,
   deadline timestamptz,
   created_at timestamptz not null,
-  primary key (merchant_id, id),
-  foreign key (merchant_id, payment_id) references payments
+  primary key (merchant_id, id)
 );
 create index on validations (merchant_id, id) where state = 'pending';
 
@@ -153,21 +243,40 @@ create table operations (
   merchant_id text not null,
   id text not null,
   processor_id text not null,
-  type text not null check (type in ('authorize', 'capture', 'reverse', 'refund')),
-  order_id text not null,
-  tender_id text not null,
+  type text not null,
+  -- The workflow that waits for the outcome, and the record that it works on.
+  process text not null,
   owner_id text not null,
-  -- Tells apart the operations of one type on one tender: the capture, or the refund part's attempt.
+  -- Tells apart an owner's operations of one type.
   step text not null,
-  amount minor_units not null check (amount > 0),
+  position bigint generated always as identity,
+  order_id text,
+  tender_id text,
+  authorization_id text,
+  amount minor_units not null check (amount >= 0),
   currency text not null,
   digits smallint not null,
+  sealed_token text,
+  details jsonb not null,
   state text not null check (state in ('unknown', 'requiresAction', 'approved', 'declined')),
   reference text,
   code text,
+  hold text,
   action_url text,
   created_at timestamptz not null,
   primary key (merchant_id, id),
-  unique (merchant_id, order_id, tender_id, type, step),
+  unique (merchant_id, owner_id, type, step),
   foreign key (merchant_id, order_id, tender_id) references tenders
+);
+create index on operations (merchant_id, order_id, tender_id);
+create index on operations (processor_id, reference);
+create index on operations (processor_id, created_at);
+
+create table reconciliations (
+  merchant_id text not null references merchants,
+  id text not null,
+  processor_id text not null,
+  report jsonb not null,
+  created_at timestamptz not null,
+  primary key (merchant_id, id)
 );

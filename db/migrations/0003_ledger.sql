@@ -38,14 +38,18 @@ create table holds (
   id bigint generated always as identity primary key,
   merchant_id text not null,
   account_id text not null,
-  order_id text not null,
-  tender_id text not null,
+  order_id text,
+  tender_id text,
+  payout_id text,
   amount minor_units not null check (amount > 0),
   state text not null check (state in ('held', 'posted', 'released')),
   created_at timestamptz not null,
   foreign key (merchant_id, account_id) references accounts,
-  foreign key (merchant_id, order_id, tender_id) references tenders
+  foreign key (merchant_id, order_id, tender_id) references tenders,
+  foreign key (merchant_id, payout_id) references payouts,
+  check ((tender_id is null) <> (payout_id is null))
 );
+create unique index one_hold_per_payout on holds (merchant_id, payout_id) where payout_id is not null;
 create unique index one_open_hold_per_tender on holds (merchant_id, order_id, tender_id)
   where state = 'held';
 

@@ -71,6 +71,9 @@ create table attention (
   message text not null,
   created_at timestamptz not null,
   resolved_at timestamptz,
+  -- Null if the item went away by itself.
+  settled_by text,
+  reason text,
   primary key (merchant_id, id)
 );
 create unique index one_open_item_per_subject on attention (merchant_id, subject_id, kind)

@@ -76,9 +76,12 @@ test('a payment whose API died between the commit and the start is started by th
     poolSize: 2,
     courier,
   });
-  const id = await dying
-    .transaction((tx) => startPayment(tx, shop.merchantId, request))
-    .finally(() => dying.close());
+  const call = {
+    ...stack.parts,
+    isRepeat: async () => false,
+    commit: (work) => dying.transaction(work),
+  };
+  const id = await startPayment(call, shop.merchantId, request).finally(() => dying.close());
   await expect.poll(() => shop.paymentState({ id })).toBe('captured');
   await expect.poll(() => outboxSize(stack.parts.database)).toBe(0);
 });
@@ -89,7 +92,7 @@ describe('a worker that died after its steps committed, and before Temporal hear
     const shop = await (await own.shop()).impatient();
     const steps = createActivities(own.parts);
     const gift = await shop.account('giftCard', '50');
-    await steps.bookOpeningAmount({ merchantId: shop.merchantId, id: gift.id });
+    await steps.bookIssuedValue({ merchantId: shop.merchantId, id: gift.id });
     const payment = await shop.pay(await shop.order('20'), [from(gift), card()]);
     const ref = { merchantId: shop.merchantId, id: payment.id };
     const next = () => steps.nextCapture(ref, Date.now());

@@ -80,7 +80,7 @@ test("a processor's event must be signed, and reaches only its own operations", 
     transactionId: 't',
   };
   expect((await owner.processorEvent(event, `whsec_${'A'.repeat(32)}`)).status).toBe(401);
-  expect((await stranger.processorEvent(event)).status).toBe(404);
+  expect((await stranger.processorEvent(event)).status).toBe(204);
   expect(await owner.paymentState(payment)).toBe('requiresAction');
 });
 
@@ -106,10 +106,10 @@ test('a key that may only read can change nothing, and one that may not read see
     await keyWith(SCOPES.filter((scope) => scope !== 'read')),
   ];
   for (const route of guarded.filter(({ access }) => access.scheme === 'apiKey')) {
-    const { status } = await client(stack.apiUrl, route.method === 'GET' ? writer : reader).send(
-      route.method,
-      anyPath(route),
-    );
+    const { status } = await client(
+      stack.apiUrl,
+      route.access.description.includes('"read"') ? writer : reader,
+    ).send(route.method, anyPath(route));
     expect(status, route.name).toBe(403);
   }
 });

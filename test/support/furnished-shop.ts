@@ -47,11 +47,27 @@ export async function furnish(shop) {
     returnItems: [{ commerceItemId: 'l1', quantityToReturn: 1 }],
   };
   const returned = await succeeded(admin.post('returnRequests', returning));
+  const saved = await shop.savedCard();
+  const monthly = {
+    kind: 'membership',
+    orderId: await shop.order('5'),
+    sourceId: saved.sourceId,
+    interval: 'month',
+  };
+  const plan = await succeeded(shop.post('/v1/plans', monthly));
+  const wallet = await shop.account('storeCredit', '9', { cashOut: true });
+  const cashing = { accountId: wallet.id, amount: 1, token: 'tok_ok' };
+  const payout = await succeeded(shop.post('/v1/payouts', cashing));
+  const outside = await succeeded(
+    shop.post('/v1/gift-cards/generate', { currency: 'USD', processor: 'sandbox' }),
+  );
+  const reconciliation = await succeeded(
+    shop.post(`/v1/processors/${shop.processorId}/reconciliations`, 'id,amount\n'),
+  );
+  const [item] = (await shop.read('/v1/attention')).data;
   await shop.endpoint('validation', () => 202, { postponed: true });
   const waiting = await shop.pay(await shop.order());
-  await expect
-    .poll(() => shop.read('/v1/events'))
-    .toMatchObject({ data: [{ state: 'delivered' }, { state: 'delivered' }] });
+  await expect.poll(() => shop.read('/v1/events?state=pending')).toMatchObject({ data: [] });
   const [event] = (await shop.read('/v1/events')).data;
   const generated = {
     account: account.id,
@@ -62,6 +78,13 @@ export async function furnish(shop) {
     event: event.id,
     appeasement: appeasement.id,
     user: user.id,
+    processor: shop.processorId,
+    source: saved.sourceId,
+    plan: plan.id,
+    payout: payout.id,
+    outside: outside.id,
+    reconciliation: reconciliation.id,
+    item: item.id,
     return: returned.id,
   };
   return {
@@ -71,6 +94,9 @@ export async function furnish(shop) {
     order: paid.orderId,
     draft,
     returning,
+    monthly,
+    cashing,
+    code: account.code,
   };
 }
 
@@ -157,6 +183,50 @@ export function attemptsOn(ids, stack) {
     rejectAppeasement: at(ids.appeasement),
     retryAppeasementRefund: at(ids.appeasement, 'line'),
     cancelAppeasementRefund: at(ids.appeasement, 'line'),
+    creditAccount: { ...at(ids.account), body: { amount: 1 } },
+    changeAccount: { ...at(ids.account), body: { active: false } },
+    getAccountHistory: at(ids.account),
+    activateGiftCard: { body: { code: ids.code } },
+    rechargeGiftCard: { body: { code: ids.code, amount: 1 } },
+    getGiftCardBalance: { body: { code: ids.code } },
+    getGiftCardOperation: at(ids.outside),
+    createPayout: { body: ids.cashing },
+    getPayout: at(ids.payout),
+    getSource: at(ids.source),
+    cancelSource: at(ids.source),
+    attachSource: at(ids.customer, ids.source),
+    detachSource: at(ids.customer, ids.source),
+    createPlan: { body: ids.monthly },
+    getPlan: at(ids.plan),
+    cancelPlan: at(ids.plan),
+    getProcessor: at(ids.processor),
+    changeProcessor: { ...at(ids.processor), body: { active: false } },
+    retireProcessor: at(ids.processor),
+    reconcile: { ...at(ids.processor), body: 'id,amount' },
+    getReconciliation: at(ids.reconciliation),
+    releaseOrderHold: at(orderId),
+    settleAttention: { ...at(ids.item), body: { reason: 'Done' } },
+    ...Object.fromEntries(
+      [
+        'listPayouts',
+        'listSources',
+        'listPlans',
+        'listProcessors',
+        'listReconciliations',
+        'reverseUnused',
+      ].map((name) => [name, own()]),
+    ),
+    generateGiftCard: own({ body: { currency: 'USD' } }),
+    createSource: own({ body: { type: 'creditCard', currency: 'USD', token: 'tok_ok' } }),
+    createProcessor: own({
+      body: {
+        name: 'second',
+        kind: 'stripe',
+        active: false,
+        settings: { apiUrl: stack.sandboxUrl },
+        secrets: { apiKey: 'sk_test_1' },
+      },
+    }),
     createShopperToken: at(ids.customer),
     ...onBoth('agent'),
     ...onBoth('admin'),

@@ -23,11 +23,8 @@ export async function openShop(stack) {
   const seeded = await database.transaction((tx) =>
     seedMerchant(tx, 'Test shop', `${unique('u')}-`, secret),
   );
-  const useProcessorAt = (url, timeoutMs) =>
-    pointAtSandbox(database, vault, seeded.merchantId, {
-      urlPrefix: `${url}/processor`,
-      timeoutMs,
-    });
+  const useProcessorAt = (url) =>
+    pointAtSandbox(database, vault, seeded.merchantId, `${url}/processor`);
   const shop = Object.assign(new Shop(), client(stack.apiUrl, seeded.apiKey), seeded, {
     stack,
     useProcessorAt,
@@ -121,10 +118,25 @@ class Shop {
       };
       return meddle({ type: path.split('/').pop(), ...body }, forward);
     });
-    await this.useProcessorAt(server.url, timeoutMs);
+    await this.useProcessorAt(server.url);
+    if (timeoutMs) await this.tuneProcessor({ responseTimeMs: timeoutMs });
     const keysOf = (type) =>
       server.requests.filter(({ path }) => path.endsWith(type)).map(({ body }) => body.requestId);
     return { ...server, keysOf };
+  }
+
+  tuneProcessor(settings) {
+    return succeeded(this.put(`/v1/processors/${this.processorId}`, { settings }));
+  }
+
+  /** A card that is saved to a new customer. */
+  async savedCard(token = 'tok_ok', details = {}) {
+    const customerId = await this.customer();
+    const { id } = await succeeded(
+      this.post('/v1/sources', { type: 'creditCard', currency: 'USD', token, ...details }),
+    );
+    await succeeded(this.post(`/v1/customers/${customerId}/sources/${id}`));
+    return { customerId, sourceId: id, tender: { type: 'source', sourceId: id } };
   }
 
   processorEvent(reply, secret = CREDENTIALS.eventSecret) {

@@ -50,6 +50,7 @@ class Stack {
         taskQueue: databaseUrl.split('/').pop(),
       },
       encryptionKey: randomBytes(32).toString('base64'),
+      dev: true,
       clock: this.now,
     };
     if (timeSkipping) {

@@ -1,81 +1,100 @@
-import { z } from 'zod';
-import type { OperationType, Outcome } from '../../../core/operation.ts';
-import { invalid } from '../../../core/refusal.ts';
-import { DAY_MS } from '../../../core/time.ts';
+/** The External Payment Service of Oracle Order Administration, from the side that calls it. */
+import { Money } from '../../../core/money.ts';
+import type { Outcome } from '../../../core/operation.ts';
+import { invalid, Refusal } from '../../../core/refusal.ts';
+import { DAY_MS, SECOND_MS } from '../../../core/time.ts';
+import type { HttpFailure } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
 import { checkSignature } from '../../http/standard-webhooks.ts';
-import type { ProcessorFactory, ProcessorRequest } from '../processor.ts';
-import { ENDPOINTS, ServiceReply, type ServiceRequest } from './protocol.ts';
+import type { ProcessorKind, ProcessorRequest } from '../processor.ts';
+import { authorizationHeader } from './authentication.ts';
+import { faultOf, Secrets, Settings } from './config.ts';
+import { messageOf, outcomeOf } from './messages.ts';
+import { type Endpoint, ServiceReply } from './protocol.ts';
 
-const Config = z.object({
-  id: z.string(),
-  urlPrefix: z.string(),
-  user: z.string(),
-  password: z.string(),
-  eventSecret: z.string(),
-  timeoutMs: z.int().default(10_000),
-});
+export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
+  settings: Settings,
+  secrets: Secrets,
+  urls: ['urlPrefix', 'tokenUrl'],
+  faultOf,
+  connect(config, http) {
+    const { id, settings, secrets } = config;
+    const waitMs = settings.responseTimeMs * settings.responseCheckFrequency;
 
-function outcomeOf(reply: ServiceReply): Outcome {
-  switch (reply.status) {
-    case 'ACCEPT':
-      return { state: 'approved', reference: reply.transactionId };
-    case 'PENDING':
-      return { state: 'requiresAction', actionUrl: reply.redirectUrl };
-    default: {
-      const code = reply.reasonCode ?? 'SU';
-      // An error with no reason says that the service could not tell, not that nothing happened.
-      const unavailable = reply.status === 'ERROR' && code === 'SU';
-      return unavailable
-        ? { state: 'unknown', cause: 'The service is unavailable (SU).' }
-        : { state: 'declined', code };
+    async function ask(
+      endpoint: Endpoint,
+      request: ProcessorRequest,
+      refused?: string,
+    ): Promise<{ value: ServiceReply } | HttpFailure> {
+      const header = await authorizationHeader(config, http, refused);
+      if ('error' in header) return header;
+      const url = `${settings.urlPrefix.replace(/\/$/, '')}/${endpoint}`;
+      const headers = { authorization: header.value, 'content-type': 'application/json' };
+      const body = JSON.stringify(messageOf(id, settings, endpoint, request));
+      const reply = await http.send({ method: 'POST', url, headers, body }, waitMs);
+      if ('error' in reply) return reply;
+      // A token can be revoked before its time.
+      if (reply.status === 401 && settings.tokenUrl && !refused)
+        return ask(endpoint, request, header.value);
+      const read = readJsonReply(reply, ServiceReply);
+      return 'error' in read || read.value.requestId === request.key
+        ? read
+        : { error: 'The reply is to another request.' };
     }
-  }
-}
 
-export const externalPaymentService: ProcessorFactory = (settings, http) => {
-  const { id, urlPrefix, user, password, eventSecret, timeoutMs } = Config.parse(settings);
-  const headers = {
-    authorization: `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`,
-    'content-type': 'application/json',
-  };
-
-  const call =
-    (type: OperationType) =>
-    async (request: ProcessorRequest): Promise<Outcome> => {
-      const message: ServiceRequest = {
-        requestId: request.key,
-        processorId: id,
-        orderId: request.orderId,
-        amount: request.amount.toMinor(),
-        currency: request.amount.currency.code,
-        currencyDigits: request.amount.currency.digits,
-        token: request.token,
-        authorizationRequestId: request.authorization.key,
-        authorizationTransactionId: request.authorization.reference,
+    const send =
+      (endpoint: Endpoint) =>
+      async (request: ProcessorRequest): Promise<Outcome> => {
+        const read = await ask(endpoint, request);
+        return 'error' in read
+          ? { state: 'unknown', cause: read.error }
+          : outcomeOf(read.value, settings);
       };
-      const url = `${urlPrefix}/${ENDPOINTS[type]}`;
-      const body = JSON.stringify(message);
-      const reply = await http.send({ method: 'POST', url, headers, body }, timeoutMs);
-      const read = 'error' in reply ? reply : readJsonReply(reply, ServiceReply);
-      if ('error' in read) return { state: 'unknown', cause: read.error };
-      if (read.value.requestId !== request.key) {
-        return { state: 'unknown', cause: 'The reply is to another request.' };
-      }
-      return outcomeOf(read.value);
-    };
 
-  return {
-    keyLifetimeMs: DAY_MS,
-    authorize: call('authorize'),
-    capture: call('capture'),
-    reverse: call('reverse'),
-    refund: call('refund'),
-    readEvent({ headers, body }) {
-      checkSignature(eventSecret, headers, body);
-      const read = readJsonReply({ status: 200, body: Buffer.from(body) }, ServiceReply);
-      if ('error' in read) throw invalid('invalid_event', read.error);
-      return { key: read.value.requestId, outcome: outcomeOf(read.value) };
-    },
-  };
+    return {
+      traits: {
+        keyLifetimeMs: DAY_MS,
+        authorizationLifetimeMs: settings.authorizationLifetimeSeconds * SECOND_MS,
+        capturesOnce: settings.voidAtDeposit,
+        sendsReversal: settings.sendReversal,
+        resubmits: settings.resubmitDeposits,
+      },
+      authorize: send('authorization'),
+      capture: send('deposit'),
+      reverse: send('reversal'),
+      refund: send('return'),
+      payout: send('return'),
+      tokenize: send('getToken'),
+      generateGift: send('generateGift'),
+      activateGift: send('activateGift'),
+      rechargeGift: send('rechargeGift'),
+
+      async giftBalance(request) {
+        const read = await ask('balanceInquiry', request);
+        if ('error' in read) return read;
+        if (read.value.status === 'REJECT') return { value: null };
+        if (read.value.status !== 'ACCEPT' || !read.value.balance)
+          return { error: 'The reply has no balance.' };
+        return { value: Money.fromMinor(read.value.balance, request.amount.currency) };
+      },
+
+      readEvent({ headers, body }) {
+        if (!secrets.eventSecret)
+          throw new Refusal(
+            'unauthenticated',
+            'invalid_signature',
+            'This processor has no eventSecret.',
+          );
+        checkSignature(secrets.eventSecret, headers, body);
+        const read = readJsonReply({ status: 200, body: Buffer.from(body) }, ServiceReply);
+        if ('error' in read) throw invalid('invalid_event', read.error);
+        const outcome = outcomeOf(read.value, settings);
+        // Unlike a reply, an event may take back the approval of a return.
+        return {
+          key: read.value.requestId,
+          outcome: outcome.state === 'declined' ? { ...outcome, bounced: true } : outcome,
+        };
+      },
+    };
+  },
 };

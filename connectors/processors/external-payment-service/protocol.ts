@@ -1,34 +1,94 @@
-/** The messages are our own design: the vendor has not published its bodies. */
+/** The endpoints and the `subsequentAuth` tags are the vendor's. The bodies are ours: its own are not public. */
 import { z } from 'zod';
 
 export const ENDPOINTS = {
-  authorize: 'authorization',
-  capture: 'deposit',
-  reverse: 'reversal',
-  refund: 'return',
+  authorization: 'Hold an amount on a card or an outside gift card',
+  deposit: 'Take part or all of an authorization',
+  reversal: 'Release an authorization, and refuse it from now on if it has not arrived yet',
+  return: 'Pay back a deposit, or with a token and no authorization, pay out',
+  balanceInquiry: "Read a gift card's balance",
+  getToken:
+    'Give a token that can be charged again, or start a source that the customer must confirm',
+  generateGift: 'Make a gift card, and give its code as the token',
+  activateGift: 'Activate a gift card, adding the amount to it',
+  rechargeGift: 'Add the amount to a gift card',
 } as const;
+export type Endpoint = keyof typeof ENDPOINTS;
 
-export const ServiceRequest = z.object({
-  requestId: z.string().min(1),
-  /** Says where events about this request go: `/v1/processors/{processorId}/events`. */
-  processorId: z.string(),
-  orderId: z.string(),
-  /** Minor units, as digits. */
-  amount: z.string().regex(/^[1-9]\d{0,17}$/),
-  currency: z.string(),
-  currencyDigits: z.int().min(0).max(8),
-  token: z.string().nullish(),
-  authorizationRequestId: z.string().nullish(),
-  authorizationTransactionId: z.string().nullish(),
-});
+const MinorUnits = z
+  .string()
+  .regex(/^(0|[1-9]\d{0,17})$/)
+  .meta({ description: 'Minor units, as digits.' });
+const optional = (description: string): z.ZodType<string | null | undefined> =>
+  z.string().nullish().meta({ description });
+
+export const ServiceRequest = z
+  .object({
+    requestId: z
+      .string()
+      .min(1)
+      .meta({ description: 'Act once per id, and for 24 hours give a repeat the present answer.' }),
+    processorId: z
+      .string()
+      .meta({
+        description: 'Events about this request go to /v1/processors/{processorId}/events.',
+      }),
+    merchantId: optional('After the override for the site.'),
+    orderId: optional('Absent for gift cards, tokens and payouts.'),
+    amount: MinorUnits,
+    currency: z.string().meta({ description: 'After the cross-reference.' }),
+    currencyDigits: z.int().min(0).max(8),
+    country: optional("The shipping address's, after the cross-reference."),
+    payType: optional('After the cross-reference.'),
+    token: optional(
+      "A card's token or a gift card's code. Without one, answer PENDING with a page that takes the card.",
+    ),
+    returnUrl: optional('Where your page sends the customer afterwards.'),
+    sourceType: optional('getToken: the type of source.'),
+    flow: optional('getToken: standard, redirect or receiver.'),
+    authorizationRequestId: optional('The requestId of the authorization that this draws on.'),
+    authorizationTransactionId: optional('Its transactionId, if we learned it.'),
+    voidRest: z
+      .boolean()
+      .optional()
+      .meta({ description: 'deposit: release what is left of the authorization.' }),
+    subsequentAuth: z
+      .enum(['Y', 'N'])
+      .optional()
+      .meta({ description: 'Y if the merchant, not the customer, initiates it.' }),
+    subsequentAuthReason: z.enum(['REAUTH', 'RESUBMIT', 'INSTALLMENT']).optional(),
+    subsequentAuthTransactionID: optional("The customer's own first transaction."),
+    subsequentAuthOriginalAmount: MinorUnits.optional(),
+  })
+  .meta({ id: 'Request' });
 export type ServiceRequest = z.infer<typeof ServiceRequest>;
 
-export const ServiceReply = z.intersection(
-  z.object({ requestId: z.string() }),
-  z.discriminatedUnion('status', [
-    z.object({ status: z.literal('ACCEPT'), transactionId: z.string().min(1).max(255) }),
-    z.object({ status: z.enum(['REJECT', 'ERROR']), reasonCode: z.string().max(255).nullish() }),
-    z.object({ status: z.literal('PENDING'), redirectUrl: z.url({ protocol: /^https?$/ }) }),
-  ]),
-);
+const requestId = z.string();
+const Short = z.string().min(1).max(255);
+
+export const ServiceReply = z
+  .discriminatedUnion('status', [
+    z.object({
+      requestId,
+      status: z.literal('ACCEPT'),
+      transactionId: Short,
+      token: Short.optional(),
+      balance: MinorUnits.optional(),
+    }),
+    z.object({
+      requestId,
+      status: z.enum(['REJECT', 'ERROR']),
+      reasonCode: z
+        .string()
+        .max(255)
+        .nullish()
+        .meta({ description: 'ERROR with none, or with SU, means that the outcome is unknown.' }),
+    }),
+    z.object({
+      requestId,
+      status: z.literal('PENDING'),
+      redirectUrl: z.url({ protocol: /^https?$/ }),
+    }),
+  ])
+  .meta({ id: 'Reply' });
 export type ServiceReply = z.infer<typeof ServiceReply>;

@@ -1,0 +1,93 @@
+import { available } from '../core/account.ts';
+import { type Failure, failure } from '../core/payment.ts';
+import { isOver, type Payout } from '../core/payout.ts';
+import { payoutEntries } from '../core/posting.ts';
+import type { Ref } from '../core/processes.ts';
+import { required } from '../core/refusal.ts';
+import { failureOf } from '../core/validation.ts';
+import { lockAccounts } from '../db/accounts.ts';
+import type { Tx } from '../db/database.ts';
+import { endHold, hold, post } from '../db/ledger.ts';
+import { insertOperation, operationsOfOwner } from '../db/operations.ts';
+import { lockPayout, savePayout } from '../db/payouts.ts';
+import { processorsFor } from '../db/processors.ts';
+import { getValidation } from '../db/validations.ts';
+import type { Context } from './context.ts';
+import { type Answer, openOrOutcome, workWithProcessor } from './processor-call.ts';
+
+function fail(tx: Tx, payout: Payout, reason: Failure | null): Promise<void> {
+  return savePayout(tx, {
+    ...payout,
+    state: 'failed',
+    failure: reason ?? failure('validation_failed'),
+  });
+}
+
+export async function refusePayout({ database }: Context, ref: Ref): Promise<void> {
+  await database.transaction(async (tx) => {
+    const payout = await lockPayout(tx, ref);
+    const validation = await getValidation(tx, {
+      ...ref,
+      id: required(payout.validationId, 'validation'),
+    });
+    if (!isOver(payout)) await fail(tx, payout, failureOf(validation));
+  });
+}
+
+/** Chooses the processor and holds the amount. False if the payout is not to go on. */
+export async function holdPayout({ database }: Context, ref: Ref): Promise<boolean> {
+  return database.transaction(async (tx) => {
+    const payout = await lockPayout(tx, ref);
+    if (payout.held || isOver(payout)) return payout.held;
+    const { amount, payType, options } = payout;
+    const suitable = await processorsFor(tx, ref.merchantId, {
+      currency: amount.currency,
+      payType,
+      direction: 'out',
+      tags: options.providerTags,
+    });
+    const processor = suitable.find(({ id }) => (payout.processorId ?? id) === id);
+    const [account] = await lockAccounts(tx, ref.merchantId, [payout]);
+    if (!processor || !account?.cashOut || amount.exceeds(available(account, tx.now))) {
+      await fail(tx, payout, failure(processor ? 'insufficient_funds' : 'no_processor'));
+      return false;
+    }
+    await hold(tx, payout, amount);
+    await savePayout(tx, { ...payout, state: 'processing', held: true, processorId: processor.id });
+    return true;
+  });
+}
+
+/** The hold is debited or released in the transaction that records the processor's answer. */
+export async function sendPayout(context: Context, ref: Ref): Promise<Answer> {
+  return workWithProcessor(context, {
+    lock: (tx) => lockPayout(tx, ref),
+    async advance(tx, payout) {
+      const { merchantId, accountId, amount, sealedToken, payType } = payout;
+      const [operation] = await operationsOfOwner(tx, ref);
+      if (!operation) {
+        const processorId = required(payout.processorId, 'processor');
+        return insertOperation(tx, {
+          merchantId,
+          processorId,
+          type: 'payout',
+          process: 'payout',
+          ownerId: ref.id,
+          amount,
+          sealedToken,
+          details: { payType },
+        });
+      }
+      const next = openOrOutcome(operation);
+      if (typeof next !== 'string' || isOver(payout)) return next;
+      await lockAccounts(tx, merchantId, [payout]);
+      await endHold(tx, payout, next === 'approved' ? 'posted' : 'released');
+      if (next === 'declined') await fail(tx, payout, failure('payout_declined'));
+      else {
+        await post(tx, merchantId, `payout:${ref.id}`, payoutEntries(accountId, amount));
+        await savePayout(tx, { ...payout, state: 'succeeded', reference: operation.reference });
+      }
+      return next;
+    },
+  });
+}

@@ -1,0 +1,256 @@
+/** The same four operations on our own gift cards and on those that a processor keeps. Codes stay out of URLs. */
+import { z } from 'zod';
+import { Money } from '../../core/money.ts';
+import { type GiftOperation, isDecided, type Operation } from '../../core/operation.ts';
+import { type Ref, start } from '../../core/processes.ts';
+import { conflict, invalid, notFound } from '../../core/refusal.ts';
+import { DAY_MS, later } from '../../core/time.ts';
+import { changeAccount } from '../../db/accounts.ts';
+import type { Db } from '../../db/connection.ts';
+import { getCurrency } from '../../db/currencies.ts';
+import type { Tx } from '../../db/database.ts';
+import { newId } from '../../db/ids.ts';
+import { findOperation, insertOperation } from '../../db/operations.ts';
+import { getProcessor } from '../../db/processors.ts';
+import { issue, lockAccount, recharge } from '../actions/accounts.ts';
+import { outsideBalance, ownGiftCard } from '../actions/gift-codes.ts';
+import { keyWith } from '../http/access.ts';
+import {
+  type Call,
+  ok,
+  outcomeOr202,
+  type Principal,
+  type Reply,
+  type Route,
+  route,
+} from '../http/route.ts';
+import { Amount, CurrencyCode, Instant, Name } from '../http/schemas.ts';
+import type { Services } from '../services.ts';
+import { AccountAnswer, accountView, booked } from './accounts.ts';
+
+const OutsideAnswer = z
+  .object({
+    id: z.string(),
+    state: z.enum(['pending', 'succeeded', 'failed']),
+    amount: z.string(),
+    currency: z.string(),
+    reference: z.string().nullable(),
+    responseCode: z.string().nullable(),
+    code: z.string().optional().meta({ description: "A new card's code, for a day." }),
+  })
+  .meta({ id: 'GiftCardOperation' });
+
+const Answer = z.union([AccountAnswer, OutsideAnswer]);
+type Answer = z.infer<typeof Answer>;
+type GiftCall = Omit<Call<Principal>, 'params' | 'ref'>;
+
+const outside = {
+  processor: Name.optional().meta({ description: 'For a card that this processor keeps.' }),
+  currency: CurrencyCode.optional().meta({ description: 'Needed with a processor.' }),
+};
+
+async function getGiftOperation(db: Db, ref: Ref): Promise<Operation> {
+  const operation = await findOperation(db, ref);
+  if (operation?.process !== 'outsideGiftCard') throw notFound('gift card operation', ref.id);
+  return operation;
+}
+
+function operationView(
+  { vault, clock }: Services,
+  operation: Operation,
+): z.infer<typeof OutsideAnswer> {
+  const { merchantId, id, type, state, amount, reference, code, sealedToken, createdAt } =
+    operation;
+  const shown = type === 'generateGift' && sealedToken && clock() < later(createdAt, DAY_MS);
+  return {
+    id,
+    state: isDecided(state) ? (state === 'approved' ? 'succeeded' : 'failed') : 'pending',
+    amount: amount.toString(),
+    currency: amount.currency.code,
+    reference,
+    responseCode: code,
+    code: shown ? vault.open(merchantId, sealedToken) : undefined,
+  };
+}
+
+function needed(currency: string | undefined): string {
+  if (currency === undefined)
+    throw invalid('invalid_request', 'currency is required with a processor.', 'currency');
+  return currency;
+}
+
+async function viaProcessor(
+  call: GiftCall,
+  type: GiftOperation,
+  name: string,
+  input: { code?: string; amount?: string | undefined; currency?: string | undefined },
+): Promise<Reply<Answer>> {
+  const { merchantId } = call.caller;
+  const id = await call.commit(async (tx) => {
+    const { id: processorId } = await getProcessor(tx, { merchantId, name }, 'processor');
+    const currency = await getCurrency(tx, merchantId, needed(input.currency), 'currency');
+    const amount =
+      input.amount === undefined
+        ? Money.zero(currency)
+        : Money.parsePositive(input.amount, currency, 'amount');
+    const ref = { merchantId, id: newId('op') };
+    const sealedToken = input.code === undefined ? null : call.vault.seal(merchantId, input.code);
+    await insertOperation(tx, {
+      ...ref,
+      processorId,
+      type,
+      process: 'outsideGiftCard',
+      ownerId: ref.id,
+      amount,
+      sealedToken,
+      details: { payType: 'giftCard' },
+    });
+    await tx.tell(start('outsideGiftCard', ref));
+    return ref.id;
+  });
+  const operation = await call.outcome(
+    id,
+    (db) => getGiftOperation(db, { merchantId, id }),
+    ({ state }) => isDecided(state),
+  );
+  return outcomeOr202(isDecided(operation.state), operationView(call, operation));
+}
+
+function guessOf({ caller }: GiftCall, code: string): Parameters<typeof ownGiftCard>[1] {
+  return { merchantId: caller.merchantId, guesser: caller.actor, code, field: 'code' };
+}
+
+async function onOwnCard(
+  call: GiftCall,
+  code: string,
+  act: (tx: Tx, card: Ref) => Promise<void>,
+): Promise<Reply<Answer>> {
+  const card = await ownGiftCard(call, guessOf(call, code));
+  await call.commit((tx) => act(tx, card).then(() => card.id));
+  return booked(call, card);
+}
+
+const writing = {
+  method: 'POST',
+  access: keyWith('storedValue'),
+  audited: true,
+  answer: Answer,
+  statuses: [201, 202],
+} as const;
+
+export const giftCardRoutes: Route[] = [
+  route({
+    ...writing,
+    path: '/v1/gift-cards/generate',
+    name: 'generateGiftCard',
+    summary: 'Make a gift card that is worth nothing until it is activated',
+    body: z.strictObject({
+      ...outside,
+      currency: CurrencyCode,
+      amount: Amount.optional(),
+      expiresAt: Instant.optional(),
+    }),
+    async handle(call) {
+      const { processor, currency, amount, expiresAt } = call.body;
+      if (processor && expiresAt)
+        throw invalid(
+          'invalid_request',
+          "An outside card's expiry is its provider's to set.",
+          'expiresAt',
+        );
+      if (processor) return viaProcessor(call, 'generateGift', processor, call.body);
+      const { merchantId } = call.caller;
+      const card = {
+        type: 'giftCard',
+        currency,
+        amount: amount ?? '0',
+        customerId: null,
+        active: false,
+        expiresAt: expiresAt ?? null,
+      } as const;
+      return booked(
+        call,
+        { merchantId, id: await call.commit((tx) => issue(tx, call.vault, merchantId, card)) },
+        true,
+      );
+    },
+  }),
+  route({
+    ...writing,
+    path: '/v1/gift-cards/activate',
+    name: 'activateGiftCard',
+    summary: 'Activate a gift card, adding the amount to it',
+    body: z.strictObject({ ...outside, code: Name, amount: Amount.optional() }),
+    handle(call) {
+      const { processor, code, amount } = call.body;
+      if (processor) return viaProcessor(call, 'activateGift', processor, call.body);
+      return onOwnCard(call, code, async (tx, card) => {
+        if ((await lockAccount(tx, card)).active)
+          throw conflict('gift_card_active', 'The gift card is active already.');
+        await changeAccount(tx, card, { active: true });
+        if (amount !== undefined) await recharge(tx, card, amount);
+      });
+    },
+  }),
+  route({
+    ...writing,
+    path: '/v1/gift-cards/recharge',
+    name: 'rechargeGiftCard',
+    summary: 'Add value to a gift card',
+    body: z.strictObject({ ...outside, code: Name, amount: Amount }),
+    handle(call) {
+      const { processor, code, amount } = call.body;
+      return processor
+        ? viaProcessor(call, 'rechargeGift', processor, call.body)
+        : onOwnCard(call, code, (tx, card) => recharge(tx, card, amount));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/gift-cards/balance',
+    name: 'getGiftCardBalance',
+    summary: "Read a gift card's balance by its code",
+    access: keyWith('payments'),
+    body: z.strictObject({ ...outside, code: Name }),
+    answer: z.union([
+      AccountAnswer,
+      z.object({ balance: z.string(), available: z.string(), currency: z.string() }),
+    ]),
+    async handle(call) {
+      const {
+        caller: { merchantId },
+        body: { processor: name, code },
+        database,
+        clock,
+      } = call;
+      if (!name) return ok(accountView(await ownGiftCard(call, guessOf(call, code)), clock()));
+      const currency = await getCurrency(
+        database,
+        merchantId,
+        needed(call.body.currency),
+        'currency',
+      );
+      const balance = await outsideBalance(
+        call,
+        guessOf(call, code),
+        await getProcessor(database, { merchantId, name }, 'processor'),
+        currency,
+      );
+      return ok({
+        balance: balance.toString(),
+        available: balance.toString(),
+        currency: currency.code,
+      });
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/gift-cards/operations/{id}',
+    name: 'getGiftCardOperation',
+    summary: 'Read an operation on an outside gift card',
+    access: keyWith('storedValue'),
+    answer: OutsideAnswer,
+    handle: async (call) =>
+      ok(operationView(call, await getGiftOperation(call.database, call.ref))),
+  }),
+];

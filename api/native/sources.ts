@@ -1,0 +1,135 @@
+import { z } from 'zod';
+import { type Ref, wake } from '../../core/processes.ts';
+import { notFound } from '../../core/refusal.ts';
+import { checkFree, FLOWS, isWaiting, SOURCE_STATES, sourceInState } from '../../core/source.ts';
+import { sourceView } from '../../core/views.ts';
+import type { Tx } from '../../db/database.ts';
+import { getSource, listSources, lockSource, saveSource } from '../../db/sources.ts';
+import { attachSource, createSource, SourceRequest } from '../actions/sources.ts';
+import { keyWith } from '../http/access.ts';
+import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
+import { Id } from '../http/schemas.ts';
+import { PageOf, PageQuery, pageOf } from './lists.ts';
+
+const text = z.string().nullable();
+
+export const SourceAnswer = z
+  .looseObject({
+    id: z.string(),
+    type: z.string(),
+    flow: z.enum(FLOWS),
+    state: z.enum(SOURCE_STATES),
+    reusable: z.boolean(),
+    customerId: text,
+    upstreamId: text,
+    amount: text,
+    currency: z.string(),
+    actionUrl: text.meta({
+      description: 'Where the customer confirms it, or learns where to send the money.',
+    }),
+    expiresAt: text,
+    createdAt: z.string(),
+  })
+  .meta({ id: 'Source' });
+
+async function cancel(tx: Tx, ref: Ref): Promise<void> {
+  const source = await lockSource(tx, ref);
+  if (source.state === 'cancelled') return;
+  if (source.state === 'chargeable') checkFree(source);
+  await saveSource(tx, {
+    ...sourceInState(source, 'cancelled'),
+    customerId: null,
+    reusable: false,
+  });
+  if (isWaiting(source)) await tx.tell(wake('source', ref, 'cancelled'));
+}
+
+const access = keyWith('payments');
+
+export const sourceRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/sources',
+    name: 'createSource',
+    summary: 'Record a way to pay, or start one that the customer must confirm',
+    access,
+    body: SourceRequest,
+    answer: SourceAnswer,
+    statuses: [201],
+    async handle({ caller: { merchantId }, body, commit, outcome, vault }) {
+      const id = await commit((tx) => createSource(tx, vault, merchantId, body));
+      const source = await outcome(
+        id,
+        (db) => getSource(db, { merchantId, id }),
+        (it) => !isWaiting(it) || it.actionUrl !== null,
+      );
+      return { status: 201, body: sourceView(source) };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/sources',
+    name: 'listSources',
+    summary: "List sources, or one customer's saved ones",
+    access: keyWith('read'),
+    query: PageQuery.extend({ customerId: Id.optional() }),
+    answer: PageOf(SourceAnswer),
+    handle: async ({ caller: { merchantId }, query, database }) =>
+      ok(
+        pageOf(
+          await listSources(database, { merchantId, customerId: query.customerId }, query),
+          query,
+          sourceView,
+        ),
+      ),
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/sources/{id}',
+    name: 'getSource',
+    summary: 'Read a source',
+    access: keyWith('read'),
+    answer: SourceAnswer,
+    handle: async ({ ref, database }) => ok(sourceView(await getSource(database, ref))),
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/sources/{id}/cancel',
+    name: 'cancelSource',
+    summary: 'Give up a source',
+    access,
+    answer: SourceAnswer,
+    async handle({ ref, commit, database }) {
+      await commit((tx) => cancel(tx, ref));
+      return ok(sourceView(await getSource(database, ref)));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/customers/{id}/sources/{sourceId}',
+    name: 'attachSource',
+    summary: 'Save a source to a customer, which makes it reusable',
+    access,
+    answer: SourceAnswer,
+    async handle(call) {
+      const source = { ...call.ref, id: call.params.sourceId };
+      await attachSource(call, call.ref, source);
+      return ok(sourceView(await getSource(call.database, source)));
+    },
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/customers/{id}/sources/{sourceId}',
+    name: 'detachSource',
+    summary: 'Remove a saved source, which cancels it',
+    access,
+    async handle({ ref, params, commit }) {
+      await commit(async (tx) => {
+        const source = await lockSource(tx, { ...ref, id: params.sourceId });
+        if (source.customerId !== ref.id) throw notFound('source', source.id);
+        await cancel(tx, source);
+      });
+      return NO_CONTENT;
+    },
+  }),
+];

@@ -1,0 +1,98 @@
+import { Money } from '../core/money.ts';
+import type { Order } from '../core/order.ts';
+import { afterSuccess, endedAs, type Plan } from '../core/plan.ts';
+import type { Ref } from '../core/processes.ts';
+import { notFound } from '../core/refusal.ts';
+import { admitPayment } from './admission.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import { dueOf } from './due.ts';
+import { getOrder, insertOrder, lockOrder, lockOrderOf, orderOf } from './orders.ts';
+import {
+  document,
+  fromDocument,
+  identifies,
+  matching,
+  type PageRequest,
+  paged,
+  type Sql,
+  sql,
+  upsert,
+} from './sql.ts';
+import { tendersOfOrder } from './tenders.ts';
+
+async function select(db: Db, condition: Sql): Promise<Plan[]> {
+  const rows = await db.rows<Plan>(sql`select * from plans where ${condition}`);
+  return rows.map((row) => ({
+    ...row,
+    amounts: fromDocument(row.amounts),
+    first: fromDocument(row.first),
+  }));
+}
+
+export async function getPlan(db: Db, ref: Ref): Promise<Plan> {
+  const [plan] = await select(db, identifies(ref));
+  if (!plan) throw notFound('plan', ref.id);
+  return plan;
+}
+
+export async function lockPlan(tx: Tx, ref: Ref): Promise<Plan> {
+  await lockOrderOf(tx, sql`plans`, ref);
+  return getPlan(tx, ref);
+}
+
+export function listPlans(
+  db: Db,
+  filter: { merchantId: string; orderId?: string | undefined },
+  page: PageRequest,
+): Promise<Plan[]> {
+  return select(db, sql`${matching(filter)} ${paged(page)}`);
+}
+
+export async function savePlan(
+  tx: Tx,
+  { merchantId, id, amounts, first, ...columns }: Plan,
+): Promise<void> {
+  await tx.run(
+    upsert(
+      'plans',
+      { merchantId, id },
+      { ...columns, amounts: document(amounts), first: document(first) },
+    ),
+  );
+  tx.touch(id);
+}
+
+/** Starts the payment for the charge that is due. Throws a refusal if the source or order forbids it. */
+export async function chargePlan(tx: Tx, plan: Plan): Promise<Plan> {
+  const first = await getOrder(tx, orderOf(plan));
+  if (first.state === 'canceled') return endedAs(plan, 'canceled');
+  const order =
+    plan.kind === 'membership' && plan.paid > 0 ? await renewal(tx, plan, first) : first;
+  const due = await dueOf(tx, order, await tendersOfOrder(tx, order));
+  // It has been paid in some other way.
+  if (due.isZero()) return afterSuccess(plan);
+  const requested = Money.min(due, plan.amounts[plan.paid] ?? due);
+  const cause = plan.kind === 'membership' ? 'membership' : 'billing';
+  const paymentId = await admitPayment(tx, order, {
+    capture: 'automatic',
+    partial: true,
+    offers: [{ sourceId: plan.sourceId, requested, at: 'sourceId' }],
+    metadata: {},
+    options: { planId: plan.id, subsequent: plan.first ? { ...plan.first, cause } : undefined },
+  });
+  return { ...plan, paymentIds: [...plan.paymentIds, paymentId], awaiting: true, nextAt: null };
+}
+
+/** A copy of the membership's first order as that is now, so that changing it changes the price. */
+async function renewal(tx: Tx, plan: Plan, first: Order): Promise<Order> {
+  const order = {
+    ...first,
+    id: `${plan.id}-${plan.paid + 1}`,
+    state: 'submitted',
+    submittedAt: tx.now,
+    createdAt: tx.now,
+  } as const;
+  await insertOrder(tx, order);
+  return lockOrder(tx, order);
+}

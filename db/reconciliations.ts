@@ -1,0 +1,89 @@
+import type { Ref } from '../core/processes.ts';
+import { type Report, reconcile, type SettledRow } from '../core/reconciliation.ts';
+import { invalid, notFound } from '../core/refusal.ts';
+import { DAY_MS } from '../core/time.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import { newId } from './ids.ts';
+import { selectOperations } from './operations.ts';
+import { identifies, insertInto, json, matching, type PageRequest, paged, sql } from './sql.ts';
+
+const MAX_OPERATIONS = 50_000;
+
+export interface Reconciliation extends Ref {
+  processorId: string;
+  report: Report & { from: string | null; to: string | null };
+  createdAt: Date;
+}
+
+/** Without a period, it is the UTC days from the first to the last of our operations that the file names. */
+export async function reconcileWith(
+  tx: Tx,
+  processor: Ref,
+  rows: readonly SettledRow[],
+  period: { from?: Date | undefined; to?: Date | undefined },
+): Promise<string> {
+  const { merchantId, id: processorId } = processor;
+  const settled = sql`${matching({ merchantId, processorId })} and state = 'approved' and type in ('capture', 'refund', 'payout')`;
+  const names = rows.map(({ reference }) => reference);
+  const named = await selectOperations(
+    tx,
+    sql`${settled} and (reference = any(${names}) or id = any(${names})) order by position`,
+  );
+  const dayOf = (index: number, plus: number): Date | undefined => {
+    const createdAt = named.at(index)?.createdAt;
+    return createdAt && new Date((Math.floor(createdAt.getTime() / DAY_MS) + plus) * DAY_MS);
+  };
+  const { from = dayOf(0, 0), to = dayOf(-1, 1) ?? tx.now } = period;
+  const others = from
+    ? await selectOperations(
+        tx,
+        sql`${settled} and created_at >= ${from} and created_at < ${to}
+        and id <> all(${named.map(({ id }) => id)}) order by position limit ${MAX_OPERATIONS + 1}`,
+      )
+    : [];
+  if (others.length > MAX_OPERATIONS)
+    throw invalid(
+      'invalid_request',
+      `Over ${MAX_OPERATIONS} operations of this period are not in the file. Name a shorter one.`,
+      'from',
+    );
+  const report = {
+    from: from?.toISOString() ?? null,
+    to: from ? to.toISOString() : null,
+    ...reconcile(rows, [...named, ...others]),
+  };
+  const id = newId('rec');
+  await tx.run(
+    insertInto('reconciliations', {
+      merchantId,
+      id,
+      processorId,
+      report: json(report),
+      createdAt: tx.now,
+    }),
+  );
+  return id;
+}
+
+export async function getReconciliation(db: Db, ref: Ref): Promise<Reconciliation> {
+  const found = await db.maybe<Reconciliation>(
+    sql`select * from reconciliations where ${identifies(ref)}`,
+  );
+  if (!found) throw notFound('reconciliation', ref.id);
+  return found;
+}
+
+export type ReconciliationSummary = Omit<Reconciliation, 'report'> & Record<keyof Report, number>;
+
+export function listReconciliations(
+  db: Db,
+  merchantId: string,
+  page: PageRequest,
+): Promise<ReconciliationSummary[]> {
+  return db.rows(sql`
+    select merchant_id, id, processor_id, created_at,
+      jsonb_array_length(report -> 'matched') as matched, jsonb_array_length(report -> 'different') as different,
+      jsonb_array_length(report -> 'missing') as missing, jsonb_array_length(report -> 'extra') as extra
+    from reconciliations where ${matching({ merchantId })} ${paged(page)}`);
+}

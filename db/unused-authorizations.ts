@@ -1,0 +1,35 @@
+import { hasEnded } from '../core/payment.ts';
+import { type Ref, run } from '../core/processes.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import { lockPayment, requestCancel, savePayment } from './payments.ts';
+import { empty, sql } from './sql.ts';
+
+/** Payments that still hold money for a closed or canceled order, apart from the netted pay type. */
+export async function findUnused(
+  db: Db,
+  { merchantId, payType }: { merchantId?: string; payType?: string | undefined },
+  limit: number,
+): Promise<Ref[]> {
+  const holding = sql`select from tenders t
+    where (t.merchant_id, t.order_id, t.payment_id) = (p.merchant_id, p.order_id, p.id)
+      and t.amount > t.captured and t.state in ('authorized', 'captured', 'released')`;
+  return db.rows(sql`
+    select p.merchant_id, p.id from payments p
+    join orders o on (o.merchant_id, o.id) = (p.merchant_id, p.order_id)
+    join merchants m on m.id = p.merchant_id
+    where (p.state = 'authorized' and not p.stopping or p.reversal = 'skipped')
+      and o.state in ('closed', 'canceled')
+      and not exists (${holding} and t.pay_type = m.settings ->> 'nettingPayType')
+      ${merchantId ? sql`and p.merchant_id = ${merchantId}` : empty}
+      ${payType ? sql`and exists (${holding} and t.pay_type = ${payType})` : empty}
+    order by p.merchant_id, p.order_id limit ${limit}`);
+}
+
+export async function releaseUnused(tx: Tx, ref: Ref): Promise<void> {
+  const payment = await lockPayment(tx, ref);
+  await savePayment(tx, payment, { ...payment, reversal: 'forced' });
+  if (hasEnded(payment) || payment.reversal === 'skipped')
+    await tx.tell(run('reversal', ref, 'periodic reversal'));
+  else await requestCancel(tx, ref);
+}

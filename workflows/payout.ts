@@ -1,0 +1,15 @@
+import { type PayoutInput, refOf } from '../core/processes.ts';
+import { askUntilKnown } from './processor.ts';
+import { books, outside } from './steps.ts';
+import { validate } from './validation.ts';
+import { uninterrupted } from './waiting.ts';
+
+/** Cashes out stored value. It stays on hold until the processor's answer is known. */
+export async function payout(input: PayoutInput): Promise<void> {
+  const ref = refOf(input);
+  await uninterrupted(async () => {
+    if (input.validation && !(await validate(input.validation))) return books.refusePayout(ref);
+    if (await books.holdPayout(ref))
+      await askUntilKnown(ref.merchantId, () => outside.sendPayout(ref));
+  });
+}

@@ -1,0 +1,22 @@
+import { continueAsNew, workflowInfo } from '@temporalio/workflow';
+import type { Ref } from '../core/processes.ts';
+import { books } from './steps.ts';
+import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
+
+/** Instalments and memberships. Each charge is a payment of its own, which wakes us when it ends. */
+export async function plan(ref: Ref): Promise<void> {
+  await uninterrupted(
+    async () => {
+      for (;;) {
+        const woken = listen();
+        const next = await books.advancePlan(ref, Date.now());
+        if (next === 'over') return;
+        if (next === 'payment') await waitUntil('the payment', woken, FOREVER);
+        else await waitUntil('the next charge', woken, next);
+        // A membership can outlive any limit on the length of a history.
+        if (workflowInfo().continueAsNewSuggested) await continueAsNew<typeof plan>(ref);
+      }
+    },
+    () => books.cancelPlan(ref),
+  );
+}

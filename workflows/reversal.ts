@@ -1,0 +1,23 @@
+import type { Ref } from '../core/processes.ts';
+import { askUntilKnown } from './processor.ts';
+import { books, outside } from './steps.ts';
+import { untilQuiet } from './waiting.ts';
+
+/** Releases what a payment that has ended turns out to hold: a late approval, or a skipped reversal. */
+export async function reversal(payment: Ref): Promise<void> {
+  await untilQuiet(async () => {
+    for (const card of await books.cardsOnHold(payment)) {
+      await askUntilKnown(payment.merchantId, () => outside.reverseCard(payment, card));
+    }
+  });
+}
+
+/** Started by a schedule. Returns how many payments of closed and canceled orders it had released. */
+export async function periodicReversal(): Promise<number> {
+  let total = 0;
+  for (;;) {
+    const released = await books.releaseUnusedBatch();
+    if (released === 0) return total;
+    total += released;
+  }
+}
