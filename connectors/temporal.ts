@@ -2,6 +2,7 @@ import {
   Client,
   Connection,
   type ConnectionOptions,
+  makeGrpcRetryInterceptor,
   ScheduleAlreadyRunning,
   WorkflowExecutionAlreadyStartedError,
   WorkflowNotFoundError,
@@ -18,6 +19,7 @@ export interface TemporalSettings {
 }
 
 const DEADLINE_MS = 3000;
+const RESOURCE_EXHAUSTED = 8;
 
 /** Our side of Temporal: it starts and signals workflows, and never reads them. */
 export class Temporal {
@@ -27,11 +29,15 @@ export class Temporal {
   private check: Promise<void> | undefined;
 
   constructor({ namespace, taskQueue, ...options }: TemporalSettings) {
-    // Lazy, so that the API starts, and serves reads, while Temporal is down. The SDK's own retries
-    // are off, because the outbox is what retries, and a caller is better served by a prompt 503.
+    // Lazy, so that the API starts, and serves reads, while Temporal is down. Only "busy" is retried
+    // here: the outbox retries the rest, and a caller is better served by a prompt 503.
+    const whenBusy = makeGrpcRetryInterceptor({
+      delayFunction: (attempt) => attempt * 50,
+      retryableDecider: (attempt, { code }) => attempt < 5 && code === RESOURCE_EXHAUSTED,
+    });
     this.connection = Connection.lazy({
       ...options,
-      interceptors: [],
+      interceptors: [whenBusy],
       channelArgs: { 'grpc.max_reconnect_backoff_ms': 1000 },
     });
     this.client = new Client({ connection: this.connection, namespace });

@@ -67,9 +67,13 @@ export interface Message {
   reason?: string;
 }
 
+export function isOurId(id: string): boolean {
+  return /^[a-z]+_[0-9a-z]{26}$/.test(id);
+}
+
 export function workflowIdOf(process: ProcessName, ref: Ref & { round?: number }): string {
-  // An order's id is chosen by its merchant; all other ids are ours, and unique by themselves.
-  const scope = process === 'importOrder' ? [ref.merchantId] : [];
+  // Ours are unique by themselves; an order's id, or an imported appeasement's, is a merchant's choice.
+  const scope = process !== 'importOrder' && isOurId(ref.id) ? [] : [ref.merchantId];
   return [process, ...scope, ref.id, ...(ref.round ? [ref.round] : [])].join(':');
 }
 

@@ -160,5 +160,5 @@ function operandOf(type: AttributeType, { type: given, text, at }: Value): Sql {
   if (given !== 'string' && !(given === 'number' && type === 'id'))
     throw badFilter(at, 'expected text in double quotes');
   if (type === 'text') return sql`lower(${text})`;
-  return sql`${type === 'state' ? text.toUpperCase() : text}`;
+  return sql`${type === 'state' ? text.toUpperCase().replace(/^COMPLETED$/, 'COMPLETE') : text}`;
 }

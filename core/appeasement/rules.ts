@@ -104,7 +104,11 @@ export function planPayout(paying: PayingOrder | null, line: Line, options: Payo
   return { ...external, route: routeBackTo(tender), accountId: tender.accountId };
 }
 
-function sourceOf({ order, limit }: PayingOrder, line: Line, at: string): Tender | undefined {
+export function sourceOf(
+  { order, limit }: PayingOrder,
+  line: Line,
+  at: string,
+): Tender | undefined {
   const { amount, tenderId, refundType } = line;
   const tender = limit.tenders.find(({ id }) => id === tenderId);
   if (tenderId !== null && !tender)

@@ -5,7 +5,7 @@ import { partOf } from '../refund-plan.ts';
 import { conflict } from '../refusal.ts';
 import type { Appeasement, Line, LineState } from './appeasement.ts';
 import { type Goal, movesOtherMoney, standingOf } from './revision.ts';
-import { checkNotMixed, type PayingOrder, type Payout, planPayout } from './rules.ts';
+import { checkNotMixed, type PayingOrder, type Payout, planPayout, sourceOf } from './rules.ts';
 
 export interface Settlement {
   lines: Line[];
@@ -58,13 +58,14 @@ export function planSettlement(
     }
     if (line.part) changed.push(...withdrawn(line.part));
     if (goal !== 'canceled') fresh.push({ index, line, goal });
-    return { ...line, state, settledOutside, handedOver: false, part: null };
+    const handedOver = settledOutside || (line.handedOver && goal !== 'draft');
+    return { ...line, state, settledOutside, handedOver, part: null };
   });
   checkNotMixed(lines.filter(({ state }) => state !== 'CANCELED'));
 
   if (
     dropped.some(({ settledOutside }) => settledOutside) &&
-    fresh.some(({ goal }) => goal === 'open')
+    fresh.some(({ goal }) => goal !== 'paid')
   ) {
     const message =
       'A settled refund is missing from the list, and a new one would be paid. Send its id.';
@@ -73,8 +74,12 @@ export function planSettlement(
 
   const payouts = new Map<number, Payout>();
   let limit = paying?.limit.without(changed.filter(({ state }) => state !== 'confirmed'));
-  for (const { index, line, goal } of fresh.filter(({ line }) => line.refundType !== 'coupon')) {
+  for (const { index, line, goal } of fresh) {
     const at = `appeasementRefunds[${index}]`;
+    if (line.refundType === 'coupon') {
+      if (paying) sourceOf(paying, line, at);
+      continue;
+    }
     const options = { paid: goal === 'paid', allOutside, at };
     const payout = planPayout(paying && limit ? { ...paying, limit } : null, line, options);
     limit = limit?.reserve([partOf(line.id, payout)], `${at}.amount`);

@@ -49,8 +49,8 @@ function isGoingAhead({ state, submittedAt }: Appeasement): boolean {
 /** An outside system pays what it is sent, so it is sent each line once, and only when it is due. */
 async function handOver(tx: Tx, appeasement: Appeasement): Promise<Appeasement> {
   const due = appeasement.lines.filter(
-    ({ state, handedOver, part }) =>
-      state === 'INCOMPLETE' && !handedOver && part?.state !== 'awaitingCapture',
+    ({ state, handedOver, settledOutside, part }) =>
+      state === 'INCOMPLETE' && !handedOver && !settledOutside && part?.state !== 'awaitingCapture',
   );
   if (!isGoingAhead(appeasement) || due.length === 0) return appeasement;
   const { merchantId, orderId, id: subjectId } = appeasement;

@@ -1,6 +1,6 @@
 import type { Appeasement, Line } from '../../core/appeasement/appeasement.ts';
-import type { Ref } from '../../core/processes.ts';
-import { notFound } from '../../core/refusal.ts';
+import { isOurId, type Ref } from '../../core/processes.ts';
+import { conflict, notFound } from '../../core/refusal.ts';
 import type { Db } from '../connection.ts';
 import type { Tx } from '../database.ts';
 import { lockOrderOf } from '../orders.ts';
@@ -91,4 +91,12 @@ export async function storeAppeasement(tx: Tx, appeasement: Appeasement): Promis
 
 export async function markDeleted(tx: Tx, ref: Ref): Promise<void> {
   await tx.run(sql`update appeasements set deleted_at = ${tx.now} where ${identifies(ref)}`);
+}
+
+/** For an id that an import brings. One in our own form could clash with a refund's. */
+export async function claimId(tx: Tx, ref: Ref): Promise<void> {
+  await lockById(tx, ref.id);
+  const taken = await tx.run(sql`select from appeasements where ${identifies(ref)}`);
+  if (taken || isOurId(ref.id))
+    throw conflict('id_taken', `The id "${ref.id}" is taken.`, { field: 'id' });
 }

@@ -88,6 +88,8 @@ export function searchableAppeasements(
     reason: attribute('text', 'a.reason_id'),
     'reason.id': attribute('text', 'a.reason_id'),
     agentId: attribute('text', 'a.agent_id'),
+    createdBy: attribute('text', 'a.created_by'),
+    approvedBy: attribute('text', 'a.approved_by'),
     siteId: attribute('id', 'a.site_id'),
     organizationId: attribute('id', 'a.organization_id'),
     notes: attribute('text', 'a.notes'),
@@ -105,6 +107,12 @@ export function searchableAppeasements(
         amount: attribute('number', `(l.amount * ('1e-' || l.digits)::numeric)`),
         currencyCode: attribute('text', 'l.currency'),
         state: attribute('state', 'l.state'),
+        ...Object.fromEntries(
+          ['description', 'mode', 'transactionNumber'].map((name) => [
+            name,
+            attribute('text', `(l.details ->> '${name}')`),
+          ]),
+        ),
         ...custom(properties, 'appeasementRefund', sql`l.properties`),
       },
     },
@@ -112,6 +120,7 @@ export function searchableAppeasements(
       type: 'list',
       from: sql`from jsonb_array_elements(a.comments) m where true`,
       attributes: {
+        id: attribute('id', `(m ->> 'id')`),
         comment: attribute('text', `(m ->> 'comment')`),
         agentId: attribute('text', `(m ->> 'agentId')`),
         creationDate: attribute('date', `(m ->> 'createdAt')::timestamptz`),

@@ -161,7 +161,7 @@ describe('in the Admin API', () => {
     expect(states(await succeeded(put({ appeasementRefunds: [{ ...line, amount: 100 }] })))).toBe(
       'COMPLETE COMPLETE',
     );
-    expect(await refusal(put({ appeasementRefunds: [desk.toCard(10)] }))).toBe(
+    expect(await refusal(put({ state: 'INCOMPLETE', appeasementRefunds: [desk.toCard(10)] }))).toBe(
       '409 refund_part_locked appeasementRefunds',
     );
     expect(await refusal(put({ state: 'SUBMITTED' }))).toBe('409 appeasement_complete state');
@@ -194,6 +194,58 @@ describe('in the Admin API', () => {
       states(await succeeded(desk.admin.put(`appeasements/${id}`, { appeasementRefunds: [ours] }))),
     ).toBe('COMPLETE COMPLETE');
     expect(await desk.left()).toBe('90.00');
+  });
+
+  test('refunds can be reported as paid one at a time, or by echoing an old copy', async () => {
+    const desk = await openDesk(stack);
+    const {
+      id,
+      appeasementRefunds: [ours, a, b],
+    } = await succeeded(desk.submit([desk.toCard(10), external(50), external(40)]));
+    const report = async (...appeasementRefunds) =>
+      states(await succeeded(desk.admin.put(`appeasements/${id}`, { appeasementRefunds })));
+    expect(await report({ ...a, state: 'COMPLETE' })).toBe(
+      'PENDING_REFUND COMPLETE COMPLETE INCOMPLETE',
+    );
+    expect(await report({ ...ours, state: 'INCOMPLETE' }, a, { ...b, state: 'COMPLETE' })).toBe(
+      'COMPLETE COMPLETE COMPLETE COMPLETE',
+    );
+    expect(await desk.left()).toBe('0.00');
+  });
+
+  test('the same list sent again without ids is not handed over again', async () => {
+    const desk = await openDesk(stack);
+    await desk.shop.endpoint('appeasementSubmit');
+    const { id } = await succeeded(desk.submit([external(100)]));
+    await succeeded(
+      desk.admin.put(`appeasements/${id}`, { notes: 'Again', appeasementRefunds: [external(100)] }),
+    );
+    expect((await desk.shop.read('/v1/events')).data).toHaveLength(1);
+  });
+
+  test('an import keeps its ids, so importing it twice pays once', async () => {
+    const [desk, other] = [await openDesk(stack), await openDesk(stack)];
+    const bring = (it) =>
+      it.import('SUBMITTED', [it.toCard(7)], {
+        id: 'App1',
+        comments: [{ id: 100001, comment: 'Old' }],
+      });
+    for (const it of [desk, other])
+      expect(await succeeded(bring(it))).toMatchObject({
+        id: 'App1',
+        state: 'COMPLETE',
+        comments: [{ id: '100001' }],
+      });
+    expect([await refusal(bring(desk)), await desk.left()]).toEqual(['409 id_taken id', '93.00']);
+  });
+
+  test('a supervisor cannot submit a draft that has changed since they read it', async () => {
+    const desk = await openDesk(stack);
+    const { id, lastModifiedDate } = await desk.draft([external(5)]);
+    await succeeded(desk.agent.put(`appeasements/${id}`, { appeasementRefunds: [external(100)] }));
+    expect(
+      await refusal(desk.supervisor.post('appeasements/submit', { id, lastModifiedDate })),
+    ).toBe('409 appeasement_changed lastModifiedDate');
   });
 
   test('a copy that is out of date cannot undo a settlement', async () => {

@@ -269,6 +269,38 @@ describe('a refund that is not simply paid', () => {
     expect([await desk.paidBack(), await desk.left()]).toEqual([[], '20.00']);
   });
 
+  test('fails, and then owes less by what has gone back as amends meanwhile', async () => {
+    const desk = await scene({ token: 'tok_first_refund_fails' });
+    const { id } = await desk.complete({ cup: 3, pot: 1 });
+    await succeeded(desk.submit([desk.toCard(5, { refundType: 'storeCredit' })]));
+    expect(await succeeded(desk.update(id, { op: 'initiateRefund' }))).toMatchObject({
+      returnRequestStatus: 'COMPLETE',
+      refundInfo: { totalRefundAmount: 95, appeasementRefundAdjustment: 5 },
+    });
+  });
+
+  test('cannot be called paid by an agent alone', async () => {
+    const desk = await scene();
+    const { id } = await succeeded(desk.create({ pot: 1 }));
+    await succeeded(desk.update(id, { op: 'receiveReturns' }));
+    expect(await refusal(desk.update(id, { op: 'markAsComplete' }))).toBe('403 forbidden');
+  });
+
+  test('is for what the Admin API says has arrived', async () => {
+    const desk = await scene({ tax: '10' });
+    const { id } = await succeeded(desk.create({ cup: 3 }));
+    const copy = await desk.admin.read(`returnRequests/${id}`);
+    const returnItemList = [{ ...copy.returnItemList[0], quantityReceived: 1 }];
+    const done = await succeeded(
+      desk.update(
+        id,
+        { ...copy, returnItemList, actualTaxRefund: 1.5, state: 'COMPLETE' },
+        desk.admin,
+      ),
+    );
+    expect(done).toMatchObject({ actualTaxRefund: 0.5, totalRefundAmount: 10.5 });
+  });
+
   test('waits for the capture', async () => {
     const desk = await scene();
     const orderId = await desk.shop.order();

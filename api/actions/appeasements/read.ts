@@ -17,7 +17,7 @@ import {
 import type { PayingOrder } from '../../../core/appeasement/rules.ts';
 import type { Vocabulary } from '../../../core/appeasement/vocabulary.ts';
 import type { Currency } from '../../../core/currency.ts';
-import { Money } from '../../../core/money.ts';
+import { Exact, Money } from '../../../core/money.ts';
 import { invalid, notFound } from '../../../core/refusal.ts';
 import { vocabularyOf } from '../../../db/appeasements/catalog.ts';
 import { getCurrency } from '../../../db/currencies.ts';
@@ -64,7 +64,7 @@ export function blank(
   const imported = author.api === 'admin';
   return {
     merchantId: author.merchantId,
-    id: `app${seed}`,
+    id: (imported && input.id) || `app${seed}`,
     orderId: paying?.order.id ?? null,
     customerId: paying?.order.customerId ?? null,
     siteId: paying?.order.siteId ?? input.siteId ?? author.siteId ?? DEFAULT_SITE_ID,
@@ -102,7 +102,10 @@ export async function readRequest(
     customerId: paying ? paying.order.customerId : given(input.profileId, stored.customerId),
     typeId: input.type ?? stored.typeId,
     reasonId: given(input.reason, stored.reasonId),
-    agentId: (author.api === 'admin' && input.agentId) || stored.agentId,
+    // Who submitted it decides who may approve it.
+    agentId:
+      (author.api === 'admin' && stored.state !== 'PENDING_APPROVAL' && input.agentId) ||
+      stored.agentId,
     origin: input.originOfAppeasement || stored.origin,
     notes: given(input.notes, stored.notes),
     properties: custom(reader, 'appeasement', [AppeasementRequest, input], stored.properties, ''),
@@ -176,9 +179,13 @@ async function readLines(
   if (!inputs)
     throw invalid('invalid_request', 'appeasementRefunds is required.', 'appeasementRefunds');
   const lines: Line[] = [];
+  const unclaimed = new Set<Line | undefined>(
+    stored.lines.filter(({ id }) => !inputs.some((input) => input.id === id)),
+  );
   for (const [index, input] of inputs.entries()) {
     const at = `appeasementRefunds[${index}]`;
-    const before = stored.lines.find(({ id }) => id === input.id);
+    const before = stored.lines.find(({ id }) => id === input.id) ?? twinOf(input, unclaimed);
+    unclaimed.delete(before);
     const tenderId = given(input.paymentGroupId, before?.tenderId ?? null);
     const currency = input.currencyCode
       ? await getCurrency(tx, stored.merchantId, input.currencyCode, `${at}.currencyCode`)
@@ -193,9 +200,24 @@ async function readLines(
       before?.properties,
       `${at}.`,
     );
-    lines.push({ ...line, id: input.id ?? `apr${seed}${index}`, properties });
+    lines.push({ ...line, id: before?.id ?? input.id ?? `apr${seed}${index}`, properties });
   }
   return lines;
+}
+
+/** The same money sent again without its id is the same line. As a new one it would be paid again. */
+function twinOf(
+  { id, refundType, paymentGroupId = null, amount = '' }: LineRequest,
+  lines: Set<Line | undefined>,
+): Line | undefined {
+  if (id || !/^\d+(\.\d+)?$/.test(amount)) return undefined;
+  return [...lines].find(
+    (line) =>
+      line &&
+      line.refundType === refundType &&
+      line.tenderId === paymentGroupId &&
+      new Exact(amount).eq(`${line.amount}`),
+  );
 }
 
 /** Stands for the currency of a coupon that has neither a value nor an order. */
@@ -218,7 +240,8 @@ function readLine(
   const amount =
     input.amount ?? before?.amount.toString() ?? (refundType === 'coupon' ? '0' : undefined);
   if (amount === undefined) throw missing('amount');
-  if (!currency && amount !== '0') throw missing('currencyCode');
+  if ((currency?.code ?? NO_CURRENCY.code) === NO_CURRENCY.code && amount !== '0')
+    throw missing('currencyCode');
   return {
     refundType,
     tenderId,
@@ -247,15 +270,16 @@ function readComments(reader: Reader, stored: Comment[], inputs: CommentRequest[
     const at = `comments[${index}]`;
     const position = stored.findIndex(({ id }) => id === input.id);
     const before = stored[position];
-    // An import may bring the other system's ids; on a stored appeasement, a strange id is a mistake.
-    if (input.id && !before && stored.length > 0) throw notFound('comment', input.id, `${at}.id`);
+    // Another system may bring ids of its own. From an agent, a strange id is a mistake.
+    if (input.id && !before && stored.length > 0 && author.api === 'agent')
+      throw notFound('comment', input.id, `${at}.id`);
     const comment = input.comment ?? before?.comment;
     if (comment === undefined)
       throw invalid('invalid_request', `${at}.comment is required.`, `${at}.comment`);
     const imported = author.api === 'admin';
     const unchanged = comment === before?.comment;
     comments[before ? position : comments.length] = {
-      id: before?.id ?? `cmt${seed}${index}`,
+      id: before?.id ?? input.id ?? `cmt${seed}${index}`,
       comment,
       agentId:
         (imported
@@ -263,7 +287,9 @@ function readComments(reader: Reader, stored: Comment[], inputs: CommentRequest[
           : unchanged
             ? before.agentId
             : author.username) ?? 'external',
-      createdAt: before?.createdAt ?? ((imported && input.creationDate) || now).toISOString(),
+      createdAt:
+        before?.createdAt ??
+        ((imported && (input.creationDate ?? input.createDate)) || now).toISOString(),
       properties: custom(
         reader,
         'appeasementComment',

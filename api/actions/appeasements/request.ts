@@ -33,8 +33,8 @@ export const LineRequest = z.looseObject({
   currencyCode: CurrencyCode.nullish(),
   state: State(LINE_STATES).optional(),
   description: Text.nullish(),
-  mode: Name.nullish(),
-  transactionNumber: Name.nullish(),
+  mode: z.string().max(255).nullish(),
+  transactionNumber: z.string().max(255).nullish(),
   maximumRefundAmount: echoed,
   refundTypes: echoed,
   paidBy: echoed,
@@ -48,6 +48,7 @@ export const CommentRequest = z.looseObject({
   comment: Text.min(1).optional(),
   agentId: Name.nullish(),
   creationDate: Instant.nullish(),
+  createDate: Instant.nullish().meta({ description: "As the vendor's guide also prints it." }),
 });
 export type CommentRequest = z.infer<typeof CommentRequest>;
 
@@ -66,7 +67,7 @@ export const AppeasementRequest = z.looseObject({
   creationDate: Instant.nullish(),
   submittedDate: Instant.nullish(),
   appeasementRefunds: withUniqueIds(z.array(LineRequest).min(1).max(20)).optional(),
-  comments: z.array(CommentRequest).max(100).optional(),
+  comments: withUniqueIds(z.array(CommentRequest).max(100)).optional(),
   createdBy: echoed,
   approvedBy: echoed,
   lastModifiedDate: Instant.nullish().meta({ description: 'If out of date, nothing is undone.' }),

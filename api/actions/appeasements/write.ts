@@ -1,7 +1,7 @@
 /** Every change to an appeasement, from either API, goes through `writeAppeasement`. */
 import type { Appeasement, AppeasementState, Line } from '../../../core/appeasement/appeasement.ts';
 import { amountsOf, type Policy, policyExceeded } from '../../../core/appeasement/policies.ts';
-import { goalOf, isSubmittedAfter } from '../../../core/appeasement/revision.ts';
+import { goalsOf, isSubmittedAfter } from '../../../core/appeasement/revision.ts';
 import { checkAppeasable, type PayingOrder, type Payout } from '../../../core/appeasement/rules.ts';
 import { planSettlement, type Settlement } from '../../../core/appeasement/settlement.ts';
 import type { RefundPart } from '../../../core/refund.ts';
@@ -9,7 +9,7 @@ import { conflict, invalid, required } from '../../../core/refusal.ts';
 import { accountOfCustomer } from '../../../db/accounts.ts';
 import { allowancesOf, lockPeers } from '../../../db/appeasements/allowances.ts';
 import { saveAppeasement } from '../../../db/appeasements/progress.ts';
-import { lockAppeasement } from '../../../db/appeasements/records.ts';
+import { claimId, lockAppeasement } from '../../../db/appeasements/records.ts';
 import type { Tx } from '../../../db/database.ts';
 import { getSettings } from '../../../db/merchants.ts';
 import { lockOrder } from '../../../db/orders.ts';
@@ -42,16 +42,17 @@ export async function writeAppeasement(tx: Tx, author: Author, write: Write): Pr
   const paying = await lockPaying(tx, merchantId, existing ? existing.orderId : input.orderId);
   const reading = { tx, author, paying, seed };
   const stored = existing ?? blank(reading, input);
+  if (!existing && input.id && author.api === 'admin') await claimId(tx, stored);
   const read = await readRequest(reading, stored, input);
   const settings = await getSettings(tx, merchantId);
 
   const state: AppeasementState | undefined = submit ? 'SUBMITTED' : input.state;
   const submitted = isSubmittedAfter(state, stored.submittedAt !== null);
-  const wanted = read.lines.map((line, index) => {
-    const before = stored.lines.find((candidate) => candidate.id === line.id);
-    const named = input.appeasementRefunds?.[index]?.state;
-    return { line, goal: goalOf(before, named, { state, was: stored.state, submitted }) };
-  });
+  const named = read.lines.map((line, index) => ({
+    line,
+    state: input.appeasementRefunds?.[index]?.state,
+  }));
+  const wanted = goalsOf(stored, named, { state, was: stored.state, submitted });
   const settlement = planSettlement(paying, stored, wanted, settings.settleAppeasementsOutside);
   checkAllowed(author, stored, state, settlement);
   checkNotStale(stored, input, settlement);
@@ -105,14 +106,14 @@ function checkAllowed(
   }
 }
 
-/** An old copy that is sent back would otherwise undo what has been settled since it was read. */
+/** An old copy that is sent back would otherwise undo a settlement, or submit amounts that its sender never saw. */
 function checkNotStale(
   stored: Appeasement,
   { lastModifiedDate }: AppeasementRequest,
-  { changed }: Settlement,
+  { changed, submits }: Settlement,
 ): void {
   if (!lastModifiedDate || lastModifiedDate.getTime() === stored.modifiedAt.getTime()) return;
-  if (changed.every(({ state }) => state === 'confirmed')) return;
+  if (!submits && changed.every(({ state }) => state === 'confirmed')) return;
   throw conflict(
     'appeasement_changed',
     'The appeasement has changed since it was read. Read it again.',

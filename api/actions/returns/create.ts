@@ -94,7 +94,10 @@ export async function draftReturn(
     items: priceItems(order, standing.returns, asked.length > 0 ? asked : all),
     changes: {},
     payouts: [],
-    details: detailsOf(input),
+    details:
+      requester.customerId === undefined
+        ? detailsOf(input)
+        : { trackingNumber: input.trackingNumber },
     createdAt: now,
     modifiedAt: now,
   });
@@ -122,7 +125,7 @@ async function askedItems(
     }
     return quantityToReturn === 0
       ? []
-      : { lineId: commerceItemId, quantity: quantityToReturn, reason: returnReason ?? null, at };
+      : { lineId: commerceItemId, quantity: quantityToReturn, reason: returnReason || null, at };
   });
 }
 

@@ -1,14 +1,19 @@
-import { partInState, type RefundPart, waitsForOthers } from '../../../core/refund.ts';
+import { Money } from '../../../core/money.ts';
+import { hasEnded } from '../../../core/payment.ts';
+import { proportion } from '../../../core/rates.ts';
+import { partInState, type Refund, type RefundPart, waitsForOthers } from '../../../core/refund.ts';
+import type { RefundLimit, Totals } from '../../../core/refund-limit.ts';
 import { planRefund } from '../../../core/refund-plan.ts';
 import { conflict } from '../../../core/refusal.ts';
 import { outstanding, payoutsFor, withinLimit } from '../../../core/returns/payouts.ts';
 import { hasStarted, type Return } from '../../../core/returns/return.ts';
-import { priceItems } from '../../../core/returns/shares.ts';
+import { priceItems, sumShares, worth } from '../../../core/returns/shares.ts';
 import type { Tx } from '../../../db/database.ts';
 import { getOrder, orderOf } from '../../../db/orders.ts';
+import { paymentsOfOrder } from '../../../db/payments.ts';
 import { addParts, changeParts, newPart, openRefund } from '../../../db/refund-path.ts';
 import { findRefund, limitOf } from '../../../db/refunds.ts';
-import { saveReturn } from '../../../db/returns.ts';
+import { followReturn, saveReturn } from '../../../db/returns.ts';
 import { standingOf } from './create.ts';
 
 /** We pay; or the merchant's own system is to pay; or it has paid. */
@@ -17,7 +22,7 @@ type Manner = 'initiateRefund' | 'markManualRefund' | 'markAsComplete';
 /** Starts a return's refund, or takes up again what failed. The order's lock must be held. */
 export async function refundReturn(tx: Tx, stored: Return, manner: Manner): Promise<void> {
   if (stored.state === 'CANCELED') throw conflict('return_locked', 'The return is CANCELED.');
-  const fixed = hasStarted(stored) ? stored : await fix(tx, stored);
+  let fixed = hasStarted(stored) ? stored : await fix(tx, stored);
   await saveReturn(tx, fixed);
 
   let refund = await findRefund(tx, fixed);
@@ -30,6 +35,11 @@ export async function refundReturn(tx: Tx, stored: Return, manner: Manner): Prom
   if (refund && changed.length > 0) refund = await changeParts(tx, refund, changed, manner);
 
   const limit = await limitOf(tx, orderOf(fixed));
+  if (refund) {
+    fixed = lessWhatWentBack(fixed, refund, limit);
+    await saveReturn(tx, fixed);
+    await followReturn(tx, refund);
+  }
   const parts = outstanding(fixed, refund)
     .flatMap((amount) => planRefund(limit, { amount }))
     .map((planned): RefundPart => {
@@ -39,15 +49,39 @@ export async function refundReturn(tx: Tx, stored: Return, manner: Manner): Prom
     });
   if (parts.length === 0) return;
   const { merchantId, id, orderId } = fixed;
-  if (refund) await addParts(tx, refund, parts);
+  if (refund) await followReturn(tx, await addParts(tx, refund, parts));
   else await openRefund(tx, { merchantId, id, orderId, kind: 'return', reason: null }, parts);
+}
+
+export async function awaitsManualRefund(tx: Tx, stored: Return): Promise<boolean> {
+  const refund = await findRefund(tx, stored);
+  return refund !== undefined && outstanding(stored, refund).length === 0;
+}
+
+/** While a part lay failed, its money may have gone back as amends. That much is no longer owed. */
+function lessWhatWentBack(stored: Return, refund: Refund, limit: RefundLimit): Return {
+  const payouts = stored.payouts.map((payout) => {
+    const { currency } = payout.refund;
+    const gone = Money.sum(
+      outstanding(stored, refund).filter((rest) => rest.isIn(currency)),
+      currency,
+    )
+      .minus(limit.left(currency))
+      .atLeastZero();
+    return {
+      ...payout,
+      refund: payout.refund.minus(gone),
+      adjustment: payout.adjustment.plus(gone),
+    };
+  });
+  return { ...stored, payouts };
 }
 
 /** Fixes the amounts. Of a return that has partly arrived, only that part is refunded. */
 async function fix(tx: Tx, stored: Return): Promise<Return> {
   const standing = await standingOf(tx, await getOrder(tx, orderOf(stored)));
   const { order, limit, returns } = standing;
-  let { items } = stored;
+  let { items, changes } = stored;
   if (stored.state === 'PARTIAL_RETURN') {
     const arrived = items.filter(({ received }) => received > 0);
     const asked = arrived.map(({ lineId, received, reason }) => ({
@@ -67,24 +101,36 @@ async function fix(tx: Tx, stored: Return): Promise<Return> {
       disposition: arrived[index]?.disposition ?? null,
     }));
   }
-  const owed = payoutsFor(standing, items, stored.changes);
+  const [arrivedValue, wholeValue] = [
+    worth(sumShares(order, items)),
+    worth(sumShares(order, stored.items)),
+  ];
+  for (const name of ['shipping', 'tax'] as const) {
+    const set = changes[name];
+    if (set && wholeValue.exceeds(arrivedValue))
+      changes = { ...changes, [name]: proportion(set, arrivedValue, wholeValue) };
+  }
+  const owed = payoutsFor(standing, items, changes);
+  const paying = (await paymentsOfOrder(tx, order)).some((payment) => !hasEnded(payment));
+  const mayBePaid = ({ paid, authorized }: Totals): boolean =>
+    paying || paid.isZero() || authorized.isPositive();
   // Cutting the refund down to what is captured would cheat the customer of what is captured later.
   if (
     owed.some(
       ({ refund }) =>
-        refund.exceeds(limit.left(refund.currency)) &&
-        limit.totals(refund.currency).authorized.isPositive(),
+        refund.exceeds(limit.left(refund.currency)) && mayBePaid(limit.totals(refund.currency)),
     )
   ) {
     throw conflict(
       'order_not_captured',
-      'Capture or cancel what is authorized on the order before refunding this return.',
+      'The order is not paid yet. Capture its payment, or cancel the return.',
     );
   }
   const payouts = withinLimit(owed, limit);
   return {
     ...stored,
     items,
+    changes,
     payouts,
     state: payouts.some(({ refund }) => refund.isPositive()) ? 'PENDING_REFUND' : 'COMPLETE',
   };

@@ -24,7 +24,11 @@ export const ReturnRequest = Details.extend({
   orderId: Id,
   returnItems: z
     .array(
-      z.object({ commerceItemId: Id, quantityToReturn: Quantity, returnReason: Name.nullish() }),
+      z.object({
+        commerceItemId: Id,
+        quantityToReturn: Quantity,
+        returnReason: z.string().max(255).nullish(),
+      }),
     )
     .max(1000)
     .optional(),

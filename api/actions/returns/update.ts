@@ -9,7 +9,7 @@ import type { Tx } from '../../../db/database.ts';
 import { getOrder, orderOf } from '../../../db/orders.ts';
 import { lockReturn, saveReturn } from '../../../db/returns.ts';
 import { recalculate } from './create.ts';
-import { refundReturn } from './refund.ts';
+import { awaitsManualRefund, refundReturn } from './refund.ts';
 import { detailsOf, type ReturnUpdate } from './request.ts';
 
 export interface Clerk {
@@ -28,17 +28,32 @@ export async function updateReturn(
   const stored = await lockReturn(tx, ref);
   const op = input.op ?? operationFor(clerk, stored, input);
   let next: Return = { ...stored, details: { ...stored.details, ...detailsOf(input) } };
-  if (op === 'receiveReturns' || (op === undefined && input.returnItemList))
-    next = received(next, input, op !== undefined);
+  if (op === 'receiveReturns' || input.returnItemList)
+    next = received(next, input, op === 'receiveReturns' && input.state !== 'PARTIAL_RETURN');
+  if (op === 'receiveReturns' && !input.op && next.state !== input.state) {
+    throw conflict('return_locked', `The quantities received make the return ${next.state}.`, {
+      field: 'state',
+    });
+  }
   if (op !== 'receiveReturns' && op !== 'cancel')
     next = adjusted(await getOrder(tx, orderOf(next)), clerk, next, input);
 
   if (op === 'initiateRefund' || op === 'markManualRefund' || op === 'markAsComplete') {
     if (next.state === 'PENDING_CUSTOMER_ACTION')
       needSupervisor(clerk, 'refund a return of which nothing has arrived');
+    if (
+      op === 'markManualRefund' ||
+      (op === 'markAsComplete' && !(await awaitsManualRefund(tx, next)))
+    ) {
+      needSupervisor(clerk, 'record a refund that we do not pay');
+    }
     return refundReturn(tx, next, op);
   }
-  if (op === 'cancel' && next.state !== 'CANCELED') next = { ...open(next), state: 'CANCELED' };
+  if (op === 'cancel' && next.state !== 'CANCELED') {
+    if (Object.keys(open(next).changes).length > 0)
+      needSupervisor(clerk, 'cancel a return that was adjusted');
+    next = { ...next, state: 'CANCELED' };
+  }
   // As at the vendor, neither receiving nor the Admin API recalculates the adjustment.
   if (op !== 'receiveReturns' && clerk.api === 'agent') next = await recalculate(tx, next);
   else if (next.changes !== stored.changes)
@@ -59,7 +74,7 @@ function operationFor(
     COMPLETE: 'markAsComplete',
     CANCELED: 'cancel',
   };
-  if (operations[state]) return operations[state];
+  if (operations[state] && stored.state !== 'COMPLETE') return operations[state];
   throw conflict('return_locked', `A return cannot go back to ${state}.`, { field: 'state' });
 }
 
@@ -75,8 +90,9 @@ function open(stored: Return): Return {
 
 /** With `orAll`, a request that gives no quantity receives everything. */
 function received(stored: Return, input: ReturnUpdate, orAll: boolean): Return {
-  const name = input.returnItems ? 'returnItems' : 'returnItemList';
-  const given = input[name] ?? [];
+  const name = input.returnItemList ? 'returnItemList' : 'returnItems';
+  const given =
+    input.state === 'FULL_RETURN' && stored.state !== input.state ? [] : (input[name] ?? []);
   const stranger = given.findIndex(
     ({ commerceItemId }) => !stored.items.some(({ lineId }) => lineId === commerceItemId),
   );
