@@ -23,7 +23,9 @@ const TYPES: Record<string, SettledRow['type']> = {
 
 /** The digits and marks of an amount, without its sign, spaces, apostrophes and currency. */
 function digitsOf(text: string): string {
-  return text.replace(/^[^\d.,]+|[^\d.,]+$/gu, '').replace(/[\s'’]/g, '');
+  return text
+    .replace(/^[\p{L}\p{Sc}\s(+\-−–]+|[\p{L}\p{Sc}\s)\-−–]+$/gu, '')
+    .replace(/[\s'’]/g, '');
 }
 
 /** What one amount shows of the file's decimal mark. "1,234" shows nothing. */
@@ -87,11 +89,8 @@ export function readSettlementFile(bytes: Buffer, given: FileOptions): SettledRo
     const { amount, negative } = amountOf(row, { ...given, decimal });
     const name = row.type.toLowerCase();
     const named = Object.hasOwn(TYPES, name) ? TYPES[name] : undefined;
-    return {
-      line,
-      reference,
-      amount,
-      type: named ?? (name ? 'other' : negative ? 'refund' : 'capture'),
-    };
+    const type = named ?? (name ? 'other' : negative ? 'refund' : 'capture');
+    if (!reference && type !== 'other') throw badFile(`Line ${line} has no reference.`);
+    return { line, reference, amount, type };
   });
 }

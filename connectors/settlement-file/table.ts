@@ -30,7 +30,7 @@ function decode(bytes: Buffer): string {
   try {
     return new TextDecoder(wide ?? 'utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // Whichever code page it is, references, amounts and currencies are the same in all of them.
+    // Whichever code page it is, ASCII is the same in all of them, and processors' references are ASCII.
     return new TextDecoder('windows-1252').decode(bytes);
   }
 }

@@ -9,9 +9,12 @@ const PATTERNS = ALL_ROUTES.map((route) => ({
 }));
 
 /** Every answer in every test is held to what the OpenAPI file says of it. */
-function checkAgainstSchema(method, url, { status, body, text }) {
+function checkAgainstSchema(method, url, { status, headers, body, text }) {
   expect(status, `${method} ${url.pathname}: ${text}`).not.toBe(500);
-  const route = PATTERNS.find(({ pattern }) => pattern.test(`${method} ${url.pathname}`))?.route;
+  // Other servers, such as localstripe, have paths like ours.
+  const route = !headers.has('x-request-id')
+    ? undefined
+    : PATTERNS.find(({ pattern }) => pattern.test(`${method} ${url.pathname}`))?.route;
   if (!route || body === undefined || /[?&](fields|exclude)=/.test(url.search)) return;
   const schema = status < 400 ? route.answer : errorFormatOf(route.path).schema;
   expect(schema.safeParse(body).error?.issues, `${route.name}: ${text}`).toBeUndefined();

@@ -28,11 +28,9 @@ export const ServiceRequest = z
       .string()
       .min(1)
       .meta({ description: 'Act once per id, and for 24 hours give a repeat the present answer.' }),
-    processorId: z
-      .string()
-      .meta({
-        description: 'Events about this request go to /v1/processors/{processorId}/events.',
-      }),
+    processorId: z.string().meta({
+      description: 'Events about this request go to /v1/processors/{processorId}/events.',
+    }),
     merchantId: optional('After the override for the site.'),
     orderId: optional('Absent for gift cards, tokens and payouts.'),
     amount: MinorUnits,

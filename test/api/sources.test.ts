@@ -1,0 +1,140 @@
+import { expect, test } from 'vitest';
+import { SOURCE_STATES, sourceInState } from '../../core/source.ts';
+import { client, refusal, succeeded } from '../support/client.ts';
+import { card } from '../support/shop.ts';
+import { useStack } from '../support/stack.ts';
+
+const stack = useStack();
+
+async function scene(details) {
+  const shop = await stack.shop();
+  const source = await succeeded(shop.post('/v1/sources', { currency: 'USD', ...details }));
+  const pay = async (...others) =>
+    shop.post('/v1/payments', {
+      orderId: await shop.order(),
+      tenders: [{ type: 'source', sourceId: source.id }, ...others],
+    });
+  return {
+    shop,
+    source,
+    pay,
+    state: async () => (await shop.read(`/v1/sources/${source.id}`)).state,
+  };
+}
+const aCard = {
+  type: 'creditCard',
+  token: 'tok_ok',
+  creditCard: { brand: 'Visa', lastFourDigits: '4242' },
+};
+
+test('only the legal transitions are made', () => {
+  const next = (state) =>
+    SOURCE_STATES.filter((to) => {
+      try {
+        return sourceInState({ state }, to);
+      } catch {
+        return false;
+      }
+    }).join(' ');
+  expect(SOURCE_STATES.map(next)).toEqual([
+    ...Array(3).fill('chargeable cancelled failed'),
+    'consumed cancelled failed',
+    '',
+    '',
+    '',
+  ]);
+});
+
+test('a single-use source is consumed once, also by payments at once', async () => {
+  const { source, pay, state } = await scene(aCard);
+  expect(source).toMatchObject({
+    state: 'chargeable',
+    flow: 'standard',
+    reusable: false,
+    creditCard: aCard.creditCard,
+  });
+  const answers = await Promise.all([1, 2, 3, 4].map(() => pay()));
+  expect([answers.map(({ body }) => body.code ?? body.state).sort(), await state()]).toEqual([
+    ['captured', ...Array(3).fill('source_not_chargeable')],
+    'consumed',
+  ]);
+});
+
+test('a source that was never charged is free again, and one that was declined has failed', async () => {
+  const { shop, pay, state } = await scene({ ...aCard, token: 'tok_declined' });
+  await shop.endpoint('validation', () => ({ body: { approved: false } }));
+  expect([(await pay()).body.state, await state()]).toEqual(['failed', 'chargeable']);
+  await shop.delete('/v1/endpoints/validation');
+  expect([(await pay()).body.failure.code, await state()]).toEqual(['card_declined', 'failed']);
+});
+
+test('a saved source can be used again, by its customer, until it is detached', async () => {
+  const { shop, source, pay, state } = await scene(aCard);
+  const [customerId, other] = [await shop.customer(), await shop.customer()];
+  expect(
+    await succeeded(shop.post(`/v1/customers/${customerId}/sources/${source.id}`)),
+  ).toMatchObject({ reusable: true, customerId });
+  expect([(await pay()).body.state, (await pay()).body.state, await state()]).toEqual([
+    'captured',
+    'captured',
+    'chargeable',
+  ]);
+  expect(await refusal(shop.post(`/v1/customers/${other}/sources/${source.id}`))).toBe(
+    '409 source_attached',
+  );
+  const tenders = [{ type: 'source', sourceId: source.id }];
+  expect(
+    await refusal(
+      shop.post('/v1/payments', { orderId: await shop.order('1', { customerId: other }), tenders }),
+    ),
+  ).toMatch('400 account_of_another_customer');
+  await succeeded(shop.delete(`/v1/customers/${customerId}/sources/${source.id}`));
+  expect([await refusal(pay()), await state()]).toEqual([
+    '409 source_not_chargeable tenders[0].sourceId',
+    'cancelled',
+  ]);
+});
+
+test("the merchant's own credit is never saved, pays up to its amount, and is refunded externally", async () => {
+  const { shop, source, pay, state } = await scene({
+    type: 'customerCredit',
+    amount: '30',
+    upstreamId: 'line-1',
+  });
+  expect(
+    await refusal(shop.post(`/v1/customers/${await shop.customer()}/sources/${source.id}`)),
+  ).toBe('409 source_not_reusable');
+  const { orderId, tenders } = await succeeded(pay(card()));
+  expect([tenders.map(({ amount }) => amount), await state()]).toEqual([
+    ['30.00', '70.00'],
+    'consumed',
+  ]);
+  expect((await shop.refund(orderId, '5', { tenderId: tenders[0].id })).body.parts).toMatchObject([
+    { route: 'external' },
+  ]);
+});
+
+test.each([
+  ['payPal', 'pending_redirect', 'approve', 'chargeable'],
+  ['wireTransfer', 'pending_funds', 'approve', 'chargeable'],
+  ['creditCard', 'requires_action', 'decline', 'failed'],
+])('a %s source is %s until the processor reports', async (type, waiting, answer, outcome) => {
+  const { shop, source, pay, state } = await scene({ type, amount: '100' });
+  const { requests } = await shop.endpoint('result');
+  expect([source.state, (await pay()).status]).toEqual([waiting, 409]);
+  await client(source.actionUrl).post('', new URLSearchParams({ answer }));
+  await expect
+    .poll(async () => [await state(), requests[0]?.body.type])
+    .toEqual([outcome, `source.${outcome}`]);
+  expect((await pay()).body.state).toBe(outcome === 'chargeable' ? 'captured' : undefined);
+});
+
+test.each([
+  [{ ...aCard, creditCard: { number: '4242424242424242' } }, 'creditCard.number'],
+  [{ ...aCard, payPal: {} }, 'payPal'],
+  [{ type: 'payPal' }, 'amount'],
+])('%j is refused', async (details, field) => {
+  expect(
+    await refusal((await stack.shop()).post('/v1/sources', { currency: 'USD', ...details })),
+  ).toBe(`400 invalid_request ${field}`);
+});
