@@ -1,7 +1,10 @@
 /** The first half of a payment: every tender is held or authorized, and nothing is taken yet. */
 import { available } from '../core/account.ts';
+import { dueInEach } from '../core/due.ts';
+import { Money } from '../core/money.ts';
 import type { Operation } from '../core/operation.ts';
 import {
+  amountsOf,
   failure,
   inState,
   isAbandoned,
@@ -52,9 +55,16 @@ async function planAndHold(tx: Tx, payment: Payment): Promise<Payment> {
         : source && !source.reusable && source.amount.isPositive()
           ? source.amount
           : null;
-    offers.push({ requested, available: account ? available(account, tx.now) : outside });
+    offers.push({
+      currency: amount.currency,
+      requested,
+      available: account ? available(account, tx.now) : outside,
+    });
   }
-  const plan = planTenders(payment.amount, offers, payment.partial);
+  // The split between points and money is the one that was agreed to, and does not move.
+  const claims = amountsOf(payment);
+  const currencies = claims.map(({ currency }) => currency);
+  const plan = planTenders(dueInEach(claims), currencies, offers, payment.partial);
   if (plan.fallsShort) return stopped(payment, failure('insufficient_funds'));
   const tenders: Tender[] = [];
   for (const [index, planned] of payment.tenders.entries()) {
@@ -63,7 +73,8 @@ async function planAndHold(tx: Tx, payment: Payment): Promise<Payment> {
     if (state === 'authorized' && planned.accountId) await hold(tx, planned, amount);
     tenders.push({ ...planned, amount, state });
   }
-  return { ...inState(payment, 'processing'), amount: plan.total, tenders };
+  const amount = Money.sumIn(plan.amounts, payment.amount.currency);
+  return { ...inState(payment, 'processing'), amount, tenders };
 }
 
 export async function authorizeCard(context: Context, ref: Ref, tenderId: string): Promise<Answer> {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
+import { getPath } from 'hono/utils/url';
 import { stringifyJson } from '../core/json.ts';
 import { dispatch } from './http/dispatch.ts';
 import { type Fault, faultOf, headersOf } from './http/errors.ts';
@@ -12,7 +13,7 @@ import { createMetrics } from './system/metrics.ts';
 const BASE_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
 export function createApp(services: Services): Hono {
-  const app = new Hono();
+  const app = new Hono({ getPath: (request) => withoutUi(getPath(request)) });
   const metrics = createMetrics(services);
   const routes = [...Object.values(ROUTES).flat(), ...systemRoutes(metrics)];
 
@@ -48,6 +49,11 @@ export function createApp(services: Services): Hono {
     return errorResponse(req.path, { status: 404, code: 'route_not_found', message });
   });
   return app;
+}
+
+/** Oracle's pages print `/ccadminui` and the like for the same routes. */
+function withoutUi(path: string): string {
+  return path.replace(/^(\/cc(?:admin|agent|store))ui\//, '$1/');
 }
 
 function patternOf(route: Route): string {

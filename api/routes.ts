@@ -3,6 +3,7 @@ import { commerceRoutes } from './commerce/index.ts';
 import { type ErrorFormat, problemDetails } from './http/errors.ts';
 import type { Route } from './http/route.ts';
 import { accountRoutes } from './native/accounts.ts';
+import { currencyRoutes } from './native/currencies.ts';
 import { endpointRoutes } from './native/endpoints.ts';
 import { eventRoutes } from './native/events.ts';
 import { giftCardRoutes } from './native/gift-cards.ts';
@@ -25,7 +26,7 @@ export const ROUTES: Record<string, readonly Route[]> = {
   Payments: [...paymentRoutes, ...sourceRoutes, ...planRoutes],
   Refunds: refundRoutes,
   Callbacks: [...endpointRoutes, ...validationRoutes, ...eventRoutes],
-  Settings: merchantRoutes,
+  Settings: [...merchantRoutes, ...currencyRoutes],
   Processors: [...processorRoutes, ...reconciliationRoutes],
   Operations: operatorRoutes,
   ...commerceRoutes,

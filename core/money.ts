@@ -53,6 +53,20 @@ export class Money {
     return amounts.reduce((total, amount) => total.plus(amount), Money.zero(currency));
   }
 
+  /** Of those that are in this currency. */
+  static sumIn(amounts: readonly Money[], currency: Currency): Money {
+    return Money.sum(
+      amounts.filter((amount) => amount.isIn(currency)),
+      currency,
+    );
+  }
+
+  /** One sum for each currency, in the order in which they first appear. */
+  static sumsOf(amounts: readonly Money[]): Money[] {
+    const currencies = new Map(amounts.map(({ currency }) => [currency.code, currency]));
+    return [...currencies.values()].map((currency) => Money.sumIn(amounts, currency));
+  }
+
   static min(first: Money, ...others: Money[]): Money {
     return others.reduce((least, amount) => (least.exceeds(amount) ? amount : least), first);
   }

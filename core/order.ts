@@ -1,8 +1,17 @@
-import type { Currency } from './currency.ts';
+import { type Currency, isPoints } from './currency.ts';
 import { Money } from './money.ts';
-import { conflict, invalid } from './refusal.ts';
+import type { Rate } from './rates.ts';
+import { invalid } from './refusal.ts';
 
-export const ORDER_STATES = ['draft', 'submitted', 'fulfilled', 'closed', 'canceled'] as const;
+export const ORDER_STATES = [
+  'draft',
+  'quoted',
+  'submitted',
+  'amending',
+  'fulfilled',
+  'closed',
+  'canceled',
+] as const;
 export type OrderState = (typeof ORDER_STATES)[number];
 
 export interface OrderLine {
@@ -25,6 +34,13 @@ export interface Address {
   country?: string;
 }
 
+/** How points and money may share an order. It is copied from the site when the order is created. */
+export interface Mixing {
+  allowAlternateCurrency: boolean;
+  payShippingInSecondaryCurrency: boolean;
+  payTaxInSecondaryCurrency: boolean;
+}
+
 export interface Order {
   merchantId: string;
   id: string;
@@ -36,6 +52,11 @@ export interface Order {
   shipping: Money;
   tax: Money;
   discount: Money;
+  mixing: Mixing;
+  /** From the order's currency to its other one. It serves all of the order's refunds too. */
+  rate: Rate | null;
+  /** On a points order that takes money: what is charged in money, beside the total. */
+  secondary: { shipping: Money; tax: Money } | null;
   shippingAddress: Address | null;
   /** A mark beside the state: a processor's answer needs looking into before anything ships. */
   hold: { code: string; responseCode: string } | null;
@@ -65,17 +86,33 @@ export function checkOrder(order: Order): void {
   Money.parse(total.toString(), order.currency, 'total');
 }
 
-/** For an order with money on it. `covered` is what its payments hold or have taken. */
-export function checkEdit(before: Order, after: Order, covered: Money): void {
-  const frozen = (field: string): Error =>
-    conflict('order_has_money', `${field} cannot change once money is held or paid.`, { field });
-  if (before.currency.code !== after.currency.code) throw frozen('currency');
-  if (before.customerId !== after.customerId) throw frozen('customerId');
-  if (covered.exceeds(totalOf(after))) {
-    throw conflict(
-      'order_below_paid',
-      `The total of ${totalOf(after).describe()} is below the ${covered.describe()} held or paid.`,
-      { field: 'lines', details: { minimumTotal: covered.toString() } },
-    );
-  }
+/** Whether the customer has yet to place it. */
+export function isUnplaced({ state }: Pick<Order, 'state'>): boolean {
+  return state === 'draft' || state === 'quoted';
 }
+
+export function alternateCurrencyOf({ rate, secondary }: Order): Currency | undefined {
+  return rate?.target ?? secondary?.tax.currency;
+}
+
+/** The currency in which a card pays it. */
+export function moneyCurrencyOf({ currency, secondary }: Order, field: string): Currency {
+  if (!isPoints(currency)) return currency;
+  if (secondary) return secondary.tax.currency;
+  throw invalid('currency_mismatch', `Money cannot pay this order in ${currency.code}.`, field);
+}
+
+/** The shipping and tax that points cannot pay. */
+export function moneyOnlyOf(order: Order): Money {
+  const { secondary, mixing, currency } = order;
+  if (secondary) return secondary.shipping.plus(secondary.tax);
+  const shipping = mixing.payShippingInSecondaryCurrency ? [order.shipping] : [];
+  const tax = mixing.payTaxInSecondaryCurrency ? [order.tax] : [];
+  return Money.min(totalOf(order), Money.sum([...shipping, ...tax], currency));
+}
+
+export const NO_MIXING: Mixing = {
+  allowAlternateCurrency: false,
+  payShippingInSecondaryCurrency: false,
+  payTaxInSecondaryCurrency: false,
+};

@@ -1,10 +1,13 @@
 import { fill } from './allocate.ts';
+import type { Currency } from './currency.ts';
+import { checkFits, type Due } from './due.ts';
 import { Money } from './money.ts';
 import { type Capture, failure, hasEnded, type Payment } from './payment.ts';
-import { conflict } from './refusal.ts';
+import { conflict, required } from './refusal.ts';
 import { type Tender, uncaptured } from './tender.ts';
 
 export interface Offer {
+  currency: Currency;
   requested: Money | null;
   /** Null for a card, whose funds only its processor knows. */
   available: Money | null;
@@ -12,49 +15,49 @@ export interface Offer {
 
 export interface TenderPlan {
   amounts: Money[];
-  total: Money;
   fallsShort: boolean;
 }
 
 /**
  * Decides what each tender pays. Named amounts are set aside first, so that an open-ended gift card
  * does not eat the share of a card behind it. The others then pay what they can, in order.
+ * `currencies` are those in which the order can be paid, its own first.
  */
-export function planTenders(due: Money, offers: readonly Offer[], partial: boolean): TenderPlan {
-  const zero = Money.zero(due.currency);
-  const named = Money.sum(
-    offers.map((offer) => offer.requested ?? zero),
-    due.currency,
-  );
-  const details = { due: due.toString(), currency: due.currency.code };
-  if (due.isZero()) {
+export function planTenders(
+  due: Due,
+  currencies: readonly Currency[],
+  offers: readonly Offer[],
+  partial: boolean,
+): TenderPlan {
+  const own = required(currencies[0], 'currency');
+  const covers = (amounts: Money[]): boolean => currencies.every((it) => due(it, amounts).isZero());
+  if (covers([])) {
     const message = 'Nothing is due: the order is paid, or a payment in flight covers it.';
+    const details = { due: due(own).toString(), currency: own.code };
     throw conflict('nothing_due', message, { field: 'orderId', details });
   }
-  if (named.exceeds(due)) {
-    const message = `The tenders add up to ${named.describe()}, but only ${due.describe()} is due.`;
-    throw conflict('amount_exceeds_due', message, { field: 'tenders', details });
-  }
-  const amounts = fill(due.minus(named), offers, (offer) =>
-    offer.requested ? zero : (offer.available ?? due),
-  ).map((share) => share.of.requested ?? share.amount);
-  const total = Money.sum(amounts, due.currency);
+  const taken = offers.flatMap(({ requested }) => requested ?? []);
+  checkFits(due, taken, own);
+  const amounts = offers.map(({ currency, requested, available }) => {
+    if (requested) return requested;
+    const left = due(currency, taken);
+    const share = Money.min(left, available ?? left).atLeastZero();
+    taken.push(share);
+    return share;
+  });
   const overdrawn = offers.some(({ requested, available }) =>
     requested && available ? requested.exceeds(available) : false,
   );
-  const uncovered = partial ? total.isZero() : due.exceeds(total);
-  return { amounts, total, fallsShort: overdrawn || uncovered };
+  const uncovered = partial ? amounts.every((amount) => amount.isZero()) : !covers(amounts);
+  return { amounts, fallsShort: overdrawn || uncovered };
 }
 
 /** Keeps a payment's workflow history far below Temporal's limits. */
 const MAX_CAPTURES = 100;
 
 /** What can still be asked for. Captures in flight count, so two of them cannot overlap. */
-export function capturableOf(payment: Payment): Money {
-  return Money.sum(
-    payment.stopping ? [] : payment.tenders.map((tender) => unclaimed(payment, tender)),
-    payment.amount.currency,
-  );
+export function capturableOf(payment: Payment): Money[] {
+  return payment.stopping ? [] : payment.tenders.map((tender) => unclaimed(payment, tender));
 }
 
 function unclaimed(payment: Payment, tender: Tender): Money {
@@ -74,19 +77,24 @@ export interface CaptureRequest {
 
 /** Adds a pending capture, shared among the tenders in the order in which they were given. */
 export function withCapture(payment: Payment, request: CaptureRequest): Payment {
-  const capturable = capturableOf(payment);
-  const amount = request.amount ?? capturable;
-  const details = { capturable: capturable.toString(), currency: capturable.currency.code };
-  if (capturable.isZero() || amount.exceeds(capturable)) {
+  const left = Money.sumsOf(capturableOf(payment)).filter((sum) => sum.isPositive());
+  const amounts = request.amount ? [request.amount] : left;
+  const capturable = Money.sumIn(left, (request.amount ?? payment.amount).currency);
+  if (left.length === 0 || request.amount?.exceeds(capturable)) {
     const message = `${capturable.describe()} can still be captured.`;
+    const details = { capturable: capturable.toString(), currency: capturable.currency.code };
     throw conflict('capture_exceeds_authorized', message, { field: 'amount', details });
   }
-  const final = request.final || amount.equals(capturable);
+  const final = request.final || left.every((sum) => amounts.some((amount) => amount.equals(sum)));
   if (!final && payment.captures.length + 1 >= MAX_CAPTURES) {
     const message = `A payment has at most ${MAX_CAPTURES} captures, so this one must be final.`;
     throw conflict('too_many_captures', message, { field: 'final' });
   }
-  const parts = fill(amount, payment.tenders, (tender) => unclaimed(payment, tender))
+  const parts = amounts
+    .flatMap((amount) => {
+      const tenders = payment.tenders.filter((tender) => tender.amount.isIn(amount.currency));
+      return fill(amount, tenders, (tender) => unclaimed(payment, tender));
+    })
     .filter((share) => share.amount.isPositive())
     .map((share) => ({ tenderId: share.of.id, amount: share.amount }));
   const capture: Capture = { id: request.id, state: 'pending', final, parts };

@@ -82,6 +82,7 @@ export interface Payment {
   state: PaymentState;
   capture: 'automatic' | 'manual';
   partial: boolean;
+  /** The part that is in the order's own currency. */
   amount: Money;
   tenders: Tender[];
   captures: Capture[];
@@ -126,7 +127,7 @@ export function stopped(payment: Payment, reason: Failure | null): Payment {
 
 export function ended(payment: Payment): Payment {
   if (hasEnded(payment)) return payment;
-  if (capturedOf(payment).isPositive()) return inState(payment, 'captured');
+  if (keptBy(payment).length > 0) return inState(payment, 'captured');
   return inState(payment, isGivenUp(payment) ? 'canceled' : 'failed');
 }
 
@@ -149,20 +150,21 @@ export function withTenders(payment: Payment, changed: readonly Tender[]): Payme
   return { ...payment, tenders };
 }
 
-export function amountOfCapture(payment: Payment, capture: Capture): Money {
-  return Money.sum(
-    capture.parts.map((part) => part.amount),
-    payment.amount.currency,
-  );
+/** What it asks for: in the order's currency, and then in the other if any tender pays in that. */
+export function amountsOf({ amount, tenders }: Payment): Money[] {
+  const others = tenders.map((tender) => tender.amount).filter((it) => !it.isIn(amount.currency));
+  return [amount, ...Money.sumsOf(others)];
 }
 
 /** What the payment took and kept. A capture that was undone does not count. */
-export function capturedOf(payment: Payment): Money {
+export function keptBy(payment: Payment): Money[] {
   const kept = payment.state === 'failed' ? [] : payment.captures;
-  return Money.sum(
-    kept
-      .filter((capture) => capture.state === 'succeeded')
-      .map((capture) => amountOfCapture(payment, capture)),
-    payment.amount.currency,
+  return kept.flatMap(({ state, parts }) =>
+    state === 'succeeded' ? parts.map(({ amount }) => amount) : [],
   );
+}
+
+/** How much of its order the payment speaks for. */
+export function claimsOf(payment: Payment): Money[] {
+  return hasEnded(payment) ? keptBy(payment) : amountsOf(payment);
 }

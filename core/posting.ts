@@ -50,7 +50,11 @@ export function captureEntries(tender: Tender, amount: Money): Entry[] {
 
 export function refundEntries(orderId: string | null, part: RefundPart): Entry[] {
   const { amount, tenderId, route, accountId } = part;
-  return transfer(amount, { book: 'refunded', orderId, tenderId }, { book: route, accountId });
+  const [from, to] = [{ book: 'refunded', orderId, tenderId } as const, { book: route, accountId }];
+  const paid = part.conversion?.to ?? amount;
+  if (paid.isIn(amount.currency)) return transfer(amount, from, to);
+  // Each currency balances apart: the money buys the points from their issuer.
+  return [...transfer(amount, from, { book: 'issued' }), ...transfer(paid, { book: 'issued' }, to)];
 }
 
 export function reversed(entries: readonly Entry[]): Entry[] {

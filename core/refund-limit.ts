@@ -124,8 +124,8 @@ export function limitExceeded(asked: Money, left: Money, field: string): Error {
 }
 
 export function sumOfParts(parts: readonly { amount: Money }[], currency: Currency): Money {
-  return Money.sum(
-    parts.map((part) => part.amount).filter((amount) => amount.isIn(currency)),
+  return Money.sumIn(
+    parts.map(({ amount }) => amount),
     currency,
   );
 }

@@ -1,12 +1,18 @@
-import { fill } from './allocate.ts';
+import { allocate, fill } from './allocate.ts';
 import { Money } from './money.ts';
+import type { Order } from './order.ts';
 import type { PartRoute, RefundPart } from './refund.ts';
+import { converted, convertibleOn } from './refund-conversion.ts';
 import { limitExceeded, type RefundLimit, sumOfParts } from './refund-limit.ts';
-import { notFound } from './refusal.ts';
+import { invalid, notFound, required } from './refusal.ts';
 import type { Tender } from './tender.ts';
 
 /** A part before it has an id and a place in the limit. */
-export type PlannedPart = Pick<RefundPart, 'tenderId' | 'amount' | 'route' | 'accountId' | 'state'>;
+export type PlannedPart = Pick<
+  RefundPart,
+  'tenderId' | 'amount' | 'route' | 'accountId' | 'state'
+> &
+  Partial<Pick<RefundPart, 'conversion' | 'undoes'>>;
 
 /** How money gets back to the tender itself. */
 export function routeBackTo(tender: Tender): PartRoute {
@@ -25,8 +31,15 @@ export interface RefundRequest {
   spillOver?: boolean | undefined;
 }
 
-/** Shares a refund among the tenders that paid: the named one, then outside ones, then ours. */
-export function planRefund(limit: RefundLimit, request: RefundRequest): PlannedPart[] {
+/**
+ * Shares a refund among the tenders that paid: the named one, then outside ones, then ours. Given the
+ * order, what its own currency cannot cover goes to the tenders in its other currency.
+ */
+export function planRefund(
+  limit: RefundLimit,
+  request: RefundRequest,
+  order?: Order,
+): PlannedPart[] {
   const { amount, tenderId, spillOver } = request;
   const named = limit.tenders.filter((tender) => tender.id === tenderId);
   if (tenderId !== undefined && named.length === 0) throw notFound('tender', tenderId, 'tenderId');
@@ -36,8 +49,29 @@ export function planRefund(limit: RefundLimit, request: RefundRequest): PlannedP
   ];
   const parts = takeWhatIsLeft(limit, amount, tenders);
   const planned = sumOfParts(parts, amount.currency);
-  if (amount.exceeds(planned)) throw limitExceeded(amount, planned, 'amount');
-  return parts;
+  const rest = amount.minus(planned);
+  if (rest.isZero()) return parts;
+  const rate = others.length > 0 && amount.currency.code === order?.currency.code && order.rate;
+  if (!order || !rate) throw limitExceeded(amount, planned, 'amount');
+  const convertible = convertibleOn(order, rate, limit);
+  if (rest.exceeds(convertible.worth))
+    throw limitExceeded(amount, planned.plus(convertible.worth), 'amount');
+  const spilled = takeWhatIsLeft(limit, converted(rest, rate, convertible), tenders);
+  if (spilled.length === 0) {
+    const message = `${rest.describe()} of it would go back in ${rate.target.code}, and is too little for that.`;
+    throw invalid('amount_too_small', message, 'amount');
+  }
+  const asked = allocate(
+    rest,
+    spilled.map((part) => part.amount.minor),
+  );
+  return [
+    ...parts,
+    ...spilled.map((part, index) => ({
+      ...part,
+      conversion: { rate: rate.value, from: required(asked[index], 'share'), to: part.amount },
+    })),
+  ];
 }
 
 /** Gives captured amounts back to their tenders, as far as they have not gone back already. */
@@ -45,15 +79,16 @@ export function planUndo(
   limit: RefundLimit,
   captured: readonly { tenderId: string; amount: Money }[],
 ): PlannedPart[] {
-  const [first] = captured;
-  if (!first) return [];
-  const { currency } = first.amount;
-  const capturedFrom = (tender: Tender): Money =>
-    sumOfParts(
-      captured.filter((part) => part.tenderId === tender.id),
-      currency,
-    );
-  return takeWhatIsLeft(limit, sumOfParts(captured, currency), limit.tenders, capturedFrom);
+  return Money.sumsOf(captured.map(({ amount }) => amount))
+    .flatMap((sum) =>
+      takeWhatIsLeft(limit, sum, limit.tenders, (tender) =>
+        sumOfParts(
+          captured.filter((part) => part.tenderId === tender.id),
+          sum.currency,
+        ),
+      ),
+    )
+    .map((part) => ({ ...part, undoes: true }));
 }
 
 function takeWhatIsLeft(
@@ -71,5 +106,6 @@ function takeWhatIsLeft(
 }
 
 export function partOf(id: string, planned: PlannedPart): RefundPart {
-  return { id, held: false, attempt: 1, reference: null, failureCode: null, ...planned };
+  const usual = { held: false, attempt: 1, reference: null, failureCode: null };
+  return { id, ...usual, conversion: null, undoes: false, ...planned };
 }

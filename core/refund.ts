@@ -51,6 +51,10 @@ export interface RefundPart {
   attempt: number;
   reference: string | null;
   failureCode: string | null;
+  /** Set if it was asked for in one currency and is paid in another. `amount` is one of the two. */
+  conversion: { rate: string; from: Money; to: Money } | null;
+  /** Whether it gives back a capture that is not to stand. */
+  undoes: boolean;
 }
 
 export interface Refund {

@@ -10,6 +10,10 @@ export interface MerchantSettings {
   settleAppeasementsOutside: boolean;
   /** The periodic reversal leaves this pay type alone: its credits are netted against its debits. */
   nettingPayType: string | null;
+  /** Lets a signed-in shopper mix points and money on the checkout page. */
+  createOrderForLoggedInAtCheckout: boolean;
+  /** The origins whose pages may call the API with credentials. */
+  allowedOrigins: string[];
   policies: Policy[];
   appeasementEmail: EmailTemplate;
 }
@@ -21,6 +25,8 @@ export const DEFAULT_SETTINGS: MerchantSettings = {
   externalRefundOverdueSeconds: WEEK_SECONDS,
   settleAppeasementsOutside: false,
   nettingPayType: null,
+  createOrderForLoggedInAtCheckout: false,
+  allowedOrigins: [],
   policies: [],
   appeasementEmail: DEFAULT_EMAIL,
 };

@@ -1,6 +1,7 @@
 /** Records as merchants see them: the same JSON in API answers and in events. */
 
-import { amountOfCapture, type Capture, capturedOf, type Payment } from './payment.ts';
+import { Money } from './money.ts';
+import { amountsOf, type Capture, keptBy, type Payment } from './payment.ts';
 import { capturableOf } from './payment-plan.ts';
 import type { Payout } from './payout.ts';
 import {
@@ -64,37 +65,47 @@ export function tenderView(tender: Tender): TenderView {
   };
 }
 
+type PaymentFigures = Record<'currency' | 'amount' | 'captured' | 'capturable', string>;
+
 export interface PaymentView
-  extends Pick<
-    Payment,
-    'id' | 'orderId' | 'state' | 'capture' | 'failure' | 'validationId' | 'actionUrl' | 'metadata'
-  > {
-  currency: string;
-  amount: string;
-  captured: string;
-  capturable: string;
+  extends PaymentFigures,
+    Pick<
+      Payment,
+      'id' | 'orderId' | 'state' | 'capture' | 'failure' | 'validationId' | 'actionUrl' | 'metadata'
+    > {
+  /** The part in the order's other currency, if a tender pays in that. */
+  alternate: PaymentFigures | null;
   tenders: TenderView[];
   captures: (Pick<Capture, 'id' | 'state' | 'final'> & { amount: string })[];
   expiresAt: string | null;
   createdAt: string;
 }
 
+function figuresOf(payment: Payment, amount: Money): PaymentFigures {
+  const { currency } = amount;
+  return {
+    currency: currency.code,
+    amount: amount.toString(),
+    captured: Money.sumIn(keptBy(payment), currency).toString(),
+    capturable: Money.sumIn(capturableOf(payment), currency).toString(),
+  };
+}
+
 export function paymentView(payment: Payment): PaymentView {
+  const [, alternate] = amountsOf(payment);
   return {
     id: payment.id,
     orderId: payment.orderId,
     state: payment.state,
     failure: payment.failure,
     capture: payment.capture,
-    currency: payment.amount.currency.code,
-    amount: payment.amount.toString(),
-    captured: capturedOf(payment).toString(),
-    capturable: capturableOf(payment).toString(),
+    ...figuresOf(payment, payment.amount),
+    alternate: alternate ? figuresOf(payment, alternate) : null,
     tenders: payment.tenders.map(tenderView),
     captures: payment.captures.map((capture) => ({
       id: capture.id,
       state: capture.state,
-      amount: amountOfCapture(payment, capture).toString(),
+      amount: sumOfParts(capture.parts, payment.amount.currency).toString(),
       final: capture.final,
     })),
     validationId: payment.validationId,
@@ -109,18 +120,23 @@ export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 're
   state: RefundState;
   amount: string;
   currency: string;
-  parts: (Omit<RefundPart, 'amount' | 'attempt' | 'held'> & { amount: string; currency: string })[];
+  parts: (Omit<RefundPart, 'amount' | 'attempt' | 'held' | 'conversion' | 'undoes'> & {
+    amount: string;
+    currency: string;
+    conversion: Record<'rate' | 'from' | 'fromCurrency' | 'to' | 'toCurrency', string> | null;
+  })[];
   createdAt: string;
 }
 
 export function refundView(refund: Refund): RefundView {
-  const { currency } = required(refund.parts[0], 'refund part').amount;
+  const asked = (part: RefundPart): Money => part.conversion?.from ?? part.amount;
+  const { currency } = asked(required(refund.parts[0], 'refund part'));
   return {
     id: refund.id,
     orderId: refund.orderId,
     kind: refund.kind,
     state: stateOfRefund(refund),
-    amount: sumOfParts(currentParts(refund), currency).toString(),
+    amount: Money.sumIn(currentParts(refund).map(asked), currency).toString(),
     currency: currency.code,
     reason: refund.reason,
     parts: refund.parts.map((part) => ({
@@ -133,6 +149,13 @@ export function refundView(refund: Refund): RefundView {
       state: part.state,
       reference: part.reference,
       failureCode: part.failureCode,
+      conversion: part.conversion && {
+        rate: part.conversion.rate,
+        from: part.conversion.from.toString(),
+        fromCurrency: part.conversion.from.currency.code,
+        to: part.conversion.to.toString(),
+        toCurrency: part.conversion.to.currency.code,
+      },
     })),
     createdAt: refund.createdAt.toISOString(),
   };

@@ -1,9 +1,10 @@
 /** How a payment begins, whoever asks for it: it claims what is due. No money moves here. */
 import { type Account, available } from '../core/account.ts';
-import { isPoints } from '../core/currency.ts';
+import type { Currency } from '../core/currency.ts';
+import { currenciesOf } from '../core/due.ts';
 import type { Endpoint } from '../core/endpoint.ts';
 import { Money } from '../core/money.ts';
-import type { Order } from '../core/order.ts';
+import { moneyCurrencyOf, type Order } from '../core/order.ts';
 import { ended, failure, type Payment, stopped } from '../core/payment.ts';
 import { type Offer, planTenders } from '../core/payment-plan.ts';
 import { type PaymentInput, refOf, start, type ValidationInput } from '../core/processes.ts';
@@ -16,14 +17,18 @@ import { dueOf } from './due.ts';
 import { listEndpoints } from './endpoints.ts';
 import { newId } from './ids.ts';
 import { getSettings } from './merchants.ts';
+import { payableIn } from './mixed-orders.ts';
+import { updateOrder } from './orders.ts';
 import { insertPayment, nextTransactionNumber } from './payments.ts';
 import { lockSource, saveSource } from './sources.ts';
 import { tendersOfOrder } from './tenders.ts';
 import { insertValidation } from './validations.ts';
 
 export type Offered = {
-  requested: Money | null;
-  payType?: string | undefined /** Its place in the request. */;
+  /** Read once the tender's currency is known. Null asks for as much as is due and available. */
+  requested: ((currency: Currency) => Money) | null;
+  payType?: string | undefined;
+  /** Its place in the request. */
   at: string;
 } & (
   | { account: Account }
@@ -41,31 +46,35 @@ export type Application = Pick<Payment, 'capture' | 'partial' | 'metadata' | 'op
   offers: Offered[];
 };
 
-type Means = Offer &
-  Pick<Tender, 'type' | 'accountId' | 'sourceId' | 'sealedToken' | 'processorId'>;
+type Means = Offer & { at: string } & Pick<
+    Tender,
+    'type' | 'accountId' | 'sourceId' | 'sealedToken' | 'processorId'
+  >;
 
 /** The order's lock must be held. Returns the payment's id. */
 export async function admitPayment(
   tx: Tx,
-  order: Order,
+  stored: Order,
   application: Application,
 ): Promise<string> {
-  const { merchantId, currency, state } = order;
+  const { merchantId, currency, state } = stored;
   if (state === 'closed' || state === 'canceled')
     throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
   const { offers, ...terms } = application;
   const sources = await lockSources(tx, merchantId, offers);
-  const means = offers.map((offer) => meansOf(order, offer, sources, tx.now));
+  const means = offers.map((offer) => meansOf(stored, offer, sources, tx.now));
   const ids = means.map(({ accountId, sourceId }) => accountId ?? sourceId);
   const repeated = ids.findIndex((id, index) => id !== null && ids.indexOf(id) < index);
   if (repeated >= 0)
     throw invalid('duplicate_tender', 'The same tender is named twice.', offers[repeated]?.at);
 
-  const due = await dueOf(tx, order, await tendersOfOrder(tx, order));
-  const plan = planTenders(due, means, terms.partial);
+  const earlier = await tendersOfOrder(tx, stored);
+  const order = await fixRate(tx, stored, earlier, means);
+  const due = await dueOf(tx, order, earlier);
+  const plan = planTenders(due, currenciesOf(order), means, terms.partial);
   const id = newId('pay');
   const tenders = means.map(
-    ({ available: _, ...tender }, index): Tender => ({
+    ({ available: _, at: __, currency, ...tender }, index): Tender => ({
       ...tender,
       merchantId,
       orderId: order.id,
@@ -87,7 +96,7 @@ export async function admitPayment(
     id,
     number: await nextTransactionNumber(tx),
     state: 'processing',
-    amount: terms.partial ? plan.total : due,
+    amount: plan.fallsShort && !terms.partial ? due(currency) : Money.sumIn(plan.amounts, currency),
     tenders,
     captures: [],
     stopping: false,
@@ -113,6 +122,24 @@ export async function admitPayment(
   return id;
 }
 
+/** Checks that each tender's currency can pay the order, and records the rate for points. */
+async function fixRate(
+  tx: Tx,
+  stored: Order,
+  earlier: readonly Tender[],
+  means: readonly Means[],
+): Promise<Order> {
+  let order = stored;
+  for (const { currency, at } of means) {
+    const next = await payableIn(tx, order, earlier, currency, at);
+    if (order !== stored && next.rate?.target.code !== order.rate?.target.code)
+      throw invalid('currency_mismatch', 'An order takes one type of points.', at);
+    order = next;
+  }
+  if (order !== stored) await updateOrder(tx, order);
+  return order;
+}
+
 async function lockSources(
   tx: Tx,
   merchantId: string,
@@ -128,46 +155,32 @@ async function lockSources(
 }
 
 function meansOf(order: Order, offer: Offered, sources: readonly Source[], now: Date): Means {
-  const { requested, at } = offer;
-  const none = {
-    requested,
-    available: null,
-    accountId: null,
-    sourceId: null,
-    sealedToken: null,
-    processorId: null,
-  };
-  const check = (funds: Money | null, owner: string | null): void => {
-    if (funds ? !funds.isIn(order.currency) : isPoints(order.currency)) {
-      throw invalid(
-        'currency_mismatch',
-        `This tender cannot pay an order in ${order.currency.code}.`,
-        at,
-      );
-    }
-    if (owner && order.customerId && owner !== order.customerId) {
+  const { at } = offer;
+  const terms = (
+    currency: Currency,
+    available: Money | null,
+    owner: string | null,
+  ): Omit<Means, 'type'> => {
+    if (owner && order.customerId && owner !== order.customerId)
       throw invalid(
         'account_of_another_customer',
         "This tender is not the order's customer's.",
         at,
       );
-    }
+    const requested = offer.requested?.(currency) ?? null;
+    const none = { accountId: null, sourceId: null, sealedToken: null, processorId: null };
+    return { ...none, at, currency, requested, available };
   };
   if ('account' in offer) {
     const { account } = offer;
     // A gift card belongs to whoever has its code.
-    check(account.balance, account.type === 'giftCard' ? null : account.customerId);
-    return {
-      ...none,
-      type: account.type,
-      accountId: account.id,
-      available: available(account, now),
-    };
+    const owner = account.type === 'giftCard' ? null : account.customerId;
+    const own = terms(account.balance.currency, available(account, now), owner);
+    return { ...own, type: account.type, accountId: account.id };
   }
   if ('type' in offer) {
     const { type, sealedToken, processorId, balance = null } = offer;
-    check(balance, null);
-    return { ...none, type, sealedToken, processorId, available: balance };
+    return { ...terms(moneyCurrencyOf(order, at), balance, null), type, sealedToken, processorId };
   }
   const source = required(
     sources.find(({ id }) => id === offer.sourceId),
@@ -176,14 +189,12 @@ function meansOf(order: Order, offer: Offered, sources: readonly Source[], now: 
   const { id: sourceId, sealedToken, processorId } = source;
   const most = source.reusable || source.amount.isZero() ? null : source.amount;
   checkFree(source, at);
-  check(most, source.customerId);
   return {
-    ...none,
+    ...terms(most?.currency ?? moneyCurrencyOf(order, at), most, source.customerId),
     type: SOURCE_TYPES[source.type].tender,
     sourceId,
     sealedToken,
     processorId,
-    available: most,
   };
 }
 

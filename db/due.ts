@@ -1,25 +1,19 @@
-import { Money } from '../core/money.ts';
-import { type Order, totalOf } from '../core/order.ts';
-import { capturedOf, hasEnded } from '../core/payment.ts';
+import { type Due, dueOn } from '../core/due.ts';
+import type { Money } from '../core/money.ts';
+import type { Order } from '../core/order.ts';
+import { claimsOf } from '../core/payment.ts';
 import type { Tender } from '../core/tender.ts';
 import type { Db } from './connection.ts';
 import { paymentsOfOrder } from './payments.ts';
+import { tendersOfOrder } from './tenders.ts';
 
 /** How much of an order is spoken for: paid, imported, or claimed by a payment in flight. */
-export async function coveredOf(db: Db, order: Order, tenders: readonly Tender[]): Promise<Money> {
+export async function claimsOn(db: Db, order: Order, tenders: readonly Tender[]): Promise<Money[]> {
   const payments = tenders.length === 0 ? [] : await paymentsOfOrder(db, order);
-  const claims = [
-    ...payments.map((payment) => (hasEnded(payment) ? capturedOf(payment) : payment.amount)),
-    ...tenders
-      .filter((tender) => tender.imported && tender.state !== 'released')
-      .map((tender) => tender.amount),
-  ];
-  return Money.sum(
-    claims.filter((claim) => claim.isIn(order.currency)),
-    order.currency,
-  );
+  const imported = tenders.filter((tender) => tender.imported && tender.state !== 'released');
+  return [...payments.flatMap(claimsOf), ...imported.map(({ amount }) => amount)];
 }
 
-export async function dueOf(db: Db, order: Order, tenders: readonly Tender[]): Promise<Money> {
-  return totalOf(order).minus(await coveredOf(db, order, tenders));
+export async function dueOf(db: Db, order: Order, tenders?: readonly Tender[]): Promise<Due> {
+  return dueOn(order, await claimsOn(db, order, tenders ?? (await tendersOfOrder(db, order))));
 }

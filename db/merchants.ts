@@ -1,3 +1,4 @@
+import { NO_MIXING } from '../core/order.ts';
 import { DEFAULT_SETTINGS, type MerchantSettings } from '../core/settings.ts';
 import { seedCatalog } from './appeasements/catalog.ts';
 import type { Db } from './connection.ts';
@@ -16,6 +17,8 @@ export async function createMerchant(tx: Tx, name: string): Promise<string> {
     url: null,
     active: true,
     remorsePeriodSeconds: 0,
+    secondaryCurrency: null,
+    ...NO_MIXING,
   });
   await seedCatalog(tx, id);
   return id;

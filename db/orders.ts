@@ -1,5 +1,6 @@
-import { type Order, totalOf } from '../core/order.ts';
+import { moneyOnlyOf, type Order, totalOf } from '../core/order.ts';
 import type { Ref } from '../core/processes.ts';
+import { minorRate } from '../core/rates.ts';
 import { notFound } from '../core/refusal.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
@@ -21,26 +22,38 @@ import {
 
 type Row = Stored<Order, 'shipping' | 'tax' | 'discount'>;
 
-async function select(db: Db, ref: Ref, lock: Sql, field?: string): Promise<Order> {
-  const row = await db.maybe<Row>(sql`select * from orders where ${identifies(ref)} ${lock}`);
-  if (!row) throw notFound('order', ref.id, field);
-  return {
+async function select(db: Db, ref: Ref, lock: Sql): Promise<Order | undefined> {
+  return (await selectOrders(db, sql`${identifies(ref)} ${lock}`))[0];
+}
+
+export async function selectOrders(db: Db, condition: Sql): Promise<Order[]> {
+  const rows = await db.rows<Row>(sql`select * from orders where ${condition}`);
+  return rows.map((row) => ({
     ...row,
     currency: currencyOf(row),
     lines: fromDocument(row.lines),
+    secondary: fromDocument(row.secondary),
     shipping: moneyOf(row, row.shipping),
     tax: moneyOf(row, row.tax),
     discount: moneyOf(row, row.discount),
-  };
+  }));
 }
 
 export async function getOrder(db: Db, ref: Ref, field?: string): Promise<Order> {
-  return select(db, ref, empty, field);
+  const order = await select(db, ref, empty);
+  if (!order) throw notFound('order', ref.id, field);
+  return order;
+}
+
+export async function findLockedOrder(tx: Tx, ref: Ref): Promise<Order | undefined> {
+  return select(tx, ref, sql`for no key update`);
 }
 
 /** The first lock of every transaction that changes an order's payments or refunds. */
 export async function lockOrder(tx: Tx, ref: Ref, field?: string): Promise<Order> {
-  return select(tx, ref, sql`for no key update`, field);
+  const order = await findLockedOrder(tx, ref);
+  if (!order) throw notFound('order', ref.id, field);
+  return order;
 }
 
 /** Takes the same lock by way of a record that belongs to the order. False if it has none. */
@@ -68,6 +81,11 @@ function columnsOf(order: Order): Record<string, unknown> {
     tax: order.tax,
     discount: order.discount,
     total: totalOf(order),
+    mixing: json(order.mixing),
+    rate: json(order.rate),
+    secondary: order.secondary && document(order.secondary),
+    minorRate: order.rate && minorRate(order.rate).toFixed(),
+    moneyOnly: moneyOnlyOf(order),
     shippingAddress: json(order.shippingAddress),
     submittedAt: order.submittedAt,
   };

@@ -19,7 +19,6 @@ import {
   sql,
   upsert,
 } from './sql.ts';
-import { tendersOfOrder } from './tenders.ts';
 
 async function select(db: Db, condition: Sql): Promise<Plan[]> {
   const rows = await db.rows<Plan>(sql`select * from plans where ${condition}`);
@@ -69,7 +68,7 @@ export async function chargePlan(tx: Tx, plan: Plan): Promise<Plan> {
   if (first.state === 'canceled') return endedAs(plan, 'canceled');
   const order =
     plan.kind === 'membership' && plan.paid > 0 ? await renewal(tx, plan, first) : first;
-  const due = await dueOf(tx, order, await tendersOfOrder(tx, order));
+  const due = (await dueOf(tx, order))(order.currency);
   // It has been paid in some other way.
   if (due.isZero()) return afterSuccess(plan);
   const requested = Money.min(due, plan.amounts[plan.paid] ?? due);
@@ -77,7 +76,7 @@ export async function chargePlan(tx: Tx, plan: Plan): Promise<Plan> {
   const paymentId = await admitPayment(tx, order, {
     capture: 'automatic',
     partial: true,
-    offers: [{ sourceId: plan.sourceId, requested, at: 'sourceId' }],
+    offers: [{ sourceId: plan.sourceId, requested: () => requested, at: 'sourceId' }],
     metadata: {},
     options: { planId: plan.id, subsequent: plan.first ? { ...plan.first, cause } : undefined },
   });

@@ -26,7 +26,7 @@ import { newId } from './ids.ts';
 import { lockOrder, orderOf } from './orders.ts';
 import { getRefund, limitOf, selectParts } from './refunds.ts';
 import { followReturn, reviewShortfall } from './returns.ts';
-import { assign, currencyColumns, identifies, insertInto, matching, sql } from './sql.ts';
+import { assign, currencyColumns, document, identifies, insertInto, matching, sql } from './sql.ts';
 
 export type NewRefund = Pick<Refund, 'merchantId' | 'orderId' | 'kind' | 'reason'>;
 
@@ -77,6 +77,7 @@ export async function insertParts(
     refundId,
     orderId,
     ...part,
+    conversion: part.conversion && document(part.conversion),
     ...currencyColumns(part.amount.currency),
   }));
   await tx.run(insertInto('refund_parts', ...rows));

@@ -7,6 +7,7 @@ import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { lockOrderOf } from './orders.ts';
 import {
+  fromDocument,
   identifies,
   matching,
   moneyOf,
@@ -24,7 +25,11 @@ export async function selectParts(db: Db, condition: Sql): Promise<StoredPart[]>
   const rows = await db.rows<Stored<StoredPart, 'amount'>>(
     sql`select * from refund_parts where ${condition} order by position`,
   );
-  return rows.map((row) => ({ ...row, amount: moneyOf(row, row.amount) }));
+  return rows.map((row) => ({
+    ...row,
+    amount: moneyOf(row, row.amount),
+    conversion: fromDocument(row.conversion),
+  }));
 }
 
 async function select(db: Db, merchantId: string, condition: Sql): Promise<Refund[]> {

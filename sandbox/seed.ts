@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Settings } from '../connectors/processors/external-payment-service/config.ts';
 import { ROLES, type Role, SCOPES } from '../core/access.ts';
 import { Money } from '../core/money.ts';
+import { NO_MIXING } from '../core/order.ts';
 import { DIRECTIONS } from '../core/routing.ts';
 import { createApiKey } from '../db/api-keys.ts';
 import type { Db } from '../db/connection.ts';
@@ -112,6 +113,9 @@ export async function seedOrder(tx: Tx, merchantId: string): Promise<string> {
     shipping: zero,
     tax: zero,
     discount: zero,
+    mixing: NO_MIXING,
+    rate: null,
+    secondary: null,
     shippingAddress: null,
     hold: null,
     submittedAt: tx.now,

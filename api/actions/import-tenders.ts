@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { isPoints } from '../../core/currency.ts';
+import { checkFits, currenciesOf } from '../../core/due.ts';
 import { Money } from '../../core/money.ts';
-import type { Order } from '../../core/order.ts';
-import { sumOfParts } from '../../core/refund-limit.ts';
+import { alternateCurrencyOf, type Order } from '../../core/order.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { TENDER_TYPES, type Tender } from '../../core/tender.ts';
 import { getCurrency } from '../../db/currencies.ts';
@@ -50,12 +50,11 @@ export async function importTenders(
 
   const taken = given.findIndex(({ id }) => existing.some((tender) => tender.id === id));
   if (taken >= 0) throw invalid('invalid_request', 'This id is taken.', `tenders[${taken}].id`);
-  const due = await dueOf(tx, order, existing);
-  const total = sumOfParts(given, order.currency);
-  if (total.exceeds(due)) {
-    const message = `The tenders add up to ${total.describe()}, but only ${due.describe()} is due.`;
-    throw conflict('amount_exceeds_due', message, { field: 'tenders', details: { due: `${due}` } });
-  }
+  // An amount in a currency for which the order has no rate was priced elsewhere.
+  const counted = given
+    .map(({ amount }) => amount)
+    .filter((amount) => currenciesOf(order).some((it) => amount.isIn(it)));
+  checkFits(await dueOf(tx, order, existing), counted, order.currency);
   await insertTenders(tx, given);
   return [...existing, ...given];
 }
@@ -98,7 +97,10 @@ async function readTender(
     : order.currency;
   const amount = Money.parsePositive(input.amount, currency, `${at}.amount`);
   // Points and money can share an order; two kinds of money, or two kinds of points, cannot.
-  const fitsOrder = amount.isIn(order.currency) || isPoints(currency) !== isPoints(order.currency);
+  const other = alternateCurrencyOf(order);
+  const fitsOrder =
+    amount.isIn(order.currency) ||
+    (other ? amount.isIn(other) : isPoints(currency) !== isPoints(order.currency));
   if (!fitsOrder || (input.type === 'points') !== isPoints(currency)) {
     const message = `A ${input.type} tender in ${currency.code} cannot pay an order in ${order.currency.code}.`;
     throw invalid('currency_mismatch', message, `${at}.currency`);

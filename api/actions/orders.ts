@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import type { Currency } from '../../core/currency.ts';
+import { checkEdit } from '../../core/due.ts';
 import { Money } from '../../core/money.ts';
-import { checkEdit, checkOrder, ORDER_STATES, type Order } from '../../core/order.ts';
+import { checkOrder, isUnplaced, ORDER_STATES, type Order } from '../../core/order.ts';
 import { hasEnded } from '../../core/payment.ts';
 import { type Ref, run } from '../../core/processes.ts';
 import { checkReturnedLines } from '../../core/returns/shares.ts';
@@ -8,8 +10,9 @@ import { isUnbookedImport } from '../../core/tender.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import { getCustomer } from '../../db/customers.ts';
 import type { Tx } from '../../db/database.ts';
-import { coveredOf } from '../../db/due.ts';
-import { insertOrder, lockOrder, updateOrder } from '../../db/orders.ts';
+import { claimsOn } from '../../db/due.ts';
+import { type Terms, termsFor } from '../../db/mixed-orders.ts';
+import { findLockedOrder, insertOrder, updateOrder } from '../../db/orders.ts';
 import { paymentsOfOrder, requestCancel } from '../../db/payments.ts';
 import { returnsOfOrder } from '../../db/returns.ts';
 import { DEFAULT_SITE_ID, getSite } from '../../db/sites.ts';
@@ -49,14 +52,18 @@ export const Address = z
   .partial()
   .meta({ id: 'Address' });
 
+const Charge = Amount.default('0').meta({
+  description: 'On a points order, in money if the site has it paid in its secondary currency.',
+});
+
 export const OrderInput = z.strictObject({
   currency: CurrencyCode,
   lines: withUniqueIds(z.array(Line).min(1).max(1000)),
   customerId: Id.nullish(),
   siteId: Id.nullish(),
   state: z.enum(ORDER_STATES).default('submitted'),
-  shipping: Amount.default('0'),
-  tax: Amount.default('0'),
+  shipping: Charge,
+  tax: Charge,
   discount: Amount.default('0'),
   shippingAddress: Address.nullish(),
   submittedAt: Instant.optional().meta({ description: 'For an order that was placed earlier.' }),
@@ -68,16 +75,24 @@ export type OrderInput = z.infer<typeof OrderInput>;
 
 /** Creates the order, or replaces it as far as the money on it allows. */
 export async function putOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<void> {
-  let order = await readOrder(tx, ref, input);
-  const before = (await insertOrder(tx, order)) ? undefined : await lockOrder(tx, ref);
+  const currency = await getCurrency(tx, ref.merchantId, input.currency, 'currency');
+  const site = await getSite(tx, { ...ref, id: input.siteId ?? DEFAULT_SITE_ID }, 'siteId');
+  const before = await findLockedOrder(tx, ref);
   let tenders = before ? await tendersOfOrder(tx, ref) : [];
+  const keepsTerms =
+    before?.currency.code === currency.code && (before.siteId === site.id || tenders.length > 0);
+  const terms = keepsTerms ? before : await termsFor(tx, site, currency);
+  let order = await readOrder(tx, ref, input, currency, terms);
+  // Another request has created it since we looked.
+  if (!before && !(await insertOrder(tx, order))) return putOrder(tx, ref, input);
   if (before) {
     const submittedAt = input.submittedAt ?? before.submittedAt ?? order.submittedAt;
     order = { ...order, submittedAt, createdAt: before.createdAt };
-    const covered = await coveredOf(tx, before, tenders);
+    const claims = await claimsOn(tx, before, tenders);
     const hasMoney =
-      covered.isPositive() || tenders.some((t) => t.imported || t.captured.isPositive());
-    if (hasMoney) checkEdit(before, order, covered);
+      claims.some((claim) => claim.isPositive()) ||
+      tenders.some((t) => t.imported || t.captured.isPositive());
+    if (hasMoney) checkEdit(before, order, claims);
     checkReturnedLines(before, order, await returnsOfOrder(tx, ref));
     await updateOrder(tx, order);
     if (order.state === 'canceled' && before.state !== 'canceled') await stopPayments(tx, order);
@@ -95,9 +110,22 @@ async function stopPayments(tx: Tx, order: Order): Promise<void> {
   }
 }
 
-async function readOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<Order> {
+async function readOrder(
+  tx: Tx,
+  ref: Ref,
+  input: OrderInput,
+  currency: Currency,
+  { mixing, rate, secondary }: Terms,
+): Promise<Order> {
   const { merchantId } = ref;
-  const currency = await getCurrency(tx, merchantId, input.currency, 'currency');
+  const charge = (name: 'shipping' | 'tax', inMoney: boolean): Money =>
+    Money.parse(input[name], (inMoney && secondary?.[name].currency) || currency, name);
+  const shipping = [charge('shipping', mixing.payShippingInSecondaryCurrency)];
+  const tax = [charge('tax', mixing.payTaxInSecondaryCurrency)];
+  const chargesIn = (it: Currency): { shipping: Money; tax: Money } => ({
+    shipping: Money.sumIn(shipping, it),
+    tax: Money.sumIn(tax, it),
+  });
   const order: Order = {
     ...ref,
     siteId: input.siteId ?? DEFAULT_SITE_ID,
@@ -108,16 +136,17 @@ async function readOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<Order> {
       ...line,
       unitPrice: Money.parse(line.unitPrice, currency, `lines[${index}].unitPrice`),
     })),
-    shipping: Money.parse(input.shipping, currency, 'shipping'),
-    tax: Money.parse(input.tax, currency, 'tax'),
+    ...chargesIn(currency),
+    secondary: secondary && chargesIn(secondary.tax.currency),
+    mixing,
+    rate,
     discount: Money.parse(input.discount, currency, 'discount'),
     shippingAddress: input.shippingAddress ?? null,
     hold: null,
-    submittedAt: input.submittedAt ?? (input.state === 'draft' ? null : tx.now),
+    submittedAt: input.submittedAt ?? (isUnplaced(input) ? null : tx.now),
     createdAt: tx.now,
   };
   checkOrder(order);
-  if (input.siteId) await getSite(tx, { merchantId, id: input.siteId }, 'siteId');
   if (input.customerId) await getCustomer(tx, { merchantId, id: input.customerId }, 'customerId');
   return order;
 }

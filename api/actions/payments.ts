@@ -1,13 +1,15 @@
 import { z } from 'zod';
 import { type Account, stateOfAccount } from '../../core/account.ts';
+import type { Currency } from '../../core/currency.ts';
 import { Money } from '../../core/money.ts';
-import type { Order } from '../../core/order.ts';
+import { moneyCurrencyOf, type Order } from '../../core/order.ts';
 import { checkCapturable, withCapture } from '../../core/payment-plan.ts';
 import { type Ref, wake } from '../../core/processes.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { later, SECOND_MS } from '../../core/time.ts';
 import { getAccount } from '../../db/accounts.ts';
 import { admitPayment, type Offered } from '../../db/admission.ts';
+import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
 import { newId } from '../../db/ids.ts';
 import { getOrder, lockOrder, orderOf } from '../../db/orders.ts';
@@ -16,6 +18,7 @@ import { getProcessor } from '../../db/processors.ts';
 import type { Call } from '../http/route.ts';
 import {
   Amount,
+  CurrencyCode,
   Id,
   Instant,
   Metadata,
@@ -28,7 +31,9 @@ import type { Services } from '../services.ts';
 import { outsideBalance, ownGiftCard } from './gift-codes.ts';
 
 const common = {
-  amount: Amount.optional().meta({ description: 'Else as much as is due and available.' }),
+  amount: Amount.optional().meta({
+    description: "In the tender's currency. Else as much as is due and available.",
+  }),
   payType: Name.optional().meta({
     description: 'Your own name for the kind of tender. Else its type.',
   }),
@@ -130,11 +135,11 @@ export async function offerOf(
   at: string,
 ): Promise<Offered> {
   const { database, vault, clock } = services;
-  const { merchantId, currency } = order;
+  const [{ merchantId }, { amount }] = [order, tender];
   const requested =
-    tender.amount === undefined
+    amount === undefined
       ? null
-      : Money.parsePositive(tender.amount, currency, `${at}.amount`);
+      : (currency: Currency) => Money.parsePositive(amount, currency, `${at}.amount`);
   const terms = { requested, payType: tender.payType };
   if (tender.type === 'source')
     return { ...terms, sourceId: tender.sourceId, at: `${at}.sourceId` };
@@ -173,7 +178,12 @@ export async function offerOf(
     field: `${at}.code`,
   };
   if (!stored) return own(await ownGiftCard(services, guess), guess.field);
-  const balance = await outsideBalance(services, guess, stored, currency);
+  const balance = await outsideBalance(
+    services,
+    guess,
+    stored,
+    moneyCurrencyOf(order, guess.field),
+  );
   return {
     ...terms,
     type: 'giftCard',
@@ -186,6 +196,7 @@ export async function offerOf(
 
 export const CaptureRequest = z.strictObject({
   amount: Amount.optional().meta({ description: 'Else all that is left.' }),
+  currency: CurrencyCode.optional().meta({ description: "Of the amount. Else the order's." }),
   final: z.boolean().default(false).meta({ description: 'Releases what is left afterwards.' }),
 });
 
@@ -193,11 +204,13 @@ export const CaptureRequest = z.strictObject({
 export async function requestCapture(
   tx: Tx,
   ref: Ref,
-  { amount: text, final }: z.infer<typeof CaptureRequest>,
+  { amount: text, currency: code, final }: z.infer<typeof CaptureRequest>,
 ): Promise<string> {
   const payment = await lockPayment(tx, ref);
-  const asked =
-    text === undefined ? null : Money.parsePositive(text, payment.amount.currency, 'amount');
+  const currency = code
+    ? await getCurrency(tx, ref.merchantId, code, 'currency')
+    : payment.amount.currency;
+  const asked = text === undefined ? null : Money.parsePositive(text, currency, 'amount');
   checkCapturable(payment);
   const { state, hold } = await getOrder(tx, orderOf(payment));
   if (state === 'canceled') throw conflict('order_not_payable', 'The order is canceled.');

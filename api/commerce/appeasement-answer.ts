@@ -23,6 +23,9 @@ const LineAnswer = z.looseObject({
     .nullable()
     .meta({ description: 'Null until it is submitted.' }),
   awaitingCapture: z.boolean(),
+  paidAs: z
+    .object({ amount: NumberAnswer, currencyCode: z.string(), exchangeRate: z.string() })
+    .nullable(),
   failureCode: text,
 });
 

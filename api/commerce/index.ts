@@ -7,7 +7,9 @@ import { directoryRoutes } from './directory.ts';
 import { initiateRoute } from './initiate.ts';
 import { itemTypeReadRoute, itemTypeWriteRoutes } from './item-types.ts';
 import { loginRoutes } from './login.ts';
+import { pointsRoutes } from './points.ts';
 import { adminReasonRoutes, agentReasonRoutes } from './reasons.ts';
+import { remainingBalanceRoutes } from './remaining-balance.ts';
 import { returnRoutes } from './returns.ts';
 import { typeReadRoutes, typeWriteRoutes } from './types.ts';
 
@@ -23,7 +25,13 @@ function onBoth(api: StaffApi): Route[] {
 }
 
 export const commerceRoutes: Record<string, Route[]> = {
-  'Agent API': [...onBoth('agent'), initiateRoute, ...agentOnlyRoutes, ...agentReasonRoutes],
+  'Agent API': [
+    ...onBoth('agent'),
+    initiateRoute,
+    ...agentOnlyRoutes,
+    ...agentReasonRoutes,
+    remainingBalanceRoutes.agent,
+  ],
   'Admin API': [
     ...onBoth('admin'),
     ...typeWriteRoutes,
@@ -31,6 +39,11 @@ export const commerceRoutes: Record<string, Route[]> = {
     ...itemTypeWriteRoutes,
     ...appeasementSettingRoutes,
     ...directoryRoutes,
+    ...pointsRoutes,
   ],
-  'Store API': returnRoutes('store'),
+  'Store API': [
+    ...returnRoutes('store'),
+    remainingBalanceRoutes.store,
+    remainingBalanceRoutes.merchant,
+  ],
 };

@@ -1,12 +1,15 @@
 import { z } from 'zod';
 import { REFUND_TYPES, type RefundType } from '../../core/appeasement/appeasement.ts';
-import { allowsStoreCredit, refundTypeFor } from '../../core/appeasement/rules.ts';
+import {
+  allowsOtherAccount,
+  type PayingOrder,
+  refundTypeFor,
+} from '../../core/appeasement/rules.ts';
 import { jsonNumber } from '../../core/json.ts';
 import { Money } from '../../core/money.ts';
-import type { Order } from '../../core/order.ts';
-import type { RefundLimit } from '../../core/refund-limit.ts';
 import { type Tender, uncaptured } from '../../core/tender.ts';
 import { newId } from '../../db/ids.ts';
+import { pointsRateOf } from '../../db/mixed-orders.ts';
 import { getOrder } from '../../db/orders.ts';
 import { limitOf } from '../../db/refunds.ts';
 import { checkOrderAndSite } from '../actions/appeasements/write.ts';
@@ -46,15 +49,18 @@ function option(
   };
 }
 
-function optionFor(order: Order, limit: RefundLimit, tender: Tender): Option {
+function optionFor({ order, limit, pointsRate }: PayingOrder, tender: Tender): Option {
   const type = refundTypeFor(tender);
   const maximum = limit.left(
     tender.amount.currency,
     tender.id,
     type === 'externalRefund' ? 'authorized' : 'paid',
   );
-  const credit: RefundType[] = allowsStoreCredit(order, tender) ? ['storeCredit'] : [];
-  return option(tender.id, [type, ...credit, 'externalRefund'], maximum);
+  const points: RefundType[] = pointsRate ? ['customCurrencyPaymentGroup'] : [];
+  const accounts: RefundType[] = allowsOtherAccount(order, tender)
+    ? ['storeCredit', ...points]
+    : [];
+  return option(tender.id, [type, ...accounts, 'externalRefund'], maximum);
 }
 
 export const initiateRoute: Route = route({
@@ -82,7 +88,8 @@ export const initiateRoute: Route = route({
       );
       if (paying.length === 0)
         return answer([option(null, ['externalRefund', 'coupon'], Money.zero(order.currency))]);
-      return answer(paying.map((tender) => optionFor(order, limit, tender)));
+      const pointsRate = await pointsRateOf(tx, order);
+      return answer(paying.map((tender) => optionFor({ order, limit, pointsRate }, tender)));
     });
   },
 });

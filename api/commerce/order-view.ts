@@ -34,7 +34,7 @@ export function profileView({ id, email, firstName, lastName, createdAt }: Custo
   };
 }
 
-const PAYMENT_STATES: Record<TenderState, string> = {
+export const PAYMENT_STATES: Record<TenderState, string> = {
   pending: 'INITIAL',
   authorized: 'AUTHORIZED',
   captured: 'SETTLED',
@@ -43,9 +43,13 @@ const PAYMENT_STATES: Record<TenderState, string> = {
   declined: 'AUTHORIZE_FAILED',
 };
 
+export function paymentMethodOf({ type }: Tender): string {
+  return refundTypeOf(type) ?? type;
+}
+
 export function paymentGroupView(tender: Tender, limit: RefundLimit): object {
   const { currency } = tender.amount;
-  const type = refundTypeOf(tender.type) ?? tender.type;
+  const type = paymentMethodOf(tender);
   return {
     id: tender.id,
     paymentGroupClassType: type,

@@ -1,6 +1,8 @@
 /** The pieces that request schemas are made of, and how a request is checked against one. */
+
 import { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
+import { isoCurrency } from '../../core/currency.ts';
 import { fieldName } from '../../core/json.ts';
 import { Exact } from '../../core/money.ts';
 import { Refusal } from '../../core/refusal.ts';
@@ -124,3 +126,32 @@ export const Metadata = z
   .refine((fields) => Object.keys(fields).length <= 50, 'must have at most 50 fields')
   .default({})
   .meta({ description: 'Your own fields, returned in every callback.' });
+
+export const MoneyCode = z
+  .string()
+  .toUpperCase()
+  .refine((code) => isoCurrency(code) !== undefined, 'must be an ISO 4217 code');
+
+/** A rate or a multiplier, read from its digits. */
+export const Factor = z
+  .preprocess(
+    digitsOf,
+    z
+      .string({
+        error: (issue) =>
+          issue.input === undefined ? undefined : 'must be a decimal string or number',
+      })
+      .regex(
+        /^(?=.*[1-9])(0|[1-9]\d{0,11})(\.\d{1,18})?$/,
+        'must be a plain decimal number above zero',
+      ),
+  )
+  .meta({ type: ['string', 'number'] });
+
+export const Origin = z
+  .string()
+  .max(255)
+  .refine(
+    (text) => /^https?:/.test(text) && URL.canParse(text) && new URL(text).origin === text,
+    'must be an origin such as "https://shop.example", with no path',
+  );

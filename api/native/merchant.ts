@@ -1,19 +1,18 @@
 import { z } from 'zod';
-import { isPoints } from '../../core/currency.ts';
-import { conflict, invalid } from '../../core/refusal.ts';
 import type { Db } from '../../db/connection.ts';
-import { definePoints } from '../../db/currencies.ts';
 import { changeSettings, getSettings } from '../../db/merchants.ts';
 import { getSite, type Site, saveSite } from '../../db/sites.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
-import { CurrencyCode, Name, parseWith, WebUrl, Whole, YEAR_SECONDS } from '../http/schemas.ts';
+import { MoneyCode, Name, Origin, WebUrl, Whole, YEAR_SECONDS } from '../http/schemas.ts';
 
 const Settings = z.strictObject({
   authorizationLifetimeSeconds: Whole(1, YEAR_SECONDS),
   externalRefundOverdueSeconds: Whole(1, YEAR_SECONDS),
   settleAppeasementsOutside: z.boolean(),
   nettingPayType: Name.nullable(),
+  createOrderForLoggedInAtCheckout: z.boolean(),
+  allowedOrigins: z.array(Origin).max(100),
 });
 
 /** Policies and the email template have routes of their own, in the Admin API. */
@@ -26,12 +25,22 @@ export const SiteFields = z.strictObject({
   url: WebUrl.nullable(),
   active: z.boolean(),
   remorsePeriodSeconds: Whole(0, YEAR_SECONDS),
+  allowAlternateCurrency: z.boolean(),
+  secondaryCurrency: MoneyCode.nullable(),
+  payShippingInSecondaryCurrency: z.boolean(),
+  payTaxInSecondaryCurrency: z.boolean(),
 });
+
+const off = z.boolean().default(false);
 
 export const SiteRequest = SiteFields.extend({
   url: SiteFields.shape.url.default(null),
   active: SiteFields.shape.active.default(true),
   remorsePeriodSeconds: SiteFields.shape.remorsePeriodSeconds.default(0),
+  allowAlternateCurrency: off,
+  secondaryCurrency: SiteFields.shape.secondaryCurrency.default(null),
+  payShippingInSecondaryCurrency: off,
+  payTaxInSecondaryCurrency: off,
 });
 
 export const SiteAnswer = z.object({ id: z.string(), ...SiteFields.shape }).meta({ id: 'Site' });
@@ -86,23 +95,5 @@ export const merchantRoutes: Route[] = [
     access: keyWith('read'),
     answer: SiteAnswer,
     handle: async ({ ref, database }) => ok(siteView(await getSite(database, ref))),
-  }),
-  route({
-    method: 'PUT',
-    path: '/v1/currencies/{code}',
-    name: 'putPointsCurrency',
-    summary: 'Define a points currency',
-    access: keyWith('settings'),
-    body: z.strictObject({ digits: Whole(0, 8).default(0) }),
-    answer: z.object({ code: z.string(), digits: z.int() }),
-    async handle({ caller, params, body: { digits }, database }) {
-      const code = parseWith(CurrencyCode, params.code, ['code']);
-      const currency = await definePoints(database, caller.merchantId, { code, digits });
-      if (!isPoints(currency))
-        throw invalid('invalid_request', `${code} is an ISO 4217 code.`, 'code');
-      if (currency.digits === digits) return ok(currency);
-      const message = `${currency.code} has ${currency.digits} digits, and amounts may depend on that.`;
-      throw conflict('currency_exists', message, { field: 'digits' });
-    },
   }),
 ];

@@ -1,5 +1,8 @@
 import { z } from 'zod';
-import { ORDER_STATES, type Order, totalOf } from '../../core/order.ts';
+import type { Currency } from '../../core/currency.ts';
+import type { Due } from '../../core/due.ts';
+import { Money } from '../../core/money.ts';
+import { alternateCurrencyOf, ORDER_STATES, type Order, totalOf } from '../../core/order.ts';
 import type { Ref } from '../../core/processes.ts';
 import type { RefundLimit } from '../../core/refund-limit.ts';
 import { isUnbookedImport } from '../../core/tender.ts';
@@ -36,6 +39,15 @@ function customerView({
   return { ...customer, createdAt: createdAt.toISOString() };
 }
 
+const Figures = z.object({
+  due: z.string().meta({ description: 'Neither paid nor claimed by a payment in flight.' }),
+  authorized: z.string().meta({ description: 'Held or authorized, and not yet captured.' }),
+  paid: z.string(),
+  refunded: z.string(),
+  reserved: z.string().meta({ description: 'Refunds in flight.' }),
+  refundable: z.string(),
+});
+
 const OrderAnswer = z
   .object({
     id: z.string(),
@@ -50,12 +62,20 @@ const OrderAnswer = z
     tax: z.string(),
     discount: z.string(),
     total: z.string(),
-    due: z.string().meta({ description: 'Neither paid nor claimed by a payment in flight.' }),
-    authorized: z.string().meta({ description: 'Held or authorized, and not yet captured.' }),
-    paid: z.string(),
-    refunded: z.string(),
-    reserved: z.string().meta({ description: 'Refunds in flight.' }),
-    refundable: z.string(),
+    ...Figures.shape,
+    allowAlternateCurrency: z.boolean(),
+    payShippingInSecondaryCurrency: z.boolean(),
+    payTaxInSecondaryCurrency: z.boolean(),
+    alternate: Figures.extend({
+      currency: z.string(),
+      rate: z.string().nullable(),
+      shipping: z.string(),
+      tax: z.string(),
+    })
+      .nullable()
+      .meta({
+        description: "The order's other currency. Its due is all that is left, if paid in that.",
+      }),
     tenders: z.array(
       z.object({
         ...TenderAnswer.shape,
@@ -84,8 +104,20 @@ function tenderViews(limit: RefundLimit): OrderAnswer['tenders'] {
   }));
 }
 
+function figuresOf(currency: Currency, due: Due, limit: RefundLimit): z.infer<typeof Figures> {
+  const { authorized, paid, refunded, reserved } = limit.totals(currency);
+  return {
+    due: due(currency).toString(),
+    authorized: authorized.toString(),
+    paid: paid.toString(),
+    refunded: refunded.toString(),
+    reserved: reserved.toString(),
+    refundable: limit.left(currency).toString(),
+  };
+}
+
 async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<OrderAnswer> {
-  const { authorized, paid, refunded, reserved } = limit.totals(order.currency);
+  const [due, other] = [await dueOf(db, order, limit.tenders), alternateCurrencyOf(order)];
   return {
     id: order.id,
     state: order.state,
@@ -102,12 +134,17 @@ async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<Orde
     tax: order.tax.toString(),
     discount: order.discount.toString(),
     total: totalOf(order).toString(),
-    due: (await dueOf(db, order, limit.tenders)).toString(),
-    authorized: authorized.toString(),
-    paid: paid.toString(),
-    refunded: refunded.toString(),
-    reserved: reserved.toString(),
-    refundable: limit.left(order.currency).toString(),
+    ...figuresOf(order.currency, due, limit),
+    ...order.mixing,
+    alternate: other
+      ? {
+          currency: other.code,
+          rate: order.rate?.value ?? null,
+          shipping: `${order.secondary?.shipping ?? Money.zero(other)}`,
+          tax: `${order.secondary?.tax ?? Money.zero(other)}`,
+          ...figuresOf(other, due, limit),
+        }
+      : null,
     tenders: tenderViews(limit),
     hold: order.hold,
     shippingAddress: order.shippingAddress,

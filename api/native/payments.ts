@@ -58,6 +58,17 @@ export const PaymentAnswer = z
     amount: z.string(),
     captured: z.string(),
     capturable: z.string(),
+    alternate: z
+      .object({
+        currency: z.string(),
+        amount: z.string(),
+        captured: z.string(),
+        capturable: z.string(),
+      })
+      .nullable()
+      .meta({
+        description: "The part in the order's other currency. The figures above leave it out.",
+      }),
     tenders: z.array(TenderAnswer),
     captures: z.array(
       z.object({

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { allocate } from '../../core/allocate.ts';
+import { isPoints } from '../../core/currency.ts';
 import { endedAs, INTERVALS, PLAN_STATES, type Plan } from '../../core/plan.ts';
 import { start, wake } from '../../core/processes.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
@@ -9,7 +10,6 @@ import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders.ts';
 import { chargePlan, getPlan, listPlans, lockPlan, savePlan } from '../../db/plans.ts';
 import { getSource } from '../../db/sources.ts';
-import { tendersOfOrder } from '../../db/tenders.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id, Whole } from '../http/schemas.ts';
@@ -90,7 +90,9 @@ async function startPlan(
     throw conflict('source_not_reusable', 'Save the source to the customer first.', {
       field: 'sourceId',
     });
-  const due = await dueOf(tx, order, await tendersOfOrder(tx, order));
+  if (isPoints(order.currency))
+    throw invalid('currency_mismatch', 'A plan needs an order in money.', 'orderId');
+  const due = (await dueOf(tx, order))(order.currency);
   const others = await listPlans(tx, { merchantId, orderId: order.id }, { limit: 100 });
   if (due.isZero() || others.some(({ state }) => state === 'active')) {
     throw conflict('nothing_due', 'The order is paid, or has a plan already.', {

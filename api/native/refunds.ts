@@ -14,18 +14,22 @@ import {
 import { planRefund } from '../../core/refund-plan.ts';
 import { notFound } from '../../core/refusal.ts';
 import { refundView } from '../../core/views.ts';
+import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
 import { lockOrder } from '../../db/orders.ts';
 import { cancelPart, confirmPart, newPart, openRefund, retryPart } from '../../db/refund-path.ts';
 import { getRefund, limitOf, listRefunds, lockRefund } from '../../db/refunds.ts';
 import { keyWith } from '../http/access.ts';
 import { type Call, ok, outcomeOr202, type Route, route } from '../http/route.ts';
-import { Amount, Id, Name, Text } from '../http/schemas.ts';
+import { Amount, CurrencyCode, Id, Name, Text } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
 const RefundRequest = z.strictObject({
   orderId: Id,
   amount: Amount,
+  currency: CurrencyCode.optional().meta({
+    description: "Else the named tender's, or the order's.",
+  }),
   tenderId: Id.optional().meta({ description: 'That tender only, unless spillOver is true.' }),
   spillOver: z.boolean().default(false),
   reason: Text.nullable().default(null),
@@ -51,6 +55,15 @@ export const RefundAnswer = z
         state: z.enum(PART_STATES),
         reference: z.string().nullable(),
         failureCode: z.string().nullable(),
+        conversion: z
+          .object({
+            rate: z.string(),
+            from: z.string(),
+            fromCurrency: z.string(),
+            to: z.string(),
+            toCurrency: z.string(),
+          })
+          .nullable(),
       }),
     ),
     createdAt: z.string(),
@@ -66,12 +79,11 @@ async function startRefund(
   const order = await lockOrder(tx, { merchantId, id: orderId }, 'orderId');
   const limit = await limitOf(tx, order);
   const named = limit.tenders.find(({ id }) => id === tenderId);
-  const amount = Money.parsePositive(
-    request.amount,
-    named?.amount.currency ?? order.currency,
-    'amount',
-  );
-  const parts = planRefund(limit, { amount, tenderId, spillOver }).map(newPart);
+  const currency = request.currency
+    ? await getCurrency(tx, merchantId, request.currency, 'currency')
+    : (named?.amount ?? order).currency;
+  const amount = Money.parsePositive(request.amount, currency, 'amount');
+  const parts = planRefund(limit, { amount, tenderId, spillOver }, order).map(newPart);
   return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason }, parts)).id;
 }
 

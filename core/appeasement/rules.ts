@@ -1,6 +1,9 @@
 /** The default rules for an appeasement, and who pays each of its lines. */
 import { isPoints } from '../currency.ts';
+import type { Money } from '../money.ts';
 import type { Order } from '../order.ts';
+import { convert, type Rate } from '../rates.ts';
+import type { RefundPart } from '../refund.ts';
 import type { RefundLimit } from '../refund-limit.ts';
 import { type PlannedPart, routeBackTo } from '../refund-plan.ts';
 import { invalid, notFound } from '../refusal.ts';
@@ -51,18 +54,20 @@ export function refundTypeFor(tender: Tender): RefundType {
   return (!isExternalOnly(tender) && refundTypeOf(tender.type)) || 'externalRefund';
 }
 
-/** Whether the tender's money may go to the customer's store credit instead. */
-export function allowsStoreCredit(order: Order, tender: Tender): boolean {
+/** Whether the tender's money may go to the customer's store credit or points instead. */
+export function allowsOtherAccount(order: Order, tender: Tender): boolean {
   return order.customerId !== null && !isExternalOnly(tender) && !isPoints(tender.amount.currency);
 }
 
 export interface PayingOrder {
   order: Order;
   limit: RefundLimit;
+  /** The rate at which its money can be paid back in points, if there is no doubt which that is. */
+  pointsRate?: Rate | undefined;
 }
 
 /** A part to be, whose account may yet have to be opened. */
-export type Payout = PlannedPart & { toCustomer?: 'storeCredit' };
+export type Payout = PlannedPart & { toCustomer?: 'storeCredit' | 'points' };
 
 export interface PayoutOptions {
   /** Another system has paid the line already. */
@@ -100,8 +105,35 @@ export function planPayout(paying: PayingOrder | null, line: Line, options: Payo
   const toItself = INTERNAL_TYPES[refundType] === tender.type;
   checkDestination(paying.order, tender, refundType, toItself, at);
   if (paid || options.allOutside || line.settledOutside) return external;
-  if (!toItself) return { ...external, route: 'account', toCustomer: 'storeCredit' };
+  if (!toItself && refundType === 'storeCredit')
+    return { ...external, route: 'account', toCustomer: 'storeCredit' };
+  if (!toItself)
+    return {
+      ...external,
+      route: 'account',
+      toCustomer: 'points',
+      conversion: inPoints(paying, amount, at),
+    };
   return { ...external, route: routeBackTo(tender), accountId: tender.accountId };
+}
+
+function inPoints(
+  { pointsRate: rate }: PayingOrder,
+  from: Money,
+  at: string,
+): RefundPart['conversion'] {
+  if (!rate) {
+    const message = `Paying ${from.currency.code} back in points needs a rate on the order, or exactly one rate from ${from.currency.code}.`;
+    throw invalid('invalid_refund_type', message, `${at}.refundType`);
+  }
+  const to = convert(from, rate, 'refunded');
+  if (to.isZero())
+    throw invalid(
+      'amount_too_small',
+      `${from.describe()} is too little to pay in points.`,
+      `${at}.amount`,
+    );
+  return { rate: rate.value, from, to };
 }
 
 export function sourceOf(
@@ -144,9 +176,9 @@ function checkDestination(
       : `A payment by ${tender.type}`;
     throw refuse(`${what} can only have an externalRefund.`);
   }
-  if (toItself || (type === 'storeCredit' && allowsStoreCredit(order, tender))) return;
-  if (type === 'storeCredit' && order.customerId === null) {
-    throw refuse('The order has no registered customer to give store credit to.');
-  }
+  const toCustomer = type === 'storeCredit' || type === 'customCurrencyPaymentGroup';
+  if (toItself || (toCustomer && allowsOtherAccount(order, tender))) return;
+  if (toCustomer && order.customerId === null)
+    throw refuse('The order has no registered customer to give store credit or points to.');
   throw refuse(`A ${tender.type} payment group cannot have a ${type} refund.`);
 }

@@ -18,6 +18,8 @@ export type LineView = WithProperties<
     state: LineState;
     paidBy: 'tenderflow' | 'external' | null;
     awaitingCapture: boolean;
+    /** For money that is paid back in points. */
+    paidAs: { amount: LosslessNumber; currencyCode: string; exchangeRate: string } | null;
   }
 >;
 
@@ -58,6 +60,13 @@ function lineView(line: Line, { properties }: Vocabulary): LineView {
     transactionNumber: details.transactionNumber ?? part?.reference ?? null,
     paidBy: part && (part.route === 'external' ? 'external' : 'tenderflow'),
     awaitingCapture: part?.state === 'awaitingCapture',
+    paidAs: part?.conversion
+      ? {
+          amount: jsonNumber(part.conversion.to),
+          currencyCode: part.conversion.to.currency.code,
+          exchangeRate: part.conversion.rate,
+        }
+      : null,
     failureCode: part?.failureCode ?? null,
     ...showProperties(definedOn(properties, itemTypeOf(refundType)), line.properties),
   };

@@ -25,6 +25,10 @@ create table sites (
   url text,
   active boolean not null,
   remorse_period_seconds integer not null check (remorse_period_seconds >= 0),
+  allow_alternate_currency boolean not null,
+  secondary_currency text,
+  pay_shipping_in_secondary_currency boolean not null,
+  pay_tax_in_secondary_currency boolean not null,
   primary key (merchant_id, id)
 );
 
@@ -43,6 +47,14 @@ create table points_currencies (
   primary key (merchant_id, code)
 );
 create unique index on points_currencies (merchant_id, upper(code));
+
+create table exchange_rates (
+  merchant_id text not null references merchants,
+  source text not null,
+  target text not null,
+  rate jsonb not null,
+  primary key (merchant_id, source, target)
+);
 
 create table customers (
   merchant_id text not null references merchants,

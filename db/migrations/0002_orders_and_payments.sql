@@ -30,14 +30,21 @@ create table orders (
   id text not null,
   site_id text not null,
   customer_id text,
-  state text not null check (state in ('draft', 'submitted', 'fulfilled', 'closed', 'canceled')),
+  state text not null
+    check (state in ('draft', 'quoted', 'submitted', 'amending', 'fulfilled', 'closed', 'canceled')),
   currency text not null,
   digits smallint not null,
   lines jsonb not null,
   shipping minor_units not null check (shipping >= 0),
   tax minor_units not null check (tax >= 0),
   discount minor_units not null check (discount >= 0),
+  mixing jsonb not null,
+  rate jsonb,
+  secondary jsonb,
+  -- These three follow from the columns above, and are kept for searches.
   total minor_units not null,
+  money_only minor_units not null,
+  minor_rate numeric,
   hold jsonb,
   shipping_address jsonb,
   submitted_at timestamptz,
@@ -229,10 +236,12 @@ create table refund_parts (
   attempt integer not null,
   reference text,
   failure_code text,
+  conversion jsonb,
+  undoes boolean not null,
   primary key (merchant_id, id),
   foreign key (merchant_id, refund_id) references refunds,
   foreign key (merchant_id, order_id, tender_id) references tenders,
-  foreign key (merchant_id, account_id, currency) references accounts (merchant_id, id, currency),
+  foreign key (merchant_id, account_id) references accounts,
   check ((route = 'account') = (account_id is not null))
 );
 create index on refund_parts (merchant_id, refund_id);

@@ -1,10 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { dueInEach } from '../../core/due.ts';
+import { Money } from '../../core/money.ts';
 import { inState } from '../../core/payment.ts';
 import { planTenders, withCapture } from '../../core/payment-plan.ts';
-import { cents, tender, usd } from '../support/money.ts';
+import { cents, tender, USD, usd } from '../support/money.ts';
 
+const plan = (due, offers, partial) => planTenders(dueInEach([due]), [USD], offers, partial);
 const offer = (requested, available) => ({
+  currency: USD,
   requested: requested && usd(requested),
   available: available && usd(available),
 });
@@ -28,24 +32,28 @@ test.each([
   ],
   ['nothing at all, even if partial', [offer(null, '0')], true, 'short'],
 ])('100 due and %s', (_, offers, partial, expected) => {
-  const { amounts, fallsShort } = planTenders(usd(100), offers, partial);
+  const { amounts, fallsShort } = plan(usd(100), offers, partial);
   expect(fallsShort ? 'short' : amounts.join(' ')).toBe(expected);
 });
 
 test('a plan that goes ahead takes exactly what is due, and nothing that is not there', () => {
   const amount = fc.integer({ min: 1, max: 100 }).map(cents);
   const offers = fc.array(
-    fc.record({ requested: fc.option(amount, { freq: 2 }), available: fc.option(amount) }),
+    fc.record({
+      currency: fc.constant(USD),
+      requested: fc.option(amount, { freq: 2 }),
+      available: fc.option(amount),
+    }),
     { maxLength: 3 },
   );
   fc.assert(
     fc.property(fc.integer({ min: 300, max: 400 }).map(cents), offers, (due, some) => {
       const list = [...some, offer(null, null)];
-      const plan = planTenders(due, list, false);
-      fc.pre(!plan.fallsShort);
-      expect(plan.total).toEqual(due);
+      const { amounts, fallsShort } = plan(due, list, false);
+      fc.pre(!fallsShort);
+      expect(Money.sum(amounts, USD)).toEqual(due);
       expect(
-        list.filter(({ available }, at) => available && plan.amounts[at].exceeds(available)),
+        list.filter(({ available }, at) => available && amounts[at].exceeds(available)),
       ).toEqual([]);
     }),
   );

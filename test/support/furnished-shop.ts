@@ -11,6 +11,7 @@ export async function furnish(shop) {
   const customer = await shop.customer({ firstName: SECRET });
   await succeeded(shop.put('/v1/sites/outlet', { name: SECRET }));
   await succeeded(shop.put('/v1/currencies/stars', { digits: 1 }));
+  await succeeded(shop.put('/v1/exchange-rates/USD/stars', { rate: 2 }));
   await shop.endpoint('result');
   const account = await shop.account('giftCard', '10', { customerId: customer });
   const paid = await shop.paidOrder('100', [card('tok_first_refund_fails')], {
@@ -228,6 +229,22 @@ export function attemptsOn(ids, stack) {
       },
     }),
     createShopperToken: at(ids.customer),
+    ...Object.fromEntries(
+      ['agent', 'store', 'merchant'].map((api) => [
+        `${api}CalculateRemainingBalance`,
+        { body: { orderId } },
+      ]),
+    ),
+    listExchangeRates: own(),
+    adminListExchangeRates: own(),
+    getClientConfiguration: own(),
+    putClientConfiguration: own({ body: { createOrderForLoggedInAtCheckout: true } }),
+    adminCreateCurrency: own({ body: { currencyCode: 'stars' } }),
+    adminSetExchangeRate: own({
+      body: { sourceCurrency: 'USD', targetCurrency: 'stars', exchangeRate: 3 },
+    }),
+    putExchangeRate: own({ ...at('USD', 'stars'), body: { rate: 4 } }),
+    deleteExchangeRate: own(at('USD', 'stars')),
     ...onBoth('agent'),
     ...onBoth('admin'),
     ...returns('store'),

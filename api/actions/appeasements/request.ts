@@ -40,6 +40,7 @@ export const LineRequest = z.looseObject({
   paidBy: echoed,
   failureCode: echoed,
   awaitingCapture: echoed,
+  paidAs: echoed,
 });
 export type LineRequest = z.infer<typeof LineRequest>;
 

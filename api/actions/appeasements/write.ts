@@ -12,6 +12,7 @@ import { saveAppeasement } from '../../../db/appeasements/progress.ts';
 import { claimId, lockAppeasement } from '../../../db/appeasements/records.ts';
 import type { Tx } from '../../../db/database.ts';
 import { getSettings } from '../../../db/merchants.ts';
+import { pointsRateOf } from '../../../db/mixed-orders.ts';
 import { lockOrder } from '../../../db/orders.ts';
 import { addParts, changeParts, newPart, openRefund } from '../../../db/refund-path.ts';
 import { findRefund, limitOf } from '../../../db/refunds.ts';
@@ -172,7 +173,7 @@ async function lockPaying(
 ): Promise<PayingOrder | null> {
   if (!id) return null;
   const order = await lockOrder(tx, { merchantId, id }, 'orderId');
-  return { order, limit: await limitOf(tx, order) };
+  return { order, limit: await limitOf(tx, order), pointsRate: await pointsRateOf(tx, order) };
 }
 
 /** The Admin API brings in history too, so it may name a site or an order that has been closed. */
@@ -235,6 +236,11 @@ async function partFor(
     merchantId: appeasement.merchantId,
     id: required(appeasement.customerId, 'customer'),
   };
-  const account = await accountOfCustomer(tx, customer, toCustomer, planned.amount.currency);
+  const account = await accountOfCustomer(
+    tx,
+    customer,
+    toCustomer,
+    (planned.conversion?.to ?? planned.amount).currency,
+  );
   return newPart({ ...planned, accountId: account.id });
 }

@@ -1,4 +1,5 @@
 import type { Order } from '../../../core/order.ts';
+import { isUnplaced } from '../../../core/order.ts';
 import { invalid, notFound } from '../../../core/refusal.ts';
 import { payoutsFor, type Standing, withinLimit } from '../../../core/returns/payouts.ts';
 import { hasStarted, type Return } from '../../../core/returns/return.ts';
@@ -63,7 +64,7 @@ export async function draftReturn(
 ): Promise<Return> {
   const order = await getOrder(db, { merchantId: requester.merchantId, id: input.orderId });
   checkOwner(requester, order, 'order');
-  if (order.state === 'draft' || order.state === 'canceled') {
+  if (isUnplaced(order) || order.state === 'canceled') {
     throw invalid('order_not_returnable', `The order is ${order.state}.`, 'orderId');
   }
   const standing = await standingOf(db, order);

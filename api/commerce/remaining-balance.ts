@@ -1,0 +1,150 @@
+import { z } from 'zod';
+import { isPoints } from '../../core/currency.ts';
+import { checkFits, dueOn } from '../../core/due.ts';
+import { jsonNumber } from '../../core/json.ts';
+import { Money } from '../../core/money.ts';
+import { alternateCurrencyOf, moneyOnlyOf } from '../../core/order.ts';
+import { conflict, invalid, notFound } from '../../core/refusal.ts';
+import { type Tender, uncaptured } from '../../core/tender.ts';
+import type { Db } from '../../db/connection.ts';
+import { getCurrency } from '../../db/currencies.ts';
+import { claimsOn } from '../../db/due.ts';
+import { payableIn } from '../../db/mixed-orders.ts';
+import { vendorStateOf } from '../../db/order-state.ts';
+import { getOrder } from '../../db/orders.ts';
+import { tendersOfOrder } from '../../db/tenders.ts';
+import { keyWith } from '../http/access.ts';
+import { type Access, ok, type Principal, type Route, route } from '../http/route.ts';
+import { Amount, CurrencyCode, Id } from '../http/schemas.ts';
+import { shopper, staff } from './access.ts';
+import { PAYMENT_STATES, paymentMethodOf } from './order-view.ts';
+import { Links, links, NumberAnswer } from './shapes.ts';
+
+const OPEN_STATES = ['BEING_AMENDED', 'INCOMPLETE', 'PENDING_PAYMENT', 'QUOTED'];
+
+const Question = z.strictObject({
+  orderId: Id,
+  amount: Amount.nullish(),
+  alternateCurrencyAmount: Amount.nullish(),
+  alternateCurrencyCode: z.union([CurrencyCode, z.literal('')]).nullish(),
+});
+
+const Balance = z.object({
+  orderId: z.string(),
+  state: z.string(),
+  currencyCode: z.string(),
+  alternateCurrencyCode: z.string(),
+  exchangeRate: z.string().nullable(),
+  amount: NumberAnswer,
+  alternateCurrencyAmount: NumberAnswer,
+  amountRemaining: z.string(),
+  alternateCurrencyAmountRemaining: z.string(),
+  alternateAmountRemaining: z
+    .string()
+    .meta({ description: "The same, under the vendor's other name." }),
+  minimumMonetaryCurrencyAmountRemaining: z.string(),
+  payShippingInSecondaryCurrency: z.boolean(),
+  payTaxInSecondaryCurrency: z.boolean(),
+  secondaryCurrencyShippingAmount: NumberAnswer.nullable(),
+  secondaryCurrencyTaxAmount: NumberAnswer.nullable(),
+  payments: z.array(z.looseObject({ paymentGroupId: z.string() })),
+});
+
+/** The vendor prints "20.0" and "746.0": no trailing zeros, but always one decimal. */
+function printed(amount: Money): string {
+  const [whole, fraction = ''] = amount.toString().split('.');
+  return `${whole}.${fraction.replace(/0+$/, '') || '0'}`;
+}
+
+function paymentOf(tender: Tender): { paymentGroupId: string } {
+  const details = {
+    amount: jsonNumber(tender.amount),
+    amountAuthorized: jsonNumber(tender.captured.plus(uncaptured(tender))),
+    currencyCode: tender.amount.currency.code,
+    paymentMethod: paymentMethodOf(tender),
+    paymentState: PAYMENT_STATES[tender.state],
+    type: tender.type === 'points' ? 'loyaltyPoints' : tender.type,
+    isAmountRemaining: tender.requested === null,
+  };
+  return { paymentGroupId: tender.id, ...details };
+}
+
+async function remainingBalance(
+  db: Db,
+  { merchantId, customerId }: Principal,
+  question: z.infer<typeof Question>,
+): Promise<z.infer<typeof Balance>> {
+  const stored = await getOrder(db, { merchantId, id: question.orderId }, 'orderId');
+  if (customerId && stored.customerId !== customerId) throw notFound('order', stored.id, 'orderId');
+  const state = await vendorStateOf(db, stored);
+  if (!OPEN_STATES.includes(state))
+    throw conflict(
+      'order_not_payable',
+      `The order is ${state}; it must be ${OPEN_STATES.join(', ')}.`,
+    );
+  if (!stored.mixing.allowAlternateCurrency)
+    throw conflict(
+      'alternate_currency_not_allowed',
+      'The order does not have allowAlternateCurrency.',
+    );
+  const field = 'alternateCurrencyCode';
+  const code = question.alternateCurrencyCode;
+  const other = code ? await getCurrency(db, merchantId, code, field) : alternateCurrencyOf(stored);
+  if (!other || other.code === stored.currency.code)
+    throw invalid('currency_mismatch', `${field} must name the order's other currency.`, field);
+  const tenders = await tendersOfOrder(db, stored);
+  const order = await payableIn(db, stored, tenders, other, field);
+  const amount = Money.parse(question.amount ?? '0', order.currency, 'amount');
+  const alternate = Money.parse(
+    question.alternateCurrencyAmount ?? '0',
+    other,
+    'alternateCurrencyAmount',
+  );
+  const claims = await claimsOn(db, order, tenders);
+  const due = dueOn(order, claims);
+  checkFits(due, [amount, alternate], order.currency);
+  const money = isPoints(other) ? order.currency : other;
+  const moneyOnly = moneyOnlyOf(order).minus(Money.sumIn([...claims, amount, alternate], money));
+  const inOther = printed(due(other, [amount, alternate]));
+  const { secondary, mixing } = order;
+  return {
+    orderId: order.id,
+    state,
+    currencyCode: order.currency.code,
+    alternateCurrencyCode: other.code,
+    exchangeRate: order.rate?.value ?? null,
+    amount: jsonNumber(amount),
+    alternateCurrencyAmount: jsonNumber(alternate),
+    amountRemaining: printed(due(order.currency, [amount, alternate])),
+    alternateCurrencyAmountRemaining: inOther,
+    alternateAmountRemaining: inOther,
+    minimumMonetaryCurrencyAmountRemaining: printed(moneyOnly.atLeastZero()),
+    payShippingInSecondaryCurrency: mixing.payShippingInSecondaryCurrency,
+    payTaxInSecondaryCurrency: mixing.payTaxInSecondaryCurrency,
+    secondaryCurrencyShippingAmount: secondary && jsonNumber(secondary.shipping),
+    secondaryCurrencyTaxAmount: secondary && jsonNumber(secondary.tax),
+    payments: tenders.map(paymentOf),
+  };
+}
+
+function routeAt(prefix: string, name: string, access: Access<Principal>): Route {
+  return route({
+    method: 'POST',
+    path: `${prefix}/v1/payment/calculateRemainingBalance`,
+    name: `${name}CalculateRemainingBalance`,
+    summary: 'See what these amounts would leave to pay, in points and in money',
+    access,
+    body: Question,
+    answer: Balance.extend({ links: Links }),
+    async handle({ caller, body, database, url }) {
+      const balance = await database.snapshot((db) => remainingBalance(db, caller, body));
+      return ok({ ...balance, links: links(url) });
+    },
+  });
+}
+
+export const remainingBalanceRoutes = {
+  agent: routeAt('/ccagent', 'agent', staff('agent')),
+  store: routeAt('/ccstore', 'store', shopper),
+  merchant: routeAt('', 'merchant', keyWith('read')),
+};

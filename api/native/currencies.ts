@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import type { Rate } from '../../core/rates.ts';
+import { getCurrency } from '../../db/currencies.ts';
+import { deleteRate, listRates } from '../../db/rates.ts';
+import { putPoints, putRate, RateRequest } from '../actions/currencies.ts';
+import { keyWith } from '../http/access.ts';
+import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
+import { CurrencyCode, parseWith, Whole } from '../http/schemas.ts';
+import { PageOf } from './lists.ts';
+
+const RateAnswer = z
+  .object({ source: z.string(), target: z.string(), rate: z.string() })
+  .meta({ id: 'ExchangeRate' });
+
+function rateView({ source, target, value }: Rate): z.infer<typeof RateAnswer> {
+  return { source: source.code, target: target.code, rate: value };
+}
+
+export const currencyRoutes: Route[] = [
+  route({
+    method: 'PUT',
+    path: '/v1/currencies/{code}',
+    name: 'putPointsCurrency',
+    summary: 'Define a points currency',
+    access: keyWith('settings'),
+    body: z.strictObject({ digits: Whole(0, 8).default(0) }),
+    answer: z.object({ code: z.string(), digits: z.int() }),
+    async handle({ caller, params, body: { digits }, database }) {
+      const code = parseWith(CurrencyCode, params.code, ['code']);
+      return ok(await putPoints(database, caller.merchantId, { code, digits }));
+    },
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/exchange-rates/{source}/{target}',
+    name: 'putExchangeRate',
+    summary: 'Set the rate at which an order in the source currency is paid in the target',
+    access: keyWith('settings'),
+    audited: true,
+    body: RateRequest,
+    answer: RateAnswer,
+    async handle({ caller: { merchantId }, params, body, commit }) {
+      await commit((tx) => putRate(tx, merchantId, { ...params, value: body.rate }));
+      return ok({ ...params, ...body });
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/exchange-rates',
+    name: 'listExchangeRates',
+    summary: 'List exchange rates',
+    access: keyWith('read'),
+    answer: PageOf(RateAnswer),
+    handle: async ({ caller: { merchantId }, database }) =>
+      ok({ data: (await listRates(database, { merchantId })).map(rateView), nextCursor: null }),
+  }),
+  route({
+    method: 'DELETE',
+    path: '/v1/exchange-rates/{source}/{target}',
+    name: 'deleteExchangeRate',
+    summary: 'Withdraw a rate. Orders that have it keep it',
+    access: keyWith('settings'),
+    audited: true,
+    async handle({ caller: { merchantId }, params, commit }) {
+      await commit(async (tx) => {
+        const source = await getCurrency(tx, merchantId, params.source, 'source');
+        await deleteRate(
+          tx,
+          merchantId,
+          source,
+          await getCurrency(tx, merchantId, params.target, 'target'),
+        );
+      });
+      return NO_CONTENT;
+    },
+  }),
+];
