@@ -16,6 +16,7 @@ import { captureEntries } from '../core/posting.ts';
 import type { Ref } from '../core/processes.ts';
 import { type Tender, uncaptured, withCaptured } from '../core/tender.ts';
 import { lockAccounts } from '../db/accounts.ts';
+import { raise } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { newId } from '../db/ids.ts';
 import { endHold, hold, post } from '../db/ledger.ts';
@@ -23,7 +24,7 @@ import { operationsOfTender } from '../db/operations.ts';
 import { getOrder, orderOf, setHold } from '../db/orders.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
 import { decideAwaitingParts, undoCaptured } from '../db/refund-path.ts';
-import { endClaim } from '../db/sources.ts';
+import { endClaim, settleSource } from '../db/sources.ts';
 import type { Context } from './context.ts';
 import { type Answer, operationFor, workWithProcessor } from './processor-call.ts';
 
@@ -99,25 +100,35 @@ export async function captureCard(
       );
       if (typeof next === 'string') return next;
       const { payType, siteId, country } = operations[0]?.details ?? {};
+      // A card that was given on the processor's page has a token only since its first authorization.
+      const card = {
+        ...tender,
+        sealedToken: tender.sealedToken ?? operations[0]?.sealedToken ?? null,
+      };
       const details = { payType, siteId, country, serves: captureId };
-      return operationFor(tx, next, tender, { process: 'payment', ownerId: ref.id, details });
+      return operationFor(tx, next, card, { process: 'payment', ownerId: ref.id, details });
     },
   });
 }
 
-/** The time that a payment could wait is up: a deferred one is captured, and any other expires. */
-export async function endWait({ database }: Context, ref: Ref): Promise<void> {
-  await database.transaction(async (tx) => {
+/**
+ * The time that a payment could wait is up: a deferred one is captured, and any other expires.
+ * False if a hold on the order puts off the capture.
+ */
+export async function endWait({ database }: Context, ref: Ref): Promise<boolean> {
+  return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
-    const { state } = await getOrder(tx, orderOf(payment));
+    const { state, hold: orderHold } = await getOrder(tx, orderOf(payment));
     const due =
       payment.options.captureAt !== undefined && !payment.stopping && state !== 'canceled';
+    if (due && orderHold) return false;
     const everything = { id: newId('cap'), amount: null, final: true };
     await savePayment(
       tx,
       payment,
       due ? withCapture(payment, everything) : stopped(payment, failure('authorization_expired')),
     );
+    return true;
   });
 }
 
@@ -145,13 +156,18 @@ export async function bookCapture(
     // A manual payment ends by way of giving back, even if that turns out to be nothing.
     const complete = succeeded && payment.capture === 'automatic';
     for (const tender of complete ? next.tenders : tenders) {
-      await endClaim(tx, tender, tender.captured.isPositive() ? 'consumed' : 'chargeable');
+      await (complete ? settleSource(tx, tender) : endClaim(tx, tender, 'consumed'));
     }
     await savePayment(tx, payment, complete ? ended(next) : next);
     if (succeeded) await decideAwaitingParts(tx, orderOf(payment));
     else {
       const captured = taken.map(({ tender, amount }) => ({ tenderId: tender.id, amount }));
       await undoCaptured(tx, payment, captured);
+      if (payment.options.captureAt) {
+        const { merchantId, id: subjectId, orderId } = payment;
+        const message = `The deferred capture of ${subjectId} was refused.`;
+        await raise(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
+      }
     }
     tx.touch(payment.id);
     return complete;

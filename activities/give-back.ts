@@ -9,7 +9,7 @@ import { endHold } from '../db/ledger.ts';
 import { orderOf } from '../db/orders.ts';
 import { lockPayment, requestCancel, savePayment, withdrawValidation } from '../db/payments.ts';
 import { decideAwaitingParts, undoCaptured } from '../db/refund-path.ts';
-import { endClaim } from '../db/sources.ts';
+import { settleSource } from '../db/sources.ts';
 import type { Context } from './context.ts';
 
 export async function stopPayment(
@@ -34,7 +34,7 @@ export async function releaseTenders({ database }: Context, ref: Ref): Promise<b
     for (const tender of payment.tenders.toSorted((a, b) =>
       `${a.sourceId}`.localeCompare(`${b.sourceId}`),
     )) {
-      await endClaim(tx, tender, 'chargeable');
+      await settleSource(tx, tender);
     }
     const held = payment.tenders.filter(
       ({ accountId, state }) => accountId && state === 'authorized',

@@ -111,8 +111,7 @@ async function follow(tx: Tx, payment: Payment, operation: Operation): Promise<P
   const tender = tenderOf(payment, required(operation.tenderId, 'tender'));
   const { state, reference, actionUrl, code, hold: holdCode } = operation;
   if (holdCode) await setHold(tx, orderOf(payment), { code: holdCode, responseCode: code ?? 'SU' });
-  if (state === 'approved' || state === 'declined')
-    await endClaim(tx, tender, state === 'approved' ? 'consumed' : 'failed');
+  if (state === 'declined') await endClaim(tx, tender, 'failed');
   const next = {
     approved: () =>
       withTenders(inState(payment, 'processing'), [

@@ -23,7 +23,7 @@ export async function advancePlan(
     if (plan.nextAt && plan.nextAt <= now) {
       const due = plan;
       // The source may have been detached, or the order closed. That is a failed try like any other.
-      plan = await chargePlan(tx, due).then(
+      plan = await chargePlan(tx, due, now).then(
         (charged) => withOutcome(tx, charged, now),
         (error: unknown) =>
           error instanceof Refusal ? afterFailure(due, now) : Promise.reject(error),
@@ -34,7 +34,7 @@ export async function advancePlan(
       const message = `Charge ${plan.paid + 1} of ${plan.id} failed ${plan.failures} times, and the plan has stopped.`;
       await raise(tx, {
         merchantId: ref.merchantId,
-        kind: 'planFailed',
+        kind: 'billingFailed',
         subjectId: plan.id,
         orderId: plan.orderId,
         message,

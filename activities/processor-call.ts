@@ -83,9 +83,15 @@ async function send(
   if (ageMs > processor.traits.keyLifetimeMs - KEY_LIFETIME_MARGIN_MS) {
     return { state: 'unknown', cause: 'Not sent: the processor may have forgotten the key.' };
   }
-  return (
-    (await processor[operation.type]?.(request)) ?? { state: 'declined', code: 'not_supported' }
-  );
+  // No customer is there to give a card, or to confirm one, for a charge that the merchant initiates.
+  const unattended: Outcome | undefined = request.subsequent && {
+    state: 'declined',
+    code: 'customer_needed',
+  };
+  if (unattended && request.token === null) return unattended;
+  const outcome = await processor[operation.type]?.(request);
+  if (unattended && outcome?.state === 'requiresAction') return unattended;
+  return outcome ?? { state: 'declined', code: 'not_supported' };
 }
 
 async function requestOf(context: Context, operation: Operation): Promise<ProcessorRequest> {

@@ -17,6 +17,7 @@ export interface Account {
   held: Money;
   /** A gift card can be made inactive, to be activated when it is sold. */
   active: boolean;
+  everActive: boolean;
   expiresAt: Date | null;
   /** Whether a payout may draw on it. */
   cashOut: boolean;

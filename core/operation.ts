@@ -65,11 +65,16 @@ export function isDecided(state: OperationState): boolean {
   return state === 'approved' || state === 'declined';
 }
 
-/** The first decision stands, whether a reply or an event brought it, unless a refund bounces. */
+/**
+ * The first decision stands, whether a reply or an event brought it. The exceptions are the two that
+ * we can put right: a refund that bounces, and an authorization that is approved after all.
+ */
 export function withOutcome(operation: Operation, outcome: Outcome): Operation {
-  const bounces = outcome.state === 'declined' && outcome.bounced && operation.type === 'refund';
-  if (operation.state === 'declined' || (operation.state === 'approved' && !bounces))
-    return operation;
+  const { type, state } = operation;
+  const bounces =
+    type === 'refund' && state === 'approved' && outcome.state === 'declined' && outcome.bounced;
+  const isLate = type === 'authorize' && state === 'declined' && outcome.state === 'approved';
+  if (isDecided(state) && !bounces && !isLate) return operation;
   switch (outcome.state) {
     case 'approved':
       return { ...operation, state: 'approved', reference: outcome.reference };
@@ -85,4 +90,10 @@ export function withOutcome(operation: Operation, outcome: Outcome): Operation {
     case 'unknown':
       return outcome.reference ? { ...operation, reference: outcome.reference } : operation;
   }
+}
+
+/** An authorization that lapses or is reversed is reported as declined, which is no contradiction. */
+export function contradicts({ type, state }: Operation, outcome: Outcome): boolean {
+  const movesMoney = type !== 'authorize' && type !== 'tokenize';
+  return movesMoney && isDecided(state) && isDecided(outcome.state) && state !== outcome.state;
 }

@@ -26,7 +26,7 @@ type Row = Stored<Account, 'balance' | 'held' | 'unbooked'>;
 export async function selectAccounts(db: Db, condition: Sql): Promise<Account[]> {
   const rows = await db.rows<Row>(sql`
     select merchant_id, id, type, customer_id, last_four, currency, digits, balance, held,
-      unbooked, active, cash_out, expires_at, created_at
+      unbooked, active, ever_active, cash_out, expires_at, created_at
     from accounts where ${condition}`);
   return rows.map((row) => ({
     ...row,
@@ -52,6 +52,7 @@ export async function openAccount(tx: Tx, account: NewAccount): Promise<Ref> {
       active: true,
       cashOut: false,
       ...account,
+      everActive: account.active ?? true,
       id,
       ...currency,
       unbooked: 0,
@@ -81,7 +82,7 @@ export async function changeAccount(
   changes: Partial<Pick<Account, 'active' | 'cashOut' | 'expiresAt'>>,
 ): Promise<void> {
   await tx.run(
-    sql`update accounts set ${assign({ id: ref.id, ...changes })} where ${identifies(ref)}`,
+    sql`update accounts set ${assign({ id: ref.id, ...changes, ...(changes.active && { everActive: true }) })} where ${identifies(ref)}`,
   );
 }
 

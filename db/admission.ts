@@ -58,7 +58,8 @@ export async function admitPayment(
   application: Application,
 ): Promise<string> {
   const { merchantId, currency, state } = stored;
-  if (state === 'closed' || state === 'canceled')
+  // Instalments outlast the order's shipping.
+  if (state === 'canceled' || (state === 'closed' && !application.options.subsequent))
     throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
   const { offers, ...terms } = application;
   const sources = await lockSources(tx, merchantId, offers);

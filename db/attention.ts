@@ -7,13 +7,14 @@ import { assign, identifies, insertInto, matching, type PageRequest, paged, sql 
 
 export const ATTENTION_KINDS = [
   'outcomeUnknown',
+  'outcomeContradicted',
   'reversalFailed',
   'refundFailed',
   'refundOverdue',
   'returnShortfall',
   'eventUndelivered',
-  'planFailed',
-  'lateFunds',
+  'billingFailed',
+  'fundsUnused',
 ] as const;
 
 /** Something that no workflow can put right, and a person has to look at. */

@@ -1,4 +1,10 @@
-import { isDecided, type Operation, type Outcome, withOutcome } from '../core/operation.ts';
+import {
+  contradicts,
+  isDecided,
+  type Operation,
+  type Outcome,
+  withOutcome,
+} from '../core/operation.ts';
 import { type Ref, run, wake } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import type { Tender } from '../core/tender.ts';
@@ -134,6 +140,7 @@ export async function reportOutcome(
   reason: string,
 ): Promise<void> {
   const [before, after] = await recordOutcome(tx, vault, ref, outcome);
+  if (contradicts(after, outcome)) await listContradiction(tx, after, outcome);
   if (after.state === before.state) return;
   const { merchantId, process, ownerId: id, type, state } = after;
   const owner = { merchantId, id };
@@ -145,10 +152,17 @@ export async function reportOutcome(
   );
   const gaveUp =
     process === 'payment' &&
-    (await operationsOfOwner(tx, owner)).some((other) => other.type === 'reverse');
+    (before.state === 'declined' ||
+      (await operationsOfOwner(tx, owner)).some((other) => other.type === 'reverse'));
   if (gaveUp && (type === 'reverse' || (type === 'authorize' && state === 'approved')))
     await tx.tell(run('reversal', owner, reason));
   if (process === 'source' && state === 'approved') await listLateFunds(tx, after);
+}
+
+async function listContradiction(tx: Tx, operation: Operation, outcome: Outcome): Promise<void> {
+  const { merchantId, id: subjectId, orderId, type, amount, ownerId, state } = operation;
+  const message = `The ${type} of ${amount.describe()} for ${ownerId} is booked as ${state}, and the processor now says ${outcome.state}.`;
+  await raise(tx, { merchantId, kind: 'outcomeContradicted', subjectId, orderId, message });
 }
 
 async function listLateFunds(
@@ -160,5 +174,5 @@ async function listLateFunds(
   );
   if (!cancelled || details.source?.flow !== 'receiver') return;
   const message = `${amount.describe()} arrived for ${id} after it had been cancelled.`;
-  await raise(tx, { merchantId, kind: 'lateFunds', subjectId: id, orderId: null, message });
+  await raise(tx, { merchantId, kind: 'fundsUnused', subjectId: id, orderId: null, message });
 }

@@ -1,13 +1,16 @@
 import { Money } from '../core/money.ts';
-import type { Order } from '../core/order.ts';
+import { type Order, totalOf } from '../core/order.ts';
+import { hasEnded } from '../core/payment.ts';
 import { afterSuccess, endedAs, type Plan } from '../core/plan.ts';
 import type { Ref } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
+import { DAY_MS, later } from '../core/time.ts';
 import { admitPayment } from './admission.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { dueOf } from './due.ts';
 import { getOrder, insertOrder, lockOrder, lockOrderOf, orderOf } from './orders.ts';
+import { paymentsOfOrder } from './payments.ts';
 import {
   document,
   fromDocument,
@@ -63,15 +66,19 @@ export async function savePlan(
 }
 
 /** Starts the payment for the charge that is due. Throws a refusal if the source or order forbids it. */
-export async function chargePlan(tx: Tx, plan: Plan): Promise<Plan> {
+export async function chargePlan(tx: Tx, plan: Plan, now: Date = tx.now): Promise<Plan> {
   const first = await getOrder(tx, orderOf(plan));
   if (first.state === 'canceled') return endedAs(plan, 'canceled');
   const order =
     plan.kind === 'membership' && plan.paid > 0 ? await renewal(tx, plan, first) : first;
   const due = (await dueOf(tx, order))(order.currency);
+  const instalment = plan.amounts[plan.paid] ?? totalOf(order);
+  // A payment in flight may yet fail, so it neither stands for this charge nor lessens it.
+  const unsure = instalment.exceeds(due) && !(await paymentsOfOrder(tx, order)).every(hasEnded);
+  if (plan.paid > 0 && (unsure || order.hold)) return { ...plan, nextAt: later(now, DAY_MS) };
   // It has been paid in some other way.
   if (due.isZero()) return afterSuccess(plan);
-  const requested = Money.min(due, plan.amounts[plan.paid] ?? due);
+  const requested = Money.min(due, instalment);
   const cause = plan.kind === 'membership' ? 'membership' : 'billing';
   const paymentId = await admitPayment(tx, order, {
     capture: 'automatic',

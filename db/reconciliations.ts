@@ -12,7 +12,7 @@ const MAX_OPERATIONS = 50_000;
 
 export interface Reconciliation extends Ref {
   processorId: string;
-  report: Report & { from: string | null; to: string | null };
+  report: Report & { from: string; to: string };
   createdAt: Date;
 }
 
@@ -35,13 +35,15 @@ export async function reconcileWith(
     return createdAt && new Date((Math.floor(createdAt.getTime() / DAY_MS) + plus) * DAY_MS);
   };
   const { from = dayOf(0, 0), to = dayOf(-1, 1) ?? tx.now } = period;
-  const others = from
-    ? await selectOperations(
-        tx,
-        sql`${settled} and created_at >= ${from} and created_at < ${to}
-        and id <> all(${named.map(({ id }) => id)}) order by position limit ${MAX_OPERATIONS + 1}`,
-      )
-    : [];
+  // With no period nothing could be missing, and a wrong file would look clean.
+  if (!from)
+    throw invalid('invalid_request', 'The file names none of our operations. Add ?from=.', 'from');
+  if (from >= to) throw invalid('invalid_request', 'from must be before to.', 'from');
+  const others = await selectOperations(
+    tx,
+    sql`${settled} and created_at >= ${from} and created_at < ${to}
+      and id <> all(${named.map(({ id }) => id)}) order by position limit ${MAX_OPERATIONS + 1}`,
+  );
   if (others.length > MAX_OPERATIONS)
     throw invalid(
       'invalid_request',
@@ -49,8 +51,8 @@ export async function reconcileWith(
       'from',
     );
   const report = {
-    from: from?.toISOString() ?? null,
-    to: from ? to.toISOString() : null,
+    from: from.toISOString(),
+    to: to.toISOString(),
     ...reconcile(rows, [...named, ...others]),
   };
   const id = newId('rec');

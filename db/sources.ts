@@ -1,8 +1,10 @@
+import type { Money } from '../core/money.ts';
 import type { Ref } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
-import { type Source, sourceInState } from '../core/source.ts';
+import { SOURCE_TYPES, type Source, sourceInState } from '../core/source.ts';
 import type { Tender } from '../core/tender.ts';
 import { sourceView } from '../core/views.ts';
+import { raise } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { publish } from './events.ts';
@@ -90,4 +92,20 @@ export async function endClaim(
     tx,
     state === 'chargeable' ? { ...source, paymentId: null } : sourceInState(source, state),
   );
+}
+
+/** A receiver's money is with us before any payment. What no payment takes has to go back by hand. */
+export async function listUnusedFunds(tx: Tx, source: Source, taken: Money): Promise<void> {
+  const { merchantId, id: subjectId, amount, type } = source;
+  if (SOURCE_TYPES[type].flow !== 'receiver' || !amount.exceeds(taken)) return;
+  const message = `${amount.minus(taken).describe()} arrived for ${subjectId}, and no payment can take it.`;
+  await raise(tx, { merchantId, kind: 'fundsUnused', subjectId, orderId: null, message });
+}
+
+/** Once nothing more will be captured from the tender. */
+export async function settleSource(tx: Tx, tender: Tender): Promise<void> {
+  const { merchantId, sourceId: id, captured } = tender;
+  await endClaim(tx, tender, captured.isPositive() ? 'consumed' : 'chargeable');
+  if (id !== null && captured.isPositive())
+    await listUnusedFunds(tx, await getSource(tx, { merchantId, id }), captured);
 }

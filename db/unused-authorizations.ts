@@ -5,7 +5,7 @@ import type { Tx } from './database.ts';
 import { lockPayment, requestCancel, savePayment } from './payments.ts';
 import { empty, sql } from './sql.ts';
 
-/** Payments that still hold money for a closed or canceled order, apart from the netted pay type. */
+/** Payments that still hold money for a closed or canceled order, apart from the netted pay type and deferred billing. */
 export async function findUnused(
   db: Db,
   { merchantId, payType }: { merchantId?: string; payType?: string | undefined },
@@ -19,7 +19,8 @@ export async function findUnused(
     join orders o on (o.merchant_id, o.id) = (p.merchant_id, p.order_id)
     join merchants m on m.id = p.merchant_id
     where (p.state = 'authorized' and not p.stopping or p.reversal = 'skipped')
-      and o.state in ('closed', 'canceled')
+      and (o.state = 'canceled'
+        or o.state = 'closed' and (p.state <> 'authorized' or not p.options ? 'captureAt'))
       and not exists (${holding} and t.pay_type = m.settings ->> 'nettingPayType')
       ${merchantId ? sql`and p.merchant_id = ${merchantId}` : empty}
       ${payType ? sql`and exists (${holding} and t.pay_type = ${payType})` : empty}

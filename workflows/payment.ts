@@ -7,7 +7,7 @@ import {
   type ValidationInput,
   workflowIdOf,
 } from '../core/processes.ts';
-import { HOUR_MS, SECOND_MS } from '../core/time.ts';
+import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/time.ts';
 import type { delivery } from './delivery.ts';
 import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
 import { books, outside } from './steps.ts';
@@ -66,7 +66,7 @@ async function holdAll(ref: Ref): Promise<boolean> {
 /** An automatic payment has one capture, at once. True if nothing is left to give back. */
 async function captureAsRequested(input: PaymentInput): Promise<boolean> {
   const ref = refOf(input);
-  const expiresAtMs = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
+  let expiresAtMs = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
   for (;;) {
     const next = await watch({
       what: 'a capture',
@@ -76,7 +76,7 @@ async function captureAsRequested(input: PaymentInput): Promise<boolean> {
     });
     if (next === 'finished') return false;
     // Around once more after this, for a capture that was accepted at the last moment.
-    if (next === 'waiting') await books.endWait(ref);
+    if (next === 'waiting') expiresAtMs += (await books.endWait(ref)) ? 0 : DAY_MS;
     else if (await capture(ref, next.captureId, next.cards)) return true;
   }
 }

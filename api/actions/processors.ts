@@ -67,14 +67,15 @@ export async function writeProcessor(
   ]) as Record<string, unknown>;
   // Whoever may change where secrets are sent must know them, or changing a URL would reveal them.
   const moved = kind.urls.some((name) => settings[name] !== before?.settings[name]);
-  const secrets = parseWith(
-    kind.secrets,
-    merged(before && !moved ? secretsOf(vault, before) : {}, givenSecrets),
-    ['secrets'],
+  const kept = Object.entries(before ? secretsOf(vault, before) : {}).filter(
+    ([name]) => !moved || kind.inboundSecrets.includes(name),
   );
+  const secrets = parseWith(kind.secrets, merged(Object.fromEntries(kept), givenSecrets), [
+    'secrets',
+  ]);
   const urlFaults = kind.urls.map((name) => [
     `settings.${name}`,
-    settings[name] && http.secureFaultOf(String(settings[name]), dev),
+    settings[name] !== undefined && http.secureFaultOf(String(settings[name]), dev),
   ]);
   const [field, fault] =
     urlFaults.find(([, why]) => why) ?? kind.faultOf?.(settings, secrets) ?? [];

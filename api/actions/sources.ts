@@ -17,7 +17,6 @@ import { getCustomer } from '../../db/customers.ts';
 import type { Tx } from '../../db/database.ts';
 import { newId } from '../../db/ids.ts';
 import { configOf, getProcessor, processorsFor } from '../../db/processors.ts';
-import type { Vault } from '../../db/secrets.ts';
 import { getSource, lockSource, saveSource } from '../../db/sources.ts';
 import type { Call } from '../http/route.ts';
 import {
@@ -66,7 +65,7 @@ export const SourceRequest = z.looseObject({
 
 export async function createSource(
   tx: Tx,
-  vault: Vault,
+  { vault, http }: Services,
   merchantId: string,
   input: z.infer<typeof SourceRequest>,
 ): Promise<string> {
@@ -89,7 +88,14 @@ export async function createSource(
     direction: 'in',
   });
   const processor =
-    tender === 'customerCredit' ? null : suitable.find((it) => (name ?? it.name) === it.name);
+    tender === 'customerCredit'
+      ? null
+      : suitable.find(
+          (it) =>
+            (name ?? it.name) === it.name &&
+            (token !== undefined ||
+              connectProcessor(configOf(vault, it), http).confirms.includes(flow)),
+        );
   if (processor === undefined)
     throw conflict('no_processor', `No processor can take a ${type} source in ${currency.code}.`, {
       field: 'processor',

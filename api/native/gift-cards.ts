@@ -185,8 +185,9 @@ export const giftCardRoutes: Route[] = [
       const { processor, code, amount } = call.body;
       if (processor) return viaProcessor(call, 'activateGift', processor, call.body);
       return onOwnCard(call, code, async (tx, card) => {
-        if ((await lockAccount(tx, card)).active)
-          throw conflict('gift_card_active', 'The gift card is active already.');
+        const { active, everActive } = await lockAccount(tx, card);
+        if (active) throw conflict('gift_card_active', 'The gift card is active already.');
+        if (everActive) throw conflict('account_inactive', 'The gift card has been blocked.');
         await changeAccount(tx, card, { active: true });
         if (amount !== undefined) await recharge(tx, card, amount);
       });

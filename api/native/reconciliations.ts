@@ -28,8 +28,8 @@ const head = { id: z.string(), processorId: z.string(), createdAt: z.string() };
 const ReconciliationAnswer = z
   .object({
     ...head,
-    from: text,
-    to: text,
+    from: z.string(),
+    to: z.string(),
     matched: Findings,
     different: Findings,
     missing: Findings,

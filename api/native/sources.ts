@@ -1,10 +1,17 @@
 import { z } from 'zod';
+import { Money } from '../../core/money.ts';
 import { type Ref, wake } from '../../core/processes.ts';
 import { notFound } from '../../core/refusal.ts';
 import { checkFree, FLOWS, isWaiting, SOURCE_STATES, sourceInState } from '../../core/source.ts';
 import { sourceView } from '../../core/views.ts';
 import type { Tx } from '../../db/database.ts';
-import { getSource, listSources, lockSource, saveSource } from '../../db/sources.ts';
+import {
+  getSource,
+  listSources,
+  listUnusedFunds,
+  lockSource,
+  saveSource,
+} from '../../db/sources.ts';
 import { attachSource, createSource, SourceRequest } from '../actions/sources.ts';
 import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
@@ -35,7 +42,10 @@ export const SourceAnswer = z
 async function cancel(tx: Tx, ref: Ref): Promise<void> {
   const source = await lockSource(tx, ref);
   if (source.state === 'cancelled') return;
-  if (source.state === 'chargeable') checkFree(source);
+  if (source.state === 'chargeable') {
+    checkFree(source);
+    await listUnusedFunds(tx, source, Money.zero(source.amount.currency));
+  }
   await saveSource(tx, {
     ...sourceInState(source, 'cancelled'),
     customerId: null,
@@ -56,9 +66,10 @@ export const sourceRoutes: Route[] = [
     body: SourceRequest,
     answer: SourceAnswer,
     statuses: [201],
-    async handle({ caller: { merchantId }, body, commit, outcome, vault }) {
-      const id = await commit((tx) => createSource(tx, vault, merchantId, body));
-      const source = await outcome(
+    async handle(call) {
+      const { merchantId } = call.caller;
+      const id = await call.commit((tx) => createSource(tx, call, merchantId, call.body));
+      const source = await call.outcome(
         id,
         (db) => getSource(db, { merchantId, id }),
         (it) => !isWaiting(it) || it.actionUrl !== null,

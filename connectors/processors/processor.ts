@@ -7,6 +7,7 @@ import type {
   OperationType,
   Outcome,
 } from '../../core/operation.ts';
+import type { Flow } from '../../core/source.ts';
 import type { GuardedClient, HttpFailure } from '../http/guarded-client.ts';
 
 export interface ProcessorRequest extends OperationDetails {
@@ -34,6 +35,8 @@ export interface Processor
   extends Record<CardOperation, Send>,
     Partial<Record<Exclude<OperationType, CardOperation>, Send>> {
   traits: Traits;
+  /** The flows of the sources that it can have a customer confirm, and tell us of in time. */
+  confirms: readonly Flow[];
   /** Asks what became of a request without acting on it. Safe however old its key is. */
   lookUp?(type: OperationType, request: ProcessorRequest): Promise<Outcome>;
   giftBalance?(request: ProcessorRequest): Promise<{ value: Money | null } | HttpFailure>;
@@ -49,6 +52,8 @@ export interface ProcessorKind<Settings = unknown, Secrets = unknown> {
   secrets: z.ZodType<Secrets>;
   /** The settings that are URLs, which must use https. */
   urls: readonly string[];
+  /** The secrets that are never sent anywhere, and so outlast a change of URL. */
+  inboundSecrets: readonly string[];
   /** What is wrong with settings and secrets together, as a field and a message. */
   faultOf?(settings: Settings, secrets: Secrets): [string, string] | undefined;
   connect(

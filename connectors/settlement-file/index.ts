@@ -38,6 +38,19 @@ function markIn(digits: string): 'point' | 'comma' | undefined {
   return (last === '.') !== onlyGroups ? 'point' : 'comma';
 }
 
+/** Whether an amount carries the code or the sign of another currency. */
+function namesOther(text: string, currency: string): boolean {
+  const [code, sign] = [text.match(/[A-Z]{3}/)?.[0], text.match(/\p{Sc}/u)?.[0]];
+  if (code && isoCurrency(code)) return code !== currency;
+  if (!sign) return false;
+  const format = new Intl.NumberFormat('en', {
+    style: 'currency',
+    currency,
+    currencyDisplay: 'narrowSymbol',
+  });
+  return !format.format(0).includes(sign.normalize('NFKC'));
+}
+
 function amountOf(
   { line, amount: text, currency: code }: Cells,
   options: FileOptions,
@@ -49,6 +62,8 @@ function amountOf(
         ? `Line ${line}: "${code}" is not a currency code.`
         : `Line ${line} has no currency. Add a column, or ?currency=.`,
     );
+  if (namesOther(text, currency.code))
+    throw badFile(`Line ${line}: "${text}" is not in ${currency.code}.`);
   const digits = digitsOf(text);
   if (!options.decimal && /[.,]/.test(digits))
     throw badFile(
@@ -89,8 +104,10 @@ export function readSettlementFile(bytes: Buffer, given: FileOptions): SettledRo
     const { amount, negative } = amountOf(row, { ...given, decimal });
     const name = row.type.toLowerCase();
     const named = Object.hasOwn(TYPES, name) ? TYPES[name] : undefined;
-    const type = named ?? (name ? 'other' : negative ? 'refund' : 'capture');
+    // Money that went out is no capture, whatever the row calls it.
+    const stated = named ?? (name ? 'other' : 'capture');
+    const type = stated === 'capture' && negative ? 'refund' : stated;
     if (!reference && type !== 'other') throw badFile(`Line ${line} has no reference.`);
-    return { line, reference, amount, type };
+    return { line, reference: (type === 'capture' && row.intent) || reference, amount, type };
   });
 }

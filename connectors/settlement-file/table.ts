@@ -5,6 +5,8 @@ import { invalid } from '../../core/refusal.ts';
 /** By column, the headings that mean it, best first. Case, spaces and punctuation do not count. */
 const HEADINGS = {
   reference: ['reference', 'transactionid', 'ref', 'sourceid', 'requestid', 'id'],
+  /** Stripe's reports name a capture by its charge, and we by its payment intent. */
+  intent: ['paymentintentid'],
   amount: ['gross', 'grossamount', 'amount'],
   currency: ['currency', 'currencycode'],
   type: ['type', 'transactiontype', 'reportingcategory'],
@@ -93,6 +95,7 @@ function readRows(text: string, delimiter: string, skipped: number): Cells[] {
       return {
         line,
         reference: cell('reference'),
+        intent: cell('intent'),
         amount: cell('amount'),
         currency: cell('currency'),
         type: cell('type'),

@@ -13,6 +13,8 @@ create table accounts (
   unbooked minor_units not null check (unbooked >= 0),
   top_ups integer not null default 0,
   active boolean not null,
+  -- Tells a card that was blocked from one that has yet to be activated.
+  ever_active boolean not null,
   cash_out boolean not null,
   expires_at timestamptz,
   code_hash bytea unique,

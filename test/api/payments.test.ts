@@ -188,8 +188,10 @@ describe('paying', () => {
     ],
   ])('refuses %s', async (_, details, tenderOf, expected) => {
     const shop = await stack.shop();
-    const credit = await shop.account('storeCredit', '100', { customerId: await shop.customer() });
-    const orderId = await shop.order('100', { customerId: await shop.customer(), ...details });
+    const owner = await shop.customer();
+    const credit = await shop.account('storeCredit', '100', { customerId: owner });
+    const customerId = details.currency ? owner : await shop.customer();
+    const orderId = await shop.order('100', { customerId, ...details });
     expect(
       await refusal(shop.post('/v1/payments', { orderId, tenders: [tenderOf({ credit })] })),
     ).toBe(expected);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { SOURCE_STATES, sourceInState } from '../../core/source.ts';
+import { CREDENTIALS } from '../../sandbox/credentials.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
@@ -137,4 +138,40 @@ test.each([
   expect(
     await refusal((await stack.shop()).post('/v1/sources', { currency: 'USD', ...details })),
   ).toBe(`400 invalid_request ${field}`);
+});
+
+test('a transfer outlasts a payment that fails, and what no payment takes is listed', async () => {
+  const { shop, source, pay, state } = await scene({ type: 'wireTransfer', amount: '60' });
+  const arrive = async ({ id, actionUrl }) => {
+    await client(actionUrl).post('', new URLSearchParams({ answer: 'approve' }));
+    await expect.poll(() => shop.read(`/v1/sources/${id}`)).toMatchObject({ state: 'chargeable' });
+  };
+  await arrive(source);
+  expect([(await pay(card('tok_declined'))).body.state, await state()]).toEqual([
+    'failed',
+    'chargeable',
+  ]);
+  await shop.paidOrder('45', [{ type: 'source', sourceId: source.id }]);
+  const other = await succeeded(
+    shop.post('/v1/sources', { type: 'wireTransfer', currency: 'USD', amount: 7 }),
+  );
+  await arrive(other);
+  await succeeded(shop.post(`/v1/sources/${other.id}/cancel`));
+  expect(
+    (await shop.read('/v1/attention')).data.map(({ message }) => message.split(' for ')[0]),
+  ).toEqual(['7.00 USD arrived', '15.00 USD arrived']);
+});
+
+test('a transfer needs a processor that sends events, which a new URL does not undo', async () => {
+  const shop = await stack.shop();
+  const change = (body) => succeeded(shop.put(`/v1/processors/${shop.processorId}`, body));
+  const transfer = () =>
+    shop.post('/v1/sources', { type: 'wireTransfer', currency: 'USD', amount: 7 });
+  await change({
+    settings: { urlPrefix: `${stack.sandboxUrl}/processor/` },
+    secrets: { password: CREDENTIALS.password },
+  });
+  await succeeded(transfer());
+  await change({ secrets: { eventSecret: null } });
+  expect(await refusal(transfer())).toBe('409 no_processor processor');
 });

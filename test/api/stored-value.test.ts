@@ -156,3 +156,12 @@ describe('a payout', () => {
     ).toBe('409 account_not_cashable accountId');
   });
 });
+
+test('a gift card that was blocked cannot be activated by its code', async () => {
+  const shop = await stack.shop();
+  const { id, code } = await shop.account('giftCard', '10');
+  await succeeded(shop.put(`/v1/accounts/${id}`, { active: false }));
+  expect(await refusal(shop.post('/v1/gift-cards/activate', { code }))).toBe(
+    '409 account_inactive',
+  );
+});

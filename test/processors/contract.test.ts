@@ -123,7 +123,7 @@ describe.each(Object.entries(PROCESSORS))('%s', (_, processor) => {
 
   test('asks for the customer, and holds nothing once that is cancelled', async () => {
     const { pay, act, tokens, books } = await scene();
-    const payment = await pay({}, tokens.challenged);
+    const payment = await pay({ returnUrl: 'https://shop.example/back' }, tokens.challenged);
     expect([payment.state, (await act(payment, 'cancel')).state, await books()]).toEqual([
       'requiresAction',
       'canceled',

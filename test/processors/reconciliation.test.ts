@@ -39,6 +39,7 @@ describe('a settlement file', () => {
     ['id;amount;currency\na;1,234;KWD', 'Line 2: "1,234" could be read in two ways'],
     ['id,amount,currency\na,12,50,EUR', 'Line 2 has more cells'],
     ['id,amount,currency\na,#DIV/0!,EUR', 'Line 2: "#DIV/0!" is not an amount'],
+    ['id,amount,currency\na,€1,USD', 'Line 2: "€1" is not in USD'],
     ['id,amount,currency\n,1,EUR', 'Line 2 has no reference'],
     [
       'Title\nid;amount;currency\na;1.50;EUR\nb;2,50;EUR',
@@ -104,3 +105,25 @@ test('an upload shows what is matched, different, missing and extra', async () =
     extra: 2,
   });
 });
+
+test('a capture goes by its payment intent, and a negative one is no capture', () => {
+  const file =
+    'source_id,payment_intent_id,reporting_category,gross,currency\nch_1,pi_1,charge,5,usd\nre_1,pi_1,refund,-2,usd\nch_2,,charge,-3,usd';
+  expect(read(file)).toEqual([
+    'pi_1 capture 5.00 USD',
+    're_1 refund 2.00 USD',
+    'ch_2 refund 3.00 USD',
+  ]);
+});
+
+test.each(['', '?from=2026-02-02&to=2026-02-01'])(
+  'a file with no period (%s) is not called clean',
+  async (query) => {
+    const shop = await stack.shop();
+    const { status, body } = await shop.post(
+      `/v1/processors/${shop.processorId}/reconciliations${query}`,
+      'id,amount',
+    );
+    expect([status, body.field]).toEqual([400, 'from']);
+  },
+);

@@ -51,9 +51,11 @@ test.each([
 ])('3-D Secure that ends in %s is learned from a signed event', async (success, type, state) => {
   const shop = await stack.shop();
   const stripe = await localstripe.connect(shop);
-  const payment = await shop.pay(await shop.order(), [
-    card(await localstripe.token('4000002500003155')),
-  ]);
+  const payment = await shop.pay(
+    await shop.order(),
+    [card(await localstripe.token('4000002500003155'))],
+    { returnUrl: 'https://shop.example/back' },
+  );
   const path = stripe.requests.at(-1).path.replace('/confirm', '');
   const { client_secret } = await localstripe.api.read(path);
   const intent = await succeeded(

@@ -63,7 +63,7 @@ export async function furnish(shop) {
     shop.post('/v1/gift-cards/generate', { currency: 'USD', processor: 'sandbox' }),
   );
   const reconciliation = await succeeded(
-    shop.post(`/v1/processors/${shop.processorId}/reconciliations`, 'id,amount\n'),
+    shop.post(`/v1/processors/${shop.processorId}/reconciliations?from=2020-01-01`, 'id,amount\n'),
   );
   const [item] = (await shop.read('/v1/attention')).data;
   await shop.endpoint('validation', () => 202, { postponed: true });

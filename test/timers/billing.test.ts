@@ -105,7 +105,7 @@ test('an instalment that is declined is tried on three days, and then listed', a
       ...(index < 2 ? { nextAt: expect.any(String) } : { state: 'failed' }),
     });
   }
-  expect([marks().length, await shop.attention()]).toEqual([4, ['planFailed']]);
+  expect([marks().length, await shop.attention()]).toEqual([4, ['billingFailed']]);
 });
 
 test('a membership makes and charges a new order each time, until it is canceled', async () => {
@@ -135,7 +135,7 @@ test('a transfer may take days, and money that comes after it has expired is lis
   await stack.skip(2 * HOUR_MS);
   await expect.poll(() => stateOf(late)).toBe('cancelled');
   await arrive(late);
-  expect([await stateOf(late), await shop.attention()]).toEqual(['cancelled', ['lateFunds']]);
+  expect([await stateOf(late), await shop.attention()]).toEqual(['cancelled', ['fundsUnused']]);
 });
 
 test.each([
@@ -179,3 +179,38 @@ test.each([
     ]).toEqual([refundable, '409 already_settled']);
   },
 );
+
+test('an instalment waits for a payment in flight, and is charged on a closed order', async () => {
+  const { stack, shop, subscribe } = await scene();
+  await succeeded(shop.put('/v1/settings', { authorizationLifetimeSeconds: 30 * 86_400 }));
+  const { orderId, read } = await subscribe({ kind: 'instalments', count: 2 });
+  const other = await shop.pay(orderId, [card()], { capture: 'manual' });
+  const { nextAt } = await read();
+  await stack.skip(7 * DAY_MS + MINUTE_MS);
+  await expect.poll(async () => (await read()).nextAt).not.toBe(nextAt);
+  expect(await read()).toMatchObject({ state: 'active', paid: 1 });
+  await succeeded(shop.post(`/v1/payments/${other.id}/cancel`));
+  const { currency, lines, customerId } = await shop.read(`/v1/orders/${orderId}`);
+  await succeeded(
+    shop.put(`/v1/orders/${orderId}`, { currency, lines, customerId, state: 'closed' }),
+  );
+  await stack.skip(DAY_MS + MINUTE_MS);
+  await expect.poll(() => shop.read(`/v1/orders/${orderId}`)).toMatchObject({ paid: '100.00' });
+});
+
+test('a deferred capture waits for a hold to be released, and outlasts the closing of its order', async () => {
+  const { stack, shop } = await scene();
+  const orderId = await shop.order();
+  await shop.pay(orderId, [card('tok_fraud')]);
+  const payment = await shop.pay(orderId, [card()], {
+    captureAt: new Date(Date.now() + DAY_MS).toISOString(),
+  });
+  const { currency, lines } = await shop.read(`/v1/orders/${orderId}`);
+  await succeeded(shop.put(`/v1/orders/${orderId}`, { currency, lines, state: 'closed' }));
+  expect((await succeeded(shop.post('/v1/reversals', {}))).paymentIds).toEqual([]);
+  await stack.skip(2.5 * DAY_MS);
+  expect(await shop.paymentState(payment)).toBe('authorized');
+  await succeeded(shop.delete(`/v1/orders/${orderId}/hold`));
+  await stack.skip(DAY_MS);
+  await expect.poll(() => shop.paymentState(payment)).toBe('captured');
+});

@@ -4,7 +4,10 @@ const Code = z.string().min(1).max(255);
 const CrossReference = z.record(Code, Code).default({});
 
 export const Settings = z.strictObject({
-  urlPrefix: z.string().max(2000),
+  urlPrefix: z
+    .string()
+    .max(2000)
+    .regex(/^[^?#]*$/, 'must have no query'),
   user: Code.regex(/^[^:]+$/, 'must not contain a colon').optional(),
   tokenUrl: z.string().max(2000).optional(),
   clientId: Code.optional(),

@@ -2,6 +2,7 @@
 import { Money } from '../../../core/money.ts';
 import type { Outcome } from '../../../core/operation.ts';
 import { invalid, Refusal } from '../../../core/refusal.ts';
+import { FLOWS } from '../../../core/source.ts';
 import { DAY_MS, SECOND_MS } from '../../../core/time.ts';
 import type { HttpFailure } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
@@ -15,6 +16,7 @@ import { type Endpoint, ServiceReply } from './protocol.ts';
 export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
   settings: Settings,
   secrets: Secrets,
+  inboundSecrets: ['eventSecret'],
   urls: ['urlPrefix', 'tokenUrl'],
   faultOf,
   connect(config, http) {
@@ -59,6 +61,8 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
         sendsReversal: settings.sendReversal,
         resubmits: settings.resubmitDeposits,
       },
+      // A transfer can take longer than a key lasts, and then only an event can tell of it.
+      confirms: secrets.eventSecret ? FLOWS : ['standard', 'redirect'],
       authorize: send('authorization'),
       capture: send('deposit'),
       reverse: send('reversal'),

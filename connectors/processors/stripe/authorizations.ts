@@ -69,9 +69,12 @@ export async function confirm(
 ): Promise<Outcome> {
   if (id.startsWith('cs_')) return look(stripe, id);
   const presence = subsequent ? { off_session: true } : { return_url: returnUrl };
-  return ofIntent(
+  const outcome = ofIntent(
     await stripe.paymentIntents.confirm(id, presence, { idempotencyKey: `${key}:confirm` }),
   );
+  // Without a return address Stripe has no page for the challenge, and the customer could not finish.
+  const stuck = outcome.state === 'requiresAction' && !outcome.actionUrl && !returnUrl;
+  return stuck ? { state: 'declined', code: 'return_url_required' } : outcome;
 }
 
 export async function look(stripe: Stripe, id: string): Promise<Outcome> {

@@ -60,6 +60,7 @@ export const stripe: ProcessorKind<z.infer<typeof Settings>, z.infer<typeof Secr
   settings: Settings,
   secrets: Secrets,
   urls: ['apiUrl'],
+  inboundSecrets: ['webhookSecret'],
   connect({ settings, secrets }, http) {
     const client = stripeClient(secrets.apiKey, settings.apiUrl, http);
     const intentOf = ({ authorization }: ProcessorRequest): string =>
@@ -72,6 +73,7 @@ export const stripe: ProcessorKind<z.infer<typeof Settings>, z.infer<typeof Secr
         sendsReversal: true,
         resubmits: false,
       },
+      confirms: [],
 
       // A failure to look says nothing about the operation, whatever its status.
       lookUp: (type, request) =>
