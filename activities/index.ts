@@ -5,6 +5,7 @@
  */
 
 import * as capture from './capture.ts';
+import * as checkout from './checkout.ts';
 import type { Context } from './context.ts';
 import * as delivery from './delivery.ts';
 import * as giveBack from './give-back.ts';
@@ -35,6 +36,7 @@ const STEPS = {
   ...payout,
   ...source,
   ...plan,
+  ...checkout,
 };
 
 type Bound<Step> = Step extends (context: Context, ...args: infer Args) => infer Result

@@ -20,4 +20,10 @@ export interface Services {
   waitMs: number;
   /** Test mode, in which a URL that must use https may be plain http on loopback. */
   dev: boolean;
+  /** Where browsers reach us, if that is not the address that requests arrive at. */
+  publicUrl: string | undefined;
+}
+
+export function publicUrlOf({ publicUrl }: Services, requested: URL): string {
+  return publicUrl ?? requested.origin;
 }

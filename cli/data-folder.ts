@@ -14,6 +14,8 @@ export interface DevState {
   ports: Partial<Record<'postgres' | 'temporal' | 'temporalUi' | 'sandbox', number>>;
   shop?: SeededMerchant;
   demo?: SeededMerchant;
+  /** Behind the sandbox's sample shop. */
+  seller?: SeededMerchant;
 }
 
 /** `dev.json`: how to reach the stack. It exists only while the stack is ready. */

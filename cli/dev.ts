@@ -49,7 +49,7 @@ export async function startStack(
   );
   lifetime.signal.throwIfAborted();
   await migrate(databaseUrl);
-  const { app, close, smtpUrl } = await openSandbox(sandboxDatabaseUrl, api.url);
+  const { app, close, smtpUrl, storefront } = await openSandbox(sandboxDatabaseUrl, api.url);
   lifetime.atEnd(close);
   sandbox.serve(app);
   settings.TENDERFLOW_SMTP_URL ??= smtpUrl;
@@ -62,13 +62,15 @@ export async function startStack(
     encryptionKey: state.encryptionKey,
   };
   const parts = connect(lifetime, wiring);
-  const { shop, demo, sampleOrderId } = await seed(parts, folder, state, sandbox.url);
+  const { shop, demo, seller, sampleOrderId } = await seed(parts, folder, state, sandbox.url);
 
   await wireWorker(lifetime, wiring);
   await parts.temporal.ensureReversalSchedule();
   api.serve(wireApi(lifetime, wiring, parts));
   // Closed first as well as last, so that requests in flight finish while the rest still runs.
   lifetime.atEnd(() => api.close());
+
+  await storefront.open(seller.apiKey, `${sandbox.url}/shop`);
 
   const temporalUiUrl = `http://${LOOPBACK}:${state.ports.temporalUi}`;
   const info = {
@@ -132,19 +134,20 @@ async function seed(
   folder: DataFolder,
   state: DevState,
   sandboxUrl: string,
-): Promise<{ shop: SeededMerchant; demo: SeededMerchant; sampleOrderId: string }> {
+): Promise<Record<'shop' | 'demo' | 'seller', SeededMerchant> & { sampleOrderId: string }> {
   return database.transaction(async (tx) => {
-    let { shop, demo } = state;
+    let { shop, demo, seller } = state;
     // The credentials are saved before the commit, so a kill in between leaves ones that match nothing.
-    if (!shop || !demo || !(await merchantExists(tx, shop.merchantId))) {
+    if (!shop || !demo || !seller || !(await merchantExists(tx, shop.merchantId))) {
       shop = await seedMerchant(tx, 'Sample shop', '', await newPassword());
       demo = await seedMerchant(tx, 'Demo shop', 'demo-', await newPassword());
-      await folder.write('state.json', { ...state, shop, demo });
+      seller = await seedMerchant(tx, 'Storefront', 'shop-', await newPassword());
+      await folder.write('state.json', { ...state, shop, demo, seller });
     }
-    for (const { merchantId } of [shop, demo]) {
+    for (const { merchantId } of [shop, demo, seller]) {
       await pointAtSandbox(tx, vault, merchantId, `${sandboxUrl}/processor`);
     }
-    return { shop, demo, sampleOrderId: await seedOrder(tx, shop.merchantId) };
+    return { shop, demo, seller, sampleOrderId: await seedOrder(tx, shop.merchantId) };
   });
 }
 
@@ -156,6 +159,7 @@ Tenderflow is ready.
   API          ${info.apiUrl}   (reference at /docs)
   Temporal UI  ${info.temporalUiUrl}
   Sandbox      ${info.sandboxUrl}/processor/operations
+  Sample shop  ${info.sandboxUrl}/shop
   Mail         ${info.sandboxUrl}/mail
   Postgres     ${info.databaseUrl}
   API key      ${info.apiKey}

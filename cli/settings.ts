@@ -25,6 +25,11 @@ const Environment = z.object({
     .default('')
     .transform((list) => list.split(/[\s,]+/).filter(Boolean))
     .refine((networks) => networks.every(isNetwork), 'must list networks such as 10.1.0.0/16'),
+  TENDERFLOW_PUBLIC_URL: z
+    .url({ protocol: /^https?$/, error: 'must be such as https://pay.shop.example', abort: true })
+    .refine((url) => new URL(url).pathname === '/', 'must have no path')
+    .transform((url) => new URL(url).origin)
+    .optional(),
   TENDERFLOW_SMTP_URL: z
     .url({ protocol: /^smtps?$/, error: 'must be such as smtps://user:password@host' })
     .optional(),

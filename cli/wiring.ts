@@ -71,6 +71,7 @@ export function wireApi(
     ...parts,
     changes,
     dev: wiring.dev,
+    publicUrl: wiring.settings.TENDERFLOW_PUBLIC_URL,
     waitMs: wiring.settings.TENDERFLOW_WAIT_MS,
   });
 }

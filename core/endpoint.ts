@@ -3,6 +3,8 @@ export const PURPOSES = [
   'result',
   'appeasementValidation',
   'appeasementSubmit',
+  'storeCredit',
+  'checkout',
 ] as const;
 export type Purpose = (typeof PURPOSES)[number];
 

@@ -69,6 +69,7 @@ export interface PaymentOptions {
   /** Deferred billing: what is still authorized then is captured. */
   captureAt?: string | undefined;
   planId?: string | undefined;
+  checkoutId?: string | undefined;
   /** Set when the merchant charges a stored card without the customer being there. */
   subsequent?: Subsequent | undefined;
 }

@@ -32,7 +32,12 @@ export interface DeliveryInput extends Ref {
   scheduleMs: number[];
 }
 
+export interface CheckoutInput extends Ref {
+  expiresAtMs: number;
+}
+
 export interface ProcessInputs {
+  checkout: CheckoutInput;
   payment: PaymentInput;
   validation: ValidationInput;
   delivery: DeliveryInput;

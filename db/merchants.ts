@@ -5,7 +5,7 @@ import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { newId } from './ids.ts';
 import { DEFAULT_SITE_ID, saveSite } from './sites.ts';
-import { insertInto, json, sql } from './sql.ts';
+import { empty, insertInto, json, sql } from './sql.ts';
 
 export async function createMerchant(tx: Tx, name: string): Promise<string> {
   const id = newId('mer');
@@ -48,4 +48,14 @@ export async function changeSettings(
 /** Makes changes to a merchant's own definitions take turns. Payments do not wait for it. */
 export async function lockMerchant(tx: Tx, id: string): Promise<void> {
   await tx.run(sql`select from merchants where id = ${id} for no key update`);
+}
+
+/** Without a merchant, whether any has listed it. */
+export async function listsOrigin(db: Db, origin: string, merchantId?: string): Promise<boolean> {
+  const own = merchantId === undefined ? empty : sql`and id = ${merchantId}`;
+  return (
+    (await db.run(
+      sql`select from merchants where settings -> 'allowedOrigins' ? ${origin} ${own} limit 1`,
+    )) === 1
+  );
 }

@@ -14,7 +14,9 @@ import {
   identifies,
   insertInto,
   json,
+  matching,
   moneyOf,
+  type PageRequest,
   type Sql,
   type Stored,
   sql,
@@ -43,6 +45,20 @@ export async function getOrder(db: Db, ref: Ref, field?: string): Promise<Order>
   const order = await select(db, ref, empty);
   if (!order) throw notFound('order', ref.id, field);
   return order;
+}
+
+/** Newest first, with one more than asked for. The cursor is an order's id. */
+export function placedOrders(
+  db: Db,
+  owner: { merchantId: string; customerId: string },
+  { limit, cursor }: PageRequest,
+): Promise<Order[]> {
+  const earlier = sql`and (created_at, id) < (select created_at, id from orders where ${matching({ ...owner, id: cursor })})`;
+  return selectOrders(
+    db,
+    sql`${matching(owner)} and submitted_at is not null ${cursor ? earlier : empty}
+    order by created_at desc, id desc limit ${limit + 1}`,
+  );
 }
 
 export async function findLockedOrder(tx: Tx, ref: Ref): Promise<Order | undefined> {

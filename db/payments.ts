@@ -113,10 +113,12 @@ export async function savePayment(tx: Tx, before: Payment, after: Payment): Prom
     await publishState(tx, after);
     const {
       merchantId,
-      options: { planId },
+      state,
+      options: { planId, checkoutId },
     } = after;
-    if (planId && hasEnded(after))
-      await tx.tell(wake('plan', { merchantId, id: planId }, after.state));
+    if (planId && hasEnded(after)) await tx.tell(wake('plan', { merchantId, id: planId }, state));
+    if (checkoutId && (hasEnded(after) || state === 'authorized'))
+      await tx.tell(wake('checkout', { merchantId, id: checkoutId }, state));
   }
   return after;
 }

@@ -8,11 +8,14 @@ import { insertInto, sql } from './sql.ts';
 /** Each API issues its own tokens, and takes no other's. */
 export type Audience = 'agent' | 'admin' | 'store';
 
+/** Our own pages keep theirs in a cookie, and no API takes those. */
+type AnyAudience = Audience | 'shopper' | 'console';
+
 export interface Session {
   merchantId: string;
   /** Given when a token is refreshed, so that the new one belongs to the same login. */
   loginId?: string;
-  audience: Audience;
+  audience: AnyAudience;
   userId: string | null;
   apiKeyId: string | null;
   customerId: string | null;
@@ -43,7 +46,7 @@ export async function openSession(
 export async function findSession(
   db: Db,
   token: string,
-  audience: Audience,
+  audience: AnyAudience,
   now: Date,
 ): Promise<ActiveSession | undefined> {
   return db.maybe<ActiveSession>(sql`
@@ -54,6 +57,12 @@ export async function findSession(
     left join api_keys k on (k.merchant_id, k.id) = (s.merchant_id, s.api_key_id)
     where s.token_hash = ${digest(token)} and s.audience = ${audience} and s.expires_at > ${now}
       and u.active is not false and k.revoked_at is null`);
+}
+
+export async function extendSession(db: Db, token: string, expiresAt: Date): Promise<void> {
+  await db.run(
+    sql`update sessions set expires_at = ${expiresAt} where token_hash = ${digest(token)}`,
+  );
 }
 
 export async function closeSession(db: Db, token: string): Promise<void> {

@@ -8,10 +8,12 @@ import { CREDENTIALS } from './credentials.ts';
 import { openMailbox } from './mailbox.ts';
 import { merchantApp } from './merchant.ts';
 import { processorApp } from './processor.ts';
+import { type Storefront, storefront } from './storefront/index.ts';
 
 export interface Sandbox {
   app: Hono;
   smtpUrl: string;
+  storefront: Storefront;
   close(): Promise<unknown>;
 }
 
@@ -28,13 +30,16 @@ export async function openSandbox(databaseUrl: string, apiUrl: string): Promise<
   }
 
   const mailbox = await openMailbox();
+  const shop = storefront(apiUrl);
   const app = new Hono()
+    .route('/shop', shop.app)
     .route('/mail', mailbox.app)
     .route('/processor', processorApp(books, sendEvent))
     .route('/merchant', merchantApp());
   return {
     app,
     smtpUrl: mailbox.smtpUrl,
+    storefront: shop,
     close: () => Promise.all([mailbox.close(), books.close(), http.close()]),
   };
 }

@@ -1,5 +1,6 @@
 export { appeasement } from './appeasement.ts';
 export { importOrder, issueValue } from './bookings.ts';
+export { checkout } from './checkout.ts';
 export { delivery } from './delivery.ts';
 export { outsideGiftCard } from './outside-gift-card.ts';
 export { payment } from './payment.ts';

@@ -15,6 +15,11 @@ export async function readBody(request: Request, format: Route['bodyFormat']): P
   return readParameters(new URLSearchParams(text));
 }
 
+/** A form from one of our own pages. */
+export async function readForm(request: Request): Promise<Record<string, string>> {
+  return readParameters(new URLSearchParams(decode(await readBytes(request))));
+}
+
 export function readParameters(parameters: URLSearchParams): Record<string, string> {
   const values = Object.fromEntries(parameters);
   checkText(values);

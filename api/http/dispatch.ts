@@ -1,4 +1,4 @@
-/** What happens between a matched route and its handler: who calls, with what, and only once. */
+/** What happens between a matched route and its handler: what it is called with, and only once. */
 
 import { checkText, stringifyJson } from '../../core/json.ts';
 import { invalid } from '../../core/refusal.ts';
@@ -7,6 +7,7 @@ import type { Tx } from '../../db/database.ts';
 import { findResult, type IdempotencyKey, withKey } from '../../db/idempotency.ts';
 import { digest } from '../../db/secrets.ts';
 import type { Services } from '../services.ts';
+import { commit, outcome } from './acting.ts';
 import { readBody, readParameters } from './body.ts';
 import type { Call, Principal, Reply, Route } from './route.ts';
 import { Id, parseWith } from './schemas.ts';
@@ -15,13 +16,13 @@ const MAX_KEY_LENGTH = 255;
 
 export async function dispatch(
   route: Route,
+  caller: unknown,
   request: Request,
   params: Record<string, string>,
   services: Services,
 ): Promise<Reply<unknown>> {
   const headers = Object.fromEntries(request.headers);
   const url = new URL(request.url);
-  const caller = await route.access.authenticate(headers, services);
   checkText(params);
   for (const [name, value] of Object.entries(params)) parseWith(Id, value, [name]);
   const query = route.query && parseWith(route.query, readParameters(url.searchParams));
@@ -30,7 +31,6 @@ export async function dispatch(
   const merchantId = principal?.merchantId;
   const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };
   const key = principal && route.method === 'POST' && idempotencyKeyOf(principal, route, input);
-  const { database, changes, waitMs } = services;
   return route.handle({
     ...services,
     ...input,
@@ -44,25 +44,8 @@ export async function dispatch(
       };
       return commit(services, key ? (tx) => withKey(tx, key, () => recorded(tx)) : recorded);
     },
-    isRepeat: async () => Boolean(key && (await findResult(database, key))),
-    outcome: (id, load, done) => changes.waitFor(id, () => database.snapshot(load), done, waitMs),
-  });
-}
-
-/**
- * The outbox would start the workflow whenever Temporal came back, but a caller who is told 503
- * should be able to trust that nothing happened. Temporal is asked first, so that no lock is held
- * while we wait for it.
- */
-async function commit(
-  { temporal, database }: Services,
-  work: (tx: Tx) => Promise<string>,
-): Promise<string> {
-  const outage = await temporal.ensureReachable().catch((error: unknown) => error);
-  return database.transaction(async (tx) => {
-    const id = await work(tx);
-    if (outage && tx.queued.length > 0) throw outage;
-    return id;
+    isRepeat: async () => Boolean(key && (await findResult(services.database, key))),
+    outcome: (id, load, done) => outcome(services, id, load, done),
   });
 }
 

@@ -19,6 +19,8 @@ export interface Access<Caller> {
   /** The OpenAPI security scheme; null for a route that needs no credential. */
   scheme: string | null;
   description: string;
+  /** Whether a page on any origin may call it. */
+  isPublic?: boolean;
   authenticate(headers: Headers, services: Services): Promise<Caller>;
 }
 

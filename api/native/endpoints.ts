@@ -33,8 +33,9 @@ const EndpointRequest = z.looseObject({
   dialect: z
     .enum(Object.keys(DIALECTS))
     .optional()
-    .meta({ description: 'Else standard, or for appeasements commerce.' }),
+    .meta({ description: 'Else standard, where that serves the purpose.' }),
   secret: Name.optional().meta({ description: 'Else the present one, or a new one.' }),
+  password: Name.optional().meta({ description: 'Another name for the secret.' }),
   rotateSecret: z.boolean().default(false),
   timeoutSeconds: Whole(1, 60).optional(),
   postponed: z
@@ -85,12 +86,18 @@ function purposeOf(params: { purpose: string }): Purpose {
 
 async function putEndpoint(
   tx: Tx,
-  { http, vault }: Services,
+  { http, vault, dev }: Services,
   merchantId: string,
   purpose: Purpose,
   request: z.infer<typeof EndpointRequest>,
 ): Promise<void> {
-  const { url, secret: given, rotateSecret, postponed, deadlineSeconds } = request;
+  const {
+    url,
+    secret: given = request.password,
+    rotateSecret,
+    postponed,
+    deadlineSeconds,
+  } = request;
   const name =
     request.dialect ??
     Object.keys(DIALECTS).find((key) => DIALECTS[key]?.purposes.includes(purpose)) ??
@@ -100,7 +107,8 @@ async function putEndpoint(
     if (fault) throw invalid('invalid_request', `${field} ${fault}.`, field);
   };
   const notValidation = purpose !== 'validation' && 'is for validation only';
-  refuse('url', http.faultOf(url));
+  // The password of Basic authentication goes with every call.
+  refuse('url', purpose === 'storeCredit' ? http.secureFaultOf(url, dev) : http.faultOf(url));
   refuse('dialect', !dialect.purposes.includes(purpose) && `has no ${purpose} call`);
   refuse('secret', given !== undefined && dialect.secretFault(given));
   refuse('postponed', postponed && notValidation);

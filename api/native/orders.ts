@@ -27,6 +27,9 @@ const CustomerAnswer = z
     email: z.string().nullable(),
     firstName: z.string().nullable(),
     lastName: z.string().nullable(),
+    profile: z
+      .looseObject({})
+      .meta({ description: 'From your user system, if they have signed on.' }),
     createdAt: z.string(),
   })
   .meta({ id: 'Customer' });
@@ -36,7 +39,7 @@ function customerView({
   createdAt,
   ...customer
 }: Customer): z.infer<typeof CustomerAnswer> {
-  return { ...customer, createdAt: createdAt.toISOString() };
+  return { ...customer, profile: { ...customer.profile }, createdAt: createdAt.toISOString() };
 }
 
 const Figures = z.object({

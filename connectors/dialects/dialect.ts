@@ -1,5 +1,7 @@
 import type { z } from 'zod';
+import type { Checkout, Credit } from '../../core/checkout/session.ts';
 import type { Endpoint, MerchantEvent, Purpose, Target } from '../../core/endpoint.ts';
+import type { Money } from '../../core/money.ts';
 import type { Payment } from '../../core/payment.ts';
 import type { Payout } from '../../core/payout.ts';
 import type { Validation, Verdict } from '../../core/validation.ts';
@@ -37,6 +39,12 @@ export interface Dialect {
     subject: Subject,
   ): Conversation<Verdict | 'postponed'>;
   validateAppeasement?(target: Target, context: object): Conversation<Verdict>;
+  /** The amount that the merchant approves, which may be less than was asked for. */
+  askForCredit?(
+    target: Target,
+    checkout: Checkout,
+    credit: Credit,
+  ): Conversation<Money | 'refused'>;
   notify(target: Target, event: MerchantEvent): Conversation<'delivered' | 'refused'>;
 }
 

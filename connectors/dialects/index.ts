@@ -1,10 +1,11 @@
 import { required } from '../../core/refusal.ts';
 import { commerce } from './commerce/index.ts';
 import type { Dialect } from './dialect.ts';
+import { digitalRiver } from './digital-river/index.ts';
 import { standard } from './standard/index.ts';
 
 /** The first that serves a purpose is its default. */
-export const DIALECTS: Record<string, Dialect> = { standard, commerce };
+export const DIALECTS: Record<string, Dialect> = { standard, commerce, digitalRiver };
 
 export function dialectOf(endpoint: { dialect: string }): Dialect {
   return required(DIALECTS[endpoint.dialect], `dialect "${endpoint.dialect}"`);

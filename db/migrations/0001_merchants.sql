@@ -18,6 +18,8 @@ create table merchants (
   created_at timestamptz not null
 );
 
+create index on merchants using gin ((settings -> 'allowedOrigins'));
+
 create table sites (
   merchant_id text not null references merchants,
   id text not null,
@@ -62,6 +64,8 @@ create table customers (
   email text,
   first_name text,
   last_name text,
+  -- What the merchant's user system has told us of them.
+  profile jsonb not null default '{}',
   created_at timestamptz not null,
   primary key (merchant_id, id)
 );

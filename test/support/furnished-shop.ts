@@ -65,6 +65,19 @@ export async function furnish(shop) {
   const reconciliation = await succeeded(
     shop.post(`/v1/processors/${shop.processorId}/reconciliations?from=2020-01-01`, 'id,amount\n'),
   );
+  const checkout = await succeeded(
+    shop.post('/v1/checkout-sessions', { orderId: await shop.order() }),
+  );
+  await succeeded(
+    shop.put('/v1/sites/outlet/sign-on', { url: shop.stack.sandboxUrl, companyId: SECRET }),
+  );
+  await succeeded(
+    shop.put('/v1/pricing', {
+      baseCountry: 'US',
+      baseCurrency: 'USD',
+      currencies: { USD: { factor: 1, format: { symbol: SECRET } } },
+    }),
+  );
   const [item] = (await shop.read('/v1/attention')).data;
   await shop.endpoint('validation', () => 202, { postponed: true });
   const waiting = await shop.pay(await shop.order());
@@ -86,6 +99,7 @@ export async function furnish(shop) {
     outside: outside.id,
     reconciliation: reconciliation.id,
     item: item.id,
+    checkout: checkout.id,
     return: returned.id,
   };
   return {
@@ -229,6 +243,19 @@ export function attemptsOn(ids, stack) {
       },
     }),
     createShopperToken: at(ids.customer),
+    createCheckoutSession: { body: { orderId } },
+    getCheckoutSession: at(ids.checkout),
+    expireCheckoutSession: at(ids.checkout),
+    createDropInSession: {
+      body: { currency: 'USD', customerId: ids.customer, items: [{ price: 1 }] },
+    },
+    getSignOn: at('outlet'),
+    putSignOn: { ...at('outlet'), body: { url: stack.sandboxUrl } },
+    deleteSignOn: at('outlet'),
+    getPricing: own(),
+    getCountryCurrency: own(),
+    convertPrices: own({ body: { countryCode: 'US', prices: [{ id: 1, price: 1 }] } }),
+    putPricing: own({ body: { baseCountry: 'DE', baseCurrency: 'EUR' } }),
     ...Object.fromEntries(
       ['agent', 'store', 'merchant'].map((api) => [
         `${api}CalculateRemainingBalance`,

@@ -193,6 +193,9 @@ class Shop {
   async credentials() {
     return {
       apiKey: this.apiKey,
+      publicKey: (
+        await succeeded(this.put('/v1/pricing', { baseCountry: 'US', baseCurrency: 'USD' }))
+      ).publicKey,
       agentToken: (await this.staff('supervisor')).token,
       adminToken: (await this.staff('admin')).token,
       storeToken: (await this.shopper(await this.customer())).token,

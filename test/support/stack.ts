@@ -66,6 +66,7 @@ class Stack {
     const api = await listen(0);
     const sandbox = await openSandbox(databaseUrl, api.url);
     lifetime.atEnd(sandbox.close);
+    this.sandbox = sandbox;
     this.sandboxUrl = await this.serve(sandbox.app);
     if (mail) this.wiring.settings.TENDERFLOW_SMTP_URL = sandbox.smtpUrl;
     this.parts = connect(lifetime, this.wiring);

@@ -21,7 +21,7 @@ function signed({ endpoint, secret, now }: Target, id: string, payload: object):
 }
 
 export const standard: Dialect = {
-  purposes: ['validation', 'result'],
+  purposes: ['validation', 'result', 'checkout'],
   defaults: {
     timeoutSeconds: 10,
     scheduleSeconds: [0, 1800, 3600, 5400, 7200],

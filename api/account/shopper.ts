@@ -1,0 +1,178 @@
+/** Who is visiting, as far as the merchant's user system vouches for them. */
+import {
+  type RemoteUser,
+  UserSystem,
+  type Verdict,
+} from '../../connectors/digital-river/user-system.ts';
+import { conflict, type Refusal } from '../../core/refusal.ts';
+import { isUnder, type SignOn } from '../../core/sign-on.ts';
+import { later, MINUTE_MS } from '../../core/time.ts';
+import { saveRemoteCustomer } from '../../db/customers.ts';
+import { digest } from '../../db/secrets.ts';
+import { closeSession, extendSession, findSession, openSession } from '../../db/sessions.ts';
+import { countGuess, forgiveGuess } from '../../db/throttles.ts';
+import { unauthenticated } from '../http/access.ts';
+import type { Visit } from '../pages/page.tsx';
+
+export function accountPath({ merchantId, siteId }: Pick<SignOn, 'merchantId' | 'siteId'>): string {
+  return `/account/${merchantId}/${encodeURIComponent(siteId)}`;
+}
+
+/** One for each site, since each has its own user system and its own time-out. */
+function cookieOf(site: SignOn): string {
+  return `tf_shopper_${mark(accountPath(site))}`;
+}
+
+function mark(text: string): string {
+  return digest(text).toString('hex', 0, 8);
+}
+
+/** The address that was asked for if it is ours or on the site's list, and else the account page. */
+export function returnAddress({ origin }: Visit, site: SignOn, wanted: string | undefined): string {
+  const own = [`${origin}/checkout`, origin + accountPath(site)];
+  const address = wanted && URL.canParse(wanted, origin) ? new URL(wanted, origin).href : '';
+  return isUnder(address, [...own, ...site.allowedReturnUrls])
+    ? address
+    : origin + accountPath(site);
+}
+
+/** A failure is not shown: the shopper goes on with the details that we had. */
+export async function fetchProfile(
+  visit: Visit,
+  site: SignOn,
+  user: RemoteUser,
+  token?: string,
+): Promise<void> {
+  const fetched = await new UserSystem(site, visit.http).profile(user.externalId, token);
+  if ('error' in fetched)
+    visit.log.warn({ cause: fetched.error }, 'A profile could not be fetched');
+  const { profile = {}, ...person } = 'value' in fetched ? fetched.value : {};
+  const ref = { merchantId: site.merchantId, id: user.externalId };
+  await visit.database.transaction((tx) =>
+    saveRemoteCustomer(tx, ref, person, profile, user.attributes),
+  );
+}
+
+/** The cookie also records which cookie of the merchant's it rests on, so that it ends with that one. */
+async function begin(
+  visit: Visit,
+  site: SignOn,
+  user: RemoteUser,
+  token?: string,
+): Promise<string> {
+  await fetchProfile(visit, site, user, token);
+  const holder = {
+    merchantId: site.merchantId,
+    audience: 'shopper',
+    customerId: user.externalId,
+    userId: null,
+    apiKeyId: null,
+  } as const;
+  const session = await openSession(
+    visit.database,
+    holder,
+    visit.clock(),
+    site.sessionMinutes * MINUTE_MS,
+  );
+  const theirs = site.cookie && visit.cookies[site.cookie];
+  visit.setCookie(cookieOf(site), `${session.token}.${theirs ? mark(theirs) : ''}`);
+  return user.externalId;
+}
+
+export async function signOut(visit: Visit, site: SignOn): Promise<void> {
+  await closeSession(visit.database, visit.cookies[cookieOf(site)]?.split('.')[0] ?? '');
+  visit.setCookie(cookieOf(site), null);
+}
+
+/** The customer's id, or null. A token that cannot be validated is not reported to the shopper. */
+export async function recognize(visit: Visit, site: SignOn): Promise<string | null> {
+  const { cookies, query, database, clock } = visit;
+  const [ours = '', restsOn = ''] = cookies[cookieOf(site)]?.split('.') ?? [];
+  const [inCookie, inQuery] = [
+    site.cookie && cookies[site.cookie],
+    site.parameter && query[site.parameter],
+  ];
+  const found = ours ? await findSession(database, ours, 'shopper', clock()) : undefined;
+  const session =
+    found?.merchantId === site.merchantId && (!restsOn || restsOn === mark(inCookie || ''))
+      ? found
+      : undefined;
+  const isNews = inQuery || (inCookie && restsOn !== mark(inCookie));
+  const token = inQuery || inCookie;
+  if (token && (isNews || !session)) {
+    const extra = site.extraTokens
+      .map((name) => [name, query[name] ?? cookies[name]])
+      .filter(([, value]) => value);
+    const verdict = await new UserSystem(site, visit.http).validateSession(
+      token,
+      Object.fromEntries(extra),
+    );
+    if ('value' in verdict) return begin(visit, site, verdict.value, token);
+    if ('error' in verdict)
+      visit.log.warn({ cause: verdict.error }, 'A session could not be validated');
+  }
+  if (!session) return null;
+  await extendSession(database, ours, later(clock(), site.sessionMinutes * MINUTE_MS));
+  return session.customerId;
+}
+
+/** The page's address without the merchant's tokens, if it has any: they should not stay in the history. */
+export function withoutTokens({ url }: Visit, site: SignOn): string | undefined {
+  if (!site.parameter || !url.searchParams.has(site.parameter)) return undefined;
+  const clean = new URL(url);
+  for (const name of [site.parameter, ...site.extraTokens]) clean.searchParams.delete(name);
+  return clean.pathname + clean.search;
+}
+
+async function accept(
+  visit: Visit,
+  site: SignOn,
+  verdict: Verdict,
+  refuse: (words?: string) => Refusal,
+): Promise<void> {
+  if ('refused' in verdict) throw refuse(verdict.refused);
+  if ('error' in verdict) {
+    // Not the cause: it can quote a reply, and a reply can quote the password.
+    visit.log.warn({ merchantId: site.merchantId }, 'The user system gave no usable answer');
+    throw conflict('user_system_unavailable', 'We could not reach your account. Please try again.');
+  }
+  await begin(visit, site, verdict.value);
+}
+
+export async function signIn(
+  visit: Visit,
+  site: SignOn,
+  login: string,
+  password: string,
+): Promise<void> {
+  const throttle = {
+    key: `shopper ${site.merchantId} ${login.toLowerCase()}`,
+    limit: 10,
+    windowMs: 5 * MINUTE_MS,
+  };
+  await countGuess(visit.database, throttle, visit.clock());
+  const verdict = await new UserSystem(site, visit.http).login(login, password);
+  if (!('refused' in verdict)) await forgiveGuess(visit.database, throttle);
+  await accept(visit, site, verdict, () => unauthenticated('The login or the password is wrong.'));
+}
+
+export async function register(
+  visit: Visit,
+  site: SignOn,
+  person: Record<'firstName' | 'lastName' | 'email', string>,
+  password: string,
+): Promise<void> {
+  await countGuess(
+    visit.database,
+    { key: `register ${site.merchantId}`, limit: 120, windowMs: MINUTE_MS },
+    visit.clock(),
+  );
+  const verdict = await new UserSystem(site, visit.http).createUser(person, password);
+  if ('value' in verdict) {
+    const ref = { merchantId: site.merchantId, id: verdict.value.externalId };
+    await visit.database.transaction((tx) => saveRemoteCustomer(tx, ref, person, {}, {}));
+  }
+  await accept(visit, site, verdict, (words) =>
+    conflict('registration_refused', words ?? 'The account could not be created.'),
+  );
+}

@@ -1,0 +1,88 @@
+/** What every view of a checkout has: the shop's name, who is signed in, and the order. */
+import type { Child, FC, PropsWithChildren } from 'hono/jsx';
+import type { Money } from '../../core/money.ts';
+import { lineValue, totalOf } from '../../core/order.ts';
+import { shown } from '../../core/price-format.ts';
+import { accountPath } from '../account/shopper.ts';
+import type { Basket } from '../actions/checkout/basket.ts';
+import { Document, Form, Row } from '../pages/parts.tsx';
+import type { Scene } from './scene.tsx';
+
+export interface View {
+  scene: Scene;
+  basket: Basket;
+  /** For a shopper who gives up. */
+  leaveUrl: string | null;
+}
+
+export function price({ checkout }: Basket, amount: Money): string {
+  return shown(amount, checkout.format);
+}
+
+const Who: FC<{ scene: Scene }> = ({ scene: { signOn, shopper, path } }) => {
+  if (!signOn) return null;
+  const [account, back] = [accountPath(signOn), new URLSearchParams({ returnTo: path })];
+  if (!shopper) return <a href={`${account}?${back}`}>Sign in to use your credit and points</a>;
+  return (
+    <Form to={`${account}/sign-out?${back}`}>
+      <a href={account}>{shopper.firstName ?? shopper.email ?? 'Your account'}</a> ·{' '}
+      <button type="submit" class="quiet">
+        Sign out
+      </button>
+    </Form>
+  );
+};
+
+const Summary: FC<PropsWithChildren<{ basket: Basket }>> = ({ basket, children }) => {
+  const { order } = basket;
+  const { secondary } = order;
+  const extras = [
+    { label: 'Discount', amount: order.discount.negated() },
+    ...[order, ...(secondary ? [secondary] : [])].flatMap(({ shipping, tax }) => [
+      { label: 'Shipping', amount: shipping },
+      { label: 'Tax', amount: tax },
+    ]),
+  ].filter(({ amount }) => !amount.isZero());
+  const inMoney = secondary?.shipping.plus(secondary.tax);
+  return (
+    <section class="card" aria-labelledby="summary">
+      <h2 id="summary">Your order</h2>
+      <dl>
+        {order.lines.map((line) => (
+          <Row label={line.quantity > 1 ? `${line.quantity} × ${line.name}` : line.name}>
+            {price(basket, lineValue(line))}
+          </Row>
+        ))}
+      </dl>
+      <dl>
+        {extras.map(({ label, amount }) => (
+          <Row label={label}>{price(basket, amount)}</Row>
+        ))}
+        <Row label="Total" strong>
+          {price(basket, totalOf(order))}
+          {inMoney?.isPositive() && <div>+ {price(basket, inMoney)}</div>}
+        </Row>
+      </dl>
+      {children}
+    </section>
+  );
+};
+
+export const Frame: FC<PropsWithChildren<View & { title: string; totals?: Child }>> = ({
+  scene,
+  basket,
+  title,
+  totals,
+  children,
+}) => (
+  <Document title={`${title} · ${scene.site.name}`}>
+    <header class="masthead">
+      <strong>{scene.site.name}</strong>
+      <Who scene={scene} />
+    </header>
+    <main class="columns">
+      <Summary basket={basket}>{totals}</Summary>
+      <div class="stack">{children}</div>
+    </main>
+  </Document>
+);

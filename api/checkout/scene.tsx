@@ -1,0 +1,121 @@
+/** Decides which view of a checkout a visitor gets. */
+import { awaitsMerchant, type Checkout, isInFlight, isPaid } from '../../core/checkout/session.ts';
+import { currenciesOf } from '../../core/due.ts';
+import type { Payment } from '../../core/payment.ts';
+import type { SignOn } from '../../core/sign-on.ts';
+import { getCheckout, latestPayment } from '../../db/checkouts.ts';
+import type { Db } from '../../db/connection.ts';
+import { type Customer, getCustomer } from '../../db/customers.ts';
+import { getOrder, orderOf } from '../../db/orders.ts';
+import { findSignOn } from '../../db/sign-on.ts';
+import { getSite, type Site } from '../../db/sites.ts';
+import { isPostponed } from '../../db/validations.ts';
+import { recognize, withoutTokens } from '../account/shopper.ts';
+import { loadBasket } from '../actions/checkout/basket.ts';
+import { checkoutPath } from '../actions/checkout/open.ts';
+import { isChangeable } from '../actions/checkout/shopping.ts';
+import { outcome } from '../http/acting.ts';
+import type { Fault } from '../http/errors.ts';
+import { html, redirect, type Visit } from '../pages/page.tsx';
+import { Paying } from './paying.tsx';
+import { AtTheBank, Over, Paid, Waiting } from './status.tsx';
+
+export interface Scene {
+  checkout: Checkout;
+  path: string;
+  site: Site;
+  signOn: SignOn | undefined;
+  shopperId: string | null;
+  shopper: Customer | undefined;
+}
+
+/** On a site with no sign-on, the merchant vouches for the order's customer by handing them the link. */
+export async function sceneOf(visit: Visit, checkout: Checkout): Promise<Scene> {
+  const { database, vault } = visit;
+  const { merchantId, siteId, customerId } = await getOrder(database, orderOf(checkout));
+  const site = await getSite(database, { merchantId, id: siteId });
+  const signOn = await findSignOn(database, vault, site);
+  const shopperId = signOn ? await recognize(visit, signOn) : customerId;
+  const shopper =
+    shopperId === null ? undefined : await getCustomer(database, { merchantId, id: shopperId });
+  return { checkout, path: checkoutPath(vault, checkout), site, signOn, shopperId, shopper };
+}
+
+/** Waits briefly for the latest payment, unless the next move is the merchant's or the shopper's. */
+export async function settled(
+  visit: Visit,
+  ref: Checkout,
+  until?: 'orBank',
+): Promise<Payment | undefined> {
+  const checkout = await getCheckout(visit.database, ref);
+  const load = async (db: Db): Promise<{ payment: Payment | undefined; done: boolean }> => {
+    const payment = await latestPayment(db, checkout);
+    const atTheBank = until === 'orBank' && payment?.state === 'requiresAction';
+    return {
+      payment,
+      done: !payment || !isInFlight(payment) || atTheBank || (await isPostponed(db, payment)),
+    };
+  };
+  const { payment } = await outcome(visit, checkout.paymentId ?? '', load, ({ done }) => done);
+  if (isPaid(payment))
+    await outcome(
+      visit,
+      ref.id,
+      (db) => getCheckout(db, ref),
+      ({ state }) => state !== 'open',
+    );
+  return payment;
+}
+
+/** Adds to the shop's address, and leaves its own query as it was written. */
+function backTo(address: string | null, { id, orderId }: Checkout): string | null {
+  if (address === null) return null;
+  const url = new URL(address);
+  url.search += `${url.search ? '&' : ''}${new URLSearchParams({ checkoutSessionId: id, orderId })}`;
+  return url.href;
+}
+
+export async function show(visit: Visit, scene: Scene, fault?: Fault): Promise<Response> {
+  const clean = scene.signOn && withoutTokens(visit, scene.signOn);
+  if (clean) return redirect(clean);
+  const now = visit.clock();
+  const basket = await visit.database.snapshot(async (db) =>
+    loadBasket(db, await getCheckout(db, scene.checkout), scene.shopperId, now),
+  );
+  const { checkout, order, payment, due } = basket;
+  const view = { scene, basket, leaveUrl: backTo(checkout.failureUrl, checkout) ?? scene.site.url };
+
+  if (checkout.state === 'completed' && isPaid(payment)) {
+    const success = backTo(checkout.successUrl, checkout);
+    return success ? redirect(success) : html(<Paid {...view} />);
+  }
+  if (payment?.actionUrl && !payment.stopping)
+    return html(<AtTheBank {...view} url={payment.actionUrl} />);
+  if (isInFlight(payment) || isPaid(payment) || checkout.credits.some(awaitsMerchant))
+    return html(<Waiting {...view} />);
+  if (checkout.state === 'completed')
+    return html(
+      <Over
+        {...view}
+        title="The payment did not go through"
+        why={payment?.failure?.message ?? 'It was canceled.'}
+      />,
+    );
+  if (!isChangeable(basket, now) || order.state === 'canceled' || order.state === 'closed')
+    return html(
+      <Over {...view} title="This checkout has expired" why="Nothing was charged." />,
+      410,
+    );
+  if (currenciesOf(order).every((currency) => due(currency).isZero()))
+    return html(
+      <Over
+        {...view}
+        title="There is nothing to pay"
+        why="This order has been paid in another way."
+      />,
+    );
+  return html(
+    <Paying {...view} problem={fault?.message ?? payment?.failure?.message} />,
+    fault?.status,
+  );
+}

@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import { marketOf } from '../../core/local-pricing.ts';
+import { getCheckout } from '../../db/checkouts.ts';
+import { getCurrency } from '../../db/currencies.ts';
+import type { Tx } from '../../db/database.ts';
+import { newId } from '../../db/ids.ts';
+import { getOrder } from '../../db/orders.ts';
+import { findPricing } from '../../db/pricing.ts';
+import type { Vault } from '../../db/secrets.ts';
+import { CheckoutFields, CheckoutOptions, openCheckout } from '../actions/checkout/open.ts';
+import { putOrder } from '../actions/orders.ts';
+import { keyWith } from '../http/access.ts';
+import { type Route, route } from '../http/route.ts';
+import { Amount, WebUrl } from '../http/schemas.ts';
+import { CheckoutAnswer, checkoutView } from '../native/checkout-sessions.ts';
+import { Cart, orderFor } from './cart.ts';
+
+const SessionRequest = Cart.extend({
+  ...CheckoutFields.shape,
+  redirects: z.object({ successUrl: WebUrl, failureUrl: WebUrl }).partial().default({}),
+  options: CheckoutOptions.extend({
+    shippingMethods: z
+      .array(z.object({ amount: Amount }))
+      .max(1, 'must have at most one: the page offers no choice of shipping')
+      .default([]),
+  }).default({ storeCredits: [], shippingMethods: [] }),
+});
+
+async function openSession(
+  tx: Tx,
+  vault: Vault,
+  merchantId: string,
+  request: z.infer<typeof SessionRequest>,
+): Promise<string> {
+  const currency = await getCurrency(tx, merchantId, request.currency, 'currency');
+  const { shoppingCountry, options, redirects } = request;
+  const pricing = shoppingCountry && (await findPricing(tx, { merchantId }));
+  const market = pricing
+    ? marketOf(pricing.rules, shoppingCountry, currency.code, ['shoppingCountry', 'currency'])
+    : undefined;
+  const ref = { merchantId, id: newId('ord') };
+  await putOrder(
+    tx,
+    ref,
+    orderFor(request, options.shippingMethods[0]?.amount ?? '0', currency, market),
+  );
+  const given = Object.entries({ ...request, ...redirects }).filter(([name]) =>
+    Object.hasOwn(CheckoutFields.shape, name),
+  );
+  return openCheckout(
+    tx,
+    vault,
+    await getOrder(tx, ref),
+    Object.fromEntries(given) as CheckoutFields,
+    {
+      ownsOrder: true,
+      format: market?.format ?? null,
+    },
+  );
+}
+
+export const dropInSessionRoute: Route = route({
+  method: 'POST',
+  path: '/drop-in/checkout-sessions',
+  name: 'createDropInSession',
+  summary: 'Make an order of a cart, and get a page on which the shopper pays it',
+  access: keyWith('payments'),
+  body: SessionRequest,
+  answer: CheckoutAnswer.extend({ liveMode: z.boolean() }),
+  statuses: [201],
+  async handle(call) {
+    const { merchantId } = call.caller;
+    const id = await call.commit((tx) => openSession(tx, call.vault, merchantId, call.body));
+    const view = await checkoutView(call, await getCheckout(call.database, { merchantId, id }));
+    return { status: 201, body: { ...view, liveMode: !call.dev } };
+  },
+});

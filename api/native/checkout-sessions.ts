@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { CHECKOUT_STATES, type Checkout, CREDIT_STATES } from '../../core/checkout/session.ts';
+import { wake } from '../../core/processes.ts';
+import { callsAbout } from '../../db/calls.ts';
+import { getCheckout, lockCheckout, saveCheckout } from '../../db/checkouts.ts';
+import { lockOrder } from '../../db/orders.ts';
+import { CheckoutFields, linkTo, openCheckout } from '../actions/checkout/open.ts';
+import { keyWith } from '../http/access.ts';
+import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
+import { Id } from '../http/schemas.ts';
+import type { Services } from '../services.ts';
+import { AttemptAnswer, attemptsOf } from './calls.ts';
+
+const text = z.string().nullable();
+
+export const CheckoutAnswer = z
+  .object({
+    id: z.string(),
+    link: z
+      .string()
+      .meta({ description: 'Send the shopper here. Whoever has it can use the checkout.' }),
+    state: z.enum(CHECKOUT_STATES),
+    orderId: z.string(),
+    upstreamId: text,
+    paymentId: text.meta({ description: 'The latest attempt.' }),
+    storeCredits: z.array(
+      z.object({
+        upstreamId: z.string(),
+        state: z.enum(CREDIT_STATES),
+        amount: text,
+        sourceId: text,
+      }),
+    ),
+    attempts: z
+      .array(AttemptAnswer)
+      .meta({ description: 'Our calls to your store credit endpoint.' }),
+    expiresAt: z.string(),
+    createdAt: z.string(),
+  })
+  .meta({ id: 'CheckoutSession' });
+
+export async function checkoutView(
+  call: Services & { url: URL },
+  checkout: Checkout,
+): Promise<z.infer<typeof CheckoutAnswer>> {
+  const { merchantId, id, state, orderId, upstreamId, paymentId, credits } = checkout;
+  return {
+    id,
+    link: linkTo(call, checkout),
+    state,
+    orderId,
+    upstreamId,
+    paymentId,
+    storeCredits: credits.map((credit) => ({
+      upstreamId: credit.upstreamId,
+      state: credit.state,
+      amount: credit.amount?.toString() ?? null,
+      sourceId: credit.sourceId,
+    })),
+    attempts: attemptsOf(checkout, await callsAbout(call.database, merchantId, [id])),
+    expiresAt: checkout.expiresAt.toISOString(),
+    createdAt: checkout.createdAt.toISOString(),
+  };
+}
+
+export const checkoutRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/v1/checkout-sessions',
+    name: 'createCheckoutSession',
+    summary: 'Get a page on which the shopper pays an order',
+    access: keyWith('payments'),
+    body: CheckoutFields.extend({ orderId: Id }),
+    answer: CheckoutAnswer,
+    statuses: [201],
+    async handle(call) {
+      const [{ merchantId }, { orderId, ...fields }] = [call.caller, call.body];
+      const id = await call.commit(async (tx) =>
+        openCheckout(
+          tx,
+          call.vault,
+          await lockOrder(tx, { merchantId, id: orderId }, 'orderId'),
+          fields,
+        ),
+      );
+      return {
+        status: 201,
+        body: await checkoutView(call, await getCheckout(call.database, { merchantId, id })),
+      };
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/checkout-sessions/{id}',
+    name: 'getCheckoutSession',
+    summary: 'Read a checkout session',
+    // The link can spend the customer's balances, which a key that may only read must not.
+    access: keyWith('payments'),
+    answer: CheckoutAnswer,
+    handle: async (call) =>
+      ok(await checkoutView(call, await getCheckout(call.database, call.ref))),
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/checkout-sessions/{id}/expire',
+    name: 'expireCheckoutSession',
+    summary: 'End a checkout now. A payment in flight is seen through',
+    access: keyWith('payments'),
+    answer: CheckoutAnswer,
+    statuses: [201, 202],
+    async handle(call) {
+      const { ref } = call;
+      await call.commit(async (tx) => {
+        await saveCheckout(tx, { ...(await lockCheckout(tx, ref)), closing: true });
+        await tx.tell(wake('checkout', ref, 'expiry requested'));
+      });
+      const checkout = await call.outcome(
+        ref.id,
+        (db) => getCheckout(db, ref),
+        ({ state }) => state !== 'open',
+      );
+      return outcomeOr202(checkout.state !== 'open', await checkoutView(call, checkout));
+    },
+  }),
+];

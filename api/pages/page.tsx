@@ -1,0 +1,125 @@
+/** What our own pages share: how they are reached, their forms and cookies, and their safeguards. */
+import type { Context } from 'hono';
+import type { Child, FC } from 'hono/jsx';
+import { type CookieOptions, parse, serialize } from 'hono/utils/cookie';
+import { checkText } from '../../core/json.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { forbidden } from '../http/access.ts';
+import { readForm } from '../http/body.ts';
+import { type Fault, faultOf } from '../http/errors.ts';
+import { publicUrlOf, type Services } from '../services.ts';
+import { Document } from './parts.tsx';
+
+export interface Visit extends Services {
+  params: Record<string, string>;
+  query: Record<string, string>;
+  form: Record<string, string>;
+  cookies: Record<string, string>;
+  url: URL;
+  /** Where browsers reach us, with no slash at the end. */
+  origin: string;
+  /** A null value removes the cookie. */
+  setCookie(name: string, value: string | null, options?: CookieOptions): void;
+}
+
+export interface Page {
+  method: 'GET' | 'POST';
+  path: string;
+  name: string;
+  /** For a page that takes forms from other sites, and acts on no cookie. */
+  takesForeignForms?: boolean;
+  /** Lets a form on the page end up at another site: the bank's, or the shop's. */
+  leadsAway?: boolean;
+  handle(visit: Visit): Promise<Response>;
+}
+
+const POLICY =
+  "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'";
+
+export async function html(content: Child, status = 200): Promise<Response> {
+  return new Response(`<!doctype html>${await content?.toString()}`, {
+    status,
+    headers: { 'content-type': 'text/html; charset=utf-8' },
+  });
+}
+
+export function redirect(location: string): Response {
+  return new Response(null, { status: 303, headers: { location } });
+}
+
+/** Runs a form's action. What the visitor can put right comes back, to be shown beside the form. */
+export async function attempt(
+  act: () => Promise<Response>,
+  showAgain: (fault: Fault) => Promise<Response>,
+): Promise<Response> {
+  try {
+    return await act();
+  } catch (error) {
+    if (error instanceof Refusal) return showAgain(faultOf(error));
+    throw error;
+  }
+}
+
+function checkSameOrigin({ req }: Context, origin: string): void {
+  const [site, from] = [req.header('sec-fetch-site'), req.header('origin')];
+  const isOurs = site
+    ? site === 'same-origin' || site === 'none'
+    : from === undefined || from === origin;
+  if (!isOurs) throw forbidden('This form was sent from another site.');
+}
+
+export async function visit(page: Page, context: Context, services: Services): Promise<Response> {
+  const { req } = context;
+  const url = new URL(req.url);
+  const origin = publicUrlOf(services, url);
+  const cookies: string[] = [];
+  const setCookie: Visit['setCookie'] = (name, value, options) => {
+    const usual = { path: '/', httpOnly: true, sameSite: 'Lax', secure: !services.dev } as const;
+    cookies.push(
+      serialize(name, value ?? '', { ...usual, ...options, ...(value === null && { maxAge: 0 }) }),
+    );
+  };
+  let response: Response;
+  try {
+    if (page.method === 'POST' && !page.takesForeignForms) checkSameOrigin(context, origin);
+    const given = {
+      params: req.param(),
+      query: Object.fromEntries(url.searchParams),
+      form: page.method === 'POST' ? await readForm(req.raw) : {},
+    };
+    checkText(given);
+    response = await page.handle({
+      ...services,
+      ...given,
+      cookies: parse(req.header('cookie') ?? ''),
+      url,
+      origin,
+      setCookie,
+    });
+  } catch (err) {
+    const fault = faultOf(err);
+    if (fault.status >= 500) services.log.error({ err }, 'Request failed');
+    response = await html(<FaultPage {...fault} />, fault.status);
+  }
+  const { headers } = response;
+  if (!headers.has('cache-control')) headers.set('cache-control', 'no-store');
+  headers.set('content-security-policy', page.leadsAway ? POLICY : `${POLICY}; form-action 'self'`);
+  headers.set('x-content-type-options', 'nosniff');
+  // A checkout's address is its secret.
+  headers.set('referrer-policy', 'same-origin');
+  for (const cookie of cookies) headers.append('set-cookie', cookie);
+  return response;
+}
+
+const FaultPage: FC<Fault> = ({ status, message }) => {
+  const title =
+    status === 404 ? 'Nothing here' : status >= 500 ? 'Something went wrong' : 'That did not work';
+  return (
+    <Document title={title}>
+      <main class="narrow card">
+        <h1>{title}</h1>
+        <p>{status >= 500 ? 'Please try again in a moment.' : message}</p>
+      </main>
+    </Document>
+  );
+};

@@ -1,0 +1,65 @@
+import type { Money } from '../money.ts';
+import { hasEnded, type Payment } from '../payment.ts';
+import type { PriceFormat } from '../price-format.ts';
+
+export const CHECKOUT_STATES = ['open', 'completed', 'expired'] as const;
+
+/** `requested`: the shopper has chosen it. `asking`: the merchant may have been asked. */
+export const CREDIT_STATES = ['offered', 'requested', 'asking', 'attached'] as const;
+
+/** A line of credit that the merchant keeps, and offers for this checkout. */
+export interface Credit {
+  upstreamId: string;
+  name: string | null;
+  lastFour: string | null;
+  iconUrl: string | null;
+  offered: Money;
+  state: (typeof CREDIT_STATES)[number];
+  /** What is asked for, and then what was approved. */
+  amount: Money | null;
+  sourceId: string | null;
+}
+
+/** One shopper's way through paying one order. Nothing of ours is held until they pay. */
+export interface Checkout {
+  merchantId: string;
+  id: string;
+  orderId: string;
+  /** Whether the order was made for this checkout, and so is canceled with it. */
+  ownsOrder: boolean;
+  state: (typeof CHECKOUT_STATES)[number];
+  /** Its time is up. It expires once no payment is in flight. */
+  closing: boolean;
+  sealedToken: string;
+  upstreamId: string | null;
+  email: string | null;
+  successUrl: string | null;
+  failureUrl: string | null;
+  format: PriceFormat | null;
+  credits: Credit[];
+  /** Gift cards, and the shopper's own credit and points. A null amount is as much as is due. */
+  accounts: { id: string; amount: Money | null }[];
+  /** What each of its payments is started with. */
+  terms: Pick<Payment, 'capture' | 'metadata' | 'options'>;
+  /** The latest. */
+  paymentId: string | null;
+  expiresAt: Date;
+  createdAt: Date;
+}
+
+export function isPaid(payment: Payment | undefined): boolean {
+  return payment?.state === 'authorized' || payment?.state === 'captured';
+}
+
+export function isInFlight(payment: Payment | undefined): boolean {
+  return payment !== undefined && !hasEnded(payment) && !isPaid(payment);
+}
+
+export function awaitsMerchant({ state }: Credit): boolean {
+  return state === 'requested' || state === 'asking';
+}
+
+export function withCredit(checkout: Checkout, credit: Credit): Checkout {
+  const credits = checkout.credits.map((it) => (it.upstreamId === credit.upstreamId ? credit : it));
+  return { ...checkout, credits };
+}

@@ -1,0 +1,74 @@
+/** Credit that the merchant keeps, as it goes on and comes off a checkout. */
+import type { Checkout, Credit } from '../core/checkout/session.ts';
+import type { Money } from '../core/money.ts';
+import { sourceInState } from '../core/source.ts';
+import type { Db } from './connection.ts';
+import type { Tx } from './database.ts';
+import { publish } from './events.ts';
+import { newId } from './ids.ts';
+import { lockSource, saveSource } from './sources.ts';
+import { sql } from './sql.ts';
+
+export async function attachCredit(
+  tx: Tx,
+  { merchantId }: Checkout,
+  credit: Credit,
+  amount: Money,
+): Promise<Credit> {
+  const id = newId('src');
+  await saveSource(tx, {
+    merchantId,
+    id,
+    type: 'customerCredit',
+    state: 'chargeable',
+    reusable: false,
+    customerId: null,
+    amount,
+    details: {},
+    upstreamId: credit.upstreamId,
+    sealedToken: null,
+    processorId: null,
+    actionUrl: null,
+    returnUrl: null,
+    paymentId: null,
+    expiresAt: null,
+    createdAt: tx.now,
+  });
+  return { ...credit, state: 'attached', amount, sourceId: id };
+}
+
+/** The merchant is told like any other event: on a schedule, logged, and listed if it never hears. */
+export async function removeCredit(
+  tx: Tx,
+  { merchantId, orderId }: Checkout,
+  credit: Credit,
+): Promise<Credit> {
+  const { upstreamId, sourceId } = credit;
+  const source = sourceId === null ? undefined : await lockSource(tx, { merchantId, id: sourceId });
+  if (source?.state === 'chargeable') await saveSource(tx, sourceInState(source, 'cancelled'));
+  await publish(tx, {
+    merchantId,
+    purpose: 'storeCredit',
+    type: 'store_credit.removed',
+    orderId,
+    subjectId: upstreamId,
+    data: () => ({ upstreamId }),
+  });
+  return { ...credit, state: 'offered', amount: null, sourceId: null };
+}
+
+/**
+ * The credits whose removal the merchant may not have heard of, in any checkout. One of these cannot
+ * be attached, since the late notice would release the new attachment.
+ */
+export async function beingRemoved(db: Db, { merchantId, credits }: Checkout): Promise<string[]> {
+  if (credits.length === 0) return [];
+  const rows = await db.rows<{ subjectId: string }>(sql`
+    select subject_id from events e
+    where merchant_id = ${merchantId} and purpose = 'storeCredit'
+      and subject_id = any(${credits.map(({ upstreamId }) => upstreamId)})
+      and (state = 'pending' or exists (
+        select from attention a
+        where (a.merchant_id, a.subject_id) = (e.merchant_id, e.id) and a.resolved_at is null))`);
+  return rows.map(({ subjectId }) => subjectId);
+}

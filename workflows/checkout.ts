@@ -1,0 +1,29 @@
+import { type CheckoutInput, refOf } from '../core/processes.ts';
+import { books, outside } from './steps.ts';
+import { FOREVER, uninterrupted, watch } from './waiting.ts';
+
+/** Stays with a shopper until they have paid, or have left and all that they applied is given back. */
+export async function checkout(input: CheckoutInput): Promise<void> {
+  const ref = refOf(input);
+  await uninterrupted(
+    async () => {
+      let untilMs = input.expiresAtMs;
+      for (;;) {
+        const next = await watch({
+          what: untilMs === FOREVER ? 'the payment' : 'the shopper',
+          look: () => books.advanceCheckout(ref),
+          done: (progress) => progress !== 'waiting',
+          atMs: [untilMs],
+        });
+        if (next === 'ended') return;
+        if (next === 'credit') await outside.askForCredit(ref);
+        else {
+          // A payment in flight is seen through: it may be waiting for the bank, or for a verdict.
+          await books.closeCheckout(ref);
+          untilMs = FOREVER;
+        }
+      }
+    },
+    () => books.closeCheckout(ref),
+  );
+}
