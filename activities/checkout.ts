@@ -10,7 +10,7 @@ import {
   withCredit,
 } from '../core/checkout/session.ts';
 import { isUnplaced } from '../core/order.ts';
-import type { Payment } from '../core/payment.ts';
+import { claimsOf, type Payment } from '../core/payment.ts';
 import { type Ref, wake } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import { logCall } from '../db/calls.ts';
@@ -61,9 +61,16 @@ async function withoutUnused(tx: Tx, checkout: Checkout, payment?: Payment): Pro
 
 async function complete(tx: Tx, checkout: Checkout, payment: Payment): Promise<void> {
   const { merchantId, orderId, id: subjectId } = checkout;
-  const order = await getOrder(tx, orderOf(checkout));
-  if (isUnplaced(order))
-    await updateOrder(tx, { ...order, state: 'submitted', submittedAt: tx.now });
+  const before = await getOrder(tx, orderOf(checkout));
+  const claims = await claimsOn(tx, before, await tendersOfOrder(tx, before));
+  // A guest's order becomes the payer's, unless someone else has paid a part of it.
+  const paidAlone = claims.length === claimsOf(payment).length;
+  const order = {
+    ...before,
+    customerId: before.customerId ?? (paidAlone ? checkout.payerId : null),
+    ...(isUnplaced(before) && { state: 'submitted' as const, submittedAt: tx.now }),
+  };
+  await updateOrder(tx, order);
   await saveCheckout(tx, {
     ...checkout,
     state: 'completed',
@@ -115,7 +122,7 @@ export async function askForCredit(
   });
   if (!asking) return;
   const { credit, endpoint } = asking;
-  const target = targetOf(vault, endpoint, clock());
+  const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).askForCredit, 'way to ask for credit');
   const { answer, exchange } = await converse(http, endpoint, ask(target, asking.checkout, credit));
   await database.transaction(async (tx) => {

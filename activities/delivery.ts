@@ -1,13 +1,16 @@
 import { converse, type Spoken } from '../connectors/dialects/converse.ts';
+import type { Receipt } from '../connectors/dialects/dialect.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
 import { type EmailData, renderEmail } from '../core/appeasement/email.ts';
 import type { EventState, MerchantEvent } from '../core/endpoint.ts';
 import type { Ref } from '../core/processes.ts';
+import { required } from '../core/refusal.ts';
 import { raise, resolve } from '../db/attention.ts';
 import { logCall } from '../db/calls.ts';
-import { findEndpoint, targetOf } from '../db/endpoints.ts';
-import { endRound, getEvent } from '../db/events.ts';
+import { targetOf } from '../db/endpoints.ts';
+import { endpointOf, endRound, getEvent } from '../db/events.ts';
 import { getSettings } from '../db/merchants.ts';
+import { getTransaction } from '../db/transactions.ts';
 import type { Context } from './context.ts';
 
 type Round = Ref & { round: number };
@@ -24,22 +27,26 @@ export async function attemptDelivery(
   const { merchantId, id: subjectId, round } = ref;
   const event = await getEvent(database, ref);
   if (event.round !== round) return 'superseded';
-  const spoken = event.state === 'pending' ? await send(context, event) : undefined;
+  const spoken = event.state === 'pending' ? await send(context, event, attempt.number) : undefined;
   if (!spoken) return event.state;
   const { answer, exchange } = spoken;
+  const refusal = typeof answer === 'object' ? answer.refusal : null;
+  const state = answer === undefined ? 'pending' : answer === 'delivered' ? answer : 'refused';
   await database.transaction(async (tx) => {
     const at = new Date(attempt.atMs);
     await logCall(tx, { merchantId, subjectId, round, number: attempt.number, at, ...exchange });
-    if (answer && (await endRound(tx, ref, answer))) await resolve(tx, ref);
+    if (state !== 'pending' && (await endRound(tx, ref, state, refusal))) await resolve(tx, ref);
+    if (event.awaited) tx.touch(event.subjectId);
   });
-  return answer ?? 'pending';
+  return state;
 }
 
 /** Uses the endpoint, or the template, as it is now, so that a correction takes effect. */
 async function send(
   { database, http, mailer, vault, clock }: Context,
   event: MerchantEvent,
-): Promise<Spoken<'delivered' | 'refused'> | undefined> {
+  attempt: number,
+): Promise<Spoken<Receipt> | undefined> {
   const { merchantId, purpose } = event;
   if (purpose === 'email') {
     const { appeasementEmail } = await getSettings(database, merchantId);
@@ -49,10 +56,19 @@ async function send(
     );
     return { answer: exchange.error ? undefined : 'delivered', exchange };
   }
-  const endpoint = await findEndpoint(database, merchantId, purpose);
+  const endpoint = await endpointOf(database, event);
   if (!endpoint) return undefined;
-  const target = targetOf(vault, endpoint, clock());
-  return converse(http, endpoint, dialectOf(endpoint).notify(target, event));
+  const target = await targetOf(database, vault, endpoint, clock());
+  const { notify, report } = dialectOf(endpoint);
+  if (!report) return converse(http, endpoint, required(notify, 'way to notify')(target, event));
+  const { type, subjectId: id, awaited, round, createdAt: at } = event;
+  const transaction = await getTransaction(
+    database,
+    { merchantId, id },
+    type.startsWith('payout.') ? 'out' : 'in',
+  );
+  const canReject = awaited && round === 1 && attempt === 1 && transaction.isReversible;
+  return converse(http, endpoint, report(target, transaction, { type, at, canReject }));
 }
 
 export async function markUndelivered({ database }: Context, ref: Round): Promise<DeliveryState> {

@@ -1,9 +1,18 @@
 /** How a payment ends: what was not captured is released, whatever the reason. */
 
-import { ended, type FailureCode, failure, inState, stopped } from '../core/payment.ts';
+import {
+  ended,
+  type FailureCode,
+  failure,
+  inState,
+  type Payment,
+  stopped,
+} from '../core/payment.ts';
 import type { DeliveryInput, Ref } from '../core/processes.ts';
-import { closed } from '../core/tender.ts';
+import { closed, uncaptured } from '../core/tender.ts';
 import { lockAccounts } from '../db/accounts.ts';
+import { raise } from '../db/attention.ts';
+import type { Tx } from '../db/database.ts';
 import { deliveryOf, listEvents } from '../db/events.ts';
 import { endHold } from '../db/ledger.ts';
 import { orderOf } from '../db/orders.ts';
@@ -46,10 +55,23 @@ export async function releaseTenders({ database }: Context, ref: Ref): Promise<b
       tenders: payment.tenders.map(closed),
       stopping: true,
     });
+    await listUntakenCredit(tx, payment);
     await withdrawValidation(tx, payment);
     await decideAwaitingParts(tx, orderOf(payment));
     return payment.tenders.some(({ processorId }) => processorId !== null);
   });
+}
+
+/** A checkout reports its credit as used once it is authorized, and the merchant deducts it then. */
+async function listUntakenCredit(tx: Tx, { state, options, tenders }: Payment): Promise<void> {
+  if (!options.checkoutId || state !== 'authorized') return;
+  for (const tender of tenders.filter(
+    (it) => it.type === 'customerCredit' && it.state === 'authorized',
+  )) {
+    const { merchantId, id: subjectId, orderId, sourceId } = tender;
+    const message = `${uncaptured(tender).describe()} of the credit ${sourceId} was reported as used, and was never captured.`;
+    await raise(tx, { merchantId, kind: 'fundsUnused', subjectId, orderId, message });
+  }
 }
 
 export async function endPayment({ database }: Context, ref: Ref): Promise<void> {
@@ -77,7 +99,12 @@ export async function undoPayment(
   await database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
     if (payment.state !== 'captured') return;
-    const undone = { ...inState(payment, 'failed'), failure: failure(code) };
+    const [event] = await listEvents(
+      tx,
+      { merchantId: ref.merchantId, subjectId: ref.id, type: 'payment.captured' },
+      { limit: 1 },
+    );
+    const undone = { ...inState(payment, 'failed'), failure: failure(code, event?.refusal) };
     await savePayment(tx, payment, undone);
     const kept = payment.captures.filter(({ state }) => state === 'succeeded');
     await undoCaptured(

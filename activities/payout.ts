@@ -10,7 +10,6 @@ import type { Tx } from '../db/database.ts';
 import { endHold, hold, post } from '../db/ledger.ts';
 import { insertOperation, operationsOfOwner } from '../db/operations.ts';
 import { lockPayout, savePayout } from '../db/payouts.ts';
-import { processorsFor } from '../db/processors.ts';
 import { getValidation } from '../db/validations.ts';
 import type { Context } from './context.ts';
 import { type Answer, openOrOutcome, workWithProcessor } from './processor-call.ts';
@@ -34,26 +33,19 @@ export async function refusePayout({ database }: Context, ref: Ref): Promise<voi
   });
 }
 
-/** Chooses the processor and holds the amount. False if the payout is not to go on. */
+/** False if the payout is not to go on. */
 export async function holdPayout({ database }: Context, ref: Ref): Promise<boolean> {
   return database.transaction(async (tx) => {
     const payout = await lockPayout(tx, ref);
     if (payout.held || isOver(payout)) return payout.held;
-    const { amount, payType, options } = payout;
-    const suitable = await processorsFor(tx, ref.merchantId, {
-      currency: amount.currency,
-      payType,
-      direction: 'out',
-      tags: options.providerTags,
-    });
-    const processor = suitable.find(({ id }) => (payout.processorId ?? id) === id);
+    const { amount } = payout;
     const [account] = await lockAccounts(tx, ref.merchantId, [payout]);
-    if (!processor || !account?.cashOut || amount.exceeds(available(account, tx.now))) {
-      await fail(tx, payout, failure(processor ? 'insufficient_funds' : 'no_processor'));
+    if (!account?.cashOut || amount.exceeds(available(account, tx.now))) {
+      await fail(tx, payout, failure('insufficient_funds'));
       return false;
     }
     await hold(tx, payout, amount);
-    await savePayout(tx, { ...payout, state: 'processing', held: true, processorId: processor.id });
+    await savePayout(tx, { ...payout, state: 'processing', held: true });
     return true;
   });
 }

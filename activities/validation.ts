@@ -1,15 +1,18 @@
 import { converse } from '../connectors/dialects/converse.ts';
 import type { Subject } from '../connectors/dialects/dialect.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
+import { endpointFor } from '../core/endpoint.ts';
 import { inState, stopped } from '../core/payment.ts';
 import type { Ref } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import { failureOf, type Validation, type Verdict } from '../core/validation.ts';
+import { paymentView, payoutView } from '../core/views.ts';
 import { logCall } from '../db/calls.ts';
 import type { Tx } from '../db/database.ts';
-import { findEndpoint, targetOf } from '../db/endpoints.ts';
+import { listEndpoints, targetOf } from '../db/endpoints.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
 import { getPayout } from '../db/payouts.ts';
+import { transactionOfPayment, transactionOfPayout } from '../db/transactions.ts';
 import { decideValidation, getValidation, setDeadline } from '../db/validations.ts';
 import type { Context } from './context.ts';
 
@@ -24,11 +27,15 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
   const validation = await getValidation(database, ref);
   if (validation.state !== 'pending' || validation.deadline) return validation.state;
   const subject = await database.transaction((tx) => subjectOf(tx, validation));
-  const endpoint = await findEndpoint(database, merchantId, 'validation');
+  const endpoint = endpointFor(
+    await listEndpoints(database, merchantId),
+    'validation',
+    subject.transaction.options.validationUrl,
+  );
   // The payment was accepted on the promise that it would be checked, so it is not waved through.
   if (!endpoint) return closeValidation(context, ref, 'error');
 
-  const target = targetOf(vault, endpoint, clock());
+  const target = await targetOf(database, vault, endpoint, clock());
   const validate = required(dialectOf(endpoint).validate, 'way to validate');
   const { answer, exchange } = await converse(
     http,
@@ -48,11 +55,19 @@ async function subjectOf(
   tx: Tx,
   { merchantId, subjectId: id, direction }: Validation,
 ): Promise<Subject> {
-  if (direction === 'out') return { payout: await getPayout(tx, { merchantId, id }) };
+  if (direction === 'out') {
+    const payout = await getPayout(tx, { merchantId, id });
+    return {
+      transaction: await transactionOfPayout(tx, payout),
+      view: { payout: payoutView(payout) },
+    };
+  }
   const before = await lockPayment(tx, { merchantId, id });
   const asking = before.stopping || before.state === 'validating';
+  const payment = await savePayment(tx, before, asking ? before : inState(before, 'validating'));
   return {
-    payment: await savePayment(tx, before, asking ? before : inState(before, 'validating')),
+    transaction: await transactionOfPayment(tx, payment),
+    view: { payment: paymentView(payment) },
   };
 }
 

@@ -5,6 +5,8 @@ import { commerceRoutes } from './commerce/index.ts';
 import { digitalRiverErrors } from './drop-in/errors.ts';
 import { publicPricingRoutes } from './drop-in/pricing.ts';
 import { dropInSessionRoute } from './drop-in/sessions.ts';
+import { freedompayRoutes } from './gateways/freedompay.ts';
+import { yapayErrors, yapayRoutes } from './gateways/yapay.ts';
 import { type ErrorFormat, problemDetails } from './http/errors.ts';
 import type { Route } from './http/route.ts';
 import { accountRoutes } from './native/accounts.ts';
@@ -47,6 +49,7 @@ export const ROUTES: Record<string, readonly Route[]> = {
   Processors: [...processorRoutes, ...reconciliationRoutes],
   Operations: operatorRoutes,
   ...commerceRoutes,
+  Gateways: [...freedompayRoutes, ...yapayRoutes],
 };
 
 export const PAGES: readonly Page[] = [...assetPages, ...checkoutPages, ...accountPages];
@@ -54,5 +57,6 @@ export const PAGES: readonly Page[] = [...assetPages, ...checkoutPages, ...accou
 /** A vendor's routes keep the vendor's error bodies. */
 export function errorFormatOf(path: string): ErrorFormat {
   if (/^\/(drop-in|dynamic-pricing)\//.test(path)) return digitalRiverErrors;
+  if (path.startsWith('/api/v1/')) return yapayErrors;
   return /^\/cc(agent|admin|store)\//.test(path) ? commerceErrors : problemDetails;
 }

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { Refusal } from '../core/refusal.ts';
+import { CHECK_ENDPOINT_USAGE, runCheckEndpoint } from './check-endpoint/index.ts';
 import { CommandError } from './command-error.ts';
 import { runDemo } from './demo/index.ts';
 import { runDev } from './dev.ts';
@@ -8,6 +10,7 @@ import { readSettings, type Settings } from './settings.ts';
 
 interface Command {
   summary: string;
+  options?: string;
   run(lifetime: Lifetime, settings: Settings, args: string[]): Promise<void>;
 }
 
@@ -20,12 +23,23 @@ const COMMANDS = new Map<string, Command>([
   ['migrate', { summary: 'Bring the database at DATABASE_URL up to date', run: runMigrate }],
   ['api', { summary: 'Serve the API', run: runApi }],
   ['worker', { summary: 'Run the workflows', run: runWorker }],
+  [
+    'check-endpoint',
+    {
+      summary: "Try a merchant's endpoint, and explain its mistakes",
+      options: CHECK_ENDPOINT_USAGE,
+      run: runCheckEndpoint,
+    },
+  ],
 ]);
 
 const USAGE = [
   'Usage: tenderflow <command>',
   '',
-  ...[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(16)}${summary}`),
+  ...[...COMMANDS].map(
+    ([name, { summary, options }]) =>
+      `  ${name.padEnd(18)}${[summary, ...(options?.split('\n') ?? [])].join(`\n${' '.repeat(22)}`)}`,
+  ),
   '',
   'Settings come from the environment; docs/operations.md lists them.',
 ].join('\n');
@@ -45,7 +59,9 @@ async function main([name = 'help', ...args]: string[]): Promise<number> {
     return 0;
   } catch (error) {
     if (error === lifetime.signal.reason) return 130;
-    console.error(error instanceof CommandError ? error.message : error);
+    console.error(
+      error instanceof CommandError || error instanceof Refusal ? error.message : error,
+    );
     return 1;
   } finally {
     await lifetime.stopAll();

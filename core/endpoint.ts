@@ -5,15 +5,40 @@ export const PURPOSES = [
   'appeasementSubmit',
   'storeCredit',
   'checkout',
+  'providers',
+  'dataValidation',
 ] as const;
 export type Purpose = (typeof PURPOSES)[number];
+
+/** What follows from an endpoint's dialect. It is stored with it, for the code that knows no dialects. */
+export interface Manners {
+  /**
+   * The only types of event that it can tell of, or null for all. Such a gateway is also silent about
+   * a failure that the merchant itself caused.
+   */
+  events: string[] | null;
+  /** Whether the first attempt at a result may be refused, which undoes the payment. */
+  rejectable: boolean;
+  validatesPayouts: boolean;
+  /** Whether it needs the merchant's private key. */
+  signs: boolean;
+}
+
+export const USUAL_MANNERS: Manners = {
+  events: null,
+  rejectable: false,
+  validatesPayouts: true,
+  signs: false,
+};
 
 /** Where, and in which dialect, we call a merchant for one purpose. */
 export interface Endpoint {
   merchantId: string;
   purpose: Purpose;
+  /** Empty if only transactions that bring a URL of their own are to use it. */
   url: string;
   dialect: string;
+  manners: Manners;
   timeoutSeconds: number;
   /** Validation: the verdict comes later, by API, within `deadlineSeconds`. */
   postponed: boolean;
@@ -28,10 +53,34 @@ export interface Endpoint {
   options: Record<string, unknown>;
 }
 
+/**
+ * Where to call for one transaction, if anywhere. With a URL of its own, a shop that has set up only one
+ * of validation and results gets that one's dialect and secret for both, as it would at a gateway.
+ */
+export function endpointFor<Stored extends Endpoint>(
+  endpoints: readonly Stored[],
+  purpose: Purpose,
+  ownUrl?: string | null,
+): Stored | undefined {
+  const having = (wanted: Purpose): Stored | undefined =>
+    endpoints.find((it) => it.purpose === wanted);
+  const sibling = having(purpose === 'result' ? 'validation' : 'result');
+  const endpoint = having(purpose) ?? (ownUrl && sibling?.manners.events ? sibling : undefined);
+  const url = ownUrl ?? endpoint?.url;
+  return endpoint && url ? { ...endpoint, purpose, url } : undefined;
+}
+
+/** In PEM. */
+export interface Signer {
+  key: string;
+  certificate: string;
+}
+
 /** All that a dialect needs to address and sign a call. */
 export interface Target {
   endpoint: Endpoint;
   secret: string;
+  signer?: Signer | undefined;
   now: Date;
 }
 
@@ -53,6 +102,10 @@ export interface MerchantEvent {
   round: number;
   /** A payment runs the first round itself, and stands or falls with it. */
   awaited: boolean;
+  /** Instead of the endpoint's. */
+  url: string | null;
+  /** The merchant's reason, if it refused. */
+  refusal: string | null;
   createdAt: Date;
 }
 

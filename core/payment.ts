@@ -62,8 +62,21 @@ export interface Capture {
 
 /** What the caller asked for beyond the money itself. None of it changes afterwards. */
 export interface PaymentOptions {
-  /** Only processors with all of these tags may be used. */
+  /** Only processors with one of these tags may be used. */
   providerTags?: string[] | undefined;
+  payType?: string | undefined;
+  /** Instead of the endpoint's URL. Empty means no call. */
+  validationUrl?: string | undefined;
+  resultUrl?: string | undefined;
+  /** These are only passed on, by the dialects that have a place for them. */
+  nonce?: string | undefined;
+  orderNumber?: string | undefined;
+  description?: string | undefined;
+  vat?: { type: string; rate?: string | undefined; amount?: string | undefined } | undefined;
+  providerData?: Record<string, string> | undefined;
+  dialectOptions?: Record<string, unknown> | undefined;
+  /** The payment's number, if the merchant was told it beforehand. Its checkout then has one attempt. */
+  number?: string | undefined;
   /** Where the processor's own pages send the customer back to. */
   returnUrl?: string | undefined;
   /** Deferred billing: what is still authorized then is captured. */
@@ -168,4 +181,8 @@ export function keptBy(payment: Payment): Money[] {
 /** How much of its order the payment speaks for. */
 export function claimsOf(payment: Payment): Money[] {
   return hasEnded(payment) ? keptBy(payment) : amountsOf(payment);
+}
+
+export function isMerchantsDoing(reason: Failure | null): boolean {
+  return /^(validation|result)_/.test(reason?.code ?? '');
 }

@@ -16,14 +16,17 @@ export interface ValidationInput extends Ref {
 
 export interface PaymentInput extends Ref {
   needsProcessor: boolean;
+  asksForProviders: boolean;
   validation: (ValidationInput & { afterAuthorization: boolean }) | null;
-  resultRequired: boolean;
+  /** What undoes a captured payment: a refusal of its result, or also that result's never arriving. */
+  undoneBy: 'refusal' | 'silence' | null;
   authorizationLifetimeMs: number;
   /** Deferred billing: when to capture whatever has not been asked for by then. */
   captureAtMs: number | null;
 }
 
 export interface PayoutInput extends Ref {
+  asksForProviders: boolean;
   validation: ValidationInput | null;
 }
 

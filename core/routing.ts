@@ -29,7 +29,7 @@ export function suits(
   return (
     active &&
     directions.includes(direction) &&
-    tags.every((tag) => processor.tags.includes(tag)) &&
+    (tags.length === 0 || tags.some((tag) => processor.tags.includes(tag))) &&
     (currencies.length === 0 || currencies.some((code) => hasCode(currency, code))) &&
     (payTypes.length === 0 || payTypes.includes(payType))
   );

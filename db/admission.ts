@@ -2,7 +2,7 @@
 import { type Account, available } from '../core/account.ts';
 import type { Currency } from '../core/currency.ts';
 import { currenciesOf } from '../core/due.ts';
-import type { Endpoint } from '../core/endpoint.ts';
+import { type Endpoint, endpointFor } from '../core/endpoint.ts';
 import { Money } from '../core/money.ts';
 import { moneyCurrencyOf, type Order } from '../core/order.ts';
 import { ended, failure, type Payment, stopped } from '../core/payment.ts';
@@ -84,7 +84,9 @@ export async function admitPayment(
       state: 'pending',
       amount: required(plan.amounts[index], 'planned amount'),
       captured: Money.zero(currency),
-      payType: offers[index]?.payType ?? tender.type,
+      payType:
+        offers[index]?.payType ??
+        ((needsProcessor(tender) && terms.options.payType) || tender.type),
       reference: null,
       responseCode: null,
       imported: null,
@@ -95,7 +97,7 @@ export async function admitPayment(
     merchantId,
     orderId: order.id,
     id,
-    number: await nextTransactionNumber(tx),
+    number: terms.options.number ?? (await nextTransactionNumber(tx)),
     state: 'processing',
     amount: plan.fallsShort && !terms.partial ? due(currency) : Money.sumIn(plan.amounts, currency),
     tenders,
@@ -205,7 +207,7 @@ export async function openValidation(
   subject: { merchantId: string; id: string; direction: 'in' | 'out' },
   endpoint: Endpoint | undefined,
 ): Promise<ValidationInput | null> {
-  if (!endpoint) return null;
+  if (!endpoint || (subject.direction === 'out' && !endpoint.manners.validatesPayouts)) return null;
   const { merchantId, id: subjectId, direction } = subject;
   const { postponed, deadlineSeconds } = endpoint;
   const id = newId('val');
@@ -217,15 +219,18 @@ export async function openValidation(
 async function launch(tx: Tx, payment: Payment): Promise<void> {
   const { merchantId, options } = payment;
   const endpoints = await listEndpoints(tx, merchantId);
-  const asked = endpoints.find(({ purpose }) => purpose === 'validation');
+  const asked = endpointFor(endpoints, 'validation', options.validationUrl);
+  const told = endpointFor(endpoints, 'result', options.resultUrl);
   const afterAuthorization = asked?.afterAuthorization ?? false;
   const validation = await openValidation(tx, { ...refOf(payment), direction: 'in' }, asked);
   const settings = payment.capture === 'manual' ? await getSettings(tx, merchantId) : undefined;
   const input: PaymentInput = {
     ...refOf(payment),
     needsProcessor: payment.tenders.some(needsProcessor),
+    asksForProviders:
+      payment.tenders.some(needsProcessor) && endpointFor(endpoints, 'providers') !== undefined,
     validation: validation && { ...validation, afterAuthorization },
-    resultRequired: endpoints.some(({ purpose, required }) => purpose === 'result' && required),
+    undoneBy: told?.required ? 'silence' : told?.manners.rejectable ? 'refusal' : null,
     authorizationLifetimeMs: (settings?.authorizationLifetimeSeconds ?? 0) * SECOND_MS,
     captureAtMs: options.captureAt ? Date.parse(options.captureAt) : null,
   };
@@ -234,7 +239,7 @@ async function launch(tx: Tx, payment: Payment): Promise<void> {
     ...payment,
     state,
     validationId: validation?.id ?? null,
-    resultRequired: input.resultRequired,
+    resultRequired: input.undoneBy !== null,
   });
   await tx.tell(start('payment', input));
 }

@@ -52,6 +52,7 @@ function changingColumns({
   state,
   closing,
   paymentId,
+  payerId,
   credits,
   accounts,
   terms,
@@ -60,6 +61,7 @@ function changingColumns({
     state,
     closing,
     paymentId,
+    payerId,
     credits: document(credits),
     accounts: document(accounts),
     terms: json(terms),
@@ -70,6 +72,7 @@ export async function insertCheckout(tx: Tx, checkout: Checkout, token: string):
   const columns = {
     ...changingColumns(checkout),
     format: json(checkout.format),
+    customFields: json(checkout.customFields),
     tokenHash: digest(token),
   };
   await tx.run(insertInto('checkouts', { ...checkout, ...columns }));

@@ -1,13 +1,15 @@
 /** Credit that the merchant keeps, as it goes on and comes off a checkout. */
 import type { Checkout, Credit } from '../core/checkout/session.ts';
 import type { Money } from '../core/money.ts';
+import { type Ref, wake } from '../core/processes.ts';
 import { sourceInState } from '../core/source.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { publish } from './events.ts';
 import { newId } from './ids.ts';
+import { lockById } from './refunds.ts';
 import { lockSource, saveSource } from './sources.ts';
-import { sql } from './sql.ts';
+import { identifies, json, sql } from './sql.ts';
 
 export async function attachCredit(
   tx: Tx,
@@ -71,4 +73,30 @@ export async function beingRemoved(db: Db, { merchantId, credits }: Checkout): P
         select from attention a
         where (a.merchant_id, a.subject_id) = (e.merchant_id, e.id) and a.resolved_at is null))`);
   return rows.map(({ subjectId }) => subjectId);
+}
+
+/**
+ * A line of credit is on one checkout at a time. A shopper who went back to the cart has left it on an
+ * earlier one, which is now ended. False until that has let go of it.
+ */
+export async function claimCredit(
+  tx: Tx,
+  checkout: Checkout,
+  { upstreamId }: Credit,
+): Promise<boolean> {
+  const { merchantId, id } = checkout;
+  await lockById(tx, `credit ${merchantId} ${upstreamId}`);
+  const taken = ['requested', 'asking', 'attached'].map((state) => json([{ upstreamId, state }]));
+  const others = await tx.rows<Ref>(sql`
+    select merchant_id, id from checkouts
+    where merchant_id = ${merchantId} and id <> ${id} and state = 'open' and credits @> any(${taken}::jsonb[])`);
+  // Only if nobody is working on it: waiting for its order's lock, with ours held, could deadlock.
+  for (const other of others) {
+    const free = await tx.run(sql`
+      select from orders where merchant_id = ${merchantId}
+        and id = (select order_id from checkouts where ${identifies(other)}) for no key update skip locked`);
+    if (free) await tx.run(sql`update checkouts set closing = true where ${identifies(other)}`);
+    await tx.tell(wake('checkout', other, 'credit wanted elsewhere'));
+  }
+  return others.length === 0 && !(await beingRemoved(tx, checkout)).includes(upstreamId);
 }

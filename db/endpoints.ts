@@ -1,7 +1,7 @@
-import type { Endpoint, Purpose, Target } from '../core/endpoint.ts';
+import type { Endpoint, Purpose, Signer, Target } from '../core/endpoint.ts';
 import type { Db } from './connection.ts';
 import type { Vault } from './secrets.ts';
-import { json, matching, sql, upsert } from './sql.ts';
+import { insertInto, json, matching, type Sql, sql, upsert } from './sql.ts';
 
 export interface StoredEndpoint extends Endpoint {
   sealedSecret: string;
@@ -10,15 +10,13 @@ export interface StoredEndpoint extends Endpoint {
 type Columns = 'merchantId' | 'purpose' | 'url' | 'dialect' | 'sealedSecret';
 type Row = Pick<StoredEndpoint, Columns> & { settings: Omit<StoredEndpoint, Columns> };
 
-export async function listEndpoints(
-  db: Db,
-  merchantId: string,
-  purpose?: Purpose,
-): Promise<StoredEndpoint[]> {
-  const rows = await db.rows<Row>(
-    sql`select * from endpoints where ${matching({ merchantId, purpose })} order by purpose`,
-  );
+async function select(db: Db, condition: Sql): Promise<StoredEndpoint[]> {
+  const rows = await db.rows<Row>(sql`select * from endpoints where ${condition} order by purpose`);
   return rows.map(({ settings, ...row }) => ({ ...row, ...settings }));
+}
+
+export function listEndpoints(db: Db, merchantId: string): Promise<StoredEndpoint[]> {
+  return select(db, matching({ merchantId }));
 }
 
 export async function findEndpoint(
@@ -26,7 +24,15 @@ export async function findEndpoint(
   merchantId: string,
   purpose: Purpose,
 ): Promise<StoredEndpoint | undefined> {
-  return (await listEndpoints(db, merchantId, purpose))[0];
+  return (await select(db, matching({ merchantId, purpose })))[0];
+}
+
+/** Those of a shop that calls us under the id that a gateway gave it. Several merchants may claim the same. */
+export function endpointsKnownAs(db: Db, dialect: string, name: string): Promise<StoredEndpoint[]> {
+  return select(
+    db,
+    sql`dialect = ${dialect} and coalesce(settings -> 'options' ->> 'merchantId', merchant_id) = ${name}`,
+  );
 }
 
 export async function saveEndpoint(db: Db, endpoint: StoredEndpoint): Promise<void> {
@@ -39,6 +45,36 @@ export async function deleteEndpoint(db: Db, merchantId: string, purpose: Purpos
   await db.run(sql`delete from endpoints where ${matching({ merchantId, purpose })}`);
 }
 
-export function targetOf(vault: Vault, endpoint: StoredEndpoint, now: Date): Target {
-  return { endpoint, secret: vault.open(endpoint.merchantId, endpoint.sealedSecret), now };
+export async function findSigner(
+  db: Db,
+  vault: Vault,
+  merchantId: string,
+): Promise<Signer | undefined> {
+  const row = await db.maybe<{ sealedKey: string; certificate: string }>(
+    sql`select * from signers where ${matching({ merchantId })}`,
+  );
+  return row && { key: vault.open(merchantId, row.sealedKey), certificate: row.certificate };
+}
+
+/** The first stands: the merchant may have pinned it. */
+export async function keepSigner(
+  db: Db,
+  vault: Vault,
+  merchantId: string,
+  { key, certificate }: Signer,
+): Promise<void> {
+  await db.run(
+    sql`${insertInto('signers', { merchantId, certificate, sealedKey: vault.seal(merchantId, key) })} on conflict do nothing`,
+  );
+}
+
+export async function targetOf(
+  db: Db,
+  vault: Vault,
+  endpoint: StoredEndpoint,
+  now: Date,
+): Promise<Target> {
+  const { merchantId, sealedSecret, manners } = endpoint;
+  const signer = manners.signs ? await findSigner(db, vault, merchantId) : undefined;
+  return { endpoint, secret: vault.open(merchantId, sealedSecret), signer, now };
 }

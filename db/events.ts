@@ -1,64 +1,101 @@
-import type { EventState, MerchantEvent } from '../core/endpoint.ts';
+import { type EventState, endpointFor, type MerchantEvent } from '../core/endpoint.ts';
 import { parseJson, stringifyJson } from '../core/json.ts';
 import { type DeliveryInput, type Ref, refOf, start } from '../core/processes.ts';
 import { conflict, notFound } from '../core/refusal.ts';
 import { SECOND_MS } from '../core/time.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
-import { findEndpoint } from './endpoints.ts';
+import { listEndpoints, type StoredEndpoint } from './endpoints.ts';
 import { newId } from './ids.ts';
 import { identifies, insertInto, matching, type PageRequest, paged, type Sql, sql } from './sql.ts';
 
-export type NewEvent = Omit<
+export type NewEvent = Pick<
   MerchantEvent,
-  'id' | 'data' | 'state' | 'round' | 'awaited' | 'createdAt'
+  'merchantId' | 'purpose' | 'type' | 'orderId' | 'subjectId'
 > & {
   /** Called only if there is someone to tell. */
   data(): object | Promise<object>;
   awaited?: boolean;
+  url?: string | undefined;
+  /** Whether it reports a failure that the merchant itself caused. */
+  isEcho?: boolean;
+};
+
+type Addressed = Pick<MerchantEvent, 'merchantId' | 'purpose' | 'type' | 'url'> & {
+  isEcho?: boolean;
 };
 
 const EMAIL_SCHEDULE_SECONDS = [0, 60, 600, 3600, 4 * 3600];
 
+/** Undefined if there is none, or if its dialect has no words for the event. */
+export async function endpointOf(
+  db: Db,
+  { merchantId, purpose, type, url, isEcho }: Addressed,
+): Promise<StoredEndpoint | undefined> {
+  const endpoint =
+    purpose === 'email'
+      ? undefined
+      : endpointFor(await listEndpoints(db, merchantId), purpose, url);
+  const events = endpoint?.manners.events;
+  return !events || (events.includes(type) && !isEcho) ? endpoint : undefined;
+}
+
 /** Undefined if there is nowhere to deliver to. */
 export async function deliveryOf(
   db: Db,
-  event: Pick<MerchantEvent, 'merchantId' | 'id' | 'purpose' | 'round'>,
+  event: Addressed & Pick<MerchantEvent, 'id' | 'round'>,
 ): Promise<DeliveryInput | undefined> {
-  const { merchantId, purpose, round } = event;
   const schedule =
-    purpose === 'email'
+    event.purpose === 'email'
       ? EMAIL_SCHEDULE_SECONDS
-      : (await findEndpoint(db, merchantId, purpose))?.scheduleSeconds;
+      : (await endpointOf(db, event))?.scheduleSeconds;
   return (
     schedule && {
       ...refOf(event),
-      round,
+      round: event.round,
       scheduleMs: schedule.map((seconds) => seconds * SECOND_MS),
     }
   );
 }
 
 /** Commits an event with the change that it reports. A merchant with no endpoint has no events. */
-export async function publish(tx: Tx, { awaited = false, data, ...news }: NewEvent): Promise<void> {
+export async function publish(
+  tx: Tx,
+  { awaited = false, data, url, isEcho = false, ...news }: NewEvent,
+): Promise<void> {
   const event = {
     ...news,
     id: newId('evt'),
     state: 'pending',
     round: 1,
     awaited,
+    url: url ?? null,
     createdAt: tx.now,
   };
-  const delivery = await deliveryOf(tx, event);
+  const delivery = await deliveryOf(tx, { ...event, isEcho });
   if (!delivery) return;
   await tx.run(insertInto('events', { ...event, data: stringifyJson(await data()) }));
   if (!awaited) await tx.tell(start('delivery', delivery));
 }
 
+/** Whether the merchant may be about to refuse a payment's result, or has, and the payment is about to be undone. */
+export async function mayBeRejected(db: Db, { merchantId, id }: Ref): Promise<boolean> {
+  const found = await db.run(sql`
+    select from events e where ${matching({ merchantId, subjectId: id })} and awaited and round = 1
+      and (state = 'refused' or state = 'pending' and not exists (
+        select from calls c where (c.merchant_id, c.subject_id) = (e.merchant_id, e.id)))`);
+  return found > 0;
+}
+
 /** Starts a new round of attempts, which supersedes a round that is still running. */
 export async function sendAgain(tx: Tx, ref: Ref): Promise<void> {
   const before = await getEvent(tx, ref);
-  if (before.awaited && before.round === 1 && before.state === 'pending') {
+  const isAwaited = before.awaited && before.round === 1 && before.state === 'pending';
+  if (
+    isAwaited &&
+    ((await endpointOf(tx, before))?.required ||
+      (await mayBeRejected(tx, { ...ref, id: before.subjectId })))
+  ) {
     throw conflict(
       'delivery_running',
       'A payment depends on this delivery. Let its schedule run out first.',
@@ -102,9 +139,10 @@ export async function endRound(
   tx: Tx,
   round: Ref & { round: number },
   state: EventState,
+  refusal: string | null = null,
 ): Promise<boolean> {
   const changed = await tx.run(sql`
-    update events set state = ${state}
+    update events set state = ${state}, refusal = ${refusal}
     where ${identifies(round)} and round = ${round.round} and state = 'pending'`);
   return changed === 1;
 }

@@ -10,6 +10,9 @@ export interface IdempotencyKey {
   fingerprint: Buffer;
 }
 
+/** In place of a route, for the keys that are transactions' nonces. */
+export const NONCES = 'nonce';
+
 /** The id of what an earlier request with this key made. */
 export async function findResult(db: Db, request: IdempotencyKey): Promise<string | undefined> {
   const { fingerprint, ...key } = request;
@@ -17,6 +20,10 @@ export async function findResult(db: Db, request: IdempotencyKey): Promise<strin
     sql`select fingerprint, resource_id from idempotency_keys where ${matching(key)}`,
   );
   if (row && !row.fingerprint.equals(fingerprint)) {
+    if (key.route === NONCES)
+      throw conflict('nonce_reused', 'This nonce belongs to another transaction.', {
+        field: 'nonce',
+      });
     throw conflict('idempotency_key_reused', 'This key was already used with a different body.', {
       field: 'Idempotency-Key',
     });

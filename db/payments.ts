@@ -1,4 +1,10 @@
-import { hasEnded, type Payment, type PaymentState, stopped } from '../core/payment.ts';
+import {
+  hasEnded,
+  isMerchantsDoing,
+  type Payment,
+  type PaymentState,
+  stopped,
+} from '../core/payment.ts';
 import { isCancelable } from '../core/payment-plan.ts';
 import { type Ref, wake } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
@@ -132,6 +138,8 @@ async function publishState(tx: Tx, payment: Payment): Promise<void> {
     orderId: payment.orderId,
     subjectId: payment.id,
     data: () => ({ payment: paymentView(payment) }),
+    url: payment.options.resultUrl,
+    isEcho: isMerchantsDoing(payment.failure),
     awaited: payment.state === 'captured' && payment.resultRequired,
   });
 }
@@ -150,7 +158,7 @@ export async function requestCancel(tx: Tx, ref: Ref): Promise<boolean> {
 /** A payment that is stopping has no use for a verdict any more. */
 export async function withdrawValidation(
   tx: Tx,
-  { merchantId, validationId: id }: Payment,
+  { merchantId, validationId: id }: Pick<Payment, 'merchantId' | 'validationId'>,
 ): Promise<void> {
   if (id) await decideValidation(tx, { merchantId, id }, { approved: false, cause: 'canceled' });
 }

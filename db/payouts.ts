@@ -1,3 +1,4 @@
+import { isMerchantsDoing } from '../core/payment.ts';
 import { isOver, type Payout } from '../core/payout.ts';
 import type { Ref } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
@@ -64,6 +65,8 @@ export async function savePayout(tx: Tx, payout: Payout): Promise<void> {
     type: `payout.${payout.state}`,
     orderId: null,
     subjectId: id,
+    url: options.resultUrl,
+    isEcho: isMerchantsDoing(failure),
     data: () => ({ payout: payoutView(payout) }),
   });
 }

@@ -8,8 +8,8 @@ import { insertInto, sql } from './sql.ts';
 /** Each API issues its own tokens, and takes no other's. */
 export type Audience = 'agent' | 'admin' | 'store';
 
-/** Our own pages keep theirs in a cookie, and no API takes those. */
-type AnyAudience = Audience | 'shopper' | 'console';
+/** With those of our own pages, which are kept in cookies, and of YaPay's login. */
+type AnyAudience = Audience | 'shopper' | 'console' | 'yapay' | 'yapayRefresh';
 
 export interface Session {
   merchantId: string;
@@ -65,10 +65,12 @@ export async function extendSession(db: Db, token: string, expiresAt: Date): Pro
   );
 }
 
-export async function closeSession(db: Db, token: string): Promise<void> {
-  await db.run(sql`
+/** False if it had ended already. */
+export async function closeSession(db: Db, token: string): Promise<boolean> {
+  const ended = await db.run(sql`
     delete from sessions
     where login_id = (select login_id from sessions where token_hash = ${digest(token)})`);
+  return ended > 0;
 }
 
 export async function forgetExpiredSessions(db: Db, now: Date): Promise<void> {

@@ -60,3 +60,13 @@ export async function isPostponed(
   });
   return state === 'pending' && deadline !== null;
 }
+
+export async function validationNumbered(db: Db, merchantId: string, number: string): Promise<Ref> {
+  const row =
+    /^\d{1,18}$/.test(number) &&
+    (await db.maybe<Ref>(
+      sql`select merchant_id, id from validations where ${matching({ merchantId, number })}`,
+    ));
+  if (!row) throw notFound('validation', number, 'validationId');
+  return row;
+}

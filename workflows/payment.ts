@@ -25,7 +25,7 @@ export async function payment(input: PaymentInput): Promise<void> {
       const capturedInFull = (await authorize(input)) && (await captureAsRequested(input));
       const reversals = capturedInFull ? [] : await giveBack(ref);
       // Dialects differ here: in whether the payment depends on its result being delivered.
-      if (input.resultRequired) await undoUnlessDelivered(ref);
+      if (input.undoneBy) await undoUnlessDelivered(ref, input.undoneBy);
       await Promise.all(reversals);
     },
     () => books.cancelPayment(ref),
@@ -36,7 +36,8 @@ async function authorize(input: PaymentInput): Promise<boolean> {
   const ref = refOf(input);
   const { validation } = input;
   // Dialects differ here: in which processor may be used.
-  if (input.needsProcessor && !(await books.chooseProcessor(ref))) return false;
+  const allowed = input.asksForProviders ? await outside.askForProviders(ref, 'in') : null;
+  if (input.needsProcessor && !(await books.chooseProcessor(ref, allowed))) return false;
   // Dialects differ here: in asking the merchant before or after the tenders are held.
   if (validation?.afterAuthorization) return (await holdAll(ref)) && approved(ref, validation);
   return (!validation || (await approved(ref, validation))) && holdAll(ref);
@@ -106,7 +107,7 @@ async function giveBack(ref: Ref): Promise<Promise<void>[]> {
   return reversals;
 }
 
-async function undoUnlessDelivered(ref: Ref): Promise<void> {
+async function undoUnlessDelivered(ref: Ref, undoneBy: PaymentInput['undoneBy']): Promise<void> {
   const input = await books.requiredDelivery(ref);
   if (!input) return;
   const state = await executeChild<typeof delivery>('delivery', {
@@ -118,5 +119,6 @@ async function undoUnlessDelivered(ref: Ref): Promise<void> {
     throw error;
   });
   if (state === 'refused') await books.undoPayment(ref, 'result_refused');
-  if (state === 'undelivered') await books.undoPayment(ref, 'result_undelivered');
+  if (state === 'undelivered' && undoneBy === 'silence')
+    await books.undoPayment(ref, 'result_undelivered');
 }

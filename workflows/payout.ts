@@ -8,6 +8,8 @@ import { uninterrupted } from './waiting.ts';
 export async function payout(input: PayoutInput): Promise<void> {
   const ref = refOf(input);
   await uninterrupted(async () => {
+    const allowed = input.asksForProviders ? await outside.askForProviders(ref, 'out') : null;
+    if (!(await books.choosePayoutProcessor(ref, allowed))) return;
     if (input.validation && !(await validate(input.validation))) return books.refusePayout(ref);
     if (await books.holdPayout(ref))
       await askUntilKnown(ref.merchantId, () => outside.sendPayout(ref));

@@ -1,7 +1,7 @@
 import type { FC } from 'hono/jsx';
 import { type Account, available } from '../../core/account.ts';
 import { Money } from '../../core/money.ts';
-import { type Order, totalOf } from '../../core/order.ts';
+import { moneyOnlyOf, type Order, totalOf } from '../../core/order.ts';
 import { shown } from '../../core/price-format.ts';
 import { isOpen, type Refund, usesLimit } from '../../core/refund.ts';
 import type { SignOn } from '../../core/sign-on.ts';
@@ -76,6 +76,9 @@ const PastOrder: FC<Holdings['orders'][number]> = ({ order, refunds }) => (
     </p>
     <dl>
       <Row label="Total">{shown(totalOf(order))}</Row>
+      {order.secondary && moneyOnlyOf(order).isPositive() && (
+        <Row label="Shipping and tax">{shown(moneyOnlyOf(order))}</Row>
+      )}
       {refunds.map((refund) => (
         <Adjustment refund={refund} />
       ))}

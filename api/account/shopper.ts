@@ -48,8 +48,9 @@ export async function fetchProfile(
     visit.log.warn({ cause: fetched.error }, 'A profile could not be fetched');
   const { profile = {}, ...person } = 'value' in fetched ? fetched.value : {};
   const ref = { merchantId: site.merchantId, id: user.externalId };
+  const known = Object.fromEntries(Object.entries(person).filter(([, value]) => value !== null));
   await visit.database.transaction((tx) =>
-    saveRemoteCustomer(tx, ref, person, profile, user.attributes),
+    saveRemoteCustomer(tx, ref, known, profile, user.attributes),
   );
 }
 
@@ -81,7 +82,9 @@ async function begin(
 
 export async function signOut(visit: Visit, site: SignOn): Promise<void> {
   await closeSession(visit.database, visit.cookies[cookieOf(site)]?.split('.')[0] ?? '');
-  visit.setCookie(cookieOf(site), null);
+  // The merchant's cookie may outlast this, and must not sign them on again.
+  const theirs = site.cookie && visit.cookies[site.cookie];
+  visit.setCookie(cookieOf(site), theirs ? `.${mark(theirs)}` : null);
 }
 
 /** The customer's id, or null. A token that cannot be validated is not reported to the shopper. */
@@ -99,7 +102,8 @@ export async function recognize(visit: Visit, site: SignOn): Promise<string | nu
       : undefined;
   const isNews = inQuery || (inCookie && restsOn !== mark(inCookie));
   const token = inQuery || inCookie;
-  if (token && (isNews || !session)) {
+  const hasSignedOut = !ours && !isNews;
+  if (token && (isNews || !session) && !hasSignedOut) {
     const extra = site.extraTokens
       .map((name) => [name, query[name] ?? cookies[name]])
       .filter(([, value]) => value);
@@ -110,6 +114,9 @@ export async function recognize(visit: Visit, site: SignOn): Promise<string | nu
     if ('value' in verdict) return begin(visit, site, verdict.value, token);
     if ('error' in verdict)
       visit.log.warn({ cause: verdict.error }, 'A session could not be validated');
+    // It may be someone else's turn at this browser.
+    if (session) await closeSession(database, ours);
+    return null;
   }
   if (!session) return null;
   await extendSession(database, ours, later(clock(), site.sessionMinutes * MINUTE_MS));

@@ -21,7 +21,6 @@ import {
   CurrencyCode,
   Id,
   Instant,
-  Metadata,
   Name,
   Token,
   WebUrl,
@@ -29,6 +28,7 @@ import {
 } from '../http/schemas.ts';
 import type { Services } from '../services.ts';
 import { outsideBalance, ownGiftCard } from './gift-codes.ts';
+import { checkOwnUrls, TransactionFields } from './transaction-fields.ts';
 
 const common = {
   amount: Amount.optional().meta({
@@ -73,16 +73,6 @@ const TenderRequest = z.discriminatedUnion('type', [
 ]);
 export type TenderRequest = z.infer<typeof TenderRequest>;
 
-/** What payments and payouts have in common. */
-export const TransactionFields = z.strictObject({
-  providerTags: z
-    .array(Name)
-    .max(20)
-    .optional()
-    .meta({ description: 'Only processors with all of these tags.' }),
-  metadata: Metadata,
-});
-
 export const PaymentRequest = TransactionFields.extend({
   orderId: Id,
   capture: z.enum(['automatic', 'manual']).default('automatic'),
@@ -114,6 +104,7 @@ export async function startPayment(
       throw invalid('invalid_request', 'captureAt must be in the coming year.', 'captureAt');
     }
     const order = await getOrder(call.database, ref, 'orderId');
+    await checkOwnUrls(call.database, call, merchantId, options);
     for (const [index, tender] of tenders.entries())
       offers.push(await offerOf(call, order, tender, `tenders[${index}]`));
   }

@@ -15,6 +15,7 @@
   let chosen;
   /** What each element was last asked for, so that a late answer to an earlier choice is dropped. */
   const asked = new WeakMap();
+  let delayMs = 250;
 
   /** @param {string} path @param {object} [body] */
   async function call(path, body) {
@@ -55,8 +56,25 @@
       asked.set(element, question);
       return [{ element, price, question }];
     });
-    for (let at = 0; at < fresh.length; at += BATCH)
-      convert(market, fresh.slice(at, at + BATCH)).catch(report);
+    for (let at = 0; at < fresh.length; at += BATCH) {
+      const batch = fresh.slice(at, at + BATCH);
+      convert(market, batch).catch((error) => tryLater(batch, error));
+    }
+  }
+
+  /**
+   * A price for another country must not stay on the page meanwhile.
+   * @param {{ element: Element, question: string }[]} batch @param {unknown} error
+   */
+  function tryLater(batch, error) {
+    report(error);
+    const failed = batch.filter(({ element, question }) => asked.get(element) === question);
+    for (const { element } of failed) element.textContent = '…';
+    delayMs = Math.min(delayMs * 2, 60_000);
+    setTimeout(() => {
+      for (const { element } of failed) asked.delete(element);
+      refresh();
+    }, delayMs);
   }
 
   /**

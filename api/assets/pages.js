@@ -31,4 +31,6 @@ async function lookForNews() {
 
 if (waiting) setTimeout(lookForNews, 500);
 
-/** @type {HTMLFormElement | null} */ (document.querySelector('form[data-submit]'))?.submit();
+// By way of the prototype, since a merchant's own field may be called "submit".
+for (const form of document.querySelectorAll('form[data-submit]'))
+  HTMLFormElement.prototype.submit.call(form);

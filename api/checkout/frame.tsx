@@ -1,5 +1,6 @@
 /** What every view of a checkout has: the shop's name, who is signed in, and the order. */
 import type { Child, FC, PropsWithChildren } from 'hono/jsx';
+import type { Exit } from '../../connectors/dialects/dialect.ts';
 import type { Money } from '../../core/money.ts';
 import { lineValue, totalOf } from '../../core/order.ts';
 import { shown } from '../../core/price-format.ts';
@@ -11,13 +12,35 @@ import type { Scene } from './scene.tsx';
 export interface View {
   scene: Scene;
   basket: Basket;
-  /** For a shopper who gives up. */
-  leaveUrl: string | null;
+  exit: Exit | undefined;
 }
 
 export function price({ checkout }: Basket, amount: Money): string {
   return shown(amount, checkout.format);
 }
+
+export const Leave: FC<{ exit: Exit | undefined; style?: string }> = ({
+  exit,
+  style = 'button primary wide below',
+}) => {
+  if (!exit) return null;
+  if (exit.method === 'GET')
+    return (
+      <a class={style} href={exit.url}>
+        Back to the shop
+      </a>
+    );
+  return (
+    <form method="post" action={exit.url} data-submit={exit.automatic ? '' : undefined}>
+      {exit.fields.map(([name, value]) => (
+        <input type="hidden" name={name} value={value} />
+      ))}
+      <button type="submit" class={style}>
+        Back to the shop
+      </button>
+    </form>
+  );
+};
 
 const Who: FC<{ scene: Scene }> = ({ scene: { signOn, shopper, path } }) => {
   if (!signOn) return null;

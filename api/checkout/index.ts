@@ -24,6 +24,7 @@ import {
 import { ownGiftCard } from '../actions/gift-codes.ts';
 import { commit, outcome } from '../http/acting.ts';
 import { attempt, type Page, redirect, type Visit } from '../pages/page.tsx';
+import { acceptedAnswers } from './custom-fields.ts';
 import { type Scene, sceneOf, settled, show } from './scene.tsx';
 
 type Action = (visit: Visit, scene: Scene) => Promise<Response | undefined>;
@@ -71,7 +72,10 @@ const ACTIONS: Record<string, Action> = {
       (it) => !it.credits.some(awaitsMerchant),
     );
     if (credits[Number(id)]?.state === 'offered')
-      throw conflict('credit_refused', 'This credit could not be applied.');
+      throw conflict(
+        'credit_refused',
+        'This credit could not be applied. If it was just in use, it is still being released: try again shortly.',
+      );
     return undefined;
   },
 
@@ -79,6 +83,7 @@ const ACTIONS: Record<string, Action> = {
     const { fingerprint = '', source } = visit.form;
     const intent = {
       fingerprint,
+      answers: await acceptedAnswers(visit, scene.checkout),
       sourceId: source || undefined,
       returnUrl: `${visit.origin}${scene.path}/return`,
     };

@@ -5,7 +5,8 @@ import type { Credit } from '../../core/checkout/session.ts';
 import { type Basket, type Fund, fingerprintOf } from '../actions/checkout/basket.ts';
 import { Field, Form, Problem, Row } from '../pages/parts.tsx';
 import { nameOfAccount, nameOfSource } from '../pages/words.ts';
-import { Frame, price, type View } from './frame.tsx';
+import { inputOf } from './custom-fields.ts';
+import { Frame, Leave, price, type View } from './frame.tsx';
 
 function nameOfCredit({ name, lastFour }: Credit): string {
   return lastFour ? `${name} ending ${lastFour}` : `${name}`;
@@ -54,9 +55,7 @@ const Offer: FC<{ basket: Basket; account: Account }> = ({ basket, account }) =>
 
 const Balances: FC<{ basket: Basket }> = ({ basket }) => {
   const { checkout, quote, accounts, creditsBeingRemoved } = basket;
-  const offered = checkout.credits.filter(
-    ({ state, name }) => state === 'offered' && name !== null,
-  );
+  const offered = basket.credits.filter(({ state }) => state === 'offered');
   return (
     <section class="card">
       <h2>Gift cards, credit and points</h2>
@@ -107,7 +106,7 @@ const Choice: FC<PropsWithChildren<{ value: string; checked: boolean }>> = ({
   </label>
 );
 
-const Pay: FC<{ basket: Basket }> = ({ basket }) => {
+const Pay: FC<{ basket: Basket; typed: Record<string, string> }> = ({ basket, typed }) => {
   const {
     quote: { byCard, missing },
     sources,
@@ -116,6 +115,9 @@ const Pay: FC<{ basket: Basket }> = ({ basket }) => {
     return <p class="card">This order needs {price(basket, missing)} more from your points.</p>;
   return (
     <Form values={{ do: 'pay', fingerprint: fingerprintOf(basket) }} class="card">
+      {basket.checkout.customFields.map(({ name, ...field }) => (
+        <Field {...field} name={inputOf(name)} value={typed[inputOf(name)]} />
+      ))}
       {byCard ? (
         <fieldset>
           <legend>
@@ -141,8 +143,12 @@ const Pay: FC<{ basket: Basket }> = ({ basket }) => {
   );
 };
 
-export const Paying: FC<View & { problem: string | undefined }> = ({ problem, ...view }) => {
-  const { basket, leaveUrl } = view;
+export const Paying: FC<View & { problem: string | undefined; typed: Record<string, string> }> = ({
+  problem,
+  typed,
+  ...view
+}) => {
+  const { basket, exit } = view;
   const { shares, byCard, missing } = basket.quote;
   const left = [missing, byCard].flatMap((amount) => (amount ? price(basket, amount) : []));
   const totals = (
@@ -164,8 +170,8 @@ export const Paying: FC<View & { problem: string | undefined }> = ({ problem, ..
       <h1 class="unseen">Checkout</h1>
       <Problem message={problem} />
       <Balances basket={basket} />
-      <Pay basket={basket} />
-      {leaveUrl && <a href={leaveUrl}>Back to the shop</a>}
+      <Pay basket={basket} typed={typed} />
+      <Leave exit={exit && { ...exit, automatic: false }} style="button quiet" />
     </Frame>
   );
 };

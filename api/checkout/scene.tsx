@@ -1,4 +1,6 @@
 /** Decides which view of a checkout a visitor gets. */
+
+import type { Child } from 'hono/jsx';
 import { awaitsMerchant, type Checkout, isInFlight, isPaid } from '../../core/checkout/session.ts';
 import { currenciesOf } from '../../core/due.ts';
 import type { Payment } from '../../core/payment.ts';
@@ -6,6 +8,7 @@ import type { SignOn } from '../../core/sign-on.ts';
 import { getCheckout, latestPayment } from '../../db/checkouts.ts';
 import type { Db } from '../../db/connection.ts';
 import { type Customer, getCustomer } from '../../db/customers.ts';
+import { mayBeRejected } from '../../db/events.ts';
 import { getOrder, orderOf } from '../../db/orders.ts';
 import { findSignOn } from '../../db/sign-on.ts';
 import { getSite, type Site } from '../../db/sites.ts';
@@ -17,6 +20,7 @@ import { isChangeable } from '../actions/checkout/shopping.ts';
 import { outcome } from '../http/acting.ts';
 import type { Fault } from '../http/errors.ts';
 import { html, redirect, type Visit } from '../pages/page.tsx';
+import { exitOf, homeOf } from './exit.ts';
 import { Paying } from './paying.tsx';
 import { AtTheBank, Over, Paid, Waiting } from './status.tsx';
 
@@ -67,14 +71,6 @@ export async function settled(
   return payment;
 }
 
-/** Adds to the shop's address, and leaves its own query as it was written. */
-function backTo(address: string | null, { id, orderId }: Checkout): string | null {
-  if (address === null) return null;
-  const url = new URL(address);
-  url.search += `${url.search ? '&' : ''}${new URLSearchParams({ checkoutSessionId: id, orderId })}`;
-  return url.href;
-}
-
 export async function show(visit: Visit, scene: Scene, fault?: Fault): Promise<Response> {
   const clean = scene.signOn && withoutTokens(visit, scene.signOn);
   if (clean) return redirect(clean);
@@ -83,18 +79,20 @@ export async function show(visit: Visit, scene: Scene, fault?: Fault): Promise<R
     loadBasket(db, await getCheckout(db, scene.checkout), scene.shopperId, now),
   );
   const { checkout, order, payment, due } = basket;
-  const view = { scene, basket, leaveUrl: backTo(checkout.failureUrl, checkout) ?? scene.site.url };
+  const stands =
+    isPaid(payment) && !(payment?.resultRequired && (await mayBeRejected(visit.database, payment)));
+  const exit = await exitOf(visit, scene.site, checkout, { paid: stands, payment });
+  const view = { scene, basket, exit };
+  const leave = async (last: Child, status?: number): Promise<Response> =>
+    exit?.automatic && exit.method === 'GET' ? redirect(exit.url) : html(last, status);
 
-  if (checkout.state === 'completed' && isPaid(payment)) {
-    const success = backTo(checkout.successUrl, checkout);
-    return success ? redirect(success) : html(<Paid {...view} />);
-  }
+  if (checkout.state === 'completed' && stands) return leave(<Paid {...view} />);
   if (payment?.actionUrl && !payment.stopping)
     return html(<AtTheBank {...view} url={payment.actionUrl} />);
   if (isInFlight(payment) || isPaid(payment) || checkout.credits.some(awaitsMerchant))
     return html(<Waiting {...view} />);
-  if (checkout.state === 'completed')
-    return html(
+  if (checkout.state === 'completed' || (payment && checkout.terms.options.number))
+    return leave(
       <Over
         {...view}
         title="The payment did not go through"
@@ -102,20 +100,25 @@ export async function show(visit: Visit, scene: Scene, fault?: Fault): Promise<R
       />,
     );
   if (!isChangeable(basket, now) || order.state === 'canceled' || order.state === 'closed')
-    return html(
-      <Over {...view} title="This checkout has expired" why="Nothing was charged." />,
+    return leave(
+      <Over
+        {...view}
+        title="This checkout has expired"
+        why="Nothing was charged through this page."
+      />,
       410,
     );
   if (currenciesOf(order).every((currency) => due(currency).isZero()))
     return html(
       <Over
         {...view}
+        exit={homeOf(scene.site)}
         title="There is nothing to pay"
         why="This order has been paid in another way."
       />,
     );
   return html(
-    <Paying {...view} problem={fault?.message ?? payment?.failure?.message} />,
+    <Paying {...view} problem={fault?.message ?? payment?.failure?.message} typed={visit.form} />,
     fault?.status,
   );
 }

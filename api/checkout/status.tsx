@@ -2,7 +2,7 @@
 import type { FC } from 'hono/jsx';
 import { Form, Row } from '../pages/parts.tsx';
 import { TENDER_NAMES } from '../pages/words.ts';
-import { Frame, price, type View } from './frame.tsx';
+import { Frame, Leave, price, type View } from './frame.tsx';
 
 export const Waiting: FC<View> = (view) => {
   const { payment } = view.basket;
@@ -45,7 +45,7 @@ export const AtTheBank: FC<View & { url: string }> = ({ url, ...view }) => (
 );
 
 export const Paid: FC<View> = (view) => {
-  const { basket, scene } = view;
+  const { basket, exit } = view;
   const tenders = basket.payment?.tenders.filter(({ amount }) => amount.isPositive()) ?? [];
   return (
     <Frame {...view} title="Thank you">
@@ -57,11 +57,7 @@ export const Paid: FC<View> = (view) => {
             <Row label={TENDER_NAMES[type]}>{price(basket, amount)}</Row>
           ))}
         </dl>
-        {scene.site.url && (
-          <a class="button primary wide below" href={scene.site.url}>
-            Back to the shop
-          </a>
-        )}
+        <Leave exit={exit} />
       </section>
     </Frame>
   );
@@ -72,11 +68,7 @@ export const Over: FC<View & { title: string; why: string }> = ({ title, why, ..
     <section class="card">
       <h1>{title}</h1>
       <p>{why}</p>
-      {view.leaveUrl && (
-        <a class="button primary wide" href={view.leaveUrl}>
-          Back to the shop
-        </a>
-      )}
+      <Leave exit={view.exit} />
     </section>
   </Frame>
 );

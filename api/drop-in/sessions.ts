@@ -1,18 +1,19 @@
 import { z } from 'zod';
 import { marketOf } from '../../core/local-pricing.ts';
+import { invalid } from '../../core/refusal.ts';
 import { getCheckout } from '../../db/checkouts.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
 import { newId } from '../../db/ids.ts';
 import { getOrder } from '../../db/orders.ts';
 import { findPricing } from '../../db/pricing.ts';
-import type { Vault } from '../../db/secrets.ts';
 import { CheckoutFields, CheckoutOptions, openCheckout } from '../actions/checkout/open.ts';
 import { putOrder } from '../actions/orders.ts';
 import { keyWith } from '../http/access.ts';
 import { type Route, route } from '../http/route.ts';
 import { Amount, WebUrl } from '../http/schemas.ts';
 import { CheckoutAnswer, checkoutView } from '../native/checkout-sessions.ts';
+import type { Services } from '../services.ts';
 import { Cart, orderFor } from './cart.ts';
 
 const SessionRequest = Cart.extend({
@@ -28,13 +29,19 @@ const SessionRequest = Cart.extend({
 
 async function openSession(
   tx: Tx,
-  vault: Vault,
+  services: Services,
   merchantId: string,
   request: z.infer<typeof SessionRequest>,
 ): Promise<string> {
   const currency = await getCurrency(tx, merchantId, request.currency, 'currency');
   const { shoppingCountry, options, redirects } = request;
   const pricing = shoppingCountry && (await findPricing(tx, { merchantId }));
+  if (shoppingCountry && !pricing)
+    throw invalid(
+      'pricing_not_set',
+      'shoppingCountry asks for local prices. PUT /v1/pricing first.',
+      'shoppingCountry',
+    );
   const market = pricing
     ? marketOf(pricing.rules, shoppingCountry, currency.code, ['shoppingCountry', 'currency'])
     : undefined;
@@ -49,7 +56,7 @@ async function openSession(
   );
   return openCheckout(
     tx,
-    vault,
+    services,
     await getOrder(tx, ref),
     Object.fromEntries(given) as CheckoutFields,
     {
@@ -70,7 +77,7 @@ export const dropInSessionRoute: Route = route({
   statuses: [201],
   async handle(call) {
     const { merchantId } = call.caller;
-    const id = await call.commit((tx) => openSession(tx, call.vault, merchantId, call.body));
+    const id = await call.commit((tx) => openSession(tx, call, merchantId, call.body));
     const view = await checkoutView(call, await getCheckout(call.database, { merchantId, id }));
     return { status: 201, body: { ...view, liveMode: !call.dev } };
   },

@@ -4,7 +4,7 @@ import { checkText, stringifyJson } from '../../core/json.ts';
 import { invalid } from '../../core/refusal.ts';
 import { audit, withoutSecrets } from '../../db/audit.ts';
 import type { Tx } from '../../db/database.ts';
-import { findResult, type IdempotencyKey, withKey } from '../../db/idempotency.ts';
+import { findResult, type IdempotencyKey, NONCES, withKey } from '../../db/idempotency.ts';
 import { digest } from '../../db/secrets.ts';
 import type { Services } from '../services.ts';
 import { commit, outcome } from './acting.ts';
@@ -30,7 +30,7 @@ export async function dispatch(
   const principal = caller as Principal | undefined;
   const merchantId = principal?.merchantId;
   const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };
-  const key = principal && route.method === 'POST' && idempotencyKeyOf(principal, route, input);
+  const keys = principal && route.method === 'POST' ? keysOf(principal, route, input) : [];
   return route.handle({
     ...services,
     ...input,
@@ -42,37 +42,45 @@ export async function dispatch(
         if (route.audited && principal) await audit(tx, principal, route.name, subjectId, body);
         return subjectId;
       };
-      return commit(services, key ? (tx) => withKey(tx, key, () => recorded(tx)) : recorded);
+      const once = keys.reduceRight(
+        (inner, key) => (tx) => withKey(tx, key, () => inner(tx)),
+        recorded,
+      );
+      return commit(services, once);
     },
-    isRepeat: async () => Boolean(key && (await findResult(services.database, key))),
+    isRepeat: async () =>
+      (await Promise.all(keys.map((key) => findResult(services.database, key)))).some(Boolean),
     outcome: (id, load, done) => outcome(services, id, load, done),
   });
 }
 
-function idempotencyKeyOf(
+/** An `Idempotency-Key` holds for one path. A transaction's `nonce` holds for all of the merchant's. */
+function keysOf(
   { merchantId, customerId }: Principal,
   route: Route,
   { params, query, body, headers }: Pick<Call<unknown>, 'params' | 'query' | 'body' | 'headers'>,
-): IdempotencyKey | undefined {
-  const key = headers['idempotency-key'];
-  if (key === undefined) return undefined;
-  if (key.length === 0 || key.length > MAX_KEY_LENGTH) {
+): IdempotencyKey[] {
+  const [key, nonce] = [
+    headers['idempotency-key'],
+    (body as { nonce?: string } | undefined)?.nonce,
+  ];
+  if (key === undefined && nonce === undefined) return [];
+  if (key?.length === 0 || (key?.length ?? 0) > MAX_KEY_LENGTH) {
     const message = `Idempotency-Key must have 1 to ${MAX_KEY_LENGTH} characters.`;
     throw invalid('invalid_request', message, 'Idempotency-Key');
   }
-  return {
-    merchantId,
-    route: JSON.stringify([
-      route.name,
-      ...Object.values(params),
-      ...(customerId ? [customerId] : []),
-    ]),
-    key,
-    // A plain hash of a password could be guessed at by whoever reads the table.
-    fingerprint: digest(
-      stringifyJson(sorted({ query, body: route.hasPasswords ? withoutSecrets(body) : body })),
-    ),
-  };
+  // A plain hash of a password could be guessed at by whoever reads the table.
+  const kept = route.hasPasswords ? withoutSecrets(body) : body;
+  const common = { merchantId, fingerprint: digest(stringifyJson(sorted({ query, body: kept }))) };
+  const path = JSON.stringify([
+    route.name,
+    ...Object.values(params),
+    ...(customerId ? [customerId] : []),
+  ]);
+  return [
+    ...(key === undefined ? [] : [{ ...common, route: path, key }]),
+    ...(typeof nonce === 'string' ? [{ ...common, route: NONCES, key: nonce }] : []),
+  ];
 }
 
 /** The order of an object's members is no difference between two requests. */

@@ -33,7 +33,7 @@ export const CheckoutAnswer = z
     ),
     attempts: z
       .array(AttemptAnswer)
-      .meta({ description: 'Our calls to your store credit endpoint.' }),
+      .meta({ description: 'Our calls to your store credit and data validation endpoints.' }),
     expiresAt: z.string(),
     createdAt: z.string(),
   })
@@ -76,12 +76,7 @@ export const checkoutRoutes: Route[] = [
     async handle(call) {
       const [{ merchantId }, { orderId, ...fields }] = [call.caller, call.body];
       const id = await call.commit(async (tx) =>
-        openCheckout(
-          tx,
-          call.vault,
-          await lockOrder(tx, { merchantId, id: orderId }, 'orderId'),
-          fields,
-        ),
+        openCheckout(tx, call, await lockOrder(tx, { merchantId, id: orderId }, 'orderId'), fields),
       );
       return {
         status: 201,

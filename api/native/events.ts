@@ -19,6 +19,11 @@ const EventAnswer = z
     subjectId: z.string(),
     state: z.enum(EVENT_STATES),
     round: z.int(),
+    url: z
+      .string()
+      .nullable()
+      .meta({ description: "The payment's own, instead of the endpoint's." }),
+    refusal: z.string().nullable(),
     data: z.record(z.string(), z.unknown()),
     attempts: z.array(AttemptAnswer),
     createdAt: z.string(),
@@ -38,6 +43,20 @@ async function loadEvent(db: Db, ref: Ref): Promise<EventAnswer> {
 }
 
 export const eventRoutes: Route[] = [
+  route({
+    method: 'GET',
+    path: '/v1/calls',
+    name: 'listCalls',
+    summary: "Read our calls about one record, such as the question of a payment's providers",
+    access: keyWith('read'),
+    query: z.strictObject({ subjectId: Id }),
+    answer: PageOf(AttemptAnswer),
+    handle: async ({ caller, query: { subjectId: id }, database }) =>
+      ok({
+        data: attemptsOf({ id }, await callsAbout(database, caller.merchantId, [id])),
+        nextCursor: null,
+      }),
+  }),
   route({
     method: 'GET',
     path: '/v1/events',

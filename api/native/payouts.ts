@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { isPoints } from '../../core/currency.ts';
+import { endpointFor } from '../../core/endpoint.ts';
 import { Money } from '../../core/money.ts';
 import { isOver, PAYOUT_STATES, type Payout } from '../../core/payout.ts';
 import { type Ref, start } from '../../core/processes.ts';
@@ -9,17 +10,17 @@ import { getAccount } from '../../db/accounts.ts';
 import { openValidation } from '../../db/admission.ts';
 import type { Db } from '../../db/connection.ts';
 import type { Tx } from '../../db/database.ts';
-import { findEndpoint } from '../../db/endpoints.ts';
+import { listEndpoints } from '../../db/endpoints.ts';
 import { newId } from '../../db/ids.ts';
 import { nextTransactionNumber } from '../../db/payments.ts';
 import { getPayout, listPayouts, savePayout } from '../../db/payouts.ts';
 import { getProcessor } from '../../db/processors.ts';
-import type { Vault } from '../../db/secrets.ts';
 import { isPostponed } from '../../db/validations.ts';
-import { TransactionFields } from '../actions/payments.ts';
+import { checkOwnUrls, TransactionFields } from '../actions/transaction-fields.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Amount, Id, Name, Token } from '../http/schemas.ts';
+import type { Services } from '../services.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 import { PaymentAnswer } from './payments.ts';
 
@@ -45,7 +46,7 @@ export const PayoutAnswer = PaymentAnswer.pick({
 
 async function startPayout(
   tx: Tx,
-  vault: Vault,
+  services: Services,
   merchantId: string,
   request: z.infer<typeof PayoutRequest>,
 ): Promise<string> {
@@ -56,10 +57,12 @@ async function startPayout(
       field: 'accountId',
     });
   const ref = { merchantId, id: newId('out') };
+  await checkOwnUrls(tx, services, merchantId, options);
+  const endpoints = await listEndpoints(tx, merchantId);
   const validation = await openValidation(
     tx,
     { ...ref, direction: 'out' },
-    await findEndpoint(tx, merchantId, 'validation'),
+    endpointFor(endpoints, 'validation', options.validationUrl),
   );
   await savePayout(tx, {
     ...ref,
@@ -67,7 +70,7 @@ async function startPayout(
     accountId,
     state: validation ? 'validating' : 'processing',
     amount: Money.parsePositive(amount, balance.currency, 'amount'),
-    sealedToken: vault.seal(merchantId, token),
+    sealedToken: services.vault.seal(merchantId, token),
     payType,
     processorId:
       name === undefined ? null : (await getProcessor(tx, { merchantId, name }, 'processor')).id,
@@ -79,7 +82,13 @@ async function startPayout(
     metadata,
     createdAt: tx.now,
   });
-  await tx.tell(start('payout', { ...ref, validation }));
+  await tx.tell(
+    start('payout', {
+      ...ref,
+      validation,
+      asksForProviders: endpointFor(endpoints, 'providers') !== undefined,
+    }),
+  );
   return ref.id;
 }
 
@@ -99,9 +108,10 @@ export const payoutRoutes: Route[] = [
     body: PayoutRequest,
     answer: PayoutAnswer,
     statuses: [201, 202],
-    async handle({ caller: { merchantId }, body, commit, outcome, vault }) {
-      const id = await commit((tx) => startPayout(tx, vault, merchantId, body));
-      const { payout } = await outcome(
+    async handle(call) {
+      const { merchantId } = call.caller;
+      const id = await call.commit((tx) => startPayout(tx, call, merchantId, call.body));
+      const { payout } = await call.outcome(
         id,
         (db) => loadProgress(db, { merchantId, id }),
         ({ done }) => done,

@@ -4,15 +4,21 @@ import { conflict } from '../../core/refusal.ts';
 import { VALIDATION_STATES, type Validation } from '../../core/validation.ts';
 import { type Call, callsAbout } from '../../db/calls.ts';
 import type { Db } from '../../db/connection.ts';
-import type { Tx } from '../../db/database.ts';
-import { decideValidation, getValidation, listValidations } from '../../db/validations.ts';
+import { newId } from '../../db/ids.ts';
+import { getValidation, listValidations } from '../../db/validations.ts';
+import { validateData } from '../actions/data-validation.ts';
+import { giveVerdict, VerdictRequest } from '../actions/verdicts.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
-import { Text } from '../http/schemas.ts';
+import { Name, Text } from '../http/schemas.ts';
 import { AttemptAnswer, attemptsOf } from './calls.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
-const VerdictRequest = z.strictObject({ approved: z.boolean(), reason: Text.nullish() });
+const DataPoint = z.strictObject({
+  name: Name,
+  value: Text,
+  valueDataType: Name.default('string'),
+});
 
 const ValidationAnswer = z
   .object({
@@ -51,27 +57,6 @@ async function loadValidation(db: Db, ref: Ref): Promise<ValidationAnswer> {
     await getValidation(db, ref),
     await callsAbout(db, ref.merchantId, [ref.id]),
   );
-}
-
-/** Decided in Postgres alone, so the answer is the same after the workflow has closed. */
-async function giveVerdict(
-  tx: Tx,
-  ref: Ref,
-  verdict: z.infer<typeof VerdictRequest>,
-): Promise<string> {
-  const { deadline } = await getValidation(tx, ref);
-  // With no worker running, a deadline can pass without the workflow having noticed.
-  const late = deadline !== null && tx.now > deadline;
-  const { state, cause } = await decideValidation(
-    tx,
-    ref,
-    late ? { approved: false, cause: 'deadline' } : { ...verdict, cause: 'merchant' },
-  );
-  if ((state === 'approved') === verdict.approved) return ref.id;
-  throw conflict('verdict_conflict', `The validation is already ${state} (${cause}).`, {
-    field: 'approved',
-    details: { state, cause },
-  });
 }
 
 export const validationRoutes: Route[] = [
@@ -118,5 +103,32 @@ export const validationRoutes: Route[] = [
     access: keyWith('read'),
     answer: ValidationAnswer,
     handle: async ({ ref, database }) => ok(await loadValidation(database, ref)),
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/data-validations',
+    name: 'validateData',
+    summary: 'Have your dataValidation endpoint check some data points',
+    access: keyWith('payments'),
+    body: z.strictObject({ dataPoints: z.array(DataPoint).min(1).max(50) }),
+    answer: z.object({
+      id: z.string(),
+      valid: z.boolean(),
+      responseCode: z.string().nullable(),
+      dataPoints: z.array(
+        z.object({ name: z.string(), value: z.string(), valueDataType: z.string() }),
+      ),
+      error: z
+        .string()
+        .nullable()
+        .meta({ description: 'Why there was no usable answer. The data is then not valid.' }),
+    }),
+    async handle(call) {
+      const ref = { merchantId: call.caller.merchantId, id: newId('dat') };
+      const verdict = await validateData(call, ref, call.body.dataPoints);
+      if (!verdict)
+        throw conflict('endpoint_not_set', 'There is no dataValidation endpoint to ask.');
+      return ok({ id: ref.id, ...verdict });
+    },
   }),
 ];

@@ -2,10 +2,11 @@ import type { Endpoint, Exchange } from '../../core/endpoint.ts';
 import { storable } from '../../core/json.ts';
 import { SECOND_MS } from '../../core/time.ts';
 import type { GuardedClient } from '../http/guarded-client.ts';
+import { textOf } from '../http/reply-text.ts';
 import type { Conversation } from './dialect.ts';
 
 /** Enough of a reply to see what went wrong. */
-const LOGGED_REPLY_BYTES = 4096;
+const LOGGED_REPLY_LENGTH = 4096;
 
 export interface Spoken<Answer> {
   /** Undefined if the call failed, in which case the exchange says why. */
@@ -27,8 +28,8 @@ export async function converse<Answer>(
       url: request.url,
       request: request.body,
       status: received?.status ?? null,
-      reply: received ? storable(received.body.toString('utf8', 0, LOGGED_REPLY_BYTES)) : null,
-      error: 'error' in result ? storable(result.error) : null,
+      reply: received ? storable(textOf(received).slice(0, LOGGED_REPLY_LENGTH)) : null,
+      error: 'error' in result ? storable(result.error.slice(0, LOGGED_REPLY_LENGTH)) : null,
     },
   };
 }

@@ -48,6 +48,11 @@ export function orderCreated(checkout: Checkout, order: Order, payment: Payment)
       totalShipping: jsonNumber(order.shipping),
       totalTax: jsonNumber(order.tax),
       totalAmount: jsonNumber(totalOf(order)),
+      ...(order.secondary && {
+        secondaryCurrency: order.secondary.tax.currency.code,
+        secondaryCurrencyShipping: jsonNumber(order.secondary.shipping),
+        secondaryCurrencyTax: jsonNumber(order.secondary.tax),
+      }),
       pricingFormat: checkout.format,
       metadata: payment.metadata,
       payment: {

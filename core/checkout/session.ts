@@ -39,10 +39,14 @@ export interface Checkout {
   credits: Credit[];
   /** Gift cards, and the shopper's own credit and points. A null amount is as much as is due. */
   accounts: { id: string; amount: Money | null }[];
+  /** What the shopper is asked to type in before paying. */
+  customFields: { name: string; label: string; required: boolean }[];
   /** What each of its payments is started with. */
   terms: Pick<Payment, 'capture' | 'metadata' | 'options'>;
   /** The latest. */
   paymentId: string | null;
+  /** The shopper who made it, if they were signed in. */
+  payerId: string | null;
   expiresAt: Date;
   createdAt: Date;
 }

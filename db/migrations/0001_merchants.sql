@@ -130,6 +130,13 @@ create table endpoints (
   primary key (merchant_id, purpose)
 );
 
+-- For a dialect that signs with a private key.
+create table signers (
+  merchant_id text primary key references merchants,
+  certificate text not null,
+  sealed_key text not null
+);
+
 create table processors (
   merchant_id text not null references merchants,
   id text not null,

@@ -40,6 +40,8 @@ create table events (
   state text not null check (state in ('pending', 'delivered', 'refused', 'undelivered')),
   round integer not null,
   awaited boolean not null,
+  url text,
+  refusal text,
   created_at timestamptz not null,
   primary key (merchant_id, id)
 );

@@ -17,13 +17,17 @@ create table checkouts (
   format jsonb,
   credits jsonb not null,
   accounts jsonb not null,
+  custom_fields jsonb not null,
   terms jsonb not null,
   payment_id text,
+  payer_id text,
   expires_at timestamptz not null,
   created_at timestamptz not null,
   primary key (merchant_id, id),
   foreign key (merchant_id, order_id) references orders
 );
+
+create index on checkouts using gin (credits jsonb_path_ops) where state = 'open';
 
 create table pricing (
   merchant_id text primary key references merchants,

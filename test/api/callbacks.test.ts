@@ -57,7 +57,7 @@ describe('immediate validation', () => {
       () => ({ status: 302, headers: { location: '/' } }),
       'redirects are not followed',
     ],
-    ['a page', () => ({ body: '<html>\0' }), 'not valid JSON'],
+    ['a page', () => ({ body: '<html>\0' }), 'an HTML page'],
     ['a verdict in quotes', () => ({ body: { approved: 'true' } }), 'approved'],
     ['a cut connection', () => 'drop', 'The call failed'],
   ])(

@@ -30,6 +30,7 @@ test('a shop on another origin changes country, and the checkout charges the pri
   await page.getByLabel('Country').selectOption('JP');
   await expect.poll(priceOf).toBe('￥7,600');
   expect(await page.getByLabel('Currency').locator('option').allInnerTexts()).toEqual(['JPY']);
+  await page.route('**/conversions*', (route) => route.abort(), { times: 1 });
   await page.getByLabel('Country').selectOption('FR');
   await expect.poll(priceOf).toBe('54,99\u00A0€');
   await page.evaluate(() =>

@@ -142,6 +142,23 @@ describe('store credit', () => {
   });
 });
 
+test('a credit moves to a later checkout, and is never on two', async () => {
+  const { act, calls, open, read } = await scene(approve);
+  await act('applyCredit');
+  const later = await open();
+  expect((await act('applyCredit', later)).status).toBe(409);
+  await expect.poll(async () => (await act('applyCredit', later)).status).toBe(303);
+  expect([(await read()).state, calls()]).toEqual(['expired', [POST, DELETE, POST]]);
+});
+
+test('credit that was reported as used, and is then not captured, is listed', async () => {
+  const { shop, act, pay, read } = await scene(undefined, { cart: { capture: 'manual' } });
+  await act('applyCredit');
+  await pay();
+  await succeeded(shop.post(`/v1/payments/${(await read()).paymentId}/cancel`));
+  expect(await shop.attention()).toEqual(['fundsUnused']);
+});
+
 describe('a checkout', () => {
   test('that is abandoned expires after an hour, and gives its credit back', async () => {
     const stack = await stackForTest({ timeSkipping: true });
@@ -260,6 +277,7 @@ describe('a cart', () => {
     [{ options: { storeCredits: [{ ...CREDIT, amount: 0 }] } }, 'options.storeCredits[0].amount'],
     [{ items: [{ price: 1.001 }] }, 'items[0].price'],
     [{ items: [{}] }, 'items[0].price'],
+    [{ shoppingCountry: 'JP' }, 'shoppingCountry'],
     [{ redirects: { successUrl: 'javascript:alert(1)' } }, 'redirects.successUrl'],
   ])("with %j is refused in the vendor's words", async (changes, parameter) => {
     const { status, body } = await (await shared.shop()).post('/drop-in/checkout-sessions', {

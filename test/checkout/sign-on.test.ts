@@ -193,6 +193,27 @@ test('a shopper can spend their own credit only', async () => {
   expect((await shop.funds(credit)).balance).toBe('70.00');
 });
 
+test("credit that is offered for one customer's order is not another shopper's to spend", async () => {
+  const { shop, shopper, signIn } = await scene();
+  await signIn('u2');
+  const options = { storeCredits: [{ upstreamId: 'c', name: 'Gift', amount: 5 }] };
+  const orderId = await shop.order('30', { customerId: await shop.customer() });
+  const { link } = await succeeded(shop.post('/v1/checkout-sessions', { orderId, options }));
+  for (const who of [shopper, visitor()])
+    expect((await who.post(link, { do: 'applyCredit', id: 0 })).status).toBe(400);
+});
+
+test("a token that is refused ends the session before it, and signing out outlasts the shop's cookie", async () => {
+  const { accountUrl, shopper, signIn, isSignedIn } = await scene();
+  await signIn();
+  await shopper.get(`${accountUrl}?token=stale`);
+  const seen = [await isSignedIn()];
+  shopper.cookies.shop = 'u1';
+  seen.push(await isSignedIn());
+  await shopper.post(`${accountUrl}/sign-out`, {});
+  expect([...seen, await isSignedIn()]).toEqual([false, true, false]);
+});
+
 test('in the JSON form, with the password encrypted', async () => {
   const [shop, key] = [await stack.shop(), randomBytes(32)];
   const reply = {

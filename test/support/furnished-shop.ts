@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { getValidation } from '../../db/validations.ts';
 import { succeeded } from './client.ts';
 import { ENGLISH } from './desk.ts';
 import { card, unique } from './shop.ts';
@@ -112,6 +113,9 @@ export async function furnish(shop) {
     monthly,
     cashing,
     code: account.code,
+    validationNumber: (
+      await getValidation(shop.stack.parts.database, { ...shop, id: waiting.validationId })
+    ).number,
   };
 }
 
@@ -253,6 +257,9 @@ export function attemptsOn(ids, stack) {
     putSignOn: { ...at('outlet'), body: { url: stack.sandboxUrl } },
     deleteSignOn: at('outlet'),
     getPricing: own(),
+    getCertificate: own(),
+    listCalls: own({ query: `?subjectId=${ids.validation}` }),
+    yapayDecideValidation: { body: { validationId: ids.validationNumber, success: true } },
     getCountryCurrency: own(),
     convertPrices: own({ body: { countryCode: 'US', prices: [{ id: 1, price: 1 }] } }),
     putPricing: own({ body: { baseCountry: 'DE', baseCurrency: 'EUR' } }),
@@ -311,7 +318,8 @@ export function attemptsOn(ids, stack) {
     checkLedger: own(),
     deleteEndpoint: own(at('validation')),
     changeSettings: own({ body: { settleAppeasementsOutside: true } }),
-    putEndpoint: own({ ...at('result'), body: { url: stack.sandboxUrl } }),
+    putEndpoint: own({ ...at('dataValidation'), body: { url: stack.sandboxUrl } }),
+    validateData: own({ body: { dataPoints: [{ name: 'a', value: 'b' }] } }),
     putSite: own({ ...at('outlet'), body: { name: 'Mine' } }),
     putPointsCurrency: own({ ...at('stars'), body: { digits: 2 } }),
     putCustomer: own({ ...at(ids.customer), body: {} }),

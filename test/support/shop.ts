@@ -193,6 +193,9 @@ class Shop {
   async credentials() {
     return {
       apiKey: this.apiKey,
+      yapayToken: (
+        await succeeded(client(this.stack.apiUrl).post('/api/v1/login', this.users.at(-1)))
+      ).accessToken,
       publicKey: (
         await succeeded(this.put('/v1/pricing', { baseCountry: 'US', baseCurrency: 'USD' }))
       ).publicKey,

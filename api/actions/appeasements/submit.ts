@@ -64,7 +64,7 @@ async function validate(
   if (!submits) return null;
 
   const context = await database.snapshot((db) => validationContext(db, author, appeasement));
-  const target = targetOf(vault, endpoint, clock());
+  const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).validateAppeasement, 'way to validate');
   const { answer, exchange } = await converse(http, endpoint, ask(target, context));
   await logCall(database, {

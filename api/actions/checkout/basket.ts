@@ -35,6 +35,7 @@ export interface Basket {
   /** Their accounts that could still be applied, and their saved sources. */
   accounts: Account[];
   sources: Source[];
+  credits: Credit[];
   creditsBeingRemoved: string[];
 }
 
@@ -54,7 +55,12 @@ export async function loadBasket(
   const mayMix = (await getSettings(db, merchantId)).createOrderForLoggedInAtCheckout;
   const paying = { db, tenders, mayMix };
 
-  const funds: Fund[] = checkout.credits.flatMap((credit) =>
+  // Credit that was offered for a customer's order is that customer's.
+  const credits =
+    order.customerId === null || payerId !== null
+      ? checkout.credits.filter(({ name }) => name !== null)
+      : [];
+  const funds: Fund[] = credits.flatMap((credit) =>
     credit.state === 'attached' && credit.amount ? { credit, available: credit.amount } : [],
   );
   for (const { id, amount } of checkout.accounts) {
@@ -90,6 +96,7 @@ export async function loadBasket(
     payment: await latestPayment(db, checkout),
     quote: quoteFor(order, due, funds),
     payerId,
+    credits,
     accounts,
     sources: sources.filter(({ state }) => state === 'chargeable'),
     creditsBeingRemoved: await beingRemoved(db, checkout),

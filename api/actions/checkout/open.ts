@@ -3,6 +3,7 @@ import type { Checkout, Credit } from '../../../core/checkout/session.ts';
 import { currenciesOf } from '../../../core/due.ts';
 import { Money } from '../../../core/money.ts';
 import { moneyCurrencyOf, type Order } from '../../../core/order.ts';
+import type { PaymentOptions } from '../../../core/payment.ts';
 import { start } from '../../../core/processes.ts';
 import { conflict } from '../../../core/refusal.ts';
 import { later, SECOND_MS } from '../../../core/time.ts';
@@ -13,7 +14,7 @@ import { newId } from '../../../db/ids.ts';
 import { newToken, type Vault } from '../../../db/secrets.ts';
 import { Amount, Email, Id, Name, WebUrl, Whole } from '../../http/schemas.ts';
 import { publicUrlOf, type Services } from '../../services.ts';
-import { TransactionFields } from '../payments.ts';
+import { checkOwnUrls, TransactionFields } from '../transaction-fields.ts';
 
 const StoreCredit = z.object({
   amount: Amount,
@@ -22,6 +23,12 @@ const StoreCredit = z.object({
   name: Name.optional().meta({ description: 'A credit without one is not shown.' }),
   iconUrl: WebUrl.optional(),
   lastFour: z.string().max(4).optional(),
+});
+
+const CustomField = z.strictObject({
+  name: z.string().regex(/^[\w-]{1,64}$/, 'must be letters, digits, - and _'),
+  label: Name,
+  required: z.boolean().default(true),
 });
 
 export const CheckoutOptions = z.object({
@@ -42,6 +49,10 @@ export const CheckoutFields = TransactionFields.extend({
   successUrl: WebUrl.optional(),
   failureUrl: WebUrl.optional().meta({ description: 'For a shopper who gives up.' }),
   expiresInSeconds: Whole(1, 7 * 86_400).default(3600),
+  customFields: z.array(CustomField).max(10).default([]).meta({
+    description:
+      "Asked for on the page, checked by your dataValidation endpoint, and added to the payment's metadata.",
+  }),
   options: CheckoutOptions.default({ storeCredits: [] }),
 });
 export type CheckoutFields = z.infer<typeof CheckoutFields>;
@@ -76,10 +87,10 @@ function creditsOf(order: Order, given: z.infer<typeof StoreCredit>[]): Credit[]
 /** The order's lock must be held. Returns the checkout's id. */
 export async function openCheckout(
   tx: Tx,
-  vault: Vault,
+  services: Services,
   order: Order,
-  fields: CheckoutFields,
-  own: Partial<Pick<Checkout, 'id' | 'ownsOrder' | 'format'>> = {},
+  fields: CheckoutFields & Pick<PaymentOptions, 'number' | 'dialectOptions'>,
+  own: Partial<Pick<Checkout, 'ownsOrder' | 'format'>> = {},
 ): Promise<string> {
   const { merchantId, state } = order;
   const {
@@ -88,6 +99,7 @@ export async function openCheckout(
     successUrl = null,
     failureUrl = null,
     expiresInSeconds,
+    customFields,
     options,
     capture,
     metadata,
@@ -98,6 +110,7 @@ export async function openCheckout(
   const due = await dueOf(tx, order);
   if (currenciesOf(order).every((currency) => due(currency).isZero()))
     throw conflict('nothing_due', 'Nothing is due on the order.');
+  await checkOwnUrls(tx, services, merchantId, paymentOptions);
   const token = newToken('cs');
   const checkout: Checkout = {
     merchantId,
@@ -106,7 +119,7 @@ export async function openCheckout(
     ownsOrder: false,
     state: 'open',
     closing: false,
-    sealedToken: vault.seal(merchantId, token),
+    sealedToken: services.vault.seal(merchantId, token),
     upstreamId,
     email,
     successUrl,
@@ -114,8 +127,10 @@ export async function openCheckout(
     format: null,
     credits: creditsOf(order, options.storeCredits),
     accounts: [],
+    customFields,
     terms: { capture, metadata, options: paymentOptions },
     paymentId: null,
+    payerId: null,
     expiresAt: later(tx.now, expiresInSeconds * SECOND_MS),
     createdAt: tx.now,
     ...own,

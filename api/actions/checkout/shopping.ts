@@ -13,10 +13,10 @@ import { wake } from '../../../core/processes.ts';
 import { conflict, invalid } from '../../../core/refusal.ts';
 import { admitPayment, type Offered } from '../../../db/admission.ts';
 import { saveCheckout } from '../../../db/checkouts.ts';
-import { attachCredit, removeCredit } from '../../../db/credits.ts';
+import { attachCredit, claimCredit, removeCredit } from '../../../db/credits.ts';
 import type { Tx } from '../../../db/database.ts';
 import { findEndpoint } from '../../../db/endpoints.ts';
-import { getOrder, updateOrder } from '../../../db/orders.ts';
+import { getOrder } from '../../../db/orders.ts';
 import { type Basket, fingerprintOf } from './basket.ts';
 
 const MAX_ACCOUNTS = 8;
@@ -75,22 +75,19 @@ export async function removeAccount(tx: Tx, { checkout }: Basket, id: string): P
   });
 }
 
-function creditAt({ checkout }: Basket, index: string): Credit {
+function creditAt({ checkout, credits }: Basket, index: string): Credit {
   const credit = checkout.credits[Number(index)];
-  if (!credit?.name) throw invalid('invalid_request', 'There is no such credit.');
+  if (!credit || !credits.includes(credit))
+    throw invalid('invalid_request', 'There is no such credit.');
   return credit;
 }
 
 /** Asks for no more than is due. Credit is taken before anything else, so only other credit lessens that. */
 export async function applyCredit(tx: Tx, basket: Basket, index: string): Promise<void> {
-  const { checkout, due, quote, creditsBeingRemoved } = basket;
+  const { checkout, due, quote } = basket;
   const credit = creditAt(basket, index);
   if (credit.state !== 'offered') return;
-  if (creditsBeingRemoved.includes(credit.upstreamId))
-    throw conflict(
-      'credit_being_removed',
-      'This credit is still being released. Try again shortly.',
-    );
+  if (!(await claimCredit(tx, checkout, credit))) return;
   const others = quote.shares.filter(({ fund }) => 'credit' in fund).map((share) => share.amount);
   const amount = Money.min(credit.offered, due(credit.offered.currency, others));
   if (amount.isZero()) throw conflict('nothing_due', 'The order is covered already.');
@@ -115,6 +112,8 @@ export interface Intent {
   /** A saved source. Without one, the processor's own page takes the card. */
   sourceId: string | undefined;
   returnUrl: string;
+  /** The custom fields, once they have been accepted. */
+  answers: Record<string, string>;
 }
 
 function cardOffer({ quote, sources }: Basket, { sourceId }: Intent): Offered[] {
@@ -143,16 +142,18 @@ export async function pay(tx: Tx, basket: Basket, intent: Intent): Promise<void>
           : { account: fund.account }),
       }),
     );
-  let order = await getOrder(tx, basket.order);
-  if (order.customerId === null && payerId !== null) {
-    order = { ...order, customerId: payerId };
-    await updateOrder(tx, order);
-  }
-  const paymentId = await admitPayment(tx, order, {
+  const paymentId = await admitPayment(tx, await getOrder(tx, basket.order), {
     ...checkout.terms,
     partial: false,
+    metadata: { ...checkout.terms.metadata, ...intent.answers },
     offers: [...shares, ...cardOffer(basket, intent)],
     options: { ...checkout.terms.options, checkoutId: checkout.id, returnUrl: intent.returnUrl },
   });
-  await saveCheckout(tx, { ...checkout, paymentId });
+  await saveCheckout(tx, {
+    ...checkout,
+    paymentId,
+    payerId,
+    closing: checkout.terms.options.number !== undefined,
+  });
+  if (checkout.terms.options.number) await tx.tell(wake('checkout', checkout, 'only attempt made'));
 }

@@ -1,4 +1,4 @@
-/** Digital River's calls from a checkout: store credit, and the event that an order was created. */
+/** Digital River's calls from a checkout: store credit, data validation, and the event that an order was created. */
 import { createHmac, randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { ORDER_CREATED } from '../../../core/checkout/order-created.ts';
@@ -7,6 +7,8 @@ import { jsonNumber, stringifyJson } from '../../../core/json.ts';
 import { Money } from '../../../core/money.ts';
 import { Refusal, required } from '../../../core/refusal.ts';
 import { SECOND_MS } from '../../../core/time.ts';
+import { dataValidation } from '../../digital-river/data-validation.ts';
+import { FORMATS } from '../../digital-river/messages.ts';
 import type { HttpFailure, HttpRequest } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
 import { acknowledged, type Dialect } from '../dialect.ts';
@@ -17,6 +19,8 @@ const Options = z.strictObject({
     .max(255)
     .regex(/^[^:]+$/, 'must not be empty, or contain a colon')
     .default('tenderflow'),
+  /** Of a data validation. */
+  format: z.enum(FORMATS).default('json'),
 });
 
 const CreditReply = z.object({
@@ -71,7 +75,7 @@ function signedEvent(
 }
 
 export const digitalRiver: Dialect = {
-  purposes: ['storeCredit', 'checkout'],
+  purposes: ['storeCredit', 'checkout', 'dataValidation'],
   defaults: {
     timeoutSeconds: 10,
     scheduleSeconds: [0, 10, 60, 600, 3600],
@@ -110,6 +114,9 @@ export const digitalRiver: Dialect = {
       },
     };
   },
+
+  validateData: ({ endpoint }, dataPoints) =>
+    dataValidation(endpoint.url, Options.parse(endpoint.options).format, dataPoints),
 
   notify: (target, event) => ({
     request:

@@ -3,7 +3,6 @@ import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { Target } from '../../../core/endpoint.ts';
 import { stringifyJson } from '../../../core/json.ts';
-import { paymentView, payoutView } from '../../../core/views.ts';
 import { type HttpRequest, statusFault } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
 import { signatureHeaders } from '../../http/standard-webhooks.ts';
@@ -39,16 +38,11 @@ export const standard: Dialect = {
     return usable ? undefined : 'must be "whsec_" and the base64 of at least 24 bytes';
   },
 
-  validate: (target, validation, subject) => ({
+  validate: (target, validation, { view }) => ({
     request: signed(target, validation.id, {
-      type: 'payment' in subject ? 'payment.validation' : 'payout.validation',
+      type: 'payment' in view ? 'payment.validation' : 'payout.validation',
       timestamp: validation.createdAt.toISOString(),
-      data: {
-        validationId: validation.id,
-        ...('payment' in subject
-          ? { payment: paymentView(subject.payment) }
-          : { payout: payoutView(subject.payout) }),
-      },
+      data: { validationId: validation.id, ...view },
     }),
     read(reply) {
       const error = statusFault(reply);

@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import type { Ref } from '../../core/processes.ts';
+import { conflict } from '../../core/refusal.ts';
+import type { Tx } from '../../db/database.ts';
+import { decideValidation, getValidation } from '../../db/validations.ts';
+import { Text } from '../http/schemas.ts';
+
+export const VerdictRequest = z.strictObject({ approved: z.boolean(), reason: Text.nullish() });
+
+/** Decided in Postgres alone, so the answer is the same after the workflow has closed. */
+export async function giveVerdict(
+  tx: Tx,
+  ref: Ref,
+  verdict: z.infer<typeof VerdictRequest>,
+): Promise<string> {
+  const { deadline } = await getValidation(tx, ref);
+  // With no worker running, a deadline can pass without the workflow having noticed.
+  const late = deadline !== null && tx.now > deadline;
+  const { state, cause } = await decideValidation(
+    tx,
+    ref,
+    late ? { approved: false, cause: 'deadline' } : { ...verdict, cause: 'merchant' },
+  );
+  if ((state === 'approved') === verdict.approved) return ref.id;
+  throw conflict('verdict_conflict', `The validation is already ${state} (${cause}).`, {
+    field: 'approved',
+    details: { state, cause },
+  });
+}

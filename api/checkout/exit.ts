@@ -1,0 +1,37 @@
+import type { Exit } from '../../connectors/dialects/dialect.ts';
+import { dialectOf } from '../../connectors/dialects/index.ts';
+import type { Checkout } from '../../core/checkout/session.ts';
+import type { Payment } from '../../core/payment.ts';
+import { listEndpoints, targetOf } from '../../db/endpoints.ts';
+import type { Site } from '../../db/sites.ts';
+import type { Services } from '../services.ts';
+
+export function homeOf({ url }: Site): Exit | undefined {
+  return url === null ? undefined : { method: 'GET', url, fields: [], automatic: false };
+}
+
+/** Back to the shop: in its gateway's way if it has one, and else with two parameters after its own. */
+export async function exitOf(
+  { database, vault, clock }: Services,
+  site: Site,
+  checkout: Checkout,
+  outcome: { paid: boolean; payment: Payment | undefined },
+): Promise<Exit | undefined> {
+  const gateways = (await listEndpoints(database, checkout.merchantId)).filter(
+    (it) => dialectOf(it).sendBack,
+  );
+  const gateway = gateways.find(({ purpose }) => purpose === 'result') ?? gateways[0];
+  if (gateway)
+    return (
+      dialectOf(gateway).sendBack?.(
+        await targetOf(database, vault, gateway, clock()),
+        checkout,
+        outcome,
+      ) ?? homeOf(site)
+    );
+  const address = outcome.paid ? checkout.successUrl : checkout.failureUrl;
+  if (address === null) return homeOf(site);
+  const url = new URL(address);
+  url.search += `${url.search ? '&' : ''}${new URLSearchParams({ checkoutSessionId: checkout.id, orderId: checkout.orderId })}`;
+  return { method: 'GET', url: url.href, fields: [], automatic: outcome.paid };
+}

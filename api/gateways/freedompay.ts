@@ -1,0 +1,226 @@
+/** `init_payment.php`: a shop that was written for Freedom Pay starts a payment, and gets our checkout page. */
+import { z } from 'zod';
+import {
+  type Fields,
+  fieldsOf,
+  flat,
+  fromXml,
+  nested,
+  toXml,
+  valueIn,
+} from '../../connectors/dialects/freedompay/fields.ts';
+import { isSigned, salted, signed } from '../../connectors/dialects/freedompay/signature.ts';
+import { RequestMethod, ReturnMethod } from '../../connectors/dialects/freedompay/transport.ts';
+import { element, readXml, writeXml } from '../../connectors/http/xml.ts';
+import { checkText } from '../../core/json.ts';
+import { Money } from '../../core/money.ts';
+import { invalid, Refusal } from '../../core/refusal.ts';
+import { getCheckout } from '../../db/checkouts.ts';
+import { getCurrency } from '../../db/currencies.ts';
+import type { Tx } from '../../db/database.ts';
+import { endpointsKnownAs } from '../../db/endpoints.ts';
+import { withKey } from '../../db/idempotency.ts';
+import { newId } from '../../db/ids.ts';
+import { findLockedOrder, getOrder } from '../../db/orders.ts';
+import { nextTransactionNumber } from '../../db/payments.ts';
+import { digest } from '../../db/secrets.ts';
+import { CheckoutFields, linkTo, openCheckout } from '../actions/checkout/open.ts';
+import { OrderInput, putOrder } from '../actions/orders.ts';
+import { anyone } from '../http/access.ts';
+import { faultOf } from '../http/errors.ts';
+import { type Call, type Route, route } from '../http/route.ts';
+import {
+  Amount,
+  Email,
+  Id,
+  Metadata,
+  MoneyCode,
+  Name,
+  parseWith,
+  WebUrl,
+} from '../http/schemas.ts';
+import type { Services } from '../services.ts';
+
+const SCRIPT = 'init_payment.php';
+const [BAD_SIGNATURE, UNKNOWN_MERCHANT, BAD_REQUEST, OUR_FAULT] = ['1100', '9998', '200', '1000'];
+const [MIN_LIFETIME_SECONDS, MAX_LIFETIME_SECONDS] = [60, 7 * 86_400];
+
+type Incoming = Services &
+  Pick<Call<unknown>, 'url' | 'headers' | 'commit'> & { body: Buffer | undefined };
+
+/** PHP shops send an empty field for one that they do not use. */
+const optional = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> =>
+  z.preprocess((value) => value || undefined, schema.optional());
+
+const Request = z.object({
+  pg_amount: Amount,
+  pg_currency: optional(MoneyCode),
+  pg_description: z.string().min(1).max(1024),
+  pg_order_id: optional(Id),
+  pg_lifetime: optional(z.string().regex(/^\d{1,10}$/, 'must be a number of seconds')),
+  pg_auto_clearing: optional(z.enum(['0', '1'])),
+  pg_idempotency_key: optional(Name),
+  pg_user_contact_email: Email.optional().catch(undefined),
+  pg_check_url: z.string().max(2000).optional().meta({ description: 'Empty: no call.' }),
+  pg_result_url: z.string().max(2000).optional(),
+  pg_success_url: optional(WebUrl),
+  pg_failure_url: optional(WebUrl),
+  pg_request_method: optional(RequestMethod),
+  pg_success_url_method: optional(ReturnMethod),
+  pg_failure_url_method: optional(ReturnMethod),
+});
+
+async function fieldsIn({ url, headers, body }: Incoming): Promise<Fields> {
+  const contentType = headers['content-type'] ?? '';
+  const multipart =
+    /^multipart/i.test(contentType) &&
+    new Response(body, { headers: { 'content-type': contentType } });
+  const form = multipart
+    ? await multipart
+        .formData()
+        .catch(() => Promise.reject(invalid('invalid_request', 'The multipart body is broken.')))
+    : new URLSearchParams(body?.toString());
+  const pairs = [...url.searchParams, ...form].map(([name, value]): [string, string] => [
+    name,
+    String(value),
+  ]);
+  checkText(pairs);
+  const xml = pairs.find(([name]) => name === 'pg_xml');
+  if (!xml) return nested(pairs);
+  const read = readXml(xml[1].trim(), 'pg_xml');
+  if ('error' in read) throw invalid('invalid_request', read.error);
+  return fromXml(read.value);
+}
+
+/** The order is kept under the shop's id, unless that is taken: the vendor lets an id be used again. */
+async function start(
+  tx: Tx,
+  services: Services,
+  merchantId: string,
+  fields: Fields,
+  usualCurrency: string,
+): Promise<string> {
+  const pairs = flat(fields);
+  const given = parseWith(Request, Object.fromEntries(pairs));
+  const currency = await getCurrency(
+    tx,
+    merchantId,
+    given.pg_currency ?? usualCurrency,
+    'pg_currency',
+  );
+  const unitPrice = Money.parsePositive(given.pg_amount, currency, 'pg_amount').toString();
+  const isFree =
+    given.pg_order_id && !(await findLockedOrder(tx, { merchantId, id: given.pg_order_id }));
+  const ref = { merchantId, id: (isFree && given.pg_order_id) || newId('ord') };
+  const lines = [
+    { id: '1', name: given.pg_description.slice(0, 255).toWellFormed(), quantity: 1, unitPrice },
+  ];
+  await putOrder(tx, ref, OrderInput.parse({ currency: currency.code, state: 'draft', lines }));
+  const terms = CheckoutFields.parse({
+    description: given.pg_description,
+    email: given.pg_user_contact_email,
+    capture: given.pg_auto_clearing === '0' ? 'manual' : 'automatic',
+    validationUrl: given.pg_check_url,
+    resultUrl: given.pg_result_url,
+    successUrl: given.pg_success_url,
+    failureUrl: given.pg_failure_url,
+    expiresInSeconds: Math.min(
+      Math.max(Number(given.pg_lifetime ?? 86_400), MIN_LIFETIME_SECONDS),
+      MAX_LIFETIME_SECONDS,
+    ),
+    metadata: parseWith(
+      Metadata,
+      Object.fromEntries(pairs.filter(([name]) => !name.startsWith('pg_'))),
+    ),
+  });
+  const dialectOptions = {
+    requestMethod: given.pg_request_method,
+    successUrlMethod: given.pg_success_url_method,
+    failureUrlMethod: given.pg_failure_url_method,
+  };
+  const options = {
+    orderNumber: given.pg_order_id,
+    number: await nextTransactionNumber(tx),
+    dialectOptions,
+  };
+  return openCheckout(
+    tx,
+    services,
+    await getOrder(tx, ref),
+    { ...terms, ...options },
+    { ownsOrder: true },
+  );
+}
+
+async function initPayment(call: Incoming): Promise<Fields> {
+  const refuse = (pg_error_code: string, pg_error_description: string): Fields =>
+    fieldsOf({ pg_status: 'error', pg_error_code, pg_error_description });
+  let sign = (fields: Fields): Fields => fields;
+  try {
+    const fields = await fieldsIn(call);
+    const endpoints = await endpointsKnownAs(
+      call.database,
+      'freedompay',
+      valueIn(fields, 'pg_merchant_id') ?? '',
+    );
+    if (endpoints.length === 0)
+      return refuse(UNKNOWN_MERCHANT, 'No freedompay endpoint has this merchantId.');
+    const keyed = endpoints.map((endpoint) => ({
+      ...endpoint,
+      secret: call.vault.open(endpoint.merchantId, endpoint.sealedSecret),
+    }));
+    const shop = keyed.find(({ secret }) => isSigned(SCRIPT, fields, secret));
+    if (!shop) return refuse(BAD_SIGNATURE, 'pg_sig is wrong.');
+    sign = (answer) => signed(SCRIPT, salted(answer), shop.secret);
+
+    const { merchantId } = shop;
+    const key = valueIn(fields, 'pg_idempotency_key');
+    const fingerprint = digest(
+      JSON.stringify(
+        flat(fields)
+          .filter(([name]) => name !== 'pg_salt' && name !== 'pg_sig')
+          .sort(),
+      ),
+    );
+    const id = await call.commit((tx) => {
+      const work = (): Promise<string> =>
+        start(tx, call, merchantId, fields, String(shop.options.currency));
+      return key ? withKey(tx, { merchantId, route: SCRIPT, key, fingerprint }, work) : work();
+    });
+    const checkout = await getCheckout(call.database, { merchantId, id });
+    return sign(
+      fieldsOf({
+        pg_status: 'ok',
+        pg_payment_id: checkout.terms.options.number,
+        pg_redirect_url: linkTo(call, checkout),
+        pg_redirect_url_type: 'need data',
+      }),
+    );
+  } catch (err) {
+    if (!(err instanceof Refusal)) call.log.error({ err }, 'Request failed');
+    return sign(refuse(err instanceof Refusal ? BAD_REQUEST : OUR_FAULT, faultOf(err).message));
+  }
+}
+
+export const freedompayRoutes: Route[] = (['POST', 'GET'] as const).map((method) =>
+  route({
+    method,
+    path: `/${SCRIPT}`,
+    name: method === 'POST' ? 'initPayment' : 'initPaymentByQuery',
+    summary:
+      'Start a payment. The answer is XML, with the address of the checkout page or an error',
+    access: {
+      ...anyone,
+      description: `Needs pg_merchant_id, pg_salt and pg_sig, and takes ${Object.keys(Request.shape).join(', ')}.`,
+    },
+    body:
+      method === 'POST' ? z.custom<Buffer>(Buffer.isBuffer).meta({ type: 'string' }) : undefined,
+    bodyFormat: 'file',
+    answer: z.string(),
+    handle: async (call) => ({
+      status: 200,
+      contentType: 'application/xml; charset=utf-8',
+      body: writeXml(element('response', toXml(await initPayment(call)))),
+    }),
+  }),
+);

@@ -1,0 +1,115 @@
+import { z } from 'zod';
+import { parseWith } from '../../api/http/schemas.ts';
+import { DIALECTS, dialectOf } from '../../connectors/dialects/index.ts';
+import { addressPolicy, LOOPBACK_NETWORKS } from '../../connectors/http/address-policy.ts';
+import { GuardedClient } from '../../connectors/http/guarded-client.ts';
+import { isoCurrency } from '../../core/currency.ts';
+import { PURPOSES, type Purpose, type Target, USUAL_MANNERS } from '../../core/endpoint.ts';
+import { Money } from '../../core/money.ts';
+import { findEndpoint, targetOf } from '../../db/endpoints.ts';
+import { CommandError } from '../command-error.ts';
+import { openInstallation } from '../installation.ts';
+import type { Lifetime } from '../lifetime.ts';
+import { given, readOptions } from '../options.ts';
+import type { Settings } from '../settings.ts';
+import { sampleCall } from './samples.ts';
+import { tryEndpoint } from './trials.ts';
+
+export const CHECK_ENDPOINT_USAGE = `--url <url> --dialect <name> --secret <secret> [--set <setting>=<value>]...
+or --merchant <id>, for the endpoint as it is stored. With either:
+[--purpose validation] [--order tenderflow-check] [--amount 1.00] [--currency USD]`;
+
+const text = { type: 'string' } as const;
+const OPTIONS = {
+  url: text,
+  dialect: text,
+  secret: text,
+  merchant: text,
+  purpose: text,
+  order: text,
+  amount: text,
+  currency: text,
+  set: { type: 'string', multiple: true },
+} as const;
+type Values = ReturnType<typeof readOptions<typeof OPTIONS>>;
+
+function described(values: Values, purpose: Purpose): Target {
+  const name = parseWith(z.enum(Object.keys(DIALECTS)), values.dialect ?? 'standard', [
+    '--dialect',
+  ]);
+  const dialect = dialectOf({ dialect: name });
+  if (!dialect.purposes.includes(purpose))
+    throw new CommandError(`${name} has these calls: ${dialect.purposes.join(', ')}.`);
+  const settings = (values.set ?? []).map((pair) => {
+    const [key, value = ''] = pair.split(/=(.*)/s);
+    return [key, value === 'true' || value === 'false' ? value === 'true' : value];
+  });
+  const { postponed = false, ...own } = Object.fromEntries(settings);
+  const options = parseWith(dialect.options, own);
+  const manners = { ...USUAL_MANNERS, ...dialect.manners?.(options) };
+  if (manners.signs) throw new CommandError("PKCS#7 needs the merchant's own key. Use --merchant.");
+  const isUnsigned = name === 'yapay' || purpose === 'dataValidation';
+  const secret = isUnsigned ? dialect.newSecret() : given(values.secret, 'secret');
+  const fault = dialect.secretFault(secret);
+  if (fault) throw new CommandError(`--secret ${fault}.`);
+  const endpoint = {
+    ...dialect.defaults,
+    merchantId: 'sample',
+    purpose,
+    url: given(values.url, 'url'),
+    dialect: name,
+    postponed,
+    deadlineSeconds: 0,
+    options,
+    manners,
+  };
+  return { endpoint, secret, now: new Date() };
+}
+
+async function stored(
+  lifetime: Lifetime,
+  settings: Settings,
+  { merchant = '', url }: Values,
+  purpose: Purpose,
+): Promise<Target> {
+  const { database, vault, clock } = await openInstallation(lifetime, settings);
+  const endpoint = await findEndpoint(database, merchant, purpose);
+  if (!endpoint) throw new CommandError(`The merchant "${merchant}" has no ${purpose} endpoint.`);
+  return targetOf(
+    database,
+    vault,
+    { ...endpoint, url: given(url ?? endpoint.url, 'url') },
+    clock(),
+  );
+}
+
+export async function runCheckEndpoint(
+  lifetime: Lifetime,
+  settings: Settings,
+  args: string[],
+): Promise<void> {
+  const values = readOptions(args, OPTIONS);
+  const purpose = parseWith(z.enum(PURPOSES), values.purpose ?? 'validation', ['--purpose']);
+  const target = values.merchant
+    ? await stored(lifetime, settings, values, purpose)
+    : described(values, purpose);
+  // Whoever runs this chose the URL, and is often trying a script on their own machine.
+  const http = new GuardedClient(
+    addressPolicy([...settings.TENDERFLOW_ALLOWED_NETWORKS, ...LOOPBACK_NETWORKS]),
+  );
+  lifetime.atEnd(() => http.close());
+  const fault = http.faultOf(target.endpoint.url);
+  if (fault) throw new CommandError(`The URL ${fault}.`);
+  const currency = isoCurrency(values.currency ?? 'USD');
+  if (!currency) throw new CommandError('--currency must be an ISO 4217 code.');
+  const amount = Money.parsePositive(values.amount ?? '1', currency, '--amount');
+
+  const findings = await tryEndpoint(
+    http,
+    target,
+    sampleCall(values.order ?? 'tenderflow-check', amount, target.now),
+  );
+  for (const { name, ok, lines } of findings)
+    console.log([`${ok ? 'ok   ' : 'WRONG'} ${name}`, ...lines].join('\n      '));
+  if (findings.some(({ ok }) => !ok)) throw new CommandError('The endpoint needs work.');
+}
