@@ -6,6 +6,7 @@ import {
   failure,
   inState,
   type Payment,
+  type PaymentState,
   stopped,
 } from '../core/payment.ts';
 import type { DeliveryInput, Ref } from '../core/processes.ts';
@@ -74,10 +75,10 @@ async function listUntakenCredit(tx: Tx, { state, options, tenders }: Payment): 
   }
 }
 
-export async function endPayment({ database }: Context, ref: Ref): Promise<void> {
-  await database.transaction(async (tx) => {
+export async function endPayment({ database }: Context, ref: Ref): Promise<PaymentState> {
+  return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
-    await savePayment(tx, payment, ended(payment));
+    return (await savePayment(tx, payment, ended(payment))).state;
   });
 }
 
@@ -95,10 +96,10 @@ export async function undoPayment(
   { database }: Context,
   ref: Ref,
   code: FailureCode,
-): Promise<void> {
-  await database.transaction(async (tx) => {
+): Promise<PaymentState> {
+  return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
-    if (payment.state !== 'captured') return;
+    if (payment.state !== 'captured') return payment.state;
     const [event] = await listEvents(
       tx,
       { merchantId: ref.merchantId, subjectId: ref.id, type: 'payment.captured' },
@@ -112,5 +113,6 @@ export async function undoPayment(
       undone,
       kept.flatMap(({ parts }) => parts),
     );
+    return undone.state;
   });
 }

@@ -45,9 +45,12 @@ type Bound<Step> = Step extends (context: Context, ...args: infer Args) => infer
 
 export type Activities = { [Name in keyof typeof STEPS]: Bound<(typeof STEPS)[Name]> };
 
-export function createActivities(context: Context): Activities {
+export function createActivities(contextOf: () => Context): Activities {
   const steps: Record<string, (context: Context, ...args: never[]) => unknown> = STEPS;
   return Object.fromEntries(
-    Object.entries(steps).map(([name, step]) => [name, step.bind(null, context)]),
-  ) as Activities;
+    Object.entries(steps).map(([name, step]) => [
+      name,
+      (...args: never[]) => step(contextOf(), ...args),
+    ]),
+  ) as unknown as Activities;
 }

@@ -3,7 +3,7 @@ import { type Context, Hono } from 'hono';
 import { getPath } from 'hono/utils/url';
 import { stringifyJson } from '../core/json.ts';
 import { corsHeaders, PREFLIGHT_HEADERS } from './http/cors.ts';
-import { dispatch } from './http/dispatch.ts';
+import { inputOf, perform } from './http/dispatch.ts';
 import { type Fault, faultOf, headersOf } from './http/errors.ts';
 import type { Principal, Route } from './http/route.ts';
 import { visit } from './pages/page.tsx';
@@ -31,17 +31,18 @@ export function createApp(services: Services): Hono {
       const log = services.log.child({ requestId, route: name });
       const response = await respond(context, { ...services, log });
       const seconds = measured({ status: response.status });
-      log.debug({ status: response.status, seconds }, 'Request');
+      log[services.dev ? 'debug' : 'info']({ status: response.status, seconds }, 'Request');
       response.headers.set('x-request-id', requestId);
       return response;
     });
   };
   for (const route of routes) serve(route, (context, own) => answer(route, context, own));
-  for (const page of PAGES) serve(page, (context, own) => visit(page, context, own));
+  for (const page of PAGES) serve(page, (context, own) => visit(page, context, own, routes));
   for (const path of new Set(routes.map((route) => route.path))) {
     const siblings = routes.filter((route) => route.path === path);
     app.all(patternOf(path), (context) => otherMethod(siblings, context, services));
   }
+  app.get('/console/', (context) => context.redirect('/console'));
   app.notFound(({ req }) => {
     const message = 'There is no such route. /docs lists them all.';
     return errorResponse(req.path, { status: 404, code: 'route_not_found', message });
@@ -63,13 +64,9 @@ async function answer(route: Route, { req }: Context, services: Services): Promi
   let response: Response;
   try {
     caller = await route.access.authenticate(req.header(), services);
-    const { status, body, contentType } = await dispatch(
-      route,
-      caller,
-      req.raw,
-      req.param(),
-      services,
-    );
+    if (caller) services.rateLimit.take(caller as Principal);
+    const input = await inputOf(route, req.raw, req.param());
+    const { status, body, contentType } = await perform(route, caller, input, services);
     const headers = { ...BASE_HEADERS, 'content-type': contentType ?? 'application/json' };
     response =
       status === 204

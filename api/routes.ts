@@ -2,6 +2,7 @@ import { accountPages } from './account/index.tsx';
 import { checkoutPages } from './checkout/index.ts';
 import { commerceErrors } from './commerce/errors.ts';
 import { commerceRoutes } from './commerce/index.ts';
+import { consolePages } from './console/index.ts';
 import { digitalRiverErrors } from './drop-in/errors.ts';
 import { publicPricingRoutes } from './drop-in/pricing.ts';
 import { dropInSessionRoute } from './drop-in/sessions.ts';
@@ -15,6 +16,7 @@ import { currencyRoutes } from './native/currencies.ts';
 import { endpointRoutes } from './native/endpoints.ts';
 import { eventRoutes } from './native/events.ts';
 import { giftCardRoutes } from './native/gift-cards.ts';
+import { keyRoutes } from './native/keys.ts';
 import { merchantRoutes } from './native/merchant.ts';
 import { operatorRoutes } from './native/operator.ts';
 import { orderRoutes } from './native/orders.ts';
@@ -45,14 +47,19 @@ export const ROUTES: Record<string, readonly Route[]> = {
   ],
   Refunds: refundRoutes,
   Callbacks: [...endpointRoutes, ...validationRoutes, ...eventRoutes],
-  Settings: [...merchantRoutes, ...currencyRoutes],
+  Settings: [...merchantRoutes, ...currencyRoutes, ...keyRoutes],
   Processors: [...processorRoutes, ...reconciliationRoutes],
   Operations: operatorRoutes,
   ...commerceRoutes,
   Gateways: [...freedompayRoutes, ...yapayRoutes],
 };
 
-export const PAGES: readonly Page[] = [...assetPages, ...checkoutPages, ...accountPages];
+export const PAGES: readonly Page[] = [
+  ...assetPages,
+  ...checkoutPages,
+  ...accountPages,
+  ...consolePages,
+];
 
 /** A vendor's routes keep the vendor's error bodies. */
 export function errorFormatOf(path: string): ErrorFormat {

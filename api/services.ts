@@ -6,6 +6,7 @@ import type { Clock } from '../core/time.ts';
 import type { Changes } from '../db/changes.ts';
 import type { Database } from '../db/database.ts';
 import type { Vault } from '../db/secrets.ts';
+import type { RateLimit } from './http/rate-limit.ts';
 
 export interface Services {
   database: Database;
@@ -22,6 +23,9 @@ export interface Services {
   dev: boolean;
   /** Where browsers reach us, if that is not the address that requests arrive at. */
   publicUrl: string | undefined;
+  /** The list of workflows in Temporal's UI, if there is one to link to. */
+  workflowsUrl: string | undefined;
+  rateLimit: RateLimit;
 }
 
 export function publicUrlOf({ publicUrl }: Services, requested: URL): string {

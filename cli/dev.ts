@@ -53,6 +53,8 @@ export async function startStack(
   lifetime.atEnd(close);
   sandbox.serve(app);
   settings.TENDERFLOW_SMTP_URL ??= smtpUrl;
+  const temporalUiUrl = `http://${LOOPBACK}:${state.ports.temporalUi}`;
+  settings.TENDERFLOW_TEMPORAL_UI_URL = temporalUiUrl;
   const temporal = { address, namespace: 'default', taskQueue: settings.TENDERFLOW_TASK_QUEUE };
   const wiring: Wiring = {
     settings,
@@ -72,7 +74,6 @@ export async function startStack(
 
   await storefront.open(seller.apiKey, `${sandbox.url}/shop`);
 
-  const temporalUiUrl = `http://${LOOPBACK}:${state.ports.temporalUi}`;
   const info = {
     apiUrl: api.url,
     ...shop,
@@ -157,6 +158,7 @@ function banner(info: DevInfo, orderId: string): string {
 Tenderflow is ready.
 
   API          ${info.apiUrl}   (reference at /docs)
+  Console      ${info.apiUrl}/console
   Temporal UI  ${info.temporalUiUrl}
   Sandbox      ${info.sandboxUrl}/processor/operations
   Sample shop  ${info.sandboxUrl}/shop

@@ -1,5 +1,12 @@
 #!/usr/bin/env node
 import { Refusal } from '../core/refusal.ts';
+import {
+  runCheckLedger,
+  runCreateKey,
+  runCreateMerchant,
+  runCreateUser,
+  runReencrypt,
+} from './administration.ts';
 import { CHECK_ENDPOINT_USAGE, runCheckEndpoint } from './check-endpoint/index.ts';
 import { CommandError } from './command-error.ts';
 import { runDemo } from './demo/index.ts';
@@ -30,6 +37,38 @@ const COMMANDS = new Map<string, Command>([
       options: CHECK_ENDPOINT_USAGE,
       run: runCheckEndpoint,
     },
+  ],
+  [
+    'create-merchant',
+    {
+      summary: 'Make a merchant, and print its id',
+      options: '--name <name>',
+      run: runCreateMerchant,
+    },
+  ],
+  [
+    'create-key',
+    {
+      summary: 'Make an API key, and print it',
+      options: '--merchant <id> [--name <name>] [--scopes read,payments]',
+      run: runCreateKey,
+    },
+  ],
+  [
+    'create-user',
+    {
+      summary: 'Make a user, and print their password',
+      options: '--merchant <id> --username <name> [--role admin]',
+      run: runCreateUser,
+    },
+  ],
+  [
+    'check-ledger',
+    { summary: 'Check that the books balance', options: '[--merchant <id>]', run: runCheckLedger },
+  ],
+  [
+    'reencrypt',
+    { summary: 'Seal every stored secret under the present encryption key', run: runReencrypt },
   ],
 ]);
 

@@ -5,6 +5,14 @@ import { CommandError } from './command-error.ts';
 const whole = (min: number, max: number): z.ZodType<number, unknown> =>
   z.coerce.number({ error: 'must be a number' }).int().min(min).max(max);
 
+const Key = z
+  .string()
+  .regex(/^[A-Za-z0-9+/]{43}=$/, 'must be 32 bytes in base64: `openssl rand -base64 32`');
+const List = z
+  .string()
+  .default('')
+  .transform((list) => list.split(/[\s,]+/).filter(Boolean));
+
 const Environment = z.object({
   PORT: whole(0, 65_535).optional(),
   HOST: z.string().default('0.0.0.0'),
@@ -13,18 +21,12 @@ const Environment = z.object({
     .regex(/^postgres(ql)?:\/\//, 'must start with postgres://')
     .optional(),
   TENDERFLOW_DATA_DIR: z.string().default('.tenderflow'),
-  TENDERFLOW_ENCRYPTION_KEY: z
-    .string()
-    .refine(
-      (key) => /^[A-Za-z0-9+/]{43}=$/.test(key),
-      'must be 32 bytes in base64: `openssl rand -base64 32`',
-    )
-    .optional(),
-  TENDERFLOW_ALLOWED_NETWORKS: z
-    .string()
-    .default('')
-    .transform((list) => list.split(/[\s,]+/).filter(Boolean))
-    .refine((networks) => networks.every(isNetwork), 'must list networks such as 10.1.0.0/16'),
+  TENDERFLOW_ENCRYPTION_KEY: Key.optional(),
+  TENDERFLOW_OLD_ENCRYPTION_KEYS: List.pipe(z.array(Key)),
+  TENDERFLOW_ALLOWED_NETWORKS: List.refine(
+    (networks) => networks.every(isNetwork),
+    'must list networks such as 10.1.0.0/16',
+  ),
   TENDERFLOW_PUBLIC_URL: z
     .url({ protocol: /^https?$/, error: 'must be such as https://pay.shop.example', abort: true })
     .refine((url) => new URL(url).pathname === '/', 'must have no path')
@@ -35,6 +37,12 @@ const Environment = z.object({
     .optional(),
   TENDERFLOW_MAIL_FROM: z.string().default('no-reply@localhost'),
   TENDERFLOW_TASK_QUEUE: z.string().default('tenderflow'),
+  TENDERFLOW_TEMPORAL_UI_URL: z.url({ protocol: /^https?$/ }).optional(),
+  TENDERFLOW_WORKER_METRICS_ADDRESS: z
+    .string()
+    .regex(/^\S+:\d+$/, 'must be such as 0.0.0.0:9464')
+    .optional(),
+  TENDERFLOW_RATE_LIMIT: whole(0, 1_000_000).default(500),
   TENDERFLOW_POOL_SIZE: whole(2, 1000).default(10),
   TENDERFLOW_WAIT_MS: whole(0, 60_000).default(5000),
   TENDERFLOW_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),

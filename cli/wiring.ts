@@ -3,6 +3,7 @@
 import type { Hono } from 'hono';
 import { type Logger, pino } from 'pino';
 import { createApp } from '../api/app.ts';
+import { RateLimit } from '../api/http/rate-limit.ts';
 import { addressPolicy } from '../connectors/http/address-policy.ts';
 import { GuardedClient } from '../connectors/http/guarded-client.ts';
 import { Mailer } from '../connectors/mail.ts';
@@ -56,7 +57,7 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
     mailer: new Mailer(settings.TENDERFLOW_SMTP_URL, settings.TENDERFLOW_MAIL_FROM),
     clock,
     log,
-    vault: new Vault(Buffer.from(wiring.encryptionKey, 'base64')),
+    vault: new Vault(wiring.encryptionKey, settings.TENDERFLOW_OLD_ENCRYPTION_KEYS),
   };
 }
 
@@ -67,10 +68,14 @@ export function wireApi(
 ): Hono {
   const changes = new Changes(wiring.databaseUrl);
   lifetime.atEnd(() => changes.close());
+  const ui = wiring.settings.TENDERFLOW_TEMPORAL_UI_URL;
   return createApp({
     ...parts,
     changes,
     dev: wiring.dev,
+    workflowsUrl:
+      ui && `${ui.replace(/\/$/, '')}/namespaces/${wiring.temporal.namespace}/workflows`,
+    rateLimit: new RateLimit(wiring.settings.TENDERFLOW_RATE_LIMIT),
     publicUrl: wiring.settings.TENDERFLOW_PUBLIC_URL,
     waitMs: wiring.settings.TENDERFLOW_WAIT_MS,
   });
@@ -87,8 +92,9 @@ export async function wireWorker(
   const context = connect(lifetime, wiring);
   const worker = await startWorker({
     context,
-    courier: context.temporal.send,
+    client: context.temporal,
     temporal: wiring.temporal,
+    metricsAddress: wiring.settings.TENDERFLOW_WORKER_METRICS_ADDRESS,
     code,
   });
   worker.finished.catch((error: unknown) => lifetime.end(error));

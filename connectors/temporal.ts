@@ -5,9 +5,16 @@ import {
   makeGrpcRetryInterceptor,
   ScheduleAlreadyRunning,
   WorkflowExecutionAlreadyStartedError,
+  type WorkflowExecutionInfo,
   WorkflowNotFoundError,
 } from '@temporalio/client';
-import { type Message, WAKE_SIGNAL } from '../core/processes.ts';
+import { defaultPayloadConverter } from '@temporalio/common';
+import {
+  type Message,
+  SEARCH_ATTRIBUTES,
+  type StoppedWorkflow,
+  WAKE_SIGNAL,
+} from '../core/processes.ts';
 import { Unavailable } from '../core/refusal.ts';
 
 export interface TemporalSettings {
@@ -19,9 +26,15 @@ export interface TemporalSettings {
 }
 
 const DEADLINE_MS = 3000;
-const RESOURCE_EXHAUSTED = 8;
+const [INVALID_ARGUMENT, ALREADY_EXISTS, RESOURCE_EXHAUSTED] = [3, 6, 8];
+const KEYWORD = 2;
 
-/** Our side of Temporal: it starts and signals workflows, and never reads them. */
+/** A validation's payment carries on without it, and the periodic reversal comes again by itself. */
+const NEED_NO_RESTART = ['validation', 'periodicReversal'];
+
+const keyword = (name: string): { name: string; type: 'KEYWORD' } => ({ name, type: 'KEYWORD' });
+
+/** Our side of Temporal: it starts and signals workflows, and reads only those that were stopped. */
 export class Temporal {
   private readonly connection: Connection;
   private readonly client: Client;
@@ -61,7 +74,13 @@ export class Temporal {
 
   readonly send = async (message: Message): Promise<void> => {
     try {
-      await this.promptly(() => this.dispatch(message));
+      // A namespace that lacks our search attributes refuses them, and must not hold up a payment.
+      await this.promptly(() => this.dispatch(message, true)).catch(
+        (error: { cause?: { code?: number } }) =>
+          error.cause?.code === INVALID_ARGUMENT
+            ? this.promptly(() => this.dispatch(message, false))
+            : Promise.reject(error),
+      );
     } catch (error) {
       if (error instanceof WorkflowExecutionAlreadyStartedError) return;
       // It has closed, or has yet to start and will then read the news from Postgres.
@@ -89,16 +108,99 @@ export class Temporal {
     }
   }
 
+  /** Throws where that is not allowed, as on Temporal Cloud. */
+  async ensureSearchAttributes(): Promise<void> {
+    const [{ operatorService }, { namespace }] = [this.connection, this.client.options];
+    const searchAttributes = Object.fromEntries(
+      Object.values(SEARCH_ATTRIBUTES).map((name) => [name, KEYWORD]),
+    );
+    await this.promptly(() =>
+      operatorService.addSearchAttributes({ namespace, searchAttributes }),
+    ).catch((error: { code?: number }) =>
+      error.code === ALREADY_EXISTS ? undefined : Promise.reject(error),
+    );
+  }
+
+  /** The runs that were terminated or failed since then, and have had no successor. */
+  async *stoppedSince(
+    since: Date,
+    isKnown: (runId: string) => Promise<boolean>,
+  ): AsyncGenerator<StoppedWorkflow> {
+    const statuses = ['Terminated', 'Failed', 'TimedOut']
+      .map((status) => `ExecutionStatus = '${status}'`)
+      .join(' OR ');
+    const query = `TaskQueue = ${JSON.stringify(this.taskQueue)} AND (${statuses}) AND CloseTime > '${since.toISOString()}'`;
+    const found: WorkflowExecutionInfo[] = [];
+    await this.promptly(async () => {
+      for await (const info of this.client.workflow.list({ query })) found.push(info);
+    });
+    for (const { workflowId, runId, type, status, typedSearchAttributes } of found) {
+      if (NEED_NO_RESTART.includes(type) || (await isKnown(runId))) continue;
+      if (
+        (await this.promptly(() => this.client.workflow.getHandle(workflowId).describe())).runId !==
+        runId
+      )
+        continue;
+      const { namespace } = this.client.options;
+      const { history } = await this.promptly(() =>
+        this.connection.workflowService.getWorkflowExecutionHistory({
+          namespace,
+          execution: { workflowId, runId },
+          maximumPageSize: 1,
+        }),
+      );
+      const [payload] =
+        history?.events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
+      if (!payload) continue;
+      const input = defaultPayloadConverter.fromPayload<Message['input']>(payload);
+      const orderId = typedSearchAttributes.get(keyword(SEARCH_ATTRIBUTES.order));
+      yield {
+        runId,
+        status: status.name.toLowerCase(),
+        message: {
+          action: 'restart',
+          process: type as Message['process'],
+          workflowId,
+          input,
+          orderId,
+        },
+      };
+    }
+  }
+
   async close(): Promise<void> {
     await this.connection.close();
   }
 
-  private dispatch({ action, process, workflowId, input, reason }: Message): Promise<unknown> {
+  private dispatch(
+    { action, process, workflowId, input, reason, orderId }: Message,
+    isSearchable: boolean,
+  ): Promise<unknown> {
     const { workflow } = this.client;
-    const options = { workflowId, taskQueue: this.taskQueue, args: [input] };
+    const known = [
+      [SEARCH_ATTRIBUTES.merchant, input?.merchantId],
+      [SEARCH_ATTRIBUTES.order, orderId],
+    ] as const;
+    const options = {
+      workflowId,
+      taskQueue: this.taskQueue,
+      args: [input],
+      // It is Markdown, and an order's id is the merchant's text.
+      staticSummary: orderId
+        ? `${process} for order \`${orderId.replaceAll('`', "'").slice(0, 64).toWellFormed()}\``
+        : process,
+      typedSearchAttributes: known.flatMap(([name, value]) =>
+        isSearchable && value ? { key: keyword(name), value } : [],
+      ),
+    };
     switch (action) {
       case 'start':
         return workflow.start(process, { ...options, workflowIdReusePolicy: 'REJECT_DUPLICATE' });
+      case 'restart':
+        return workflow.start(process, {
+          ...options,
+          workflowIdReusePolicy: 'ALLOW_DUPLICATE_FAILED_ONLY',
+        });
       case 'wake':
         return workflow.getHandle(workflowId).signal(WAKE_SIGNAL, reason);
       case 'run':

@@ -67,13 +67,28 @@ export interface Message {
   /**
    * `start` runs a workflow once. `wake` signals it if it is running. `run` signals it, and starts
    * it anew if it has closed: for work that can be reopened, such as a refund with a failed part.
+   * `restart` runs it again if it was terminated or failed.
    */
-  action: 'start' | 'wake' | 'run';
+  action: 'start' | 'wake' | 'run' | 'restart';
   process: ProcessName;
   workflowId: string;
   input?: Ref;
   reason?: string;
+  /** Only to find the workflow by. */
+  orderId?: string | null | undefined;
 }
+
+export interface StoppedWorkflow {
+  runId: string;
+  status: string;
+  message: Message;
+}
+
+export const SEARCH_ATTRIBUTES = {
+  merchant: 'TenderflowMerchant',
+  order: 'TenderflowOrder',
+  state: 'TenderflowState',
+};
 
 export function isOurId(id: string): boolean {
   return /^[a-z]+_[0-9a-z]{26}$/.test(id);
@@ -85,8 +100,12 @@ export function workflowIdOf(process: ProcessName, ref: Ref & { round?: number }
   return [process, ...scope, ref.id, ...(ref.round ? [ref.round] : [])].join(':');
 }
 
-export function start<P extends ProcessName>(process: P, input: ProcessInputs[P]): Message {
-  return { action: 'start', process, workflowId: workflowIdOf(process, input), input };
+export function start<P extends ProcessName>(
+  process: P,
+  input: ProcessInputs[P],
+  orderId?: string | null,
+): Message {
+  return { action: 'start', process, workflowId: workflowIdOf(process, input), input, orderId };
 }
 
 export function wake(process: ProcessName, ref: Ref, reason: string): Message {
@@ -95,10 +114,11 @@ export function wake(process: ProcessName, ref: Ref, reason: string): Message {
 
 export function run(
   process: 'refund' | 'appeasement' | 'importOrder' | 'issueValue' | 'reversal',
-  ref: Ref,
+  ref: Ref & { orderId?: string | null },
   reason: string,
 ): Message {
-  return { ...wake(process, ref, reason), action: 'run', input: refOf(ref) };
+  const orderId = process === 'importOrder' ? ref.id : ref.orderId;
+  return { ...wake(process, ref, reason), action: 'run', input: refOf(ref), orderId };
 }
 
 /** Strips a whole record down to what may enter a workflow's history. */

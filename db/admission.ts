@@ -241,5 +241,5 @@ async function launch(tx: Tx, payment: Payment): Promise<void> {
     validationId: validation?.id ?? null,
     resultRequired: input.undoneBy !== null,
   });
-  await tx.tell(start('payment', input));
+  await tx.tell(start('payment', input, payment.orderId));
 }

@@ -8,6 +8,7 @@ import { assign, identifies, insertInto, matching, type PageRequest, paged, sql 
 export const ATTENTION_KINDS = [
   'outcomeUnknown',
   'outcomeContradicted',
+  'workflowStopped',
   'reversalFailed',
   'refundFailed',
   'refundOverdue',
@@ -74,5 +75,11 @@ export async function markSettled(
     (await tx.run(
       sql`update attention set ${columns} where ${identifies(ref)} and settled_by is null`,
     )) === 1
+  );
+}
+
+export function countOpenItems(db: Db): Promise<{ kind: AttentionItem['kind']; count: number }[]> {
+  return db.rows(
+    sql`select kind, count(*)::int as count from attention where resolved_at is null group by 1`,
   );
 }

@@ -75,7 +75,7 @@ export async function publish(
   const delivery = await deliveryOf(tx, { ...event, isEcho });
   if (!delivery) return;
   await tx.run(insertInto('events', { ...event, data: stringifyJson(await data()) }));
-  if (!awaited) await tx.tell(start('delivery', delivery));
+  if (!awaited) await tx.tell(start('delivery', delivery, event.orderId));
 }
 
 /** Whether the merchant may be about to refuse a payment's result, or has, and the payment is about to be undone. */
@@ -108,7 +108,7 @@ export async function sendAgain(tx: Tx, ref: Ref): Promise<void> {
   const delivery = await deliveryOf(tx, event);
   if (!delivery)
     throw conflict('endpoint_not_set', `There is no ${event.purpose} endpoint to send to.`);
-  await tx.tell(start('delivery', delivery));
+  await tx.tell(start('delivery', delivery, event.orderId));
 }
 
 async function select(db: Db, condition: Sql): Promise<MerchantEvent[]> {

@@ -59,3 +59,7 @@ export async function listsOrigin(db: Db, origin: string, merchantId?: string): 
     )) === 1
   );
 }
+
+export function listMerchants(db: Db): Promise<{ id: string; name: string }[]> {
+  return db.rows(sql`select id, name from merchants order by id`);
+}

@@ -143,7 +143,7 @@ export async function reportOutcome(
   if (contradicts(after, outcome)) await listContradiction(tx, after, outcome);
   if (after.state === before.state) return;
   const { merchantId, process, ownerId: id, type, state } = after;
-  const owner = { merchantId, id };
+  const owner = { merchantId, id, orderId: after.orderId };
   // These two may have closed: a refund can bounce after it was paid.
   await tx.tell(
     process === 'refund' || process === 'appeasement'

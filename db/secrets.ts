@@ -9,15 +9,22 @@ export function digest(secret: string | Buffer): Buffer {
   return createHash('sha256').update(secret).digest();
 }
 
+function prefixOf(key: Buffer): string {
+  return `${digest(key).toString('hex', 0, 4)}.`;
+}
+
 /** Encrypts the secrets that we must be able to read back, with AES-256-GCM. */
 export class Vault {
+  /** Starts each value, so that the wrong key gives a clear error and keys can be rotated. */
+  readonly prefix: string;
   private readonly key: Buffer;
-  /** Stored with each value, so that the wrong key gives a clear error and keys can be rotated. */
-  private readonly keyId: string;
+  private readonly keys: Buffer[];
 
-  constructor(key: Buffer) {
-    this.key = key;
-    this.keyId = digest(key).toString('hex').slice(0, 8);
+  /** In base64. The old keys only open. */
+  constructor(key: string, oldKeys: readonly string[] = []) {
+    this.key = Buffer.from(key, 'base64');
+    this.keys = [this.key, ...oldKeys.map((old) => Buffer.from(old, 'base64'))];
+    this.prefix = prefixOf(this.key);
   }
 
   /** `merchantId` is authenticated, so a value copied to another merchant's row does not open. */
@@ -25,16 +32,15 @@ export class Vault {
     const iv = randomBytes(12);
     const cipher = createCipheriv('aes-256-gcm', this.key, iv).setAAD(Buffer.from(merchantId));
     const text = Buffer.concat([cipher.update(secret), cipher.final()]);
-    return `${this.keyId}.${Buffer.concat([iv, cipher.getAuthTag(), text]).toString('base64')}`;
+    return `${this.prefix}${Buffer.concat([iv, cipher.getAuthTag(), text]).toString('base64')}`;
   }
 
   open(merchantId: string, sealed: string): string {
-    const [keyId, payload = ''] = sealed.split('.');
-    if (keyId !== this.keyId) {
+    const key = this.keys.find((known) => sealed.startsWith(prefixOf(known)));
+    if (!key)
       throw new Error('A stored secret was sealed under another TENDERFLOW_ENCRYPTION_KEY.');
-    }
-    const bytes = Buffer.from(payload, 'base64');
-    const decipher = createDecipheriv('aes-256-gcm', this.key, bytes.subarray(0, 12))
+    const bytes = Buffer.from(sealed.slice(this.prefix.length), 'base64');
+    const decipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(0, 12))
       .setAAD(Buffer.from(merchantId))
       .setAuthTag(bytes.subarray(12, 28));
     return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString();

@@ -54,3 +54,9 @@ export async function updateUser(db: Db, user: User, passwordHash?: string): Pro
     );
   }
 }
+
+export function listUsers(db: Db, merchantId: string): Promise<User[]> {
+  return db.rows(sql`
+    select merchant_id, id, username, role, first_name, last_name, email, active from users
+    where merchant_id = ${merchantId} order by active desc, username`);
+}

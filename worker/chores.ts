@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../activities/context.ts';
+import type { Temporal } from '../connectors/temporal.ts';
 import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import { forgetOldCodes } from '../db/gift-cards.ts';
-import { type Courier, claimOverdue, deliver } from '../db/outbox.ts';
+import { claimOverdue, deliver } from '../db/outbox.ts';
 import { forgetExpiredSessions } from '../db/sessions.ts';
+import { isKnownStop, listStopped } from '../db/stopped-workflows.ts';
 import { forgetOldThrottles } from '../db/throttles.ts';
 
 const RELAY_BATCH = 50;
@@ -11,7 +13,7 @@ const RELAY_BATCH = 50;
 /** The work that cannot be a workflow's, or is not worth one. Resolves once it has been stopped. */
 export async function runChores(
   context: Context,
-  courier: Courier,
+  client: Temporal,
   stop: AbortSignal,
 ): Promise<void> {
   const { database, clock, log } = context;
@@ -27,10 +29,20 @@ export async function runChores(
     }
   }
 
+  let since = new Date(0);
   await Promise.all([
+    every(5 * SECOND_MS, 'look for stopped workflows', async () => {
+      // Temporal's lists lag behind, and go by its own clock.
+      const next = new Date(Date.now() - 10 * MINUTE_MS);
+      for await (const stopped of client.stoppedSince(since, (runId) =>
+        isKnownStop(database, runId),
+      ))
+        await database.transaction((tx) => listStopped(tx, stopped));
+      since = next;
+    }),
     every(SECOND_MS, 'relay the outbox', async () => {
       const overdue = await claimOverdue(database, clock(), RELAY_BATCH);
-      await Promise.all(overdue.map((queued) => deliver(database, courier, queued)));
+      await Promise.all(overdue.map((queued) => deliver(database, client.send, queued)));
     }),
     every(MINUTE_MS, 'forget expired secrets', async () => {
       await forgetOldThrottles(database, clock());

@@ -1,3 +1,4 @@
+import { activityInfo } from '@temporalio/activity';
 import {
   DefaultLogger,
   GracefulShutdownPeriodExpiredError,
@@ -9,15 +10,16 @@ import {
 import type { Logger } from 'pino';
 import type { Context } from '../activities/context.ts';
 import { createActivities } from '../activities/index.ts';
-import type { TemporalSettings } from '../connectors/temporal.ts';
-import type { Courier } from '../db/outbox.ts';
+import type { Temporal, TemporalSettings } from '../connectors/temporal.ts';
 import { workflowCode } from './bundle.ts';
 import { runChores } from './chores.ts';
 import { heartbeat } from './heartbeat.ts';
 
 export interface WorkerOptions {
   context: Context;
-  courier: Courier;
+  client: Temporal;
+  /** Where to serve the SDK's Prometheus metrics. */
+  metricsAddress?: string | undefined;
   temporal: TemporalSettings;
   code?: string;
 }
@@ -31,7 +33,7 @@ export interface RunningWorker {
 let runtimeInstalled = false;
 
 /** Sends the SDK's logs through ours, and leaves the process's signals to the command. */
-export function installRuntime(log: Logger): void {
+export function installRuntime(log: Logger, bindAddress?: string): void {
   if (runtimeInstalled) return;
   runtimeInstalled = true;
   const logger = new DefaultLogger('WARN', ({ level, message, meta }) => {
@@ -42,21 +44,30 @@ export function installRuntime(log: Logger): void {
   Runtime.install({
     logger,
     shutdownSignals: [],
-    telemetryOptions: { logging: { filter, forward: {} } },
+    telemetryOptions: {
+      logging: { filter, forward: {} },
+      ...(bindAddress && { metrics: { prometheus: { bindAddress } } }),
+    },
   });
 }
 
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
-  const { context, courier } = options;
+  const { context, client } = options;
   const { namespace, taskQueue, ...server } = options.temporal;
-  installRuntime(context.log);
+  installRuntime(context.log, options.metricsAddress);
   const connection = await NativeConnection.connect(server);
+  await client
+    .ensureSearchAttributes()
+    .catch((err: unknown) => context.log.warn({ err }, 'The search attributes could not be added'));
   const worker = await Worker.create({
     connection,
     namespace,
     taskQueue,
     workflowBundle: { code: options.code ?? (await workflowCode()) },
-    activities: createActivities(context),
+    activities: createActivities(() => ({
+      ...context,
+      log: context.log.child({ workflowId: activityInfo().workflowExecution?.workflowId }),
+    })),
     interceptors: { activity: [heartbeat] },
     // Calls mostly wait, so slots are cheap, and a merchant that hangs must not use them all up.
     maxConcurrentActivityTaskExecutions: 1000,
@@ -67,7 +78,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     stickyQueueScheduleToStartTimeout: '3s',
   });
   const stopping = new AbortController();
-  const chores = runChores(context, courier, stopping.signal);
+  const chores = runChores(context, client, stopping.signal);
   const finished = worker
     .run()
     .then(

@@ -1,6 +1,7 @@
 import type { Ref } from '../core/processes.ts';
 import { refund } from './refund.ts';
 import { books } from './steps.ts';
+import { showState } from './visibility.ts';
 import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 
 /** A submitted appeasement is reserved already. Once it may go ahead, it is paid like any refund. */
@@ -16,6 +17,7 @@ async function awaitApproval(ref: Ref): Promise<void> {
     const woken = listen();
     const patienceMs = await books.approvalPatienceMs(ref);
     if (patienceMs === null) return;
+    showState('pendingApproval');
     if (await waitUntil('approval by a second person', woken, submittedMs + patienceMs)) continue;
     await books.listOverdueParts(ref);
     await waitUntil('approval by a second person (overdue)', woken, FOREVER);

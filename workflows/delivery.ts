@@ -2,6 +2,7 @@ import { CancellationScope, isCancellation } from '@temporalio/workflow';
 import type { DeliveryState } from '../activities/delivery.ts';
 import type { DeliveryInput } from '../core/processes.ts';
 import { books, outside } from './steps.ts';
+import { showState } from './visibility.ts';
 import { waitUntil } from './waiting.ts';
 
 /** Tells the merchant of one event. Every time counts from the first attempt, so none drifts. */
@@ -11,11 +12,11 @@ export async function delivery({ scheduleMs, ...round }: DeliveryInput): Promise
     for (const [index, offsetMs] of scheduleMs.entries()) {
       await waitUntil(`attempt ${index + 1}`, () => false, firstMs + offsetMs);
       const state = await outside.attemptDelivery(round, { number: index + 1, atMs: Date.now() });
-      if (state !== 'pending') return state;
+      if (showState(state) !== 'pending') return state;
     }
   } catch (error) {
     // A canceled delivery is listed as undelivered, so that the event is not silently lost.
     if (!isCancellation(error)) throw error;
   }
-  return CancellationScope.nonCancellable(() => books.markUndelivered(round));
+  return showState(await CancellationScope.nonCancellable(() => books.markUndelivered(round)));
 }

@@ -1,3 +1,4 @@
+import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import type { Answer } from '../activities/processor-call.ts';
 import {
@@ -12,6 +13,7 @@ import type { delivery } from './delivery.ts';
 import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
 import { books, outside } from './steps.ts';
 import { validate } from './validation.ts';
+import { childOptions, showState } from './visibility.ts';
 import { uninterrupted, waitUntil, watch } from './waiting.ts';
 
 /**
@@ -23,6 +25,7 @@ export async function payment(input: PaymentInput): Promise<void> {
   await uninterrupted(
     async () => {
       const capturedInFull = (await authorize(input)) && (await captureAsRequested(input));
+      if (capturedInFull) showState('captured');
       const reversals = capturedInFull ? [] : await giveBack(ref);
       // Dialects differ here: in whether the payment depends on its result being delivered.
       if (input.undoneBy) await undoUnlessDelivered(ref, input.undoneBy);
@@ -44,6 +47,7 @@ async function authorize(input: PaymentInput): Promise<boolean> {
 }
 
 async function approved(ref: Ref, validation: ValidationInput): Promise<boolean> {
+  if (validation.waitMs !== null) showState('validating');
   if (await validate(validation)) return true;
   await books.refusePayment(ref);
   return false;
@@ -56,6 +60,7 @@ async function holdAll(ref: Ref): Promise<boolean> {
   for (const card of cards) {
     const ask = (): Promise<Answer> => outside.authorizeCard(ref, card);
     let answer = await askBriefly(ask);
+    if (answer.state === 'requiresAction') showState(answer.state);
     if (answer.state === 'requiresAction') answer = await awaitCustomer(ask, Date.now() + HOUR_MS);
     if (answer.state === 'requiresAction') await books.stopPayment(ref, 'action_expired');
     if (answer.state === 'unknown') await books.stopPayment(ref, 'processor_unavailable');
@@ -68,6 +73,7 @@ async function holdAll(ref: Ref): Promise<boolean> {
 async function captureAsRequested(input: PaymentInput): Promise<boolean> {
   const ref = refOf(input);
   let expiresAtMs = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
+  if (input.authorizationLifetimeMs > 0) showState('authorized');
   for (;;) {
     const next = await watch({
       what: 'a capture',
@@ -103,7 +109,7 @@ async function giveBack(ref: Ref): Promise<Promise<void>[]> {
     () => released === cards.length,
     Date.now() + 2 * SECOND_MS,
   );
-  await books.endPayment(ref);
+  showState(await books.endPayment(ref));
   return reversals;
 }
 
@@ -111,14 +117,18 @@ async function undoUnlessDelivered(ref: Ref, undoneBy: PaymentInput['undoneBy'])
   const input = await books.requiredDelivery(ref);
   if (!input) return;
   const state = await executeChild<typeof delivery>('delivery', {
-    workflowId: workflowIdOf('delivery', input),
+    ...childOptions(workflowIdOf('delivery', input), 'the result that the payment depends on'),
     args: [input],
   }).catch((error: unknown) => {
     // An operator who terminates the delivery has taken it over; that is no verdict on the payment.
-    if (error instanceof ChildWorkflowFailure) return 'superseded';
+    if (
+      error instanceof ChildWorkflowFailure ||
+      error instanceof WorkflowExecutionAlreadyStartedError
+    )
+      return 'superseded';
     throw error;
   });
-  if (state === 'refused') await books.undoPayment(ref, 'result_refused');
+  if (state === 'refused') showState(await books.undoPayment(ref, 'result_refused'));
   if (state === 'undelivered' && undoneBy === 'silence')
-    await books.undoPayment(ref, 'result_undelivered');
+    showState(await books.undoPayment(ref, 'result_undelivered'));
 }

@@ -1,6 +1,7 @@
 import type { Ref } from '../core/processes.ts';
 import { askUntilKnown } from './processor.ts';
 import { books, outside } from './steps.ts';
+import { showState } from './visibility.ts';
 import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 
 /**
@@ -27,9 +28,11 @@ export async function refund(ref: Ref): Promise<void> {
       }
       if (!waiting) {
         await waitUntil('the processor', () => woken() || cardsOpen === 0, FOREVER);
-        if (!woken()) return;
-        continue;
+        if (woken()) continue;
+        showState('ended');
+        return;
       }
+      showState('pending');
       overdueAtMs ??= Date.now() + overdueAfterMs;
       if (!(await waitUntil('an outside system', woken, overdueAtMs))) {
         await books.listOverdueParts(ref);

@@ -8,12 +8,26 @@ import type { Activities } from '../activities/index.ts';
  */
 const retry = { initialInterval: '200ms', maximumInterval: '10s' } as const;
 
+/** Gives each step its name in words, which is what the timeline in Temporal's UI shows. */
+function summarized(proxyWith: (summary: string) => Activities): Activities {
+  const words = (name: string): string =>
+    name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+  return new Proxy({} as Activities, {
+    get: (_, name: keyof Activities) => proxyWith(words(name))[name],
+  });
+}
+
 /** Steps that are one transaction in our database. Each adds a single event to the history. */
-export const books = proxyLocalActivities<Activities>({ startToCloseTimeout: '45s', retry });
+export const books = summarized((summary) =>
+  proxyLocalActivities<Activities>({ startToCloseTimeout: '45s', retry, summary }),
+);
 
 /** Steps that call out. A worker that dies in one is noticed by its missing heartbeat. */
-export const outside = proxyActivities<Activities>({
-  startToCloseTimeout: '10m',
-  heartbeatTimeout: '10s',
-  retry,
-});
+export const outside = summarized((summary) =>
+  proxyActivities<Activities>({
+    startToCloseTimeout: '10m',
+    heartbeatTimeout: '10s',
+    retry,
+    summary,
+  }),
+);

@@ -1,6 +1,7 @@
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import { refOf, type ValidationInput, workflowIdOf } from '../core/processes.ts';
 import { books, outside } from './steps.ts';
+import { childOptions } from './visibility.ts';
 import { uninterrupted, watch } from './waiting.ts';
 
 /** Asks the merchant, and waits for a postponed verdict until the deadline. True if approved. */
@@ -36,7 +37,10 @@ export function validate(input: ValidationInput): Promise<boolean> {
 async function asChild(input: ValidationInput): Promise<boolean> {
   try {
     const workflowId = workflowIdOf('validation', input);
-    return await executeChild(validation, { workflowId, args: [input] });
+    return await executeChild(validation, {
+      ...childOptions(workflowId, "the merchant's postponed verdict"),
+      args: [input],
+    });
   } catch (error) {
     if (!(error instanceof ChildWorkflowFailure)) throw error;
     return (await books.closeValidation(refOf(input), 'error')) === 'approved';

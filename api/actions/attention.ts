@@ -6,6 +6,7 @@ import { getAttention, markSettled } from '../../db/attention.ts';
 import type { Tx } from '../../db/database.ts';
 import { lockOperation, reportOutcome } from '../../db/operations.ts';
 import type { Vault } from '../../db/secrets.ts';
+import { restart } from '../../db/stopped-workflows.ts';
 import { Name, Text } from '../http/schemas.ts';
 
 export const Settlement = z.strictObject({
@@ -17,15 +18,19 @@ export const Settlement = z.strictObject({
     .optional()
     .meta({ description: "For an unknown outcome: what the processor's own records say." }),
   reference: Name.optional(),
+  resume: z.boolean().default(false).meta({
+    description:
+      'For a payment whose workflow was stopped: carry on, instead of releasing what it holds.',
+  }),
 });
 
-/** Settling an unknown outcome lets its workflow move the money. Any other item is only taken off the list. */
+/** Settling an unknown outcome or a stopped workflow lets that move the money. Any other item is only taken off the list. */
 export async function settle(
   tx: Tx,
   vault: Vault,
   ref: Ref,
   actor: string,
-  { reason, outcome, reference }: z.infer<typeof Settlement>,
+  { reason, outcome, reference, resume }: z.infer<typeof Settlement>,
 ): Promise<void> {
   const { kind, subjectId, resolvedAt } = await getAttention(tx, ref);
   const gone = (): Error =>
@@ -48,5 +53,6 @@ export async function settle(
         : { state: outcome, code: 'settled_by_operator' };
     await reportOutcome(tx, vault, operation, found, 'settled by an operator');
   }
+  if (kind === 'workflowStopped') await restart(tx, { ...ref, id: subjectId }, resume);
   if (!(await markSettled(tx, ref, actor, reason))) throw gone();
 }

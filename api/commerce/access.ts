@@ -40,6 +40,7 @@ export function languageOf(headers: Headers): string {
 export function staff(api: StaffApi, role: Role = api): Access<Staff> {
   return {
     scheme: `${api}Token`,
+    role,
     description: `Needs a token from /cc${api}/v1/login, and the role ${role} or above.`,
     async authenticate(headers, services) {
       const session = await sessionOf(api, headers, services);

@@ -45,7 +45,7 @@ async function identify(
         'The Agent API needs grant_type=password: what is done there is tied to a person.';
       throw invalid('unsupported_grant_type', message, 'grant_type');
     }
-    const { merchantId, id } = await apiKeyWith('admin', headers, services.database);
+    const { merchantId, id } = await apiKeyWith('admin', headers, services);
     return { ...nobody, merchantId, apiKeyId: id };
   }
   if (username === undefined || password === undefined) {

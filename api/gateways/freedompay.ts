@@ -27,6 +27,7 @@ import { digest } from '../../db/secrets.ts';
 import { CheckoutFields, linkTo, openCheckout } from '../actions/checkout/open.ts';
 import { OrderInput, putOrder } from '../actions/orders.ts';
 import { anyone } from '../http/access.ts';
+import { formIn } from '../http/body.ts';
 import { faultOf } from '../http/errors.ts';
 import { type Call, type Route, route } from '../http/route.ts';
 import {
@@ -71,19 +72,10 @@ const Request = z.object({
 });
 
 async function fieldsIn({ url, headers, body }: Incoming): Promise<Fields> {
-  const contentType = headers['content-type'] ?? '';
-  const multipart =
-    /^multipart/i.test(contentType) &&
-    new Response(body, { headers: { 'content-type': contentType } });
-  const form = multipart
-    ? await multipart
-        .formData()
-        .catch(() => Promise.reject(invalid('invalid_request', 'The multipart body is broken.')))
-    : new URLSearchParams(body?.toString());
-  const pairs = [...url.searchParams, ...form].map(([name, value]): [string, string] => [
-    name,
-    String(value),
-  ]);
+  const pairs = [
+    ...url.searchParams,
+    ...(body ? (await formIn(body, headers['content-type'])).pairs : []),
+  ];
   checkText(pairs);
   const xml = pairs.find(([name]) => name === 'pg_xml');
   if (!xml) return nested(pairs);

@@ -1,7 +1,7 @@
 import type { Scope } from '../../core/access.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { type ApiKey, findApiKey } from '../../db/api-keys.ts';
-import type { Db } from '../../db/connection.ts';
+import type { Services } from '../services.ts';
 import type { Access, Headers, Principal } from './route.ts';
 
 export const anyone: Access<undefined> = {
@@ -24,8 +24,12 @@ export function bearerToken(headers: Headers): string {
   return token;
 }
 
-export async function apiKeyWith(scope: Scope, headers: Headers, db: Db): Promise<ApiKey> {
-  const key = await findApiKey(db, bearerToken(headers));
+export async function apiKeyWith(
+  scope: Scope,
+  headers: Headers,
+  { database, clock }: Services,
+): Promise<ApiKey> {
+  const key = await findApiKey(database, bearerToken(headers), clock());
   if (!key) throw unauthenticated('The API key is unknown or revoked.');
   if (!key.scopes.includes(scope)) throw forbidden(`The API key lacks the scope "${scope}".`);
   return key;
@@ -34,9 +38,10 @@ export async function apiKeyWith(scope: Scope, headers: Headers, db: Db): Promis
 export function keyWith(scope: Scope): Access<Principal> {
   return {
     scheme: 'apiKey',
+    role: 'admin',
     description: `Needs an API key with the scope "${scope}".`,
-    async authenticate(headers, { database }) {
-      const { merchantId, id } = await apiKeyWith(scope, headers, database);
+    async authenticate(headers, services) {
+      const { merchantId, id } = await apiKeyWith(scope, headers, services);
       return { merchantId, actor: id };
     },
   };

@@ -15,9 +15,32 @@ export async function readBody(request: Request, format: Route['bodyFormat']): P
   return readParameters(new URLSearchParams(text));
 }
 
+/** Either encoding of a form. It can bring one file. */
+export async function formIn(
+  bytes: Buffer,
+  contentType: string | null | undefined,
+): Promise<{ pairs: [string, string][]; file: Buffer | undefined }> {
+  if (!contentType || !/^multipart/i.test(contentType))
+    return { pairs: [...new URLSearchParams(decode(bytes))], file: undefined };
+  const parts = await new Response(bytes, { headers: { 'content-type': contentType } })
+    .formData()
+    .catch(() => Promise.reject(invalid('invalid_request', 'The multipart body is broken.')));
+  const file = [...parts.values()].find((value) => typeof value !== 'string');
+  return {
+    pairs: [...parts].filter((pair): pair is [string, string] => typeof pair[1] === 'string'),
+    file: file && Buffer.from(await file.arrayBuffer()),
+  };
+}
+
 /** A form from one of our own pages. */
-export async function readForm(request: Request): Promise<Record<string, string>> {
-  return readParameters(new URLSearchParams(decode(await readBytes(request))));
+export async function readForm(
+  request: Request,
+): Promise<{ form: Record<string, string>; file: Buffer | undefined }> {
+  const { pairs, file } = await formIn(
+    await readBytes(request),
+    request.headers.get('content-type'),
+  );
+  return { form: readParameters(new URLSearchParams(pairs)), file };
 }
 
 export function readParameters(parameters: URLSearchParams): Record<string, string> {

@@ -14,19 +14,42 @@ import { Id, parseWith } from './schemas.ts';
 
 const MAX_KEY_LENGTH = 255;
 
-export async function dispatch(
+/** A request's parts, before they are checked. */
+export interface Input {
+  params: Record<string, string>;
+  query: Record<string, string>;
+  body: unknown;
+  headers: Record<string, string>;
+  url: URL;
+}
+
+export async function inputOf(
+  route: Route,
+  request: Request,
+  params: Input['params'],
+): Promise<Input> {
+  const url = new URL(request.url);
+  return {
+    params,
+    query: route.query ? readParameters(url.searchParams) : {},
+    body: route.body && (await readBody(request, route.bodyFormat)),
+    headers: Object.fromEntries(request.headers),
+    url,
+  };
+}
+
+/** The caller has been authenticated, and allowed the route. */
+export async function perform(
   route: Route,
   caller: unknown,
-  request: Request,
-  params: Record<string, string>,
+  given: Input,
   services: Services,
 ): Promise<Reply<unknown>> {
-  const headers = Object.fromEntries(request.headers);
-  const url = new URL(request.url);
+  const { params, headers, url } = given;
   checkText(params);
   for (const [name, value] of Object.entries(params)) parseWith(Id, value, [name]);
-  const query = route.query && parseWith(route.query, readParameters(url.searchParams));
-  const body = route.body && parseWith(route.body, await readBody(request, route.bodyFormat));
+  const query = route.query && parseWith(route.query, given.query);
+  const body = route.body && parseWith(route.body, given.body);
   const principal = caller as Principal | undefined;
   const merchantId = principal?.merchantId;
   const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };

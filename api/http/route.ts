@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Role } from '../../core/access.ts';
 import type { Ref } from '../../core/processes.ts';
 import type { Db } from '../../db/connection.ts';
 import type { Tx } from '../../db/database.ts';
@@ -19,6 +20,8 @@ export interface Access<Caller> {
   /** The OpenAPI security scheme; null for a route that needs no credential. */
   scheme: string | null;
   description: string;
+  /** The role that lets a member of staff do the same from the console. */
+  role?: Role;
   /** Whether a page on any origin may call it. */
   isPublic?: boolean;
   authenticate(headers: Headers, services: Services): Promise<Caller>;

@@ -122,7 +122,7 @@ async function startPlan(
       createdAt: tx.now,
     }),
   );
-  await tx.tell(start('plan', ref));
+  await tx.tell(start('plan', ref, order.id));
   return ref.id;
 }
 

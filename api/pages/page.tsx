@@ -7,6 +7,7 @@ import { Refusal } from '../../core/refusal.ts';
 import { forbidden } from '../http/access.ts';
 import { readForm } from '../http/body.ts';
 import { type Fault, faultOf } from '../http/errors.ts';
+import type { Route } from '../http/route.ts';
 import { publicUrlOf, type Services } from '../services.ts';
 import { Document } from './parts.tsx';
 
@@ -14,7 +15,11 @@ export interface Visit extends Services {
   params: Record<string, string>;
   query: Record<string, string>;
   form: Record<string, string>;
+  /** What was uploaded with the form. */
+  file: Buffer | undefined;
   cookies: Record<string, string>;
+  /** The API's, for a page that acts through them. */
+  routes: readonly Route[];
   url: URL;
   /** Where browsers reach us, with no slash at the end. */
   origin: string;
@@ -26,8 +31,6 @@ export interface Page {
   method: 'GET' | 'POST';
   path: string;
   name: string;
-  /** For a page that takes forms from other sites, and acts on no cookie. */
-  takesForeignForms?: boolean;
   /** Lets a form on the page end up at another site: the bank's, or the shop's. */
   leadsAway?: boolean;
   handle(visit: Visit): Promise<Response>;
@@ -68,7 +71,12 @@ function checkSameOrigin({ req }: Context, origin: string): void {
   if (!isOurs) throw forbidden('This form was sent from another site.');
 }
 
-export async function visit(page: Page, context: Context, services: Services): Promise<Response> {
+export async function visit(
+  page: Page,
+  context: Context,
+  services: Services,
+  routes: readonly Route[],
+): Promise<Response> {
   const { req } = context;
   const url = new URL(req.url);
   const origin = publicUrlOf(services, url);
@@ -81,16 +89,20 @@ export async function visit(page: Page, context: Context, services: Services): P
   };
   let response: Response;
   try {
-    if (page.method === 'POST' && !page.takesForeignForms) checkSameOrigin(context, origin);
+    if (page.method === 'POST') checkSameOrigin(context, origin);
+    const { form, file } =
+      page.method === 'POST' ? await readForm(req.raw) : { form: {}, file: undefined };
     const given = {
       params: req.param(),
       query: Object.fromEntries(url.searchParams),
-      form: page.method === 'POST' ? await readForm(req.raw) : {},
+      form,
     };
     checkText(given);
     response = await page.handle({
       ...services,
       ...given,
+      file,
+      routes,
       cookies: parse(req.header('cookie') ?? ''),
       url,
       origin,

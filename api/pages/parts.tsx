@@ -28,9 +28,19 @@ export const Problem: FC<{ message: string | null | undefined }> = ({ message })
 
 /** A form that is posted to the page that it is on. `values` go with it unseen. */
 export const Form: FC<
-  PropsWithChildren<{ values?: Record<string, string | number>; to?: string; class?: string }>
-> = ({ values = {}, to, class: style, children }) => (
-  <form method="post" action={to} class={style}>
+  PropsWithChildren<{
+    values?: Record<string, string | number>;
+    to?: string;
+    class?: string;
+    upload?: boolean;
+  }>
+> = ({ values = {}, to, class: style, upload, children }) => (
+  <form
+    method="post"
+    action={to}
+    class={style}
+    enctype={upload ? 'multipart/form-data' : undefined}
+  >
     {Object.entries(values).map(([name, value]) => (
       <input type="hidden" name={name} value={value} />
     ))}
@@ -47,6 +57,7 @@ interface FieldProps {
   inputmode?: 'decimal' | 'numeric';
   placeholder?: string;
   required?: boolean;
+  autofocus?: boolean;
 }
 
 export const Field: FC<FieldProps> = ({ label, value, ...input }) => (

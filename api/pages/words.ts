@@ -1,8 +1,12 @@
 /** What things are called on our pages. */
 import type { Account } from '../../core/account.ts';
+import type { Vocabulary } from '../../core/appeasement/vocabulary.ts';
+import type { Money } from '../../core/money.ts';
+import { shown } from '../../core/price-format.ts';
 import type { RefundKind } from '../../core/refund.ts';
 import type { Source } from '../../core/source.ts';
 import type { TenderType } from '../../core/tender.ts';
+import { DEFAULT_LANGUAGE, translated } from '../../core/translations.ts';
 
 export const TENDER_NAMES: Record<TenderType, string> = {
   card: 'Card',
@@ -43,4 +47,17 @@ export function sentence(name: string): string {
 
 export function day(date: Date): string {
   return date.toLocaleDateString('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+}
+
+export function reasonName({ reasons }: Vocabulary, id: string | null): string | null {
+  const reason = reasons.find((it) => it.id === id);
+  return (reason && translated(reason.translations, DEFAULT_LANGUAGE).readableDescription) ?? id;
+}
+
+/** Amounts in several currencies, without those that are zero beside another. */
+export function shownAll(amounts: readonly Money[]): string {
+  const some = amounts.filter((amount) => !amount.isZero());
+  return (some.length > 0 ? some : amounts.slice(0, 1))
+    .map((amount) => shown(amount))
+    .join(' and ');
 }

@@ -1,4 +1,5 @@
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { ATTENTION_KINDS, countOpenItems } from '../../db/attention.ts';
 import { outboxSize } from '../../db/outbox.ts';
 import type { Services } from '../services.ts';
 
@@ -17,6 +18,17 @@ export function createMetrics({ database }: Services): Metrics {
     registers: [registry],
     async collect() {
       this.set(await outboxSize(database).catch(() => Number.NaN));
+    },
+  });
+  new Gauge({
+    name: 'tenderflow_attention_items',
+    help: 'Open items on the needs-attention lists, by kind. NaN while Postgres is down.',
+    labelNames: ['kind'] as const,
+    registers: [registry],
+    async collect() {
+      const open = await countOpenItems(database).catch(() => undefined);
+      for (const kind of ATTENTION_KINDS)
+        this.set({ kind }, open ? (open.find((it) => it.kind === kind)?.count ?? 0) : Number.NaN);
     },
   });
   const requests = new Histogram({

@@ -7,6 +7,7 @@ import {
 import { z } from 'zod';
 import type { Route } from '../http/route.ts';
 import { errorFormatOf, ROUTES } from '../routes.ts';
+import { WEBHOOKS } from './webhooks.ts';
 
 export type OpenApiDocument = ReturnType<OpenApiGeneratorV31['generateDocument']>;
 
@@ -16,6 +17,8 @@ const MEDIA_TYPES = {
   text: 'text/plain',
   file: 'text/csv',
 };
+
+const WEBHOOK_TAG = 'Calls that we make to you';
 
 let document: OpenApiDocument | undefined;
 
@@ -37,10 +40,30 @@ function generate(): OpenApiDocument {
   for (const [tag, routes] of Object.entries(ROUTES)) {
     for (const route of routes) registry.registerPath(describe(route, tag));
   }
+  for (const [
+    name,
+    { summary, description, mediaType = MEDIA_TYPES.json, body, reply },
+  ] of Object.entries(WEBHOOKS)) {
+    registry.registerWebhook({
+      method: 'post',
+      path: name,
+      operationId: `${name}Webhook`,
+      summary,
+      description,
+      tags: [WEBHOOK_TAG],
+      request: { body: { content: { [mediaType]: { schema: body } } } },
+      responses: {
+        200: {
+          description: 'Your reply',
+          content: reply && { [MEDIA_TYPES.json]: { schema: reply } },
+        },
+      },
+    });
+  }
   return new OpenApiGeneratorV31(registry.definitions).generateDocument({
     openapi: '3.1.0',
     info: { title: 'Tenderflow', version: '1' },
-    tags: Object.keys(ROUTES).map((name) => ({ name })),
+    tags: [...Object.keys(ROUTES), WEBHOOK_TAG].map((name) => ({ name })),
   });
 }
 

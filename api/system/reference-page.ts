@@ -69,11 +69,12 @@ function operation(method: string, path: string, described: Operation): Html {
 }
 
 export async function referencePage(document: OpenApiDocument): Promise<string> {
-  const operations = Object.entries(document.paths ?? {}).flatMap(([path, methods]) =>
-    Object.entries(methods as Record<string, Operation>).map(([method, described]) => ({
-      tag: described.tags[0],
-      html: operation(method, path, described),
-    })),
+  const operations = Object.entries({ ...document.paths, ...document.webhooks }).flatMap(
+    ([path, methods]) =>
+      Object.entries(methods as Record<string, Operation>).map(([method, described]) => ({
+        tag: described.tags[0],
+        html: operation(method, path, described),
+      })),
   );
   const schemas = Object.entries((document.components?.schemas ?? {}) as Record<string, Schema>);
   const page = await html`<!doctype html>

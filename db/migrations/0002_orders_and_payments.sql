@@ -57,6 +57,8 @@ create table orders (
 );
 create index on orders (merchant_id, customer_id) where customer_id is not null;
 
+create index on orders (merchant_id, created_at);
+
 create sequence transaction_numbers;
 
 create table sources (

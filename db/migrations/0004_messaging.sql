@@ -81,6 +81,17 @@ create table attention (
 create unique index one_open_item_per_subject on attention (merchant_id, subject_id, kind)
   where resolved_at is null;
 
+create index on attention (merchant_id, order_id);
+
+-- A run that was terminated or failed, with the message that starts it again.
+create table stopped_workflows (
+  run_id text primary key,
+  merchant_id text not null,
+  workflow_id text not null,
+  message jsonb not null,
+  created_at timestamptz not null
+);
+
 create table audit (
   merchant_id text not null,
   id text not null,

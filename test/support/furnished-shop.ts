@@ -100,6 +100,7 @@ export async function furnish(shop) {
     outside: outside.id,
     reconciliation: reconciliation.id,
     item: item.id,
+    key: (await shop.read('/v1/keys')).data[0].id,
     checkout: checkout.id,
     return: returned.id,
   };
@@ -258,6 +259,10 @@ export function attemptsOn(ids, stack) {
     deleteSignOn: at('outlet'),
     getPricing: own(),
     getCertificate: own(),
+    listKeys: own(),
+    createKey: own({ body: { name: 'Mine', scopes: ['read'] } }),
+    rotateKey: at(ids.key),
+    revokeKey: at(ids.key),
     listCalls: own({ query: `?subjectId=${ids.validation}` }),
     yapayDecideValidation: { body: { validationId: ids.validationNumber, success: true } },
     getCountryCurrency: own(),

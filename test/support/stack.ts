@@ -27,6 +27,7 @@ export function testSettings(env = {}) {
     TENDERFLOW_LOG_LEVEL: process.env.TENDERFLOW_LOG_LEVEL ?? 'silent',
     // Long, so that a busy machine does not turn a 201 into a 202.
     TENDERFLOW_WAIT_MS: '25000',
+    TENDERFLOW_TEMPORAL_UI_URL: 'http://temporal.example',
     ...env,
   });
 }

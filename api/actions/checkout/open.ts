@@ -137,7 +137,11 @@ export async function openCheckout(
   };
   await insertCheckout(tx, checkout, token);
   await tx.tell(
-    start('checkout', { merchantId, id: checkout.id, expiresAtMs: checkout.expiresAt.getTime() }),
+    start(
+      'checkout',
+      { merchantId, id: checkout.id, expiresAtMs: checkout.expiresAt.getTime() },
+      order.id,
+    ),
   );
   return checkout.id;
 }

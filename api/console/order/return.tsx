@@ -1,0 +1,118 @@
+import type { Child } from 'hono/jsx';
+import { shown } from '../../../core/price-format.ts';
+import { returnableQuantity } from '../../../core/returns/shares.ts';
+import { DEFAULT_LANGUAGE, translated } from '../../../core/translations.ts';
+import { reasonsOf } from '../../../db/appeasements/catalog.ts';
+import { getOrder } from '../../../db/orders.ts';
+import { returnsOfOrder } from '../../../db/returns.ts';
+import { draftReturn } from '../../actions/returns/create.ts';
+import { ReturnRequest } from '../../actions/returns/request.ts';
+import { parseWith } from '../../http/schemas.ts';
+import { Field, Row } from '../../pages/parts.tsx';
+import { act, type Desk } from '../desk.ts';
+import { Action } from '../layout.tsx';
+import { Card, orderPath, Select } from '../parts.tsx';
+import type { Screen } from '../screen.tsx';
+
+function requestIn({ form, params }: Desk): object {
+  const returnItems = Object.entries(form).flatMap(([name, quantity]) => {
+    const commerceItemId = name.match(/^quantity\.(.*)/s)?.[1];
+    return commerceItemId
+      ? { commerceItemId, quantityToReturn: quantity.trim() || '0', returnReason: form.reason }
+      : [];
+  });
+  return { orderId: params.id, returnItems };
+}
+
+/** The second step has the quantities as they were calculated, whatever is typed into the first meanwhile. */
+async function calculation(desk: Desk): Promise<Child> {
+  const request = parseWith(ReturnRequest, requestIn(desk));
+  const { payouts } = await desk.database.snapshot((db) =>
+    draftReturn(db, desk, request, { now: desk.clock(), orAll: false }),
+  );
+  const values = Object.fromEntries(
+    Object.entries(desk.form).filter(([name]) => name === 'reason' || name.startsWith('quantity.')),
+  );
+  return (
+    <Card title="The customer gets back">
+      {payouts.map(({ refund, adjustment }) => (
+        <dl>
+          <Row label="Items, with their share of shipping and tax">
+            {shown(refund.plus(adjustment))}
+          </Row>
+          <Row label="Given back earlier">{shown(adjustment.negated())}</Row>
+          <Row label="Refund" strong>
+            {shown(refund)}
+          </Row>
+        </dl>
+      ))}
+      <Action do="create" values={values} class="below">
+        <button type="submit" class="primary">
+          Create the return
+        </button>
+      </Action>
+    </Card>
+  );
+}
+
+export const returnScreen: Screen = {
+  path: '/orders/{id}/return',
+  role: 'agent',
+  title: ({ params }) => `Return on order ${params.id}`,
+  async show({ database, merchantId, params: { id = '' }, form }, calculated) {
+    const order = await getOrder(database, { merchantId, id });
+    const returns = await returnsOfOrder(database, order);
+    const reasons = (await reasonsOf(database, merchantId, 'returnReasons')).filter(
+      ({ active }) => active,
+    );
+    const lines = order.lines
+      .map((line) => ({ ...line, most: returnableQuantity(line, returns) }))
+      .filter(({ most }) => most > 0);
+    return (
+      <div class="halves">
+        <Card title="What is coming back" aside={<a href={orderPath(id)}>Back to the order</a>}>
+          {lines.length === 0 ? (
+            <p class="empty">Everything has been returned.</p>
+          ) : (
+            <Action do="calculate">
+              {lines.map((line) => (
+                <Field
+                  label={`${line.name}, up to ${line.most}`}
+                  name={`quantity.${line.id}`}
+                  inputmode="numeric"
+                  placeholder="0"
+                  value={form[`quantity.${line.id}`]}
+                />
+              ))}
+              {reasons.length > 0 && (
+                <Select
+                  label="Reason"
+                  name="reason"
+                  value={form.reason}
+                  options={reasons.map((it) => [
+                    it.id,
+                    translated(it.translations, DEFAULT_LANGUAGE).readableDescription ?? it.id,
+                  ])}
+                />
+              )}
+              <button type="submit" class={calculated ? undefined : 'primary'}>
+                Calculate the refund
+              </button>
+            </Action>
+          )}
+        </Card>
+        {calculated}
+      </div>
+    );
+  },
+  actions: {
+    calculate: async (desk) => ({ shown: await calculation(desk) }),
+    async create(desk) {
+      await act(desk, 'agentCreateReturn', { body: requestIn(desk) });
+      return {
+        done: 'The return was created. Refund it once it has arrived.',
+        goTo: orderPath(desk.params.id ?? ''),
+      };
+    },
+  },
+};

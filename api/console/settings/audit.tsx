@@ -1,0 +1,41 @@
+import { stringifyJson } from '../../../core/json.ts';
+import { listApiKeys } from '../../../db/api-keys.ts';
+import { listAudit } from '../../../db/audit.ts';
+import { sentence } from '../../pages/words.ts';
+import { Card, pageOf, Table, When } from '../parts.tsx';
+import type { Screen } from '../screen.tsx';
+
+export const audit: Screen = {
+  path: '/audit',
+  role: 'admin',
+  title: 'Audit log',
+  async show(desk) {
+    const { database, merchantId } = desk;
+    const { rows, more } = await pageOf(desk, (page) => listAudit(database, { merchantId }, page));
+    const keyNames = new Map(
+      (await listApiKeys(database, merchantId)).map(({ id, name }) => [id, `Key “${name}”`]),
+    );
+    return (
+      <Card>
+        <Table
+          rows={rows}
+          empty="Nothing has been changed yet."
+          columns={{
+            When: ({ createdAt }) => <When at={createdAt} />,
+            Who: ({ actor }) => keyNames.get(actor) ?? actor,
+            What: ({ action, subjectId, details }) => (
+              <details>
+                <summary>
+                  {sentence(action.replace(/^(admin|agent)/, ''))}{' '}
+                  <span class="muted">{subjectId === action ? '' : subjectId}</span>
+                </summary>
+                <pre>{stringifyJson(details)}</pre>
+              </details>
+            ),
+          }}
+        />
+        {more}
+      </Card>
+    );
+  },
+};

@@ -1,0 +1,120 @@
+import { DIALECTS } from '../../../connectors/dialects/index.ts';
+import { PURPOSES } from '../../../core/endpoint.ts';
+import { listEndpoints, type StoredEndpoint } from '../../../db/endpoints.ts';
+import { Field } from '../../pages/parts.tsx';
+import { sentence } from '../../pages/words.ts';
+import { act } from '../desk.ts';
+import { filledIn, jsonIn } from '../forms.ts';
+import { Action } from '../layout.tsx';
+import { Area, Button, Card, Select, Table } from '../parts.tsx';
+import type { Screen } from '../screen.tsx';
+
+function settingsOf({
+  timeoutSeconds,
+  postponed,
+  deadlineSeconds,
+  afterAuthorization,
+  required,
+  scheduleSeconds,
+  options,
+}: StoredEndpoint): string {
+  const settings = {
+    timeoutSeconds,
+    postponed,
+    deadlineSeconds,
+    afterAuthorization,
+    required,
+    scheduleSeconds,
+    ...options,
+  };
+  return `{\n${Object.entries(settings)
+    .map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`)
+    .join(',\n')}\n}`;
+}
+
+export const endpoints: Screen = {
+  path: '/endpoints',
+  role: 'admin',
+  title: 'Endpoints',
+  async show({ database, merchantId, query, form }, secret) {
+    const stored = await listEndpoints(database, merchantId);
+    const edited = stored.find(({ purpose }) => purpose === query.edit);
+    return (
+      <>
+        {secret}
+        <Card>
+          <Table
+            rows={stored}
+            empty="We call you for nothing yet."
+            columns={{
+              Purpose: ({ purpose }) => <a href={`?edit=${purpose}`}>{sentence(purpose)}</a>,
+              URL: ({ url }) => url || 'Each payment’s own',
+              Dialect: ({ dialect }) => dialect,
+              '>Actions': ({ purpose }) => (
+                <Button do="remove" values={{ purpose }}>
+                  Remove
+                </Button>
+              ),
+            }}
+          />
+        </Card>
+        <Card title={edited ? `Change “${sentence(edited.purpose)}”` : 'Set an endpoint'}>
+          <Action do="save">
+            <div class="pair">
+              <Select
+                label="Purpose"
+                name="purpose"
+                value={form.purpose ?? edited?.purpose}
+                options={PURPOSES}
+              />
+              <Select
+                label="Dialect"
+                name="dialect"
+                value={form.dialect ?? edited?.dialect}
+                options={[
+                  ['', 'The usual one'],
+                  ...Object.keys(DIALECTS).map((name): [string, string] => [name, name]),
+                ]}
+              />
+              <Field label="URL" name="url" value={form.url ?? edited?.url} />
+              <Field
+                label="Secret (empty keeps it, or makes one)"
+                name="secret"
+                type="password"
+                autocomplete="new-password"
+              />
+            </div>
+            <Area
+              label="Further settings, as JSON"
+              name="settings"
+              value={form.settings ?? (edited && settingsOf(edited))}
+            />
+            <button type="submit" class="primary">
+              Save
+            </button>
+          </Action>
+        </Card>
+      </>
+    );
+  },
+  actions: {
+    async save(desk) {
+      const body = { ...jsonIn(desk, 'settings'), ...filledIn(desk, 'url', 'dialect', 'secret') };
+      const { secret } = await act<{ secret: string }>(desk, 'putEndpoint', {
+        params: { purpose: desk.form.purpose ?? '' },
+        body,
+      });
+      return {
+        shown: (
+          <p class="notice" role="status">
+            Saved. Its secret is <code>{secret}</code>
+          </p>
+        ),
+      };
+    },
+    async remove(desk) {
+      await act(desk, 'deleteEndpoint', { params: { purpose: desk.form.purpose ?? '' } });
+      return 'The endpoint was removed.';
+    },
+  },
+};

@@ -1,0 +1,97 @@
+import {
+  AMOUNT_POLICIES,
+  PERCENT_POLICIES,
+  type Policy,
+} from '../../../core/appeasement/policies.ts';
+import { getSettings } from '../../../db/merchants.ts';
+import { Field } from '../../pages/parts.tsx';
+import { sentence } from '../../pages/words.ts';
+import { act, type Desk } from '../desk.ts';
+import { listIn, wholeIn } from '../forms.ts';
+import { Action } from '../layout.tsx';
+import { Button, Card, Select, Table } from '../parts.tsx';
+import type { Screen } from '../screen.tsx';
+
+async function change(desk: Desk, edit: (policies: Policy[]) => object[]): Promise<string> {
+  const { policies: present } = await getSettings(desk.database, desk.merchantId);
+  await act(desk, 'putPolicies', { body: { policies: edit(present) } });
+  return 'The policies were changed.';
+}
+
+function policyIn(desk: Desk): object {
+  const { kind, limit, currency } = desk.form;
+  const scope = ['types', 'agents']
+    .map((name) => [name, listIn(desk, name)] as const)
+    .filter(([, list]) => list.length > 0);
+  const size = PERCENT_POLICIES.some((it) => it === kind)
+    ? { percent: limit }
+    : { amount: limit, currency, days: wholeIn(desk, 'days') };
+  return { kind, ...size, ...Object.fromEntries(scope) };
+}
+
+export const policies: Screen = {
+  path: '/policies',
+  role: 'admin',
+  title: 'Appeasement policies',
+  show: async ({ database, merchantId, form }) => (
+    <>
+      <Card>
+        <Table
+          rows={(await getSettings(database, merchantId)).policies}
+          empty="There are no policies, so an appeasement is limited only by what was paid."
+          columns={{
+            Kind: ({ kind }) => sentence(kind),
+            Limit: (it) =>
+              'percent' in it
+                ? `${it.percent}%`
+                : `${it.amount} ${it.currency}${it.days ? ` in ${it.days} days` : ''}`,
+            Types: ({ types }) => types?.join(', ') ?? 'All',
+            Agents: ({ agents }) => agents?.join(', ') ?? 'All',
+            '>Actions': (it) => (
+              <Button do="remove" values={{ policy: JSON.stringify(it) }}>
+                Remove
+              </Button>
+            ),
+          }}
+        />
+      </Card>
+      <Card title="Add a policy">
+        <Action do="add">
+          <div class="thirds">
+            <Select
+              label="Kind"
+              name="kind"
+              value={form.kind}
+              options={[...AMOUNT_POLICIES, ...PERCENT_POLICIES]}
+            />
+            <Field
+              label="Amount, or percentage"
+              name="limit"
+              inputmode="decimal"
+              value={form.limit}
+              required
+            />
+            <Field label="Currency, for an amount" name="currency" value={form.currency} />
+            <Field
+              label="Days, for a limit per customer"
+              name="days"
+              inputmode="numeric"
+              value={form.days}
+            />
+            <Field label="Only these types" name="types" value={form.types} />
+            <Field label="Only these agents" name="agents" value={form.agents} />
+          </div>
+          <button type="submit" class="primary">
+            Add
+          </button>
+        </Action>
+      </Card>
+    </>
+  ),
+  actions: {
+    add: (desk) => change(desk, (present) => [...present, policyIn(desk)]),
+    // By its content, since someone else may have changed the list since it was shown.
+    remove: (desk) =>
+      change(desk, (present) => present.filter((it) => JSON.stringify(it) !== desk.form.policy)),
+  },
+};
