@@ -36,6 +36,16 @@ export async function attemptDelivery(
     const at = new Date(attempt.atMs);
     await logCall(tx, { merchantId, subjectId, round, number: attempt.number, at, ...exchange });
     if (state !== 'pending' && (await endRound(tx, ref, state, refusal))) await resolve(tx, ref);
+    if (state === 'refused' && !(event.awaited && round === 1)) {
+      const message = `${event.type} for ${event.subjectId} was refused, and stands: ${refusal}`;
+      await raise(tx, {
+        merchantId,
+        kind: 'eventUndelivered',
+        subjectId,
+        orderId: event.orderId,
+        message,
+      });
+    }
     if (event.awaited) tx.touch(event.subjectId);
   });
   return state;

@@ -20,6 +20,12 @@ export interface Manners {
   /** Whether the first attempt at a result may be refused, which undoes the payment. */
   rejectable: boolean;
   validatesPayouts: boolean;
+  /** Whether a manual payment is reported at its authorization alone. */
+  reportsOnce: boolean;
+  /** Where payouts are reported, if not with the payments. */
+  payoutUrl: string | null;
+  /** For the call that this endpoint stands in for, when a payment brings a URL for it. */
+  standingIn: Pick<Endpoint, 'afterAuthorization' | 'required'>;
   /** Whether it needs the merchant's private key. */
   signs: boolean;
 }
@@ -28,6 +34,9 @@ export const USUAL_MANNERS: Manners = {
   events: null,
   rejectable: false,
   validatesPayouts: true,
+  reportsOnce: false,
+  payoutUrl: null,
+  standingIn: { afterAuthorization: false, required: false },
   signs: false,
 };
 
@@ -65,7 +74,9 @@ export function endpointFor<Stored extends Endpoint>(
   const having = (wanted: Purpose): Stored | undefined =>
     endpoints.find((it) => it.purpose === wanted);
   const sibling = having(purpose === 'result' ? 'validation' : 'result');
-  const endpoint = having(purpose) ?? (ownUrl && sibling?.manners.events ? sibling : undefined);
+  const endpoint =
+    having(purpose) ??
+    (ownUrl && sibling?.manners.events ? { ...sibling, ...sibling.manners.standingIn } : undefined);
   const url = ownUrl ?? endpoint?.url;
   return endpoint && url ? { ...endpoint, purpose, url } : undefined;
 }

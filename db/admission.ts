@@ -230,7 +230,11 @@ async function launch(tx: Tx, payment: Payment): Promise<void> {
     asksForProviders:
       payment.tenders.some(needsProcessor) && endpointFor(endpoints, 'providers') !== undefined,
     validation: validation && { ...validation, afterAuthorization },
-    undoneBy: told?.required ? 'silence' : told?.manners.rejectable ? 'refusal' : null,
+    undoneBy: told?.required
+      ? 'silence'
+      : told?.manners.rejectable && payment.capture === 'automatic'
+        ? 'refusal'
+        : null,
     authorizationLifetimeMs: (settings?.authorizationLifetimeSeconds ?? 0) * SECOND_MS,
     captureAtMs: options.captureAt ? Date.parse(options.captureAt) : null,
   };

@@ -19,25 +19,30 @@ export type NewEvent = Pick<
   url?: string | undefined;
   /** Whether it reports a failure that the merchant itself caused. */
   isEcho?: boolean;
+  /** Whether it follows a manual payment's authorization. */
+  isSequel?: boolean;
 };
 
-type Addressed = Pick<MerchantEvent, 'merchantId' | 'purpose' | 'type' | 'url'> & {
-  isEcho?: boolean;
-};
+type Addressed = Pick<MerchantEvent, 'merchantId' | 'purpose' | 'type' | 'url'> &
+  Pick<NewEvent, 'isEcho' | 'isSequel'>;
 
 const EMAIL_SCHEDULE_SECONDS = [0, 60, 600, 3600, 4 * 3600];
 
 /** Undefined if there is none, or if its dialect has no words for the event. */
 export async function endpointOf(
   db: Db,
-  { merchantId, purpose, type, url, isEcho }: Addressed,
+  { merchantId, purpose, type, url, isEcho, isSequel }: Addressed,
 ): Promise<StoredEndpoint | undefined> {
-  const endpoint =
-    purpose === 'email'
-      ? undefined
-      : endpointFor(await listEndpoints(db, merchantId), purpose, url);
-  const events = endpoint?.manners.events;
-  return !events || (events.includes(type) && !isEcho) ? endpoint : undefined;
+  if (purpose === 'email') return undefined;
+  const endpoints = await listEndpoints(db, merchantId);
+  const forPayouts = type.startsWith('payout.')
+    ? endpoints.findLast(({ manners }) => manners.payoutUrl)?.manners.payoutUrl
+    : null;
+  const endpoint = endpointFor(endpoints, purpose, url ?? forPayouts);
+  const { events, reportsOnce } = endpoint?.manners ?? {};
+  return !events || (events.includes(type) && !isEcho && !(isSequel && reportsOnce))
+    ? endpoint
+    : undefined;
 }
 
 /** Undefined if there is nowhere to deliver to. */
@@ -61,7 +66,7 @@ export async function deliveryOf(
 /** Commits an event with the change that it reports. A merchant with no endpoint has no events. */
 export async function publish(
   tx: Tx,
-  { awaited = false, data, url, isEcho = false, ...news }: NewEvent,
+  { awaited = false, data, url, isEcho, isSequel, ...news }: NewEvent,
 ): Promise<void> {
   const event = {
     ...news,
@@ -72,7 +77,7 @@ export async function publish(
     url: url ?? null,
     createdAt: tx.now,
   };
-  const delivery = await deliveryOf(tx, { ...event, isEcho });
+  const delivery = await deliveryOf(tx, { ...event, isEcho, isSequel });
   if (!delivery) return;
   await tx.run(insertInto('events', { ...event, data: stringifyJson(await data()) }));
   if (!awaited) await tx.tell(start('delivery', delivery, event.orderId));

@@ -140,6 +140,7 @@ async function publishState(tx: Tx, payment: Payment): Promise<void> {
     data: () => ({ payment: paymentView(payment) }),
     url: payment.options.resultUrl,
     isEcho: isMerchantsDoing(payment.failure),
+    isSequel: payment.expiresAt !== null && payment.state !== 'authorized',
     awaited: payment.state === 'captured' && payment.resultRequired,
   });
 }

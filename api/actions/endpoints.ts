@@ -85,13 +85,18 @@ export async function putEndpoint(
   refuse('afterAuthorization', request.afterAuthorization && notValidation);
   refuse('required', request.required && purpose !== 'result' && 'is for results only');
   const own = Object.entries(request).filter(([key]) => !Object.hasOwn(EndpointRequest.shape, key));
-  const options = parseWith(dialect.options, Object.fromEntries(own));
-  const manners = { ...USUAL_MANNERS, ...dialect.manners?.(options) };
-  if (manners.signs) await signerOf(tx, services, merchantId);
   const same = (await listEndpoints(tx, merchantId)).filter((it) => it.dialect === name);
-  // A gateway gives a shop one secret for all of its calls.
-  const before =
-    same.find((it) => it.purpose === purpose) ?? (manners.events ? same[0] : undefined);
+  // A gateway gives a shop one secret, and one set of settings, for all of its calls.
+  const sibling = same.find((it) => it.purpose !== purpose && it.manners.events);
+  const before = same.find((it) => it.purpose === purpose) ?? sibling;
+  const options = parseWith(dialect.options, { ...sibling?.options, ...Object.fromEntries(own) });
+  const { afterAuthorization, required: isRequired } = dialect.defaults;
+  const manners = {
+    ...USUAL_MANNERS,
+    ...dialect.manners?.(options),
+    standingIn: { afterAuthorization, required: isRequired },
+  };
+  if (manners.signs) await signerOf(tx, services, merchantId);
   const keeps = before && !rotateSecret;
   const secret =
     given ?? (keeps ? vault.open(merchantId, before.sealedSecret) : dialect.newSecret());

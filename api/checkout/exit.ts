@@ -20,15 +20,14 @@ export async function exitOf(
   const gateways = (await listEndpoints(database, checkout.merchantId)).filter(
     (it) => dialectOf(it).sendBack,
   );
-  const gateway = gateways.find(({ purpose }) => purpose === 'result') ?? gateways[0];
-  if (gateway)
-    return (
-      dialectOf(gateway).sendBack?.(
-        await targetOf(database, vault, gateway, clock()),
-        checkout,
-        outcome,
-      ) ?? homeOf(site)
+  for (const gateway of gateways) {
+    const exit = dialectOf(gateway).sendBack?.(
+      await targetOf(database, vault, gateway, clock()),
+      checkout,
+      outcome,
     );
+    if (exit) return exit;
+  }
   const address = outcome.paid ? checkout.successUrl : checkout.failureUrl;
   if (address === null) return homeOf(site);
   const url = new URL(address);

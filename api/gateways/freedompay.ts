@@ -10,15 +10,20 @@ import {
   valueIn,
 } from '../../connectors/dialects/freedompay/fields.ts';
 import { isSigned, salted, signed } from '../../connectors/dialects/freedompay/signature.ts';
-import { RequestMethod, ReturnMethod } from '../../connectors/dialects/freedompay/transport.ts';
+import {
+  Options,
+  RequestMethod,
+  ReturnMethod,
+} from '../../connectors/dialects/freedompay/transport.ts';
 import { element, readXml, writeXml } from '../../connectors/http/xml.ts';
+import { endpointFor } from '../../core/endpoint.ts';
 import { checkText } from '../../core/json.ts';
 import { Money } from '../../core/money.ts';
 import { invalid, Refusal } from '../../core/refusal.ts';
 import { getCheckout } from '../../db/checkouts.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
-import { endpointsKnownAs } from '../../db/endpoints.ts';
+import { endpointsKnownAs, listEndpoints } from '../../db/endpoints.ts';
 import { withKey } from '../../db/idempotency.ts';
 import { newId } from '../../db/ids.ts';
 import { findLockedOrder, getOrder } from '../../db/orders.ts';
@@ -60,6 +65,7 @@ const Request = z.object({
   pg_order_id: optional(Id),
   pg_lifetime: optional(z.string().regex(/^\d{1,10}$/, 'must be a number of seconds')),
   pg_auto_clearing: optional(z.enum(['0', '1'])),
+  pg_testing_mode: optional(z.enum(['0', '1'])),
   pg_idempotency_key: optional(Name),
   pg_user_contact_email: Email.optional().catch(undefined),
   pg_check_url: z.string().max(2000).optional().meta({ description: 'Empty: no call.' }),
@@ -76,7 +82,7 @@ async function fieldsIn({ url, headers, body }: Incoming): Promise<Fields> {
     ...url.searchParams,
     ...(body ? (await formIn(body, headers['content-type'])).pairs : []),
   ];
-  checkText(pairs);
+  for (const pair of pairs) checkText(Object.fromEntries([pair]));
   const xml = pairs.find(([name]) => name === 'pg_xml');
   if (!xml) return nested(pairs);
   const read = readXml(xml[1].trim(), 'pg_xml');
@@ -90,10 +96,33 @@ async function start(
   services: Services,
   merchantId: string,
   fields: Fields,
-  usualCurrency: string,
 ): Promise<string> {
   const pairs = flat(fields);
   const given = parseWith(Request, Object.fromEntries(pairs));
+  const endpoints = await listEndpoints(tx, merchantId);
+  const settings = endpoints
+    .filter(({ dialect }) => dialect === 'freedompay')
+    .map(({ options }) => Options.parse(options));
+  if (
+    given.pg_testing_mode === '1' &&
+    !services.dev &&
+    !settings.some(({ testingMode }) => testingMode)
+  )
+    throw invalid(
+      'invalid_request',
+      'pg_testing_mode is refused, because a real card would be charged. Set testingMode on the endpoint of a merchant with a test processor.',
+    );
+  for (const [purpose, url] of [
+    ['validation', given.pg_check_url],
+    ['result', given.pg_result_url],
+  ] as const) {
+    if (url && endpointFor(endpoints, purpose, url)?.dialect !== 'freedompay')
+      throw invalid(
+        'invalid_request',
+        `The ${purpose} endpoint has another dialect, which this URL would not understand.`,
+      );
+  }
+  const usualCurrency = settings.find((it) => it.currency)?.currency ?? 'KZT';
   const currency = await getCurrency(
     tx,
     merchantId,
@@ -126,6 +155,7 @@ async function start(
     ),
   });
   const dialectOptions = {
+    testingMode: given.pg_testing_mode === '1' || undefined,
     requestMethod: given.pg_request_method,
     successUrlMethod: given.pg_success_url_method,
     failureUrlMethod: given.pg_failure_url_method,
@@ -175,8 +205,7 @@ async function initPayment(call: Incoming): Promise<Fields> {
       ),
     );
     const id = await call.commit((tx) => {
-      const work = (): Promise<string> =>
-        start(tx, call, merchantId, fields, String(shop.options.currency));
+      const work = (): Promise<string> => start(tx, call, merchantId, fields);
       return key ? withKey(tx, { merchantId, route: SCRIPT, key, fingerprint }, work) : work();
     });
     const checkout = await getCheckout(call.database, { merchantId, id });

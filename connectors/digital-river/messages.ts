@@ -56,10 +56,11 @@ export function itemsIn(parent: Xml | undefined): Record<string, string> {
   );
 }
 
-function jsonOf({ attributes, text, children }: Xml): object {
+/** In the vendor's samples a lone item stands by itself, but data points are a list. */
+function jsonOf({ name: parent, attributes, text, children }: Xml): object {
   const members = [...new Set(children.map(({ name }) => name))].map((name) => {
     const same = children.filter((it) => it.name === name).map(jsonOf);
-    return [name, same.length === 1 ? same[0] : same];
+    return [name, same.length === 1 && parent !== 'dataPoints' ? same[0] : same];
   });
   const marked = Object.entries(attributes).map(([name, value]) => [`_${name}`, value]);
   return Object.fromEntries([...members, ...marked, ...(text ? [['__text', text]] : [])]);

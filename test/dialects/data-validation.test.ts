@@ -9,7 +9,7 @@ const MEMBER = '<12&345>';
 
 const MERCHANTS = {
   json({ body }) {
-    const valid = [body.DataValidationRequest.dataPoints.item].flat()[0].value.__text === MEMBER;
+    const valid = body.DataValidationRequest.dataPoints.item[0].value.__text === MEMBER;
     return {
       body: {
         DataValidationResponse: {

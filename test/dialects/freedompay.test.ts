@@ -113,9 +113,10 @@ test('a rejected result gives every tender back, unless one of them cannot be', 
 });
 
 test('a decline is a result of 0, and a payout goes to the post link', async () => {
-  const { shop, seen } = await scene();
+  const { shop, seen, put } = await scene();
   await shop.pay(await shop.order(), [card('tok_declined')]);
   await expect.poll(() => seen[1]).toMatchObject({ pg_result: '0', pg_can_reject: '0' });
+  await put('result', { postLink: (await shop.read('/v1/endpoints/result')).postLink });
   const { id } = await shop.account('storeCredit', '50', { cashOut: true });
   await succeeded(
     shop.post('/v1/payouts', { accountId: id, amount: 20, token: 'tok_ok', orderNumber: 'w1' }),
@@ -128,6 +129,15 @@ test('a decline is a result of 0, and a payout goes to the post link', async () 
       pg_payment_amount: '20.00',
       pg_order_id: 'w1',
     });
+});
+
+test('a manual payment has one result, at its authorization', async () => {
+  const { shop } = await scene();
+  const { id } = await shop.pay(await shop.order(), [card()], { capture: 'manual' });
+  await succeeded(shop.post(`/v1/payments/${id}/captures`, { amount: 4, final: true }));
+  expect((await shop.read('/v1/events')).data.map(({ type }) => type)).toEqual([
+    'payment.authorized',
+  ]);
 });
 
 describe('init_payment.php', () => {
@@ -173,6 +183,17 @@ describe('init_payment.php', () => {
         pg_sig: pgSig('init_payment.php', answer, SECRET),
       });
     expect(new Set(answers.map(({ pg_payment_id }) => pg_payment_id)).size).toBe(3);
+  });
+
+  test("takes the shop's currency from either endpoint, and no URL that would get another dialect", async () => {
+    const { shop, url, merchantId, put } = await scene();
+    await put('validation', { currency: 'USD' });
+    await init(merchantId, { p1: 'a', p10: 'b' });
+    expect((await shop.read('/v1/orders/T-1')).currency).toBe('USD');
+    await shop.endpoint('result');
+    expect((await init(merchantId, { pg_result_url: url })).pg_error_description).toContain(
+      'another dialect',
+    );
   });
 
   test('names what is wrong', async () => {

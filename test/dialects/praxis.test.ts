@@ -63,3 +63,10 @@ test.each([
   await shop.endpoint('validation', answer, SETTINGS);
   expect((await shop.pay(await shop.order())).failure.message).toBe(message);
 });
+
+test('a notification that is refused is listed', async () => {
+  const shop = await stack.shop();
+  await shop.endpoint('result', saying({ status: 1, description: 'No such order' }), SETTINGS);
+  await shop.paidOrder();
+  await expect.poll(() => shop.attention()).toEqual(['eventUndelivered']);
+});

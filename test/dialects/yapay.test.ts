@@ -93,6 +93,7 @@ test.each([
 test.each([
   [{ status: 403, body: { message: 'Self-excluded' } }, 'validation_refused'],
   [202, 'validation_failed'],
+  [{ body: 'Warning: in db.php\n\nFatal error: Uncaught' }, 'validation_failed'],
   [{ body: '<html><body>Fatal error</body></html>' }, 'validation_failed'],
 ])('the verdict %j refuses', async (reply, code) => {
   const shop = await stack.shop();

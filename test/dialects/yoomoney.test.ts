@@ -132,3 +132,17 @@ test("PKCS#7 verifies with the openssl command against our certificate, and not 
       { ...common, root: 'paymentAvisoRequest' },
     ]);
 });
+
+test("a payment's own aviso URL keeps the dialect's ending, with no result endpoint", async () => {
+  const [shop, { answer, seen }] = [
+    await stack.shop(),
+    yooMoneyShop(SETTINGS.secret, ({ action }) => `code="${action === 'checkOrder' ? 0 : 200}"`),
+  ];
+  const { url } = await shop.endpoint('validation', answer, { ...SETTINGS, scheduleSeconds: [0] });
+  const payment = await shop.pay(await shop.order(), [card()], {
+    resultUrl: url,
+    metadata: { customerNumber: ' 42 ' },
+  });
+  await expect.poll(() => shop.paymentState(payment)).toBe('failed result_undelivered');
+  expect(seen[0].customerNumber).toBe('42');
+});

@@ -46,9 +46,8 @@ function reportPayout(target: Target, payout: Transaction, at: Date): Conversati
     pg_to_pay: withTwoDecimals(payout.amount),
     pg_payment_date: dateOf(at),
   });
-  const url = payout.options.resultUrl ?? options.postLink ?? target.endpoint.url;
   return {
-    ...callOf(url, target, { ...options, requestMethod: 'POST' }, [
+    ...callOf(target.endpoint.url, target, { ...options, requestMethod: 'POST' }, [
       ...fields,
       ...ownFields(payout.metadata),
     ]),
@@ -64,7 +63,9 @@ export const freedompay: Dialect = {
     afterAuthorization: false,
     required: false,
   },
-  manners: () => ({
+  manners: (options) => ({
+    reportsOnce: true,
+    payoutUrl: Options.parse(options).postLink,
     events: [
       'payment.authorized',
       'payment.captured',

@@ -42,15 +42,23 @@ export function signed(
   return [...fields, ['pg_sig', hashOf('md5', signedText(script, [...before, ...fields], secret))]];
 }
 
+/** As the vendor's prose has it, which puts `p1` before `p10` where its code does not. */
+function alphabetical(fields: Fields): string[] {
+  return fields
+    .toSorted(([a], [b]) => Buffer.compare(Buffer.from(a), Buffer.from(b)))
+    .flatMap(([, value]) => (typeof value === 'string' ? value : alphabetical(value)));
+}
+
 const WINDOWS_1251 = new TextDecoder('windows-1251').decode(
   Uint8Array.from({ length: 256 }, (_, byte) => byte),
 );
 
 /** A script hashes the bytes of its own encoding, and the two vendors' code orders a long list differently. */
 export function isSigned(script: string, fields: Fields, secret: string): boolean {
-  const texts = [false, true].map((namesIndexes) =>
-    signedText(script, fields, secret, namesIndexes),
-  );
+  const texts = [
+    ...[false, true].map((namesIndexes) => signedText(script, fields, secret, namesIndexes)),
+    [script, ...alphabetical(fields.filter(([name]) => name !== 'pg_sig')), secret].join(';'),
+  ];
   const legacy = texts
     .map((text) => [...text].map((character) => WINDOWS_1251.indexOf(character)))
     .filter((bytes) => !bytes.includes(-1))

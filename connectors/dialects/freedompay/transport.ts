@@ -22,7 +22,8 @@ export const Options = z.strictObject({
   currency: z
     .string()
     .regex(/^[A-Z]{3}$/, 'must be an ISO 4217 code')
-    .default('KZT'),
+    .nullable()
+    .default(null),
   requestMethod: RequestMethod.default('POST'),
   postLink: Address,
   successUrl: Address,

@@ -17,7 +17,7 @@ const Options = z.strictObject({
   requireSignature: z.boolean().default(true),
 });
 
-const Reply = z.object({ status: z.int(), description: z.string(), timestamp: z.int().nullish() });
+const Reply = z.object({ status: z.int(), description: z.string(), timestamp: z.int() });
 
 /** A string: JavaScript would read the number as 1, and then sign another text than we did. */
 const RATE = '1.000000';

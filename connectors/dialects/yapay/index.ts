@@ -5,9 +5,9 @@ import { z } from 'zod';
 import type { Target } from '../../../core/endpoint.ts';
 import { jsonNumber, stringifyJson } from '../../../core/json.ts';
 import type { Transaction } from '../../../core/transaction.ts';
-import type { HttpRequest } from '../../http/guarded-client.ts';
+import type { HttpFailure, HttpReply, HttpRequest } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
-import { isHtml, textOf } from '../../http/reply-text.ts';
+import { textOf } from '../../http/reply-text.ts';
 import { numericCodeOf } from '../amounts.ts';
 import { type Dialect, not200, type Provider } from '../dialect.ts';
 import { hashOf } from '../signing.ts';
@@ -18,7 +18,11 @@ const Options = z.strictObject({
 });
 
 const Message = z.object({ message: z.string().nullish() });
-const ProvidersReply = Message.extend({ providers: z.array(z.object({ id: z.coerce.number() })) });
+const ProvidersReply = Message.extend({
+  providers: z.array(
+    z.object({ id: z.union([z.int(), z.string().regex(/^\d+$/).transform(Number)]) }),
+  ),
+});
 
 function post({ endpoint }: Target, message: object): HttpRequest {
   return {
@@ -76,6 +80,15 @@ function described(
       isCashOutEnabled: cashOut,
     })),
   };
+}
+
+/** The status is the verdict, but PHP answers 200 when a script dies. A sound one says nothing, a word, or JSON. */
+function faultInBody(reply: HttpReply): HttpFailure | undefined {
+  if (/^(ok|true|success|accepted|1)?$/i.test(textOf(reply))) return undefined;
+  const read = readJsonReply(reply, z.unknown());
+  return 'error' in read
+    ? { error: `The body must be empty, "OK" or JSON. ${read.error}` }
+    : undefined;
 }
 
 export const yapay: Dialect = {
@@ -143,13 +156,7 @@ export const yapay: Dialect = {
           },
         };
       }
-      // PHP answers 200 when a script dies.
-      const text = textOf(reply);
-      const fault =
-        not200(reply) ??
-        (isHtml(text) || /^(<|(PHP )?(Fatal|Parse) error)/.test(text)
-          ? { error: 'The reply is an error page.' }
-          : undefined);
+      const fault = not200(reply) ?? faultInBody(reply);
       return fault ?? { value: postponed ? 'postponed' : { approved: true, cause: 'merchant' } };
     },
   }),

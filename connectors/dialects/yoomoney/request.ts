@@ -79,7 +79,10 @@ function fieldsOf(
     shopArticleId,
     invoiceId: number,
     orderNumber: orderId && normalized(orderId),
-    customerNumber: normalized(customer?.id ?? orderId ?? number),
+    customerNumber:
+      normalized(transaction.metadata.customerNumber ?? '') ||
+      normalized(customer?.id ?? orderId ?? '') ||
+      number,
     orderCreatedDatetime: transaction.createdAt.toISOString(),
     orderSumAmount: withTwoDecimals(amount),
     orderSumCurrencyPaycash: currency,

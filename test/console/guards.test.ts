@@ -1,0 +1,101 @@
+import { parse } from 'csv-parse/sync';
+import { expect, test } from 'vitest';
+import { SCREENS } from '../../api/console/index.ts';
+import { hasRole, ROLES } from '../../core/access.ts';
+import { raw, sql } from '../../db/sql.ts';
+import { succeeded } from '../support/client.ts';
+import { useStack } from '../support/stack.ts';
+import { visitor } from '../support/visitor.ts';
+import { sampleOrder } from './busy-shop.ts';
+
+const stack = useStack();
+const at = (path) => `${stack.apiUrl}/console${path}`;
+
+async function signedIn(shop, role) {
+  const staff = visitor();
+  await staff.post(
+    at('/sign-in'),
+    shop.users.find((user) => user.role === role),
+  );
+  const csrf = (await staff.get(at(''))).field('csrf');
+  return {
+    ...staff,
+    send: (path, form, headers) => staff.post(at(path), { csrf, ...form }, headers),
+  };
+}
+
+test('every screen needs a session and its role, and hides the records of other merchants', async () => {
+  const [shop, other] = [await stack.shop(), await stack.shop()];
+  await sampleOrder(other);
+  const staff = await Promise.all(ROLES.map((role) => signedIn(shop, role)));
+  for (const { path, role: needed } of SCREENS) {
+    const url = at(path.replace(/\{\w+\}/, '1042'));
+    expect((await visitor().get(url)).location, path).toContain('/console/sign-in');
+    for (const [index, role] of ROLES.entries()) {
+      const { status, headers } = await staff[index].get(url);
+      expect(status, `${role} ${path}`).toBe(
+        !hasRole(role, needed) ? 403 : path.includes('{') ? 404 : 200,
+      );
+      expect(headers.get('content-security-policy')).toMatch(
+        /^default-src 'none'(?!.*unsafe).*form-action 'self'/,
+      );
+    }
+  }
+});
+
+test("a form needs the session's token, our origin and the role, and acts once", async () => {
+  const shop = await stack.shop();
+  const { id } = (await sampleOrder(shop)).tenders[1];
+  const [agent, supervisor] = [await signedIn(shop, 'agent'), await signedIn(shop, 'supervisor')];
+  const form = { do: 'submit', once: 'k', [`amount.${id}`]: '5', [`type.${id}`]: 'creditCard' };
+  const answers = [
+    await supervisor.send('/orders/1042', { ...form, csrf: '' }),
+    await supervisor.send('/orders/1042', form, { 'sec-fetch-site': 'same-site' }),
+    await agent.send('/orders/1042', form),
+    await supervisor.send('/orders/1042', form),
+    await supervisor.send('/orders/1042', form),
+  ];
+  expect([answers.map(({ status }) => status), await shop.refundable('1042')]).toEqual([
+    [403, 403, 403, 303, 303],
+    '179.80',
+  ]);
+});
+
+test('in production the cookie is Secure, and signing in leads nowhere else', async () => {
+  const [shop, apiUrl] = [await stack.shop(), await stack.startApi({ dev: false })];
+  const { headers, location } = await visitor().post(
+    `${apiUrl}/console/sign-in?next=//evil.example`,
+    shop.users[0],
+  );
+  expect([location, headers.get('set-cookie').replace(/=\w+/, '')]).toEqual([
+    '/console',
+    'tf_console; Path=/console; HttpOnly; Secure; SameSite=Lax',
+  ]);
+});
+
+test('an export keeps text as text and amounts as numbers, across batches', async () => {
+  const shop = await stack.shop();
+  await sampleOrder(shop);
+  const reasons = ['=1+1', ' @SUM(A1)', 'a;-2', 'Zoë said "hi",\nand left'];
+  for (const reason of reasons) await succeeded(shop.refund('1042', '1', { reason }));
+  const columns = raw(
+    'merchant_id, number, order_id, state, capture, partial, amount, currency, digits, captures, stopping, result_required, reversal, options, metadata, created_at',
+  );
+  await stack.parts.database.run(sql`
+    insert into payments (id, ${columns}) select id || n, ${columns} from payments, generate_series(1, 2500) n where merchant_id = ${shop.merchantId}`);
+  const admin = await signedIn(shop, 'admin');
+  const rows = async (name) =>
+    parse((await admin.get(at(`/ledger/${name}`))).html, { columns: true, bom: true });
+  expect((await rows('refunds')).map(({ reason }) => reason)).toEqual([
+    "'=1+1",
+    "' @SUM(A1)",
+    "a;'-2",
+    reasons[3],
+  ]);
+  expect((await rows('ledger')).slice(0, 2).map(({ amount }) => amount)).toEqual([
+    '-50.00',
+    '50.00',
+  ]);
+  expect(new Set((await rows('payments')).map(({ id }) => id)).size).toBe(2501);
+  expect(await rows('appeasements')).toEqual([]);
+});
