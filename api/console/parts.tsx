@@ -1,5 +1,7 @@
 import type { Child, FC, PropsWithChildren } from 'hono/jsx';
 import type { JSX } from 'hono/jsx/jsx-runtime';
+import { stringify } from 'lossless-json';
+import { parseJson } from '../../core/json.ts';
 import { SEARCH_ATTRIBUTES } from '../../core/processes.ts';
 import type { Call } from '../../db/calls.ts';
 import type { PageRequest } from '../../db/sql.ts';
@@ -51,8 +53,10 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>): JSX.Eleme
         <tbody>
           {rows.map((row) => (
             <tr>
-              {cells.map(({ cell, style }) => (
-                <td class={style}>{cell(row)}</td>
+              {cells.map(({ name, cell, style }) => (
+                <td class={style} data-label={name}>
+                  {cell(row)}
+                </td>
               ))}
             </tr>
           ))}
@@ -175,14 +179,23 @@ export async function pageOf<Row extends { id: string }>(
   };
 }
 
+/** JSON is indented, with its numbers' digits kept. Anything else stays as it was sent. */
+function indented(text: string): string {
+  try {
+    return stringify(parseJson(text), null, 2) ?? text;
+  } catch {
+    return text;
+  }
+}
+
 export const Exchange: FC<{ call: Call; open?: boolean }> = ({ call, open }) => (
   <details open={open}>
     <summary>
       <When at={call.at} /> · {call.error ?? `Answered with ${call.status}`}
     </summary>
     <small>Request to {call.url}</small>
-    <pre>{call.request || '(no body)'}</pre>
+    <pre>{indented(call.request) || '(no body)'}</pre>
     <small>Reply</small>
-    <pre>{call.reply || '(none)'}</pre>
+    <pre>{indented(call.reply ?? '') || '(none)'}</pre>
   </details>
 );

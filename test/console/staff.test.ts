@@ -128,13 +128,11 @@ test('an operator works off the list, sends an event again, gives a verdict, rec
     .toMatchObject({ failure: { message: 'Out of stock' } });
 
   await press(page, 'Reconciliation', 'link');
-  await page
-    .getByLabel('CSV file')
-    .setInputFiles({
-      name: 'day.csv',
-      mimeType: 'text/csv',
-      buffer: Buffer.from('\uFEFFid;amount;currency\nstray;1,50;USD', 'utf16le'),
-    });
+  await page.getByLabel('CSV file').setInputFiles({
+    name: 'day.csv',
+    mimeType: 'text/csv',
+    buffer: Buffer.from('\uFEFFid;amount;currency\nstray;1,50;USD', 'utf16le'),
+  });
   await page.getByLabel('From').fill('2020-01-01');
   await inspect(page, 'console-upload');
   await press(page, 'Compare');
