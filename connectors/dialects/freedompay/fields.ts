@@ -75,7 +75,8 @@ export function fieldsOf(values: Record<string, string | null | undefined>): Fie
 export function ownFields(metadata: Record<string, string>): Fields {
   const tidy = (fields: Fields): Fields =>
     fields.map(([name, value]) => [
-      name.replace(/[^\p{L}\d_-]/gu, '_') || '_',
+      // These three are the only letters that XML forbids in a name.
+      name.replace(/[^\p{L}\d_-]|[ªµº]/gu, '_') || '_',
       typeof value === 'string' ? writable(value) : tidy(value),
     ]);
   return tidy(nested(Object.entries(metadata))).filter(([name]) => !name.startsWith('pg_'));
