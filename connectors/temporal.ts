@@ -17,6 +17,8 @@ import {
 } from '../core/processes.ts';
 import { Unavailable } from '../core/refusal.ts';
 
+const STOPPED = ['TERMINATED', 'FAILED', 'TIMED_OUT'];
+
 export interface TemporalSettings {
   address: string;
   namespace: string;
@@ -121,6 +123,16 @@ export class Temporal {
     );
   }
 
+  /** Whether a run, or else the workflow's latest, is going or has ended in order. */
+  async isSound(workflowId: string, runId?: string): Promise<boolean> {
+    const described = await this.promptly(() =>
+      this.client.workflow.getHandle(workflowId, runId).describe(),
+    ).catch((error: unknown) =>
+      error instanceof WorkflowNotFoundError ? undefined : Promise.reject(error),
+    );
+    return described !== undefined && !STOPPED.includes(described.status.name);
+  }
+
   /** The runs that were terminated or failed since then, and have had no successor. */
   async *stoppedSince(
     since: Date,
@@ -134,8 +146,17 @@ export class Temporal {
     await this.promptly(async () => {
       for await (const info of this.client.workflow.list({ query })) found.push(info);
     });
-    for (const { workflowId, runId, type, status, typedSearchAttributes } of found) {
+    for (const {
+      workflowId,
+      runId,
+      type,
+      status,
+      typedSearchAttributes,
+      parentExecution: parent,
+    } of found) {
       if (NEED_NO_RESTART.includes(type) || (await isKnown(runId))) continue;
+      // A child that fell with its parent is the parent's to start again, or its result reaches nobody.
+      if (parent && !(await this.isSound(parent.workflowId, parent.runId))) continue;
       if (
         (await this.promptly(() => this.client.workflow.getHandle(workflowId).describe())).runId !==
         runId

@@ -1,10 +1,10 @@
 /** Workflows that were terminated or failed. Every step can run again, so the cure is to start them anew. */
 import type { Ref, StoppedWorkflow } from '../core/processes.ts';
-import { required } from '../core/refusal.ts';
+import { conflict, required } from '../core/refusal.ts';
 import { raise } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
-import { requestCancel } from './payments.ts';
+import { lockPayment, requestCancel } from './payments.ts';
 import { insertInto, json, matching, sql } from './sql.ts';
 
 export async function isKnownStop(db: Db, runId: string): Promise<boolean> {
@@ -30,6 +30,22 @@ export async function listStopped(
   });
 }
 
+/** Some come back without an operator: an approval starts a stopped appeasement's workflow anew. */
+export function openStops(db: Db): Promise<Ref[]> {
+  return db.rows(sql`
+    select merchant_id, subject_id as id from attention where kind = 'workflowStopped' and resolved_at is null`);
+}
+
+/** An operator who asks for a release must never get a charge instead. */
+async function release(tx: Tx, ref: Ref): Promise<void> {
+  const { captures } = await lockPayment(tx, ref);
+  if (!captures.some(({ state }) => state === 'pending') && (await requestCancel(tx, ref))) return;
+  throw conflict(
+    'payment_not_cancelable',
+    'A capture was accepted, so the payment cannot be released. Let it carry on (`resume`), and refund it if need be.',
+  );
+}
+
 /** A payment that is not to `resume` is canceled first, and so only winds down. */
 export async function restart(
   tx: Tx,
@@ -38,7 +54,6 @@ export async function restart(
 ): Promise<void> {
   const { message } = await tx.one<Pick<StoppedWorkflow, 'message'>>(sql`
     select message from stopped_workflows where ${matching({ merchantId, workflowId })} order by created_at desc limit 1`);
-  if (message.process === 'payment' && !resume)
-    await requestCancel(tx, required(message.input, 'input'));
+  if (message.process === 'payment' && !resume) await release(tx, required(message.input, 'input'));
   await tx.tell(message);
 }

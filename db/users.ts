@@ -36,6 +36,14 @@ export async function findLogin(
     select ${COLUMNS}, password_hash from users where lower(username) = lower(${username}) and active`);
 }
 
+/** Locked, so that two admins cannot remove each other at once. */
+export async function lockActiveAdmins(db: Db, merchantId: string): Promise<string[]> {
+  const admins = await db.rows<{ id: string }>(sql`
+    select id from users where merchant_id = ${merchantId} and role = 'admin' and active
+    order by id for no key update`);
+  return admins.map(({ id }) => id);
+}
+
 /** A new password ends the user's sessions, since it is often changed because it was seen. */
 export async function updateUser(db: Db, user: User, passwordHash?: string): Promise<void> {
   const { role, firstName, lastName, email, active } = user;

@@ -2,10 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../activities/context.ts';
 import type { Temporal } from '../connectors/temporal.ts';
 import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
+import { resolve } from '../db/attention.ts';
 import { forgetOldCodes } from '../db/gift-cards.ts';
 import { claimOverdue, deliver } from '../db/outbox.ts';
 import { forgetExpiredSessions } from '../db/sessions.ts';
-import { isKnownStop, listStopped } from '../db/stopped-workflows.ts';
+import { isKnownStop, listStopped, openStops } from '../db/stopped-workflows.ts';
 import { forgetOldThrottles } from '../db/throttles.ts';
 
 const RELAY_BATCH = 50;
@@ -39,6 +40,8 @@ export async function runChores(
       ))
         await database.transaction((tx) => listStopped(tx, stopped));
       since = next;
+      for (const ref of await openStops(database))
+        if (await client.isSound(ref.id)) await database.transaction((tx) => resolve(tx, ref));
     }),
     every(SECOND_MS, 'relay the outbox', async () => {
       const overdue = await claimOverdue(database, clock(), RELAY_BATCH);

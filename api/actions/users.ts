@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { ROLES } from '../../core/access.ts';
 import type { Ref } from '../../core/processes.ts';
-import { invalid } from '../../core/refusal.ts';
+import { conflict, invalid } from '../../core/refusal.ts';
 import type { Tx } from '../../db/database.ts';
 import { hashPassword } from '../../db/passwords.ts';
-import { createUser, getUser, updateUser } from '../../db/users.ts';
+import { createUser, getUser, lockActiveAdmins, updateUser } from '../../db/users.ts';
 import { Email, Name } from '../http/schemas.ts';
 
 export const NewUser = z.object({
@@ -44,5 +44,9 @@ export async function changeUser(
       'username',
     );
   }
-  await updateUser(tx, { ...before, ...changes }, passwordHash);
+  const after = { ...before, ...changes };
+  const admins = await lockActiveAdmins(tx, ref.merchantId);
+  if (admins.length === 1 && admins[0] === ref.id && !(after.active && after.role === 'admin'))
+    throw conflict('last_admin', 'This is the only active admin. Make another one first.');
+  await updateUser(tx, after, passwordHash);
 }

@@ -85,7 +85,7 @@ export const overview: Screen = {
   role: 'supervisor',
   title: 'Overview',
   async show({ database, merchantId, clock, query }) {
-    const length = { last7: 7, last90: 90 }[query.period ?? ''] ?? 30;
+    const length = query.period === 'last7' ? 7 : query.period === 'last90' ? 90 : 30;
     const today = Math.floor(clock().getTime() / DAY_MS);
     const days = Array.from(
       { length },

@@ -105,6 +105,7 @@ export const yapayRoutes: Route[] = [
     name: 'yapayDecideValidation',
     summary: 'Give the verdict on a postponed validation. Another than the first is a 403',
     access: loggedIn,
+    audited: true,
     body: z.object({
       validationId: Id.meta({ type: 'integer', format: 'int64' }),
       success: z.boolean(),

@@ -23,6 +23,7 @@ export const currencyRoutes: Route[] = [
     name: 'putPointsCurrency',
     summary: 'Define a points currency',
     access: keyWith('settings'),
+    audited: true,
     body: z.strictObject({ digits: Whole(0, 8).default(0) }),
     answer: z.object({ code: z.string(), digits: z.int() }),
     async handle({ caller, params, body: { digits }, database }) {

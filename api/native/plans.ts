@@ -178,6 +178,7 @@ export const planRoutes: Route[] = [
     name: 'cancelPlan',
     summary: 'Make no more charges',
     access: keyWith('payments'),
+    audited: true,
     answer: PlanAnswer,
     async handle({ ref, commit, database }) {
       await commit(async (tx) => {

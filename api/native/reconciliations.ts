@@ -67,6 +67,7 @@ export const reconciliationRoutes: Route[] = [
     name: 'reconcile',
     summary: "Compare a processor's settlement CSV, sent as the body, with our records",
     access: keyWith('admin'),
+    audited: true,
     query: FileQuery,
     body: z.custom<Buffer>(Buffer.isBuffer).meta({ type: 'string' }),
     bodyFormat: 'file',

@@ -133,6 +133,7 @@ export const refundRoutes: Route[] = [
     name: 'createRefund',
     summary: 'Pay money back to the tenders that paid',
     access: keyWith('refunds'),
+    audited: true,
     body: RefundRequest,
     answer: RefundAnswer,
     statuses: [201, 202],

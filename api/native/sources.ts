@@ -109,6 +109,7 @@ export const sourceRoutes: Route[] = [
     name: 'cancelSource',
     summary: 'Give up a source',
     access,
+    audited: true,
     answer: SourceAnswer,
     async handle({ ref, commit, database }) {
       await commit((tx) => cancel(tx, ref));

@@ -66,6 +66,7 @@ export const validationRoutes: Route[] = [
     name: 'decideValidation',
     summary: 'Give the verdict on a postponed validation',
     access: keyWith('payments'),
+    audited: true,
     body: VerdictRequest,
     answer: ValidationAnswer,
     async handle({ ref, body, commit, database }) {

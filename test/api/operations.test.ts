@@ -49,6 +49,45 @@ describe('a workflow that is terminated', () => {
     ]);
   });
 
+  test('with the delivery that it depends on is still undone if that is never delivered', async () => {
+    const shop = await stack.shop();
+    const { requests } = await shop.endpoint('result', () => 500, {
+      required: true,
+      scheduleSeconds: [0, 4],
+    });
+    const payment = await (await shop.impatient()).pay(await shop.order());
+    await expect.poll(() => requests).not.toEqual([]);
+    const { settle } = await terminate(shop, `payment:${payment.id}`);
+    await settle({ resume: true });
+    await expect.poll(() => shop.paymentState(payment)).toBe('failed result_undelivered');
+    expect(await shop.attention()).not.toContain('workflowStopped');
+  });
+
+  test('is not charged when the operator asks for a release', async () => {
+    const shop = await stack.shop();
+    const { id, orderId } = await shop.pay(await shop.order(), [card()], { capture: 'manual' });
+    const { settle } = await terminate(shop, `payment:${id}`);
+    await succeeded((await shop.impatient()).post(`/v1/payments/${id}/captures`, {}));
+    await expect(settle()).rejects.toThrow('payment_not_cancelable');
+    expect([await shop.attention(), await shop.processorBooks(orderId)]).toEqual([
+      ['workflowStopped'],
+      ['authorization 100.00'],
+    ]);
+  });
+
+  test('leaves the list once something else has started it again', async () => {
+    const shop = await stack.shop();
+    const { orderId } = await shop.paidOrder();
+    const supervisor = await (await shop.impatient()).staff('supervisor');
+    const appeasementRefunds = [{ refundType: 'externalRefund', amount: 5 }];
+    const { id, appeasementRefunds: lines } = await succeeded(
+      supervisor.post('appeasements/submit', { orderId, appeasementRefunds }),
+    );
+    await terminate(shop, `appeasement:${id}`);
+    await succeeded(supervisor.post(`appeasements/${id}/refunds/${lines[0].id}/cancel`, {}));
+    await expect.poll(() => shop.attention()).toEqual([]);
+  });
+
   test('can carry on instead', async () => {
     const shop = await stack.shop();
     await shop.endpoint('validation', () => 202, { postponed: true });
@@ -84,6 +123,42 @@ test('Temporal finds a payment by merchant, order and state, and says what it wa
   );
   await succeeded(shop.post(`/v1/payments/${id}/captures`, {}));
   await expect.poll(() => count('captured')).toBe(1);
+});
+
+test('the only admin cannot be demoted or disabled until there is another', async () => {
+  const admin = await (await stack.shop()).staff('admin');
+  const { id } = (await admin.read('users')).items.find(({ role }) => role === 'admin');
+  const refused = [
+    await admin.put(`users/${id}`, { role: 'agent' }),
+    await admin.delete(`users/${id}`),
+  ];
+  await succeeded(
+    admin.post('users', {
+      username: unique('second'),
+      password: 'a long enough password',
+      role: 'admin',
+    }),
+  );
+  expect(
+    [...refused, await admin.put(`users/${id}`, { role: 'agent' })].map(({ status }) => status),
+  ).toEqual([409, 409, 200]);
+});
+
+test('verdicts and refunds are audited, and a token in an address is not', async () => {
+  const shop = await stack.shop();
+  const { orderId } = await shop.paidOrder();
+  await succeeded(shop.refund(orderId, '1'));
+  const { url } = await shop.endpoint('validation', () => 202);
+  await succeeded(
+    shop.put('/v1/endpoints/validation', { url: `${url}/?token=t0p`, postponed: true }),
+  );
+  const { validationId } = await shop.pay(await shop.order());
+  await succeeded(shop.post(`/v1/validations/${validationId}`, { approved: false }));
+  const { data } = await shop.read('/v1/audit');
+  expect(data.map(({ action }) => action)).toEqual(
+    expect.arrayContaining(['createRefund', 'decideValidation']),
+  );
+  expect(JSON.stringify(data).match(/\?[^"]*/g)).toEqual(['?(hidden)']);
 });
 
 test('a rotated key works for its grace, and no longer', async () => {

@@ -100,10 +100,12 @@ export const endpoints: Screen = {
   actions: {
     async save(desk) {
       const body = { ...jsonIn(desk, 'settings'), ...filledIn(desk, 'url', 'dialect', 'secret') };
+      const before = await listEndpoints(desk.database, desk.merchantId);
       const { secret } = await act<{ secret: string }>(desk, 'putEndpoint', {
         params: { purpose: desk.form.purpose ?? '' },
         body,
       });
+      if (before.some(({ purpose }) => purpose === desk.form.purpose)) return 'Saved.';
       return {
         shown: (
           <p class="notice" role="status">
