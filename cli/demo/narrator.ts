@@ -13,9 +13,9 @@ export class Narrator {
   checks = 0;
   private readonly apiUrl: string;
   private readonly apiKey: string;
-  private readonly signal: AbortSignal;
+  private readonly signal: AbortSignal | undefined;
 
-  constructor(apiUrl: string, apiKey: string, signal: AbortSignal) {
+  constructor(apiUrl: string, apiKey: string, signal?: AbortSignal) {
     this.apiUrl = apiUrl;
     this.apiKey = apiKey;
     this.signal = signal;

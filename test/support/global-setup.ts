@@ -1,6 +1,7 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Client, Connection } from '@temporalio/client';
 import { Lifetime } from '../../cli/lifetime.ts';
 import { freePort } from '../../cli/listen.ts';
 import { startPostgres } from '../../cli/servers/postgres.ts';
@@ -8,6 +9,14 @@ import { startTemporal } from '../../cli/servers/temporal.ts';
 import { findExecutable } from '../../cli/servers/temporal-binaries.ts';
 import { migrate } from '../../db/migrate.ts';
 import { bundleWorkflows } from '../../worker/bundle.ts';
+
+import { harvestHistories, recordHistories, recording } from '../releases/snapshots.ts';
+
+async function keepHistories(address) {
+  const connection = await Connection.connect({ address });
+  await harvestHistories(new Client({ connection })).finally(() => connection.close());
+  recordHistories();
+}
 
 /** One Postgres and one Temporal for the whole run. Each file gets a database and a task queue. */
 export default async function setup({ provide }) {
@@ -20,6 +29,7 @@ export default async function setup({ provide }) {
     lifetime.atEnd(postgres.stop);
     const temporal = await startTemporal({ folder, port: await freePort() });
     lifetime.atEnd(temporal.stop);
+    if (recording) lifetime.atEnd(() => keepHistories(temporal.address));
     await migrate(await postgres.database('migrated'));
     await writeFile(join(folder, 'bundle.js'), await bundleWorkflows());
     provide('servers', {

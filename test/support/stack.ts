@@ -10,6 +10,7 @@ import { readSettings } from '../../cli/settings.ts';
 import { connect, wireApi, wireWorker } from '../../cli/wiring.ts';
 import { openSandbox } from '../../sandbox/index.ts';
 import { installRuntime } from '../../worker/index.ts';
+import { harvestHistories, recording } from '../releases/snapshots.ts';
 import { openShop } from './shop.ts';
 
 export async function newDatabase(template = 'migrated') {
@@ -38,10 +39,10 @@ class Stack {
   offsetMs = 0;
   now = () => new Date(Date.now() + this.offsetMs);
 
-  async start({ timeSkipping = false, worker = true, mail = false, env = {} } = {}) {
+  async start({ timeSkipping = false, worker = true, mail = false, env = {}, ...stored } = {}) {
     const { temporalAddress, timeSkippingServer } = inject('servers');
     const { lifetime } = this;
-    const databaseUrl = await newDatabase();
+    const databaseUrl = stored.databaseUrl ?? (await newDatabase());
     this.wiring = {
       settings: testSettings(env),
       databaseUrl,
@@ -50,7 +51,7 @@ class Stack {
         namespace: 'default',
         taskQueue: databaseUrl.split('/').pop(),
       },
-      encryptionKey: randomBytes(32).toString('base64'),
+      encryptionKey: stored.encryptionKey ?? randomBytes(32).toString('base64'),
       dev: true,
       clock: this.now,
     };
@@ -64,6 +65,7 @@ class Stack {
     const connection = await Connection.connect({ address: this.wiring.temporal.address });
     lifetime.atEnd(() => connection.close());
     this.temporal = new Client({ connection });
+    if (timeSkipping && recording) lifetime.atEnd(() => harvestHistories(this.temporal));
     const api = await listen(0);
     const sandbox = await openSandbox(databaseUrl, api.url);
     lifetime.atEnd(sandbox.close);

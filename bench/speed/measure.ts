@@ -1,0 +1,113 @@
+import { execFile } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { outboxSize } from '../../db/outbox.ts';
+import { sql } from '../../db/sql.ts';
+import type { System } from './system.ts';
+
+const AT_ONCE = 16;
+const [WARM_UP, ALONE] = [48, 21];
+
+type Call = () => Promise<unknown>;
+
+export interface Operation {
+  name: string;
+  /** Makes what one call needs, which is not timed. The call throws unless it did its work. */
+  prepare(): Promise<Call>;
+}
+
+export interface Measurement {
+  perSecond: number;
+  aloneMs: number;
+  medianMs: number;
+  p99Ms: number;
+  events: number;
+  statements: number;
+  sqlMs: number;
+}
+
+export async function inParallel<T>(calls: (() => Promise<T>)[], width = AT_ONCE): Promise<T[]> {
+  const [queue, results] = [calls.values(), [] as T[]];
+  await Promise.all(
+    Array.from({ length: width }, async () => {
+      for (const call of queue) results.push(await call());
+    }),
+  );
+  return results;
+}
+
+export function latencies(calls: Call[], width?: number): Promise<number[]> {
+  const timed = (call: Call) => async (): Promise<number> => {
+    const start = performance.now();
+    await call();
+    return performance.now() - start;
+  };
+  return inParallel(calls.map(timed), width);
+}
+
+export function percentile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? Number.NaN;
+}
+
+async function untilClosed({ temporal, database }: System, since: Date): Promise<void> {
+  const running = `ExecutionStatus = 'Running' AND StartTime >= '${since.toISOString()}'`;
+  const deadline = Date.now() + 120_000;
+  while ((await outboxSize(database)) + (await temporal.workflow.count(running)).count > 0) {
+    if (Date.now() > deadline) throw new Error('Some workflows did not close in two minutes.');
+    await sleep(50);
+  }
+}
+
+export async function measure(
+  system: System,
+  { prepare }: Operation,
+  count: number,
+): Promise<Measurement> {
+  const { database, temporal } = system;
+  const preparing = new Date();
+  const calls = await inParallel(Array.from({ length: WARM_UP + ALONE + count }, () => prepare));
+  await latencies(calls.splice(0, WARM_UP));
+  await untilClosed(system, preparing);
+  const alone = await latencies(calls.splice(0, ALONE), 1);
+  await untilClosed(system, preparing);
+
+  await database.run(sql`select pg_stat_statements_reset()`);
+  const start = new Date();
+  const loaded = await latencies(calls);
+  await untilClosed(system, start);
+  const seconds = (Date.now() - start.getTime()) / 1000;
+  const { statements, sqlMs } = await database.one<{ statements: number; sqlMs: number }>(sql`
+    select sum(calls)::int as statements, sum(total_exec_time) as sql_ms
+    from pg_stat_statements join pg_database on oid = dbid where datname = current_database()`);
+  let events = 0;
+  for await (const run of temporal.workflow.list({
+    query: `StartTime >= '${start.toISOString()}'`,
+  }))
+    events += run.historyLength;
+  return {
+    perSecond: count / seconds,
+    aloneMs: percentile(alone, 0.5),
+    medianMs: percentile(loaded, 0.5),
+    p99Ms: percentile(loaded, 0.99),
+    events: events / count,
+    statements: statements / count,
+    sqlMs: sqlMs / count,
+  };
+}
+
+/** Samples the processes' resident memory twice a second. Call the result to stop, and get the peak in MB. */
+export function watchMemory(pids: number[]): () => number {
+  let peakKb = 0;
+  const timer = setInterval(async () => {
+    const { stdout } = await promisify(execFile)('ps', ['-o', 'rss=', '-p', pids.join(',')]);
+    const sizes = stdout.trim().split(/\s+/).map(Number);
+    peakKb = Math.max(
+      peakKb,
+      sizes.reduce((sum, size) => sum + size),
+    );
+  }, 500).unref();
+  return () => {
+    clearInterval(timer);
+    return peakKb / 1024;
+  };
+}

@@ -1,0 +1,138 @@
+import { parseArgs } from 'node:util';
+import { listen } from '../../cli/listen.ts';
+import { newId } from '../../db/ids.ts';
+import { sql } from '../../db/sql.ts';
+import { copier } from './fill.ts';
+import { inParallel, latencies, percentile, watchMemory } from './measure.ts';
+import { CARD, Shop } from './operations.ts';
+import { benchmark, type System } from './system.ts';
+import { heading, row } from './table.ts';
+
+const SAMPLES = 41;
+const HUNG = 200;
+
+const { values } = parseArgs({
+  options: {
+    orders: { type: 'string', default: '100000' },
+    waiting: { type: 'string', default: '5000' },
+  },
+});
+if (!/^[1-9]\d*0$/.test(values.orders) || !/^\d+$/.test(values.waiting))
+  throw new Error('--orders must be a multiple of ten, and --waiting a whole number.');
+
+const times = <T>(count: number, make: T): T[] => Array.from({ length: count }, () => make);
+
+/** Of calls made one at a time, after as many to warm up. */
+async function medianMs(calls: (() => Promise<unknown>)[]): Promise<number> {
+  return percentile((await latencies(calls, 1)).slice(SAMPLES), 0.5);
+}
+
+async function paymentMs(shop: Shop): Promise<number> {
+  const orders = await inParallel(times(2 * SAMPLES, () => shop.order()));
+  return medianMs(orders.map((id) => () => shop.pay(id, [CARD])));
+}
+
+function compare(name: string, before: number, after: number): void {
+  row(name, before.toFixed(1), after.toFixed(1), (after / before).toFixed(2));
+}
+
+/** A customer, a split payment and an appeasement to both tenders: ten ledger entries. */
+async function firstOrder(shop: Shop): Promise<{ orderId: string; customerId: string }> {
+  const [{ api, supervisorToken: token }, customerId] = [shop, newId('cus')];
+  await api.call(`PUT /v1/customers/${customerId}`, {});
+  const orderId = await shop.order({ customerId });
+  await shop.pay(orderId, [await shop.giftCard('30'), CARD]);
+  const offer = await api.call('POST /ccagent/v1/appeasements/initiate', { orderId }, { token });
+  const appeasementRefunds = offer.appeasementRefunds
+    .slice(0, 2)
+    .map((line: object) => ({ ...line, amount: 5 }));
+  const appeasement = { orderId, reason: 'orderArrivedLate', appeasementRefunds };
+  await api.call('POST /ccagent/v1/appeasements/submit', appeasement, { token });
+  return { orderId, customerId };
+}
+
+async function growTheDatabase(system: System, shop: Shop, orders: number): Promise<void> {
+  const { orderId, customerId } = await firstOrder(shop);
+  const search = (q: string): string =>
+    `/ccagent/v1/appeasements?${new URLSearchParams({ q, limit: '1' })}`;
+  const reads = {
+    'Read an order': `/v1/orders/${orderId}7`,
+    'Payments of an order': `/v1/payments?orderId=${orderId}7`,
+    'Payments in a rare state': '/v1/payments?state=failed',
+    'Accounts of a customer': `/v1/accounts?customerId=${customerId}7`,
+    'Appeasements of an order': search(`orderId eq "${orderId}7"`),
+    'Appeasements of a customer': search(`profileId eq "${customerId}7"`),
+    'Appeasements in a rare state': search('state eq "PENDING_APPROVAL"'),
+    'Appeasements in the state that all have': search('state eq "COMPLETE"'),
+  };
+  async function timeAll(): Promise<Map<string, number>> {
+    const medians = new Map([['Card payment', await paymentMs(shop)]]);
+    for (const [name, path] of Object.entries(reads)) {
+      const token = path.startsWith('/ccagent') ? shop.supervisorToken : undefined;
+      medians.set(
+        name,
+        await medianMs(
+          times(2 * SAMPLES, () => shop.api.call(`GET ${path}`, undefined, { token })),
+        ),
+      );
+    }
+    return medians;
+  }
+  const copy = await copier(system.database);
+  await copy(1, orders / 10);
+  const small = await timeAll();
+  await copy(orders / 10 + 1, orders);
+  heading('Median, ms', `${orders / 10} orders`, `${orders} orders`, 'Ratio');
+  for (const [name, ms] of await timeAll()) compare(name, small.get(name) ?? Number.NaN, ms);
+
+  const { count } = await system.database.one<{ count: string }>(sql`select count(*) from entries`);
+  const [peakMb, start] = [watchMemory(system.pids.slice(0, 1)), performance.now()];
+  const { problems } = await shop.api.call('GET /v1/ledger/check');
+  if (problems.length > 0) throw new Error(`The ledger is wrong: ${problems[0].message}`);
+  const seconds = ((performance.now() - start) / 1000).toFixed(1);
+  console.log(
+    `\n${count} entries were checked in ${seconds} s, with the API at ${peakMb().toFixed(0)} MB.`,
+  );
+}
+
+async function crowdTheWorker(system: System, shop: Shop, waiting: number): Promise<void> {
+  const other = await Shop.open(system);
+  const calm = await paymentMs(shop);
+  heading('Card payment, median ms', 'Without', 'With', 'Ratio');
+
+  const silent = await listen(0);
+  const answers: (() => void)[] = [];
+  silent.serve({
+    fetch: () =>
+      new Promise((resolve) => answers.push(() => resolve(new Response(null, { status: 204 })))),
+  });
+  try {
+    await other.api.call('PUT /v1/endpoints/result', { url: silent.url, timeoutMs: 60_000 });
+    await inParallel(times(HUNG, async () => other.pay(await other.order(), [CARD])));
+    const ms = await paymentMs(shop);
+    compare(`${answers.length} calls hanging at another merchant`, calm, ms);
+    await other.api.call('DELETE /v1/endpoints/result');
+  } finally {
+    for (const answer of answers) answer();
+    await silent.close();
+  }
+
+  if (waiting === 0) return;
+  await inParallel(
+    times(waiting, async () =>
+      other.pay(
+        await other.order(),
+        [await other.giftCard('100')],
+        { capture: 'manual' },
+        'authorized',
+      ),
+    ),
+  );
+  compare(`${waiting} workflows waiting`, calm, await paymentMs(shop));
+}
+
+await benchmark(async (_, system) => {
+  const shop = await Shop.open(system);
+  await growTheDatabase(system, shop, Number(values.orders));
+  await crowdTheWorker(system, shop, Number(values.waiting));
+});

@@ -1,0 +1,50 @@
+import { apiCompare } from 'api-smart-diff';
+import { beforeAll, expect, test } from 'vitest';
+import { client } from '../support/client.ts';
+import { useStack } from '../support/stack.ts';
+import { record, recording, releases, snapshot } from './snapshots.ts';
+
+const stack = useStack({ worker: false });
+const today = {};
+beforeAll(async () => {
+  const { servers: _, ...rest } = await client(stack.apiUrl).read('/openapi.json');
+  Object.assign(today, rest);
+  if (recording) record('openapi', today);
+});
+
+const breaks = (before, after) =>
+  apiCompare(before, after)
+    .diffs.filter(({ type }) => type === 'breaking')
+    .map(({ action, path }) => `${action} ${path.join(' ')}`);
+
+test.for(releases)('a program written against %s keeps working', (release) => {
+  expect(breaks(snapshot(release, 'openapi'), today)).toEqual([]);
+});
+
+const resolved = (document, { schema }) =>
+  schema.$ref ? document.components.schemas[schema.$ref.split('/').pop()] : schema;
+const paying = (document) => document.paths['/v1/payments'].post;
+const request = (document) =>
+  resolved(document, paying(document).requestBody.content['application/json']);
+const reply = (document) =>
+  resolved(document, paying(document).responses[201].content['application/json']);
+
+test.for([
+  ['a route goes', true, (next) => delete next.paths['/v1/refunds']],
+  ['a field of a reply goes', true, (next) => delete reply(next).properties.state],
+  [
+    'a field changes its type',
+    true,
+    (next) => Object.assign(reply(next).properties, { id: { type: 'integer' } }),
+  ],
+  ['a field becomes required', true, (next) => request(next).required.push('returnUrl')],
+  [
+    'an optional field is added',
+    false,
+    (next) => Object.assign(request(next).properties, { note: { type: 'string' } }),
+  ],
+])('when %s, that is a break: %s', ([, expected, change]) => {
+  const next = structuredClone(today);
+  change(next);
+  expect(breaks(today, next).length > 0).toBe(expected);
+});

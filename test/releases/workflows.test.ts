@@ -1,0 +1,39 @@
+import { readFile } from 'node:fs/promises';
+import { Worker } from '@temporalio/worker';
+import { pino } from 'pino';
+import { expect, inject, test } from 'vitest';
+import { installRuntime } from '../../worker/index.ts';
+import * as workflows from '../../workflows/index.ts';
+import { recording, releases, snapshot } from './snapshots.ts';
+
+/** A history replays only if each of its beginnings does, so this covers every wait on its way. */
+async function refusedOf(histories) {
+  installRuntime(pino({ level: 'silent' }));
+  const code = await readFile(inject('servers').bundlePath, 'utf8');
+  const refused = [];
+  for await (const { workflowId, error } of Worker.runReplayHistories(
+    { workflowBundle: { code } },
+    histories,
+  ))
+    if (error) refused.push(`${workflowId}: ${error.message}`);
+  return refused;
+}
+
+test('every workflow has a recorded history', () => {
+  const recorded = releases.flatMap((release) =>
+    snapshot(release, 'histories').map(({ type }) => type),
+  );
+  const missing = Object.keys(workflows).filter((name) => !recorded.includes(name));
+  expect(recording ? [] : missing).toEqual([]);
+});
+
+test.for(releases)('workflows that %s started carry on', { timeout: 180_000 }, async (release) => {
+  expect(await refusedOf(snapshot(release, 'histories'))).toEqual([]);
+});
+
+test.for(releases)('a history of %s is refused by code that takes other steps', async (release) => {
+  const payment = snapshot(release, 'histories').find(({ type }) => type === 'payment');
+  const other = structuredClone(payment);
+  other.history.events[0].workflowExecutionStartedEventAttributes.workflowType.name = 'delivery';
+  expect(await refusedOf([payment, other])).toHaveLength(1);
+});
