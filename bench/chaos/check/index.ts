@@ -1,0 +1,24 @@
+import { checkEvents } from './events.ts';
+import type { Evidence } from './evidence.ts';
+import { checkLedger } from './ledger.ts';
+import { checkLeftovers } from './leftovers.ts';
+import { checkOutcomes } from './outcomes.ts';
+import { checkProcessor } from './processor.ts';
+import { checkRequests } from './requests.ts';
+
+const CHECKS: Record<string, (evidence: Evidence) => Iterable<string>> = {
+  requests: checkRequests,
+  outcomes: checkOutcomes,
+  ledger: checkLedger,
+  processor: checkProcessor,
+  events: checkEvents,
+  leftovers: checkLeftovers,
+  breakdowns: ({ breakdowns }) => breakdowns,
+};
+
+/** The findings of each check, by its name. */
+export function check(evidence: Evidence): Record<string, string[]> {
+  return Object.fromEntries(
+    Object.entries(CHECKS).map(([name, run]) => [name, [...run(evidence)]]),
+  );
+}

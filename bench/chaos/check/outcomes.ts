@@ -1,0 +1,76 @@
+/** What the clients were told against what they asked for. Books can agree on a wrong amount. */
+import { cents, dollars, sum } from '../cents.ts';
+import { type Line, lastSeen, type Payment, type Story } from '../story.ts';
+import type { Evidence } from './evidence.ts';
+import { movementsOf } from './movements.ts';
+
+export function* checkOutcomes({ stories }: Evidence): Generator<string> {
+  for (const story of stories) {
+    const payment = lastSeen(story);
+    if (!payment) continue;
+    for (const finding of [...checkPayment(story, payment), ...checkGivingBack(story, payment)])
+      yield `${story.orderId}: ${finding}`;
+  }
+}
+
+function* same(what: string, found: bigint, expected: bigint): Generator<string> {
+  if (found !== expected) yield `${what} is ${dollars(found)}, not ${dollars(expected)}`;
+}
+
+function* checkPayment(story: Story, payment: Payment): Generator<string> {
+  const { tokens, manual, captures, refusedByMerchant } = story;
+  const code = payment.failure?.code;
+  const hasCause: Record<string, boolean> = {
+    card_declined: tokens.includes('tok_declined'),
+    capture_failed: tokens.some((token) => token.endsWith('capture_fails')),
+    validation_refused: refusedByMerchant,
+    insufficient_funds: payment.tenders.some(({ accountId }) => accountId),
+    processor_unavailable: tokens.length > 0,
+  };
+  if (code && !hasCause[code]) yield `the payment failed with ${code}, for no cause`;
+  if (refusedByMerchant && payment.state !== 'failed')
+    yield `the merchant refused a payment that is ${payment.state}`;
+
+  const accepted = captures.filter(({ outcome }) => outcome && !outcome.failure);
+  const asked = manual ? sum(accepted, ({ amount }) => amount) : code ? 0n : story.total;
+  yield* same('the captured amount', cents(payment.captured), asked);
+  if (payment.state === 'captured')
+    yield* same(
+      "the tenders' sum",
+      sum(payment.tenders, (it) => cents(it.captured)),
+      asked,
+    );
+}
+
+function* checkGivingBack(story: Story, payment: Payment): Generator<string> {
+  const movements = movementsOf(story);
+  const kept = (tenderId?: string): bigint =>
+    sum(
+      movements.filter((it) => !tenderId || it.tenderId === tenderId),
+      ({ book, amount }) => (book === 'paid' ? amount : -amount),
+    );
+  const total = (lines: Pick<Line, 'amount'>[]): bigint => sum(lines, (it) => cents(it.amount));
+  const mayFail = story.tokens.includes('tok_first_refund_fails');
+
+  for (const { outcome, refusal, amount } of story.refunds) {
+    if (outcome) yield* same(`the sum of ${outcome.id}`, total(outcome.parts), amount);
+    if (outcome?.state === 'failed' && !mayFail) yield `${outcome.id} failed, for no cause`;
+    // What is left only shrinks, so an amount that fits now would have fitted then.
+    if (refusal && amount <= kept()) yield `a refund that fits was refused: ${refusal}`;
+  }
+  for (const { outcome, refusal, amount, tenderId } of story.appeasements) {
+    const lines = outcome?.appeasementRefunds ?? [];
+    if (outcome) yield* same(`the sum of ${outcome.id}`, total(lines), amount);
+    if (lines.some(({ state }) => state !== 'COMPLETE') && !mayFail)
+      yield `${outcome?.id} failed, for no cause`;
+    if (refusal && amount <= kept(tenderId))
+      yield `an appeasement that fits was refused: ${refusal}`;
+  }
+  for (const outcome of story.returns.flatMap((steps) => steps.at(-1)?.outcome ?? [])) {
+    const paid = total(outcome.refundMethodList.filter(({ state }) => state === 'COMPLETE'));
+    yield* same(`the sum of ${outcome.id}`, paid, cents(outcome.refundInfo.totalRefundAmount));
+  }
+  if (story.returnedEverything) yield* same('what is kept after a full return', kept(), 0n);
+  for (const { id } of payment.tenders)
+    if (kept(id) < 0n) yield `${id} was promised ${dollars(-kept(id))} more than it paid`;
+}

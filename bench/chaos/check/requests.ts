@@ -1,0 +1,35 @@
+/** Each request had one outcome and made one record, and no record came from nowhere. */
+import { lastSeen, type Story, type Told } from '../story.ts';
+import type { Evidence } from './evidence.ts';
+
+type Request = Told<{ id: string }>;
+
+function requestsOf(story: Story): Request[] {
+  const { payment, captures, cancel, refunds, appeasements, returns } = story;
+  return [payment ?? [], captures, cancel ?? [], refunds, appeasements, ...returns].flat();
+}
+
+export function* checkRequests({ stories, ledger }: Evidence): Generator<string> {
+  const known = new Set<string>();
+  const records = new Map(ledger.records.map((record) => [record.id, record]));
+  for (const story of stories) {
+    const mayBeRefused: Request[] = [...story.refunds, ...story.appeasements];
+    for (const told of requestsOf(story)) {
+      const [subject, ids] = [`${story.orderId}: ${told.request}`, new Set(told.ids)];
+      if (!told.outcome && !told.refusal) yield `${subject} never had an outcome`;
+      if (ids.size > 1) yield `${subject} made ${[...ids].join(' and ')} under one key`;
+      if (told.refusal && (ids.size > 0 || !mayBeRefused.includes(told)))
+        yield `${subject} was refused: ${told.refusal}`;
+      for (const id of ids) {
+        known.add(id);
+        if (!records.has(id)) yield `${subject} answered with ${id}, which is not in the database`;
+      }
+    }
+    const payment = lastSeen(story);
+    const state = payment && records.get(payment.id)?.state;
+    if (state !== payment?.state)
+      yield `${story.orderId}: the payment is ${state}, and its client was told ${payment?.state}`;
+  }
+  for (const { id, orderId } of ledger.records)
+    if (!known.has(id)) yield `${orderId}: no client was told of ${id}`;
+}
