@@ -28,7 +28,7 @@ export function movementsOf(story: Story): Movement[] {
   for (const { id, accountId, captured } of tenders) {
     add('paid', id, accountId, captured);
     // All or nothing: what a failed payment took, it has to give back.
-    if (payment?.state !== 'captured') add('refunded', id, accountId, captured);
+    if (payment?.state === 'failed') add('refunded', id, accountId, captured);
   }
   for (const part of story.refunds.flatMap(({ outcome }) => outcome?.parts ?? []))
     if (part.state === 'succeeded') add('refunded', part.tenderId, part.accountId, part.amount);

@@ -3,20 +3,22 @@ import type { Appeasement, Payment, Refund, Return, Told } from '../story.ts';
 import type { Scene } from './scene.ts';
 
 export async function giveBack(scene: Scene, payment: Payment): Promise<void> {
-  const { story, random } = scene;
+  const { story, client, random } = scene;
+  // Once the run has failed, each further request would only use up the whole patience again.
+  const goesOn = (percent: number): boolean => random.chance(percent) && !client.gaveUp;
   const paid = cents(payment.captured);
   // A refusal does not use up its key. If a failing refund freed the limit meanwhile, a stray
   // repeat could rightly succeed after its client was refused, so those orders have no races.
-  if (random.chance(20) && !story.tokens.includes('tok_first_refund_fails')) {
+  if (goesOn(20) && !story.tokens.includes('tok_first_refund_fails')) {
     // Any two of these are more than was paid.
     const amount = paid / 2n + 1n;
     await Promise.all([refund(scene, amount), refund(scene, amount), appease(scene, payment)]);
   }
-  if (random.chance(45)) await refund(scene, random.cents(paid / 3n + 1n));
-  if (random.chance(45)) await appease(scene, payment);
-  if (paid !== story.total || !random.chance(40)) return;
+  if (goesOn(45)) await refund(scene, random.cents(paid / 3n + 1n));
+  if (goesOn(45)) await appease(scene, payment);
+  if (paid !== story.total || !goesOn(40)) return;
   await sendBack(scene, { cup: 1 });
-  story.returnedEverything = random.chance(50);
+  story.returnedEverything = goesOn(50);
   if (story.returnedEverything) await sendBack(scene, { cup: 1, pot: 1 });
 }
 
