@@ -156,7 +156,8 @@ export class Temporal {
     } of found) {
       if (NEED_NO_RESTART.includes(type) || (await isKnown(runId))) continue;
       // A child that fell with its parent is the parent's to start again, or its result reaches nobody.
-      if (parent && !(await this.isSound(parent.workflowId, parent.runId))) continue;
+      if (parent?.workflowId && !(await this.isSound(parent.workflowId, parent.runId ?? undefined)))
+        continue;
       if (
         (await this.promptly(() => this.client.workflow.getHandle(workflowId).describe())).runId !==
         runId

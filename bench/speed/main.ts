@@ -45,5 +45,5 @@ await benchmark(async (lifetime, system) => {
   for (const operation of await operationsOn(system))
     report(operation.name, await measure(system, operation, count), floor, operation.target);
   report(`${bare.name}, again`, await measure(system, bare, count), floor);
-  console.log(`\nThe API and the worker together peaked at ${peakMb().toFixed(0)} MB.`);
+  console.log(`\nThe API and the worker together peaked at ${await peakMb()} MB.`);
 });

@@ -96,18 +96,20 @@ export async function measure(
 }
 
 /** Samples the processes' resident memory twice a second. Call the result to stop, and get the peak in MB. */
-export function watchMemory(pids: number[]): () => number {
+export function watchMemory(pids: number[]): () => Promise<string> {
   let peakKb = 0;
-  const timer = setInterval(async () => {
+  async function sample(): Promise<void> {
     const { stdout } = await promisify(execFile)('ps', ['-o', 'rss=', '-p', pids.join(',')]);
     const sizes = stdout.trim().split(/\s+/).map(Number);
     peakKb = Math.max(
       peakKb,
       sizes.reduce((sum, size) => sum + size),
     );
-  }, 500).unref();
-  return () => {
+  }
+  const timer = setInterval(sample, 500).unref();
+  return async () => {
     clearInterval(timer);
-    return peakKb / 1024;
+    await sample();
+    return (peakKb / 1024).toFixed(0);
   };
 }

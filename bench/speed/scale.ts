@@ -91,7 +91,7 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
   if (problems.length > 0) throw new Error(`The ledger is wrong: ${problems[0].message}`);
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
   console.log(
-    `\n${count} entries were checked in ${seconds} s, with the API at ${peakMb().toFixed(0)} MB.`,
+    `\n${count} entries were checked in ${seconds} s, with the API at ${await peakMb()} MB.`,
   );
 }
 
@@ -107,7 +107,7 @@ async function crowdTheWorker(system: System, shop: Shop, waiting: number): Prom
       new Promise((resolve) => answers.push(() => resolve(new Response(null, { status: 204 })))),
   });
   try {
-    await other.api.call('PUT /v1/endpoints/result', { url: silent.url, timeoutMs: 60_000 });
+    await other.api.call('PUT /v1/endpoints/result', { url: silent.url, timeoutSeconds: 60 });
     await inParallel(times(HUNG, async () => other.pay(await other.order(), [CARD])));
     const ms = await paymentMs(shop);
     compare(`${answers.length} calls hanging at another merchant`, calm, ms);

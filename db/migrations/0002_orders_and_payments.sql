@@ -160,6 +160,7 @@ create table payments (
   foreign key (merchant_id, order_id) references orders
 );
 create index on payments (merchant_id, order_id);
+create index on payments (merchant_id, state, id);
 create index payments_on_hold on payments (merchant_id, id)
   where state = 'authorized' or reversal = 'skipped';
 

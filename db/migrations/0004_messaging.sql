@@ -46,6 +46,7 @@ create table events (
   primary key (merchant_id, id)
 );
 create index on events (merchant_id, order_id);
+create index on events (merchant_id, state, id);
 create index on events (merchant_id, subject_id);
 
 -- Every call to a merchant's endpoint: the attempts to deliver an event, and validation calls.

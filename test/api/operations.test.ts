@@ -84,7 +84,9 @@ describe('a workflow that is terminated', () => {
       supervisor.post('appeasements/submit', { orderId, appeasementRefunds }),
     );
     await terminate(shop, `appeasement:${id}`);
-    await succeeded(supervisor.post(`appeasements/${id}/refunds/${lines[0].id}/cancel`, {}));
+    await succeeded(
+      supervisor.post(`appeasements/${id}/appeasementRefunds/${lines[0].id}/cancel`, {}),
+    );
     await expect.poll(() => shop.attention()).toEqual([]);
   });
 

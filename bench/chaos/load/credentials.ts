@@ -17,7 +17,7 @@ export async function enrol(
     courier: async () => {},
     log: pino({ level: 'silent' }),
   });
-  const vault = new Vault(Buffer.from(encryptionKey, 'base64'));
+  const vault = new Vault(encryptionKey);
   const secret = await newPassword();
   const { apiKey, processorId } = await database
     .transaction(async (tx) => {
