@@ -21,7 +21,7 @@ export const ListQuery = FieldsQuery.extend({
   sort: z
     .string()
     .regex(
-      /^[\w.]+(:(asc|desc))?(, *[\w.]+(:(asc|desc))?){0,4}$/i,
+      /^[\w.]+(:([aA]|[dD][eE])[sS][cC])?(, *[\w.]+(:([aA]|[dD][eE])[sS][cC])?){0,4}$/,
       'must be up to five keys such as "creationDate:desc,id"',
     )
     .optional(),

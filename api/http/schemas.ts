@@ -73,7 +73,8 @@ export const Id = z.preprocess(
     .string()
     .min(1)
     .max(MAX_ID_LENGTH)
-    .regex(/^[^\p{Cc}]*$/u, 'must not contain control characters'),
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: `\p{Cc}` needs a flag, which OpenAPI cannot carry
+    .regex(/^[^\x00-\x1F\x7F-\x9F]*$/, 'must not contain control characters'),
 );
 
 export const Name = z.string().min(1).max(255);

@@ -1,9 +1,10 @@
 import { parseArgs } from 'node:util';
 import { floorOn } from './floor.ts';
-import { type Measurement, measure, watchMemory } from './measure.ts';
+import { type Measurement, measure } from './measure.ts';
 import { operationsOn } from './operations.ts';
 import { benchmark } from './system.ts';
 import { heading, row } from './table.ts';
+import { watchMemory } from './usage.ts';
 
 const { values } = parseArgs({ options: { count: { type: 'string', default: '200' } } });
 if (!/^[1-9]\d*$/.test(values.count)) throw new Error('--count must be a whole number above zero.');
@@ -21,12 +22,12 @@ function report(name: string, it: Measurement, floor: Measurement, target?: numb
     ...times,
     it.events.toFixed(0),
     it.statements.toFixed(0),
-    it.sqlMs.toFixed(1),
+    it.cpuMs.map((ms) => ms.toFixed(0)).join(' + '),
   );
 }
 
 await benchmark(async (lifetime, system) => {
-  const peakMb = watchMemory(system.pids);
+  const peakMb = watchMemory([system.pids.api, system.pids.worker]);
   const bare = await floorOn(lifetime, system);
   const floor = await measure(system, bare, count);
   heading(
@@ -39,7 +40,7 @@ await benchmark(async (lifetime, system) => {
     'p99, ms',
     'Events',
     'SQL',
-    'In SQL, ms',
+    'CPU, ms: Temporal + worker + API + the rest',
   );
   report(bare.name, floor, floor);
   for (const operation of await operationsOn(system))

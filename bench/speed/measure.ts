@@ -1,9 +1,8 @@
-import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { outboxSize } from '../../db/outbox.ts';
 import { sql } from '../../db/sql.ts';
 import type { System } from './system.ts';
+import { cpuSoFar } from './usage.ts';
 
 const AT_ONCE = 16;
 const [WARM_UP, ALONE] = [48, 21];
@@ -23,7 +22,8 @@ export interface Measurement {
   p99Ms: number;
   events: number;
   statements: number;
-  sqlMs: number;
+  /** Of Temporal, the worker, the API, and everything else on the machine. */
+  cpuMs: number[];
 }
 
 export async function inParallel<T>(calls: (() => Promise<T>)[], width = AT_ONCE): Promise<T[]> {
@@ -72,12 +72,13 @@ export async function measure(
   await untilClosed(system, preparing);
 
   await database.run(sql`select pg_stat_statements_reset()`);
-  const start = new Date();
+  const [start, before] = [new Date(), cpuSoFar(system.pids)];
   const loaded = await latencies(calls);
   await untilClosed(system, start);
   const seconds = (Date.now() - start.getTime()) / 1000;
-  const { statements, sqlMs } = await database.one<{ statements: number; sqlMs: number }>(sql`
-    select sum(calls)::int as statements, sum(total_exec_time) as sql_ms
+  const cpuMs = cpuSoFar(system.pids).map((ms, at) => (ms - (before[at] ?? 0)) / count);
+  const { statements } = await database.one<{ statements: number }>(sql`
+    select sum(calls)::int as statements
     from pg_stat_statements join pg_database on oid = dbid where datname = current_database()`);
   let events = 0;
   for await (const run of temporal.workflow.list({
@@ -91,25 +92,6 @@ export async function measure(
     p99Ms: percentile(loaded, 0.99),
     events: events / count,
     statements: statements / count,
-    sqlMs: sqlMs / count,
-  };
-}
-
-/** Samples the processes' resident memory twice a second. Call the result to stop, and get the peak in MB. */
-export function watchMemory(pids: number[]): () => Promise<string> {
-  let peakKb = 0;
-  async function sample(): Promise<void> {
-    const { stdout } = await promisify(execFile)('ps', ['-o', 'rss=', '-p', pids.join(',')]);
-    const sizes = stdout.trim().split(/\s+/).map(Number);
-    peakKb = Math.max(
-      peakKb,
-      sizes.reduce((sum, size) => sum + size),
-    );
-  }
-  const timer = setInterval(sample, 500).unref();
-  return async () => {
-    clearInterval(timer);
-    await sample();
-    return (peakKb / 1024).toFixed(0);
+    cpuMs,
   };
 }

@@ -3,10 +3,11 @@ import { listen } from '../../cli/listen.ts';
 import { newId } from '../../db/ids.ts';
 import { sql } from '../../db/sql.ts';
 import { copier } from './fill.ts';
-import { inParallel, latencies, percentile, watchMemory } from './measure.ts';
+import { inParallel, latencies, percentile } from './measure.ts';
 import { CARD, Shop } from './operations.ts';
 import { benchmark, type System } from './system.ts';
 import { heading, row } from './table.ts';
+import { watchMemory } from './usage.ts';
 
 const SAMPLES = 41;
 const HUNG = 200;
@@ -86,7 +87,7 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
   for (const [name, ms] of await timeAll()) compare(name, small.get(name) ?? Number.NaN, ms);
 
   const { count } = await system.database.one<{ count: string }>(sql`select count(*) from entries`);
-  const [peakMb, start] = [watchMemory(system.pids.slice(0, 1)), performance.now()];
+  const [peakMb, start] = [watchMemory([system.pids.api]), performance.now()];
   const { problems } = await shop.api.call('GET /v1/ledger/check');
   if (problems.length > 0) throw new Error(`The ledger is wrong: ${problems[0].message}`);
   const seconds = ((performance.now() - start) / 1000).toFixed(1);

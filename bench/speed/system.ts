@@ -21,8 +21,7 @@ export interface System extends Pick<Parts, 'database' | 'vault'> {
   sandboxUrl: string;
   temporalAddress: string;
   temporal: Client;
-  /** Of the API and the worker. */
-  pids: number[];
+  pids: Record<'api' | 'worker' | 'temporal', number>;
 }
 
 /** Postgres loads the extension that counts statements only as it starts. */
@@ -45,7 +44,7 @@ async function startSystem(lifetime: Lifetime): Promise<System> {
   lifetime.atEnd(() => rm(folder, { recursive: true, force: true }));
   const postgres = await startCountingPostgres(folder);
   lifetime.atEnd(postgres.stop);
-  const { address, stop } = await startTemporal({ folder, port: await freePort() });
+  const { address, stop, pid } = await startTemporal({ folder, port: await freePort() });
   lifetime.atEnd(stop);
   const connection = await Connection.connect({ address });
   lifetime.atEnd(() => connection.close());
@@ -72,11 +71,7 @@ async function startSystem(lifetime: Lifetime): Promise<System> {
     TENDERFLOW_RATE_LIMIT: '0',
     TENDERFLOW_WAIT_MS: '25000',
   };
-  const pids: number[] = [];
-  for (const [command, readyWord] of Object.entries({
-    api: 'is listening',
-    worker: 'is polling',
-  })) {
+  async function run(command: string, readyWord: string): Promise<number> {
     const files = join(folder, command);
     const server = await startServer({
       name: `tenderflow ${command}`,
@@ -90,8 +85,13 @@ async function startSystem(lifetime: Lifetime): Promise<System> {
       },
     });
     lifetime.atEnd(server.stop);
-    pids.push(server.pid);
+    return server.pid;
   }
+  const pids = {
+    api: await run('api', 'is listening'),
+    worker: await run('worker', 'is polling'),
+    temporal: pid,
+  };
 
   const { database, vault } = connect(lifetime, {
     settings: readSettings(env),

@@ -21,6 +21,11 @@ test.for(releases)('a program written against %s keeps working', (release) => {
   expect(breaks(snapshot(release, 'openapi'), today)).toEqual([]);
 });
 
+test('no pattern ends in the flags of a JavaScript regular expression', () => {
+  const patterns = JSON.stringify(today).match(/"pattern":"(\\.|[^"])*"/g);
+  expect(patterns.filter((pattern) => /\/[a-z]+"$/.test(pattern))).toEqual([]);
+});
+
 const resolved = (document, { schema }) =>
   schema.$ref ? document.components.schemas[schema.$ref.split('/').pop()] : schema;
 const paying = (document) => document.paths['/v1/payments'].post;

@@ -41,9 +41,9 @@ const Password = z
   .string()
   .min(6, 'must have at least 6 characters')
   .max(1024)
-  .regex(/\p{L}/u, 'must include a letter')
+  .refine((text) => /\p{L}/u.test(text), 'must include a letter')
   .regex(/\d/, 'must include a number')
-  .regex(/[^\p{L}\d]/u, 'must include a special character')
+  .refine((text) => /[^\p{L}\d]/u.test(text), 'must include a special character')
   .regex(/\D$/, 'must not end with a number');
 
 export const Secrets = z.strictObject({
