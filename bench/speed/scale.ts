@@ -119,14 +119,10 @@ async function crowdTheWorker(system: System, shop: Shop, waiting: number): Prom
   }
 
   if (waiting === 0) return;
+  const gift = await other.giftCard(`${waiting}00`);
   await inParallel(
     times(waiting, async () =>
-      other.pay(
-        await other.order(),
-        [await other.giftCard('100')],
-        { capture: 'manual' },
-        'authorized',
-      ),
+      other.pay(await other.order(), [gift], { capture: 'manual' }, 'authorized'),
     ),
   );
   compare(`${waiting} workflows waiting`, calm, await paymentMs(shop));

@@ -90,7 +90,7 @@ describe('a worker that died after its steps committed, and before Temporal hear
   test.each([1, 2, 3, 4])('is followed by one that pays once (%s steps done)', async (done) => {
     const own = await stackForTest({ worker: false });
     const shop = await (await own.shop()).impatient();
-    const steps = createActivities(own.parts);
+    const steps = createActivities(() => own.parts);
     const gift = await shop.account('giftCard', '50');
     await steps.bookIssuedValue({ merchantId: shop.merchantId, id: gift.id });
     const payment = await shop.pay(await shop.order('20'), [from(gift), card()]);

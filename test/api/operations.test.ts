@@ -78,15 +78,17 @@ describe('a workflow that is terminated', () => {
   test('leaves the list once something else has started it again', async () => {
     const shop = await stack.shop();
     const { orderId } = await shop.paidOrder();
-    const supervisor = await (await shop.impatient()).staff('supervisor');
-    const appeasementRefunds = [{ refundType: 'externalRefund', amount: 5 }];
-    const { id, appeasementRefunds: lines } = await succeeded(
-      supervisor.post('appeasements/submit', { orderId, appeasementRefunds }),
+    const policies = [{ kind: 'approvalAbove', currency: 'USD', amount: 1 }];
+    await succeeded((await shop.staff('admin')).put('appeasementPolicies', { policies }));
+    const submitting = {
+      orderId,
+      appeasementRefunds: [{ refundType: 'externalRefund', amount: 5 }],
+    };
+    const { id } = await succeeded(
+      (await shop.staff('agent')).post('appeasements/submit', submitting),
     );
     await terminate(shop, `appeasement:${id}`);
-    await succeeded(
-      supervisor.post(`appeasements/${id}/appeasementRefunds/${lines[0].id}/cancel`, {}),
-    );
+    await succeeded((await shop.staff('supervisor')).post(`appeasements/${id}/approve`, {}));
     await expect.poll(() => shop.attention()).toEqual([]);
   });
 
