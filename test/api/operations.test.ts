@@ -85,10 +85,10 @@ describe('a workflow that is terminated', () => {
       appeasementRefunds: [{ refundType: 'externalRefund', amount: 5 }],
     };
     const { id } = await succeeded(
-      (await shop.staff('agent')).post('appeasements/submit', submitting),
+      (await shop.staff('supervisor')).post('appeasements/submit', submitting),
     );
     await terminate(shop, `appeasement:${id}`);
-    await succeeded((await shop.staff('supervisor')).post(`appeasements/${id}/approve`, {}));
+    await succeeded((await shop.login('admin', 'agent')).post(`appeasements/${id}/approve`, {}));
     await expect.poll(() => shop.attention()).toEqual([]);
   });
 
