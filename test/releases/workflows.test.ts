@@ -10,6 +10,9 @@ import { recording, releases, snapshot } from './snapshots.ts';
 async function refusedOf(histories) {
   installRuntime(pino({ level: 'silent' }));
   const code = await readFile(inject('servers').bundlePath, 'utf8');
+  // The recording leaves out task queues, which name machines, and the SDK panics without the first.
+  for (const { history } of histories)
+    history.events[0].workflowExecutionStartedEventAttributes.taskQueue = { name: 'replay' };
   const refused = [];
   for await (const { workflowId, error } of Worker.runReplayHistories(
     { workflowBundle: { code } },
