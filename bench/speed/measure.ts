@@ -5,7 +5,12 @@ import type { System } from './system.ts';
 import { cpuSoFar } from './usage.ts';
 
 const AT_ONCE = 16;
-const [WARM_UP, ALONE] = [48, 21];
+const ALONE = 21;
+
+/** Half as many again go first and are not timed, while Node.js compiles what they run. */
+const warmUpFor = (count: number): number => Math.ceil(count / 2);
+
+export const callsFor = (count: number): number => warmUpFor(count) + ALONE + count;
 
 type Call = () => Promise<unknown>;
 
@@ -22,7 +27,7 @@ export interface Measurement {
   p99Ms: number;
   events: number;
   statements: number;
-  /** Of Temporal, the worker, the API, and everything else on the machine. */
+  /** Of Temporal, the workers, the API, and everything else on the machine. */
   cpuMs: number[];
 }
 
@@ -65,8 +70,8 @@ export async function measure(
 ): Promise<Measurement> {
   const { database, temporal } = system;
   const preparing = new Date();
-  const calls = await inParallel(Array.from({ length: WARM_UP + ALONE + count }, () => prepare));
-  await latencies(calls.splice(0, WARM_UP));
+  const calls = await inParallel(Array.from({ length: callsFor(count) }, () => prepare));
+  await latencies(calls.splice(0, warmUpFor(count)));
   await untilClosed(system, preparing);
   const alone = await latencies(calls.splice(0, ALONE), 1);
   await untilClosed(system, preparing);
@@ -79,7 +84,7 @@ export async function measure(
   const cpuMs = cpuSoFar(system.pids).map((ms, at) => (ms - (before[at] ?? 0)) / count);
   const { statements } = await database.one<{ statements: number }>(sql`
     select sum(calls)::int as statements
-    from pg_stat_statements join pg_database on oid = dbid where datname = current_database()`);
+    from pg_stat_statements join pg_database on oid = dbid where datname in ('tenderflow', 'medusa')`);
   let events = 0;
   for await (const run of temporal.workflow.list({
     query: `StartTime >= '${start.toISOString()}'`,

@@ -1,7 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { type Json, Narrator } from '../../cli/demo/narrator.ts';
+import { required } from '../../core/refusal.ts';
 import { newId } from '../../db/ids.ts';
-import { newPassword, pointAtSandbox, seedMerchant } from '../../sandbox/seed.ts';
+import {
+  newPassword,
+  pointAtSandbox,
+  type SeededMerchant,
+  seedMerchant,
+} from '../../sandbox/seed.ts';
 import type { Operation } from './measure.ts';
 import type { System } from './system.ts';
 
@@ -14,6 +20,15 @@ async function endsAs(expected: string, answer: Promise<Json>): Promise<Json> {
 }
 
 /** A merchant of its own, with the sandbox as its processor. */
+export async function seedShop({ database, vault, sandboxUrl }: System): Promise<SeededMerchant> {
+  const password = await newPassword();
+  const seeded = await database.transaction((tx) =>
+    seedMerchant(tx, 'Benchmark', `${randomUUID()}-`, password),
+  );
+  await pointAtSandbox(database, vault, seeded.merchantId, `${sandboxUrl}/processor`);
+  return seeded;
+}
+
 export class Shop {
   readonly api: Narrator;
   readonly merchantId: string;
@@ -25,18 +40,14 @@ export class Shop {
     this.supervisorToken = supervisorToken;
   }
 
-  static async open({ database, vault, apiUrl, sandboxUrl }: System): Promise<Shop> {
-    const [prefix, secret] = [`${randomUUID()}-`, await newPassword()];
-    const { merchantId, apiKey } = await database.transaction((tx) =>
-      seedMerchant(tx, 'Benchmark', prefix, secret),
+  static async open(system: System): Promise<Shop> {
+    const { merchantId, apiKey, users } = await seedShop(system);
+    const { username, password } = required(
+      users.find(({ role }) => role === 'supervisor'),
+      'supervisor',
     );
-    await pointAtSandbox(database, vault, merchantId, `${sandboxUrl}/processor`);
-    const api = new Narrator(apiUrl, apiKey);
-    const login = {
-      grant_type: 'password',
-      username: `${prefix}supervisor`,
-      password: secret.password,
-    };
+    const api = new Narrator(system.apiUrl, apiKey);
+    const login = { grant_type: 'password', username, password };
     const { access_token } = await api.call('POST /ccagent/v1/login', new URLSearchParams(login));
     return new Shop(api, merchantId, access_token);
   }
@@ -63,7 +74,9 @@ export class Shop {
 }
 
 /** In the order in which they must run: the refunds and appeasements use what the cards paid. */
-export async function operationsOn(system: System): Promise<(Operation & { target: number })[]> {
+export async function operationsOn(
+  system: System,
+): Promise<Record<string, Operation & { target: number }>> {
   const [shop, asked] = [await Shop.open(system), await Shop.open(system)];
   for (const [purpose, path] of Object.entries({ validation: 'approve', result: 'accept' }))
     await asked.api.call(`PUT /v1/endpoints/${purpose}`, {
@@ -71,8 +84,8 @@ export async function operationsOn(system: System): Promise<(Operation & { targe
     });
   const [toRefund, toAppease] = [[] as string[], [] as string[]];
   const asSupervisor = { token: shop.supervisorToken };
-  return [
-    {
+  return {
+    giftCard: {
       name: 'Gift card payment',
       target: 0.9,
       async prepare() {
@@ -80,7 +93,7 @@ export async function operationsOn(system: System): Promise<(Operation & { targe
         return () => shop.pay(orderId, [gift]);
       },
     },
-    {
+    card: {
       name: 'Card payment',
       target: 0.6,
       async prepare() {
@@ -89,7 +102,7 @@ export async function operationsOn(system: System): Promise<(Operation & { targe
         return () => shop.pay(orderId, [CARD]);
       },
     },
-    {
+    refund: {
       name: 'Refund to a card',
       target: 0.7,
       async prepare() {
@@ -97,7 +110,7 @@ export async function operationsOn(system: System): Promise<(Operation & { targe
         return () => endsAs('succeeded', shop.api.call('POST /v1/refunds', refund));
       },
     },
-    {
+    appeasement: {
       name: 'Appeasement to a card',
       target: 0.7,
       async prepare() {
@@ -116,7 +129,7 @@ export async function operationsOn(system: System): Promise<(Operation & { targe
           );
       },
     },
-    {
+    split: {
       name: 'Split payment, validated and notified',
       target: 0.35,
       async prepare() {
@@ -124,5 +137,5 @@ export async function operationsOn(system: System): Promise<(Operation & { targe
         return () => asked.pay(orderId, [gift, CARD]);
       },
     },
-  ];
+  };
 }

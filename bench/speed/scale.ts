@@ -87,7 +87,7 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
   for (const [name, ms] of await timeAll()) compare(name, small.get(name) ?? Number.NaN, ms);
 
   const { count } = await system.database.one<{ count: string }>(sql`select count(*) from entries`);
-  const [peakMb, start] = [watchMemory([system.pids.api]), performance.now()];
+  const [peakMb, start] = [watchMemory(system.pids.api), performance.now()];
   const { problems } = await shop.api.call('GET /v1/ledger/check');
   if (problems.length > 0) throw new Error(`The ledger is wrong: ${problems[0].message}`);
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
@@ -128,7 +128,7 @@ async function crowdTheWorker(system: System, shop: Shop, waiting: number): Prom
   compare(`${waiting} workflows waiting`, calm, await paymentMs(shop));
 }
 
-await benchmark(async (_, system) => {
+await benchmark({ workers: 1 }, async (_, system) => {
   const shop = await Shop.open(system);
   await growTheDatabase(system, shop, Number(values.orders));
   await crowdTheWorker(system, shop, Number(values.waiting));

@@ -1,6 +1,6 @@
-/** The built product as it is deployed, one API and one worker, on servers that are thrown away. */
+/** The built product as it is deployed, an API and its workers, on servers that are thrown away. */
 import { randomBytes } from 'node:crypto';
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
@@ -8,20 +8,29 @@ import pg from 'pg';
 import { Lifetime } from '../../cli/lifetime.ts';
 import { freePort, LOOPBACK, listen } from '../../cli/listen.ts';
 import { type RunningPostgres, startPostgres } from '../../cli/servers/postgres.ts';
-import { startServer } from '../../cli/servers/processes.ts';
 import { startTemporal } from '../../cli/servers/temporal.ts';
 import { readSettings } from '../../cli/settings.ts';
 import { connect, type Parts } from '../../cli/wiring.ts';
 import { migrate } from '../../db/migrate.ts';
 import { sql } from '../../db/sql.ts';
 import { openSandbox } from '../../sandbox/index.ts';
+import { BUILT, environmentFor, launch } from '../launch.ts';
+import { startTemporalOnPostgres } from './temporal-on-postgres.ts';
+
+export interface Shape {
+  workers: number;
+  /** The folder with Temporal's production server. Without one, it is the development server. */
+  temporalBin?: string | undefined;
+}
 
 export interface System extends Pick<Parts, 'database' | 'vault'> {
   apiUrl: string;
   sandboxUrl: string;
   temporalAddress: string;
   temporal: Client;
-  pids: Record<'api' | 'worker' | 'temporal', number>;
+  postgres: RunningPostgres;
+  folder: string;
+  pids: Record<'api' | 'workers' | 'temporal', number[]>;
 }
 
 /** Postgres loads the extension that counts statements only as it starts. */
@@ -39,12 +48,14 @@ async function startCountingPostgres(folder: string): Promise<RunningPostgres> {
   return startPostgres(options);
 }
 
-async function startSystem(lifetime: Lifetime): Promise<System> {
+async function startSystem(lifetime: Lifetime, { workers, temporalBin }: Shape): Promise<System> {
   const folder = await mkdtemp(join(tmpdir(), 'tenderflow-bench-'));
   lifetime.atEnd(() => rm(folder, { recursive: true, force: true }));
   const postgres = await startCountingPostgres(folder);
   lifetime.atEnd(postgres.stop);
-  const { address, stop, pid } = await startTemporal({ folder, port: await freePort() });
+  const { address, stop, pid } = temporalBin
+    ? await startTemporalOnPostgres(temporalBin, folder, postgres)
+    : await startTemporal({ folder, port: await freePort() });
   lifetime.atEnd(stop);
   const connection = await Connection.connect({ address });
   lifetime.atEnd(() => connection.close());
@@ -60,38 +71,19 @@ async function startSystem(lifetime: Lifetime): Promise<System> {
   listener.serve(sandbox.app);
 
   const encryptionKey = randomBytes(32).toString('base64');
-  // Nothing is inherited, so that a shell's settings cannot point the run at a real system.
   const env = {
-    HOST: LOOPBACK,
+    ...environmentFor({ databaseUrl, temporalAddress: address, encryptionKey }),
     PORT: String(port),
-    DATABASE_URL: databaseUrl,
-    TEMPORAL_ADDRESS: address,
-    TENDERFLOW_ENCRYPTION_KEY: encryptionKey,
-    TENDERFLOW_ALLOWED_NETWORKS: `${LOOPBACK}/32`,
-    TENDERFLOW_RATE_LIMIT: '0',
     TENDERFLOW_WAIT_MS: '25000',
   };
-  async function run(command: string, readyWord: string): Promise<number> {
-    const files = join(folder, command);
-    const server = await startServer({
-      name: `tenderflow ${command}`,
-      files,
-      command: process.execPath,
-      args: ['dist/cli/main.js', command],
-      options: { env },
-      async probe() {
-        const log = await readFile(`${files}.log`, 'utf8');
-        if (!log.includes(readyWord)) throw new Error('It is still starting.');
-      },
-    });
+  async function run(command: 'api' | 'worker', number = 1): Promise<number> {
+    const server = await launch(BUILT, command, join(folder, `${command}-${number}`), env);
     lifetime.atEnd(server.stop);
     return server.pid;
   }
-  const pids = {
-    api: await run('api', 'is listening'),
-    worker: await run('worker', 'is polling'),
-    temporal: pid,
-  };
+  const pids = { temporal: [pid], api: [await run('api')], workers: [] as number[] };
+  for (let number = 1; number <= workers; number += 1)
+    pids.workers.push(await run('worker', number));
 
   const { database, vault } = connect(lifetime, {
     settings: readSettings(env),
@@ -108,18 +100,21 @@ async function startSystem(lifetime: Lifetime): Promise<System> {
     sandboxUrl: listener.url,
     temporalAddress: address,
     temporal: new Client({ connection }),
+    postgres,
+    folder,
     pids,
   };
 }
 
 export async function benchmark(
+  shape: Shape,
   work: (lifetime: Lifetime, system: System) => Promise<void>,
 ): Promise<void> {
   const lifetime = new Lifetime();
   process.once('SIGINT', () => lifetime.stopAll().then(() => process.exit(130)));
   console.log(`${cpus().length} × ${cpus()[0]?.model}, Node.js ${process.version}`);
   try {
-    await work(lifetime, await startSystem(lifetime));
+    await work(lifetime, await startSystem(lifetime, shape));
   } finally {
     await lifetime.stopAll();
   }

@@ -6,15 +6,19 @@ import type { System } from './system.ts';
 
 const TICK_MS = 10;
 
-/** Milliseconds used by Temporal, the worker, the API, and everything else. Needs Linux. */
-export function cpuSoFar({ temporal, worker, api }: System['pids']): number[] {
-  const own = [temporal, worker, api].map((pid) => {
-    const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8')
-      .replace(/^.*\) /, '')
-      .split(' ')
-      .slice(11);
-    return (Number(user) + Number(system)) * TICK_MS;
-  });
+function usedMs(pid: number): number {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8')
+    .replace(/^.*\) /, '')
+    .split(' ')
+    .slice(11);
+  return (Number(user) + Number(system)) * TICK_MS;
+}
+
+/** Milliseconds used by Temporal, the workers, the API, and everything else. Needs Linux. */
+export function cpuSoFar({ temporal, workers, api }: System['pids']): number[] {
+  const own = [temporal, workers, api].map((pids) =>
+    pids.reduce((sum, pid) => sum + usedMs(pid), 0),
+  );
   const all = cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
   return [...own, own.reduce((rest, ms) => rest - ms, all)];
 }

@@ -1,27 +1,20 @@
 /** The product as it is deployed: two APIs, two workers, Temporal and Postgres, each a process. */
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { Lifetime } from '../../../cli/lifetime.ts';
 import { freePort, LOOPBACK } from '../../../cli/listen.ts';
 import { startPostgres } from '../../../cli/servers/postgres.ts';
-import { type ServerProcess, startServer } from '../../../cli/servers/processes.ts';
+import type { ServerProcess } from '../../../cli/servers/processes.ts';
 import { startTemporal } from '../../../cli/servers/temporal.ts';
+import { CHECKOUT, environmentFor, FROM_SOURCE, launch, type Servers } from '../../launch.ts';
 import type { Certificate } from './certificate.ts';
 import { Supervised } from './supervised.ts';
 
-const CHECKOUT = fileURLToPath(new URL('../../..', import.meta.url));
-const TENDERFLOW = ['--import', 'tsx', 'cli/main.ts'];
-
-export interface Cluster {
+export interface Cluster extends Servers {
   processes: Supervised[];
   apiUrls: string[];
-  databaseUrl: string;
-  temporalAddress: string;
-  encryptionKey: string;
 }
 
 export async function startCluster(
@@ -52,44 +45,32 @@ export async function startCluster(
     supervise('temporal', () => startTemporal(temporal)),
   ]);
 
-  const temporalAddress = `${LOOPBACK}:${temporal.port}`;
-  const encryptionKey = randomBytes(32).toString('base64');
-  // Nothing is inherited, so that a shell's settings cannot point the run at a real system.
+  const servers = {
+    databaseUrl,
+    temporalAddress: `${LOOPBACK}:${temporal.port}`,
+    encryptionKey: randomBytes(32).toString('base64'),
+  };
   const env = {
-    HOST: LOOPBACK,
+    ...environmentFor(servers),
     NODE_EXTRA_CA_CERTS: trusted.path,
-    DATABASE_URL: databaseUrl,
-    TEMPORAL_ADDRESS: temporalAddress,
-    TENDERFLOW_ENCRYPTION_KEY: encryptionKey,
-    TENDERFLOW_ALLOWED_NETWORKS: `${LOOPBACK}/32`,
-    TENDERFLOW_RATE_LIMIT: '0',
     TENDERFLOW_LOG_LEVEL: 'warn',
   };
-  await promisify(execFile)(process.execPath, [...TENDERFLOW, 'migrate'], { cwd: CHECKOUT, env });
+  await promisify(execFile)(process.execPath, [...FROM_SOURCE, 'migrate'], { cwd: CHECKOUT, env });
 
   let starts = 0;
-  function run(command: string, readyWord: string, port = 0): Promise<ServerProcess> {
+  function run(command: 'api' | 'worker', port = 0): Promise<ServerProcess> {
     starts += 1;
-    const files = join(folder, `${command}-${starts}`);
-    return startServer({
-      name: `tenderflow ${command}`,
-      files,
-      command: process.execPath,
-      args: [...TENDERFLOW, command],
-      options: { cwd: CHECKOUT, env: { ...env, PORT: String(port) } },
-      async probe() {
-        const log = await readFile(`${files}.log`, 'utf8');
-        if (!log.includes(readyWord)) throw new Error('It is still starting.');
-      },
+    return launch(FROM_SOURCE, command, join(folder, `${command}-${starts}`), {
+      ...env,
+      PORT: String(port),
     });
   }
   const ports = [await freePort(), await freePort()];
   await Promise.all(
     ports.flatMap((port) => [
-      supervise('api', () => run('api', 'is listening', port)),
-      supervise('worker', () => run('worker', 'is polling')),
+      supervise('api', () => run('api', port)),
+      supervise('worker', () => run('worker')),
     ]),
   );
-  const apiUrls = ports.map((port) => `http://${LOOPBACK}:${port}`);
-  return { processes, apiUrls, databaseUrl, temporalAddress, encryptionKey };
+  return { ...servers, processes, apiUrls: ports.map((port) => `http://${LOOPBACK}:${port}`) };
 }
