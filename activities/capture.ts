@@ -1,72 +1,37 @@
 /** The second half of a payment: each capture request takes all of its tenders, or none. */
 import { nextCaptureStep } from '../core/card-steps.ts';
-import type { Money } from '../core/money.ts';
-import {
-  type Capture,
-  ended,
-  failure,
-  inState,
-  type Payment,
-  stopped,
-  tenderOf,
-  withTenders,
-} from '../core/payment.ts';
-import { withCapture, withCaptureEnded } from '../core/payment-plan.ts';
-import { captureEntries } from '../core/posting.ts';
-import type { Ref } from '../core/processes.ts';
-import { type Tender, uncaptured, withCaptured } from '../core/tender.ts';
-import { lockAccounts } from '../db/accounts.ts';
-import { raise } from '../db/attention.ts';
-import type { Tx } from '../db/database.ts';
+import { failure, inState, stopped } from '../core/payment.ts';
+import { pendingShares, withAutomaticCapture, withCapture } from '../core/payment-plan.ts';
+import { automaticCaptureId, type Ref } from '../core/processes.ts';
+import { uncaptured } from '../core/tender.ts';
 import { newId } from '../db/ids.ts';
-import { endHold, hold, post } from '../db/ledger.ts';
 import { operationsOfTender } from '../db/operations.ts';
-import { getOrder, orderOf, setHold } from '../db/orders.ts';
+import { getOrder, orderOf } from '../db/orders.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
-import { decideAwaitingParts, undoCaptured } from '../db/refund-path.ts';
-import { endClaim, settleSource } from '../db/sources.ts';
 import type { Context } from './context.ts';
 import { type Answer, operationFor, workWithProcessor } from './processor-call.ts';
+import { planAndHold, settleCapture } from './tenders.ts';
 
 export type NextCapture = { captureId: string; cards: string[] } | 'waiting' | 'finished';
 
-/** Called once every tender is authorized, and again after each capture or signal. */
+/** For a manual payment, once every tender is authorized, and again after each capture or signal. */
 export async function nextCapture(
   { database }: Context,
   ref: Ref,
   expiresAtMs: number,
 ): Promise<NextCapture> {
   return database.transaction(async (tx) => {
-    const before = await lockPayment(tx, ref);
-    const payment = await savePayment(tx, before, readyForCapture(before, new Date(expiresAtMs)));
+    const payment = await lockPayment(tx, ref);
+    if (!payment.stopping && payment.state !== 'authorized')
+      await savePayment(tx, payment, {
+        ...inState(payment, 'authorized'),
+        expiresAt: new Date(expiresAtMs),
+      });
     const capture = payment.captures.find(({ state }) => state === 'pending');
     if (!capture) return payment.stopping ? 'finished' : 'waiting';
-    const cards = sharesOf(payment, capture).filter(({ tender }) => tender.processorId);
+    const cards = pendingShares(payment, capture.id).filter(({ tender }) => tender.processorId);
     return { captureId: capture.id, cards: cards.map(({ tender }) => tender.id) };
   });
-}
-
-function readyForCapture(payment: Payment, expiresAt: Date): Payment {
-  if (payment.stopping || payment.state === 'authorized') return payment;
-  if (payment.capture === 'manual') return { ...inState(payment, 'authorized'), expiresAt };
-  const everything = { id: newId('cap'), amount: null, final: true };
-  return withCapture(inState(payment, 'processing'), everything);
-}
-
-interface CaptureShare {
-  tender: Tender;
-  amount: Money;
-}
-
-function sharesOf(payment: Payment, capture: Capture | undefined): CaptureShare[] {
-  return (capture?.parts ?? []).map(({ tenderId, amount }) => ({
-    tender: tenderOf(payment, tenderId),
-    amount,
-  }));
-}
-
-function pendingCapture(payment: Payment, captureId: string): Capture | undefined {
-  return payment.captures.find(({ id, state }) => id === captureId && state === 'pending');
 }
 
 /** May take several calls: an authorization that no longer serves is replaced first. */
@@ -78,10 +43,9 @@ export async function captureCard(
 ): Promise<Answer> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
-    async advance(tx, payment, connect) {
-      const share = sharesOf(payment, pendingCapture(payment, captureId)).find(
-        ({ tender }) => tender.id === tenderId,
-      );
+    async advance(tx, stored, connect) {
+      const payment = await savePayment(tx, stored, withAutomaticCapture(stored));
+      const share = pendingShares(payment, captureId).find(({ tender }) => tender.id === tenderId);
       if (!share) return 'declined';
       const { tender, amount } = share;
       const operations = await operationsOfTender(tx, tender);
@@ -132,84 +96,23 @@ export async function endWait({ database }: Context, ref: Ref): Promise<boolean>
   });
 }
 
-/**
- * Books a request once its cards have answered. Our own tenders are taken last, because they cannot
- * fail. If a card refused, the cards before it are booked and their refund is reserved in this same
- * transaction, so no other refund can get in between. Returns true if that ended the payment.
- */
+/** Once the cards have answered. True if that ended the payment. */
 export async function bookCapture(
   { database }: Context,
   ref: Ref,
   captureId: string,
 ): Promise<boolean> {
   return database.transaction(async (tx) => {
-    const payment = await lockPayment(tx, ref);
-    const shares = sharesOf(payment, pendingCapture(payment, captureId));
-    if (shares.length === 0) return false;
-    const approvedCards = await approvedAmong(tx, shares, captureId);
-    const succeeded = shares.every(
-      (share) => !share.tender.processorId || approvedCards.includes(share),
-    );
-    const taken = succeeded ? shares : approvedCards;
-    const tenders = await take(tx, ref.merchantId, captureId, taken);
-    const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
-    // A manual payment ends by way of giving back, even if that turns out to be nothing.
-    const complete = succeeded && payment.capture === 'automatic';
-    for (const tender of complete ? next.tenders : tenders) {
-      await (complete ? settleSource(tx, tender) : endClaim(tx, tender, 'consumed'));
-    }
-    await savePayment(tx, payment, complete ? ended(next) : next);
-    if (succeeded) await decideAwaitingParts(tx, orderOf(payment));
-    else {
-      const captured = taken.map(({ tender, amount }) => ({ tenderId: tender.id, amount }));
-      await undoCaptured(tx, payment, captured);
-      if (payment.options.captureAt) {
-        const { merchantId, id: subjectId, orderId } = payment;
-        const message = `The deferred capture of ${subjectId} was refused.`;
-        await raise(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
-      }
-    }
-    tx.touch(payment.id);
-    return complete;
+    const stored = await lockPayment(tx, ref);
+    return settleCapture(tx, stored, withAutomaticCapture(stored), captureId);
   });
 }
 
-async function approvedAmong(
-  tx: Tx,
-  shares: readonly CaptureShare[],
-  captureId: string,
-): Promise<CaptureShare[]> {
-  const approved: CaptureShare[] = [];
-  for (const share of shares.filter(({ tender }) => tender.processorId)) {
-    const own = (await operationsOfTender(tx, share.tender)).filter(
-      ({ details }) => details.serves === captureId,
-    );
-    if (own.some(({ type, state }) => type === 'capture' && state === 'approved'))
-      approved.push(share);
-    const held = own.find((operation) => operation.type === 'authorize' && operation.hold);
-    if (held?.hold)
-      await setHold(tx, orderOf(share.tender), {
-        code: held.hold,
-        responseCode: held.code ?? 'SU',
-      });
-  }
-  return approved;
-}
-
-async function take(
-  tx: Tx,
-  merchantId: string,
-  captureId: string,
-  shares: readonly CaptureShare[],
-): Promise<Tender[]> {
-  if (shares.length === 0) return [];
-  const tenders = shares.map(({ tender, amount }) => withCaptured(tender, amount));
-  await lockAccounts(tx, merchantId, tenders);
-  for (const tender of tenders.filter(({ accountId }) => accountId)) {
-    await endHold(tx, tender, 'posted');
-    if (uncaptured(tender).isPositive()) await hold(tx, tender, uncaptured(tender));
-  }
-  const entries = shares.flatMap(({ tender, amount }) => captureEntries(tender, amount));
-  await post(tx, merchantId, `capture:${captureId}`, entries);
-  return tenders;
+/** With nobody to call between them, the hold and the capture are one step. True if it paid. */
+export async function takeOwnTenders({ database }: Context, ref: Ref): Promise<boolean> {
+  return database.transaction(async (tx) => {
+    const stored = await lockPayment(tx, ref);
+    const payment = withAutomaticCapture(await planAndHold(tx, stored));
+    return settleCapture(tx, stored, payment, automaticCaptureId(ref));
+  });
 }

@@ -1,19 +1,12 @@
 /** Which processor a payment or a payout goes to. */
 import { converse } from '../connectors/dialects/converse.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
-import {
-  type Failure,
-  failure,
-  isAbandoned,
-  type Payment,
-  stopped,
-  withTenders,
-} from '../core/payment.ts';
-import { isOver, type Payout } from '../core/payout.ts';
+import { type Failure, failure, isAbandoned, stopped } from '../core/payment.ts';
+import { isOver } from '../core/payout.ts';
 import type { Ref } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
-import { type Direction, suits } from '../core/routing.ts';
-import { needsProcessor, type Tender } from '../core/tender.ts';
+import { type Direction, fits, type Routed, routed } from '../core/routing.ts';
+import { needsProcessor } from '../core/tender.ts';
 import { logCall } from '../db/calls.ts';
 import type { Tx } from '../db/database.ts';
 import { findEndpoint, targetOf } from '../db/endpoints.ts';
@@ -25,18 +18,6 @@ import type { Context } from './context.ts';
 
 /** The ids of the processors that the merchant allows; null if it has no say. */
 export type Allowed = string[] | null;
-
-type Routed = Pick<Tender, 'amount' | 'payType' | 'processorId'>;
-
-function fits(
-  processor: StoredProcessor,
-  { amount, payType, processorId }: Routed,
-  { options }: Payment | Payout,
-  direction: Direction,
-): boolean {
-  const need = { currency: amount.currency, payType, direction, tags: options.providerTags };
-  return suits(processor, need) && (processorId ?? processor.id) === processor.id;
-}
 
 async function candidates(
   tx: Tx,
@@ -104,22 +85,16 @@ export async function askForProviders(
   return allowed.map(({ id }) => id);
 }
 
-/** Gives each tender the first processor that suits it. False if the payment is not to go on. */
+/** Among those that the merchant allows. False if the payment is not to go on. */
 export async function chooseProcessor(
   { database }: Context,
   ref: Ref,
-  allowed: Allowed,
+  allowed: string[],
 ): Promise<boolean> {
   return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
     if (payment.tenders.some(({ state }) => state !== 'pending')) return !isAbandoned(payment);
-    const processors = await candidates(tx, ref, allowed);
-    const chosen = payment.tenders.filter(needsProcessor).map((tender) => ({
-      ...tender,
-      processorId: processors.find((it) => fits(it, tender, payment, 'in'))?.id ?? null,
-    }));
-    const routed = chosen.every(({ processorId }) => processorId !== null);
-    const next = routed ? withTenders(payment, chosen) : stopped(payment, failure('no_processor'));
+    const next = routed(payment, await candidates(tx, ref, allowed));
     return !isAbandoned(await savePayment(tx, payment, next));
   });
 }

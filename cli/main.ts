@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import './heap.ts';
 import { Refusal } from '../core/refusal.ts';
 import {
   runCheckLedger,

@@ -2,7 +2,8 @@ import { fill } from './allocate.ts';
 import type { Currency } from './currency.ts';
 import { checkFits, type Due } from './due.ts';
 import { Money } from './money.ts';
-import { type Capture, failure, hasEnded, type Payment } from './payment.ts';
+import { type Capture, failure, hasEnded, inState, type Payment, tenderOf } from './payment.ts';
+import { automaticCaptureId } from './processes.ts';
 import { conflict, required } from './refusal.ts';
 import { type Tender, uncaptured } from './tender.ts';
 
@@ -99,6 +100,27 @@ export function withCapture(payment: Payment, request: CaptureRequest): Payment 
     .map((share) => ({ tenderId: share.of.id, amount: share.amount }));
   const capture: Capture = { id: request.id, state: 'pending', final, parts };
   return { ...payment, captures: [...payment.captures, capture], stopping: final };
+}
+
+/** For a payment whose tenders are all authorized. An automatic one then has its one capture. */
+export function withAutomaticCapture(payment: Payment): Payment {
+  if (payment.capture === 'manual' || payment.stopping) return payment;
+  const everything = { id: automaticCaptureId(payment), amount: null, final: true };
+  return withCapture(inState(payment, 'processing'), everything);
+}
+
+export interface CaptureShare {
+  tender: Tender;
+  amount: Money;
+}
+
+/** None if the capture has ended. */
+export function pendingShares(payment: Payment, captureId: string): CaptureShare[] {
+  const capture = payment.captures.find(({ id, state }) => id === captureId && state === 'pending');
+  return (capture?.parts ?? []).map(({ tenderId, amount }) => ({
+    tender: tenderOf(payment, tenderId),
+    amount,
+  }));
 }
 
 /** Ends a pending capture. A failure ends the payment, and with it any capture behind this one. */

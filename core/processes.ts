@@ -15,6 +15,7 @@ export interface ValidationInput extends Ref {
 }
 
 export interface PaymentInput extends Ref {
+  capture: 'automatic' | 'manual';
   needsProcessor: boolean;
   asksForProviders: boolean;
   validation: (ValidationInput & { afterAuthorization: boolean }) | null;
@@ -92,6 +93,11 @@ export const SEARCH_ATTRIBUTES = {
 
 export function isOurId(id: string): boolean {
   return /^[a-z]+_[0-9a-z]{26}$/.test(id);
+}
+
+/** Follows from the payment's, so that the workflow needs no step to learn it. */
+export function automaticCaptureId(payment: Ref): string {
+  return payment.id.replace(/^pay/, 'cap');
 }
 
 export function workflowIdOf(process: ProcessName, ref: Ref & { round?: number }): string {

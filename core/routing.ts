@@ -1,4 +1,7 @@
 import { type Currency, hasCode } from './currency.ts';
+import { failure, type Payment, stopped, withTenders } from './payment.ts';
+import type { Payout } from './payout.ts';
+import { needsProcessor, type Tender } from './tender.ts';
 
 export const DIRECTIONS = ['in', 'out'] as const;
 export type Direction = (typeof DIRECTIONS)[number];
@@ -33,4 +36,30 @@ export function suits(
     (currencies.length === 0 || currencies.some((code) => hasCode(currency, code))) &&
     (payTypes.length === 0 || payTypes.includes(payType))
   );
+}
+
+type Candidate = Routing & { id: string };
+
+/** A tender or a payout. It may name its processor. */
+export type Routed = Pick<Tender, 'amount' | 'payType' | 'processorId'>;
+
+export function fits(
+  processor: Candidate,
+  { amount, payType, processorId }: Routed,
+  { options }: Payment | Payout,
+  direction: Direction,
+): boolean {
+  const need = { currency: amount.currency, payType, direction, tags: options.providerTags };
+  return suits(processor, need) && (processorId ?? processor.id) === processor.id;
+}
+
+/** Gives each tender that needs one the first processor that fits, or else stops the payment. */
+export function routed(payment: Payment, processors: readonly Candidate[]): Payment {
+  const chosen = payment.tenders.filter(needsProcessor).map((tender) => ({
+    ...tender,
+    processorId: processors.find((it) => fits(it, tender, payment, 'in'))?.id ?? null,
+  }));
+  return chosen.every(({ processorId }) => processorId !== null)
+    ? withTenders(payment, chosen)
+    : stopped(payment, failure('no_processor'));
 }

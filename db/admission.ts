@@ -2,27 +2,22 @@
 import { type Account, available } from '../core/account.ts';
 import type { Currency } from '../core/currency.ts';
 import { currenciesOf } from '../core/due.ts';
-import { type Endpoint, endpointFor } from '../core/endpoint.ts';
 import { Money } from '../core/money.ts';
 import { moneyCurrencyOf, type Order } from '../core/order.ts';
-import { ended, failure, type Payment, stopped } from '../core/payment.ts';
+import { failure, type Payment, stopped } from '../core/payment.ts';
 import { type Offer, planTenders } from '../core/payment-plan.ts';
-import { type PaymentInput, refOf, start, type ValidationInput } from '../core/processes.ts';
 import { conflict, invalid, required } from '../core/refusal.ts';
 import { checkFree, SOURCE_TYPES, type Source } from '../core/source.ts';
-import { closed, needsProcessor, type Tender, type TenderType } from '../core/tender.ts';
-import { SECOND_MS } from '../core/time.ts';
+import { needsProcessor, type Tender, type TenderType } from '../core/tender.ts';
 import type { Tx } from './database.ts';
 import { dueOf } from './due.ts';
-import { listEndpoints } from './endpoints.ts';
 import { newId } from './ids.ts';
-import { getSettings } from './merchants.ts';
+import { launch } from './launch.ts';
 import { payableIn } from './mixed-orders.ts';
 import { updateOrder } from './orders.ts';
-import { insertPayment, nextTransactionNumber } from './payments.ts';
+import { nextTransactionNumber } from './payments.ts';
 import { lockSource, saveSource } from './sources.ts';
 import { tendersOfOrder } from './tenders.ts';
-import { insertValidation } from './validations.ts';
 
 export type Offered = {
   /** Read once the tender's currency is known. Null asks for as much as is due and available. */
@@ -111,17 +106,10 @@ export async function admitPayment(
     expiresAt: null,
     createdAt: tx.now,
   };
-  if (plan.fallsShort) {
-    // Nothing is held and nobody needs asking, so there is nothing for a workflow to do.
-    await insertPayment(
-      tx,
-      ended(stopped({ ...payment, tenders: tenders.map(closed) }, failure('insufficient_funds'))),
-    );
-    return id;
-  }
-  for (const source of sources.filter(({ reusable }) => !reusable))
-    await saveSource(tx, { ...source, paymentId: id });
-  await launch(tx, payment);
+  const admitted = plan.fallsShort ? stopped(payment, failure('insufficient_funds')) : payment;
+  if (await launch(tx, admitted))
+    for (const source of sources.filter(({ reusable }) => !reusable))
+      await saveSource(tx, { ...source, paymentId: id });
   return id;
 }
 
@@ -199,51 +187,4 @@ function meansOf(order: Order, offer: Offered, sources: readonly Source[], now: 
     sealedToken,
     processorId,
   };
-}
-
-/** Stores the question for the merchant, if there is an endpoint to put it to. */
-export async function openValidation(
-  tx: Tx,
-  subject: { merchantId: string; id: string; direction: 'in' | 'out' },
-  endpoint: Endpoint | undefined,
-): Promise<ValidationInput | null> {
-  if (!endpoint || (subject.direction === 'out' && !endpoint.manners.validatesPayouts)) return null;
-  const { merchantId, id: subjectId, direction } = subject;
-  const { postponed, deadlineSeconds } = endpoint;
-  const id = newId('val');
-  await insertValidation(tx, { merchantId, id, subjectId, direction, postponed });
-  return { merchantId, id, waitMs: postponed ? deadlineSeconds * SECOND_MS : null };
-}
-
-/** The merchant's settings as they are now hold for the whole life of the payment. */
-async function launch(tx: Tx, payment: Payment): Promise<void> {
-  const { merchantId, options } = payment;
-  const endpoints = await listEndpoints(tx, merchantId);
-  const asked = endpointFor(endpoints, 'validation', options.validationUrl);
-  const told = endpointFor(endpoints, 'result', options.resultUrl);
-  const afterAuthorization = asked?.afterAuthorization ?? false;
-  const validation = await openValidation(tx, { ...refOf(payment), direction: 'in' }, asked);
-  const settings = payment.capture === 'manual' ? await getSettings(tx, merchantId) : undefined;
-  const input: PaymentInput = {
-    ...refOf(payment),
-    needsProcessor: payment.tenders.some(needsProcessor),
-    asksForProviders:
-      payment.tenders.some(needsProcessor) && endpointFor(endpoints, 'providers') !== undefined,
-    validation: validation && { ...validation, afterAuthorization },
-    undoneBy: told?.required
-      ? 'silence'
-      : told?.manners.rejectable && payment.capture === 'automatic'
-        ? 'refusal'
-        : null,
-    authorizationLifetimeMs: (settings?.authorizationLifetimeSeconds ?? 0) * SECOND_MS,
-    captureAtMs: options.captureAt ? Date.parse(options.captureAt) : null,
-  };
-  const state = validation && !afterAuthorization ? 'validating' : 'processing';
-  await insertPayment(tx, {
-    ...payment,
-    state,
-    validationId: validation?.id ?? null,
-    resultRequired: input.undoneBy !== null,
-  });
-  await tx.tell(start('payment', input, payment.orderId));
 }

@@ -6,7 +6,7 @@ import { sql } from './sql.ts';
 const CHANNEL = 'tenderflow_changes';
 
 /** Notifications only shorten the wait: a missed one costs at most this long. */
-const POLL_MS = 500;
+const POLL_MS = 1000;
 
 /** Sent after the commit, because a transaction that notifies commits under a global lock. */
 export async function announceChanges(db: Db, ids: string[]): Promise<void> {
@@ -40,7 +40,7 @@ export class Changes {
       });
       // Subscribed before the read, so that a change during the read is not missed.
       this.events.once(event, notify);
-      const timer = setTimeout(notify, POLL_MS);
+      const timer = setTimeout(notify, Math.min(POLL_MS, deadline - performance.now()));
       try {
         const record = await load();
         if (done(record) || performance.now() >= deadline) return record;

@@ -6,6 +6,7 @@ import type { Clock } from '../core/time.ts';
 import { announceChanges } from './changes.ts';
 import { Db } from './connection.ts';
 import { type Courier, deliver, enqueue, type Queued } from './outbox.ts';
+import { Prepared } from './prepared.ts';
 import { type Sql, sql } from './sql.ts';
 
 /** A transaction, with what is to happen once it has committed. */
@@ -15,8 +16,8 @@ export class Tx extends Db {
   readonly queued: Queued[] = [];
   readonly changed = new Set<string>();
 
-  constructor(client: pg.PoolClient, now: Date) {
-    super(client);
+  constructor(client: pg.PoolClient, now: Date, prepared?: Prepared) {
+    super(client, prepared);
     this.now = now;
   }
 
@@ -39,9 +40,24 @@ export interface DatabaseOptions {
   log: Logger;
 }
 
+interface Manner {
+  begin: Sql;
+  keep: boolean;
+  /** A plan that finds rows by key suits any values, and is kept. A search is planned for its own. */
+  byKey: boolean;
+}
+
+const WRITE: Manner = { begin: sql`begin`, keep: true, byKey: true };
+const READ: Manner = {
+  begin: sql`begin isolation level repeatable read read only`,
+  keep: true,
+  byKey: false,
+};
+
 export class Database extends Db {
   private readonly pool: pg.Pool;
   private readonly options: DatabaseOptions;
+  private readonly statements = new Prepared();
   private readonly followUps = new Set<Promise<unknown>>();
 
   constructor(options: DatabaseOptions) {
@@ -61,18 +77,24 @@ export class Database extends Db {
     this.options = options;
   }
 
+  /** The work may run twice, so it must do nothing outside the transaction. */
   async transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
-    return this.within(sql`begin`, work);
+    return this.within(WRITE, work);
   }
 
   /** For a read of several statements that must agree with each other. */
   async snapshot<T>(work: (db: Db) => Promise<T>): Promise<T> {
-    return this.within(sql`begin isolation level repeatable read read only`, work);
+    return this.within(READ, work);
+  }
+
+  /** The same, and faster, for one record that is found by its key. */
+  async lookUp<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.within({ ...READ, byKey: true }, work);
   }
 
   /** Does the work and rolls it back, to learn what it would do. */
   async rehearse<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
-    return this.within(sql`begin`, work, false);
+    return this.within({ ...WRITE, keep: false }, work);
   }
 
   async close(): Promise<void> {
@@ -80,11 +102,18 @@ export class Database extends Db {
     await this.pool.end();
   }
 
-  private async within<T>(begin: Sql, work: (tx: Tx) => Promise<T>, keep = true): Promise<T> {
+  private async within<T>(manner: Manner, work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.statements.acrossMigrations(() => this.attempt(manner, work));
+  }
+
+  private async attempt<T>(
+    { begin, keep, byKey }: Manner,
+    work: (tx: Tx) => Promise<T>,
+  ): Promise<T> {
     const client = await this.pool.connect().catch((error: unknown) => {
       throw new Unavailable('Postgres', error);
     });
-    const tx = new Tx(client, this.options.clock());
+    const tx = new Tx(client, this.options.clock(), byKey ? this.statements : undefined);
     let broken = false;
     try {
       await tx.run(begin);

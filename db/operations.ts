@@ -127,7 +127,8 @@ export async function recordOutcome(
       message,
     });
   }
-  tx.touch(ref.id);
+  // Any other request waits for the record that the operation serves.
+  if (after.process === 'outsideGiftCard') tx.touch(ref.id);
   return [before, after];
 }
 

@@ -2,6 +2,7 @@ import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import type { Answer } from '../activities/processor-call.ts';
 import {
+  automaticCaptureId,
   type PaymentInput,
   type Ref,
   refOf,
@@ -24,7 +25,7 @@ export async function payment(input: PaymentInput): Promise<void> {
   const ref = refOf(input);
   await uninterrupted(
     async () => {
-      const capturedInFull = (await authorize(input)) && (await captureAsRequested(input));
+      const capturedInFull = await take(input);
       if (capturedInFull) showState('captured');
       const reversals = capturedInFull ? [] : await giveBack(ref);
       // Dialects differ here: in whether the payment depends on its result being delivered.
@@ -35,15 +36,25 @@ export async function payment(input: PaymentInput): Promise<void> {
   );
 }
 
-async function authorize(input: PaymentInput): Promise<boolean> {
+/** True if nothing is left to give back. */
+async function take(input: PaymentInput): Promise<boolean> {
   const ref = refOf(input);
   const { validation } = input;
-  // Dialects differ here: in which processor may be used.
-  const allowed = input.asksForProviders ? await outside.askForProviders(ref, 'in') : null;
-  if (input.needsProcessor && !(await books.chooseProcessor(ref, allowed))) return false;
+  // Dialects differ here: in whether the merchant has a say in the processor.
+  if (input.asksForProviders) {
+    const allowed = await outside.askForProviders(ref, 'in');
+    if (!(await books.chooseProcessor(ref, allowed))) return false;
+  }
   // Dialects differ here: in asking the merchant before or after the tenders are held.
-  if (validation?.afterAuthorization) return (await holdAll(ref)) && approved(ref, validation);
-  return (!validation || (await approved(ref, validation))) && holdAll(ref);
+  const asksAfter = validation?.afterAuthorization;
+  if (validation && !asksAfter && !(await approved(ref, validation))) return false;
+  const atOnce = input.capture === 'automatic';
+  if (atOnce && !asksAfter && !input.needsProcessor) return books.takeOwnTenders(ref);
+  // Our own tenders come first: holding them is free to undo, and a card's hold is not.
+  const cards = await books.holdOwnTenders(ref);
+  if (!cards || !(await authorize(ref, cards))) return false;
+  if (asksAfter && !(await approved(ref, validation))) return false;
+  return atOnce ? capture(ref, automaticCaptureId(ref), cards) : captureAsRequested(input);
 }
 
 async function approved(ref: Ref, validation: ValidationInput): Promise<boolean> {
@@ -53,10 +64,7 @@ async function approved(ref: Ref, validation: ValidationInput): Promise<boolean>
   return false;
 }
 
-/** Our own tenders come first: holding them is free to undo, and a card's hold is not. */
-async function holdAll(ref: Ref): Promise<boolean> {
-  const cards = await books.holdOwnTenders(ref);
-  if (!cards) return false;
+async function authorize(ref: Ref, cards: string[]): Promise<boolean> {
   for (const card of cards) {
     const ask = (): Promise<Answer> => outside.authorizeCard(ref, card);
     let answer = await askBriefly(ask);
@@ -69,11 +77,11 @@ async function holdAll(ref: Ref): Promise<boolean> {
   return true;
 }
 
-/** An automatic payment has one capture, at once. True if nothing is left to give back. */
-async function captureAsRequested(input: PaymentInput): Promise<boolean> {
+/** A manual payment ends by way of giving back, even if that turns out to be nothing. */
+async function captureAsRequested(input: PaymentInput): Promise<false> {
   const ref = refOf(input);
   let expiresAtMs = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
-  if (input.authorizationLifetimeMs > 0) showState('authorized');
+  showState('authorized');
   for (;;) {
     const next = await watch({
       what: 'a capture',
@@ -84,7 +92,7 @@ async function captureAsRequested(input: PaymentInput): Promise<boolean> {
     if (next === 'finished') return false;
     // Around once more after this, for a capture that was accepted at the last moment.
     if (next === 'waiting') expiresAtMs += (await books.endWait(ref)) ? 0 : DAY_MS;
-    else if (await capture(ref, next.captureId, next.cards)) return true;
+    else await capture(ref, next.captureId, next.cards);
   }
 }
 

@@ -27,5 +27,5 @@ export function outcome<T>(
   load: (db: Db) => Promise<T>,
   done: (record: T) => boolean,
 ): Promise<T> {
-  return changes.waitFor(id, () => database.snapshot(load), done, waitMs);
+  return changes.waitFor(id, () => database.lookUp(load), done, waitMs);
 }

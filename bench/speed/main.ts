@@ -43,14 +43,14 @@ async function againstTheFloor(
   const bare = await floorOn(lifetime, system);
   const measured = new Map<string, Measurement>();
   const cpuOf = (it: Measurement): string => it.cpuMs.map((ms) => ms.toFixed(0)).join(' + ');
-  // The first load on a new server is slower than any later one.
-  await measure(system, bare, count);
-  let before = await measure(system, bare, count);
+  // Twice as many, so that it lasts as long: Temporal handles a workflow's timers after it has closed.
+  const measureFloor = (): Promise<Measurement> => measure(system, bare, 2 * count);
+  let before = await measureFloor();
   heading('Operation', 'A second', 'The floor', 'Ratio', 'Target', ...COLUMNS, 'CPU, ms');
   row(bare.name, before.perSecond.toFixed(1), '', '', '', ...figuresOf(before), cpuOf(before));
   for (const [key, operation] of Object.entries(await operationsOn(system))) {
     const it = await measure(system, operation, count);
-    const after = await measure(system, bare, count);
+    const after = await measureFloor();
     const floor = (before.perSecond + after.perSecond) / 2;
     const ratio = it.perSecond / floor;
     const rates = [it.perSecond.toFixed(1), floor.toFixed(1), ratio.toFixed(2)];

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createActivities } from '../../activities/index.ts';
 import { startPayment } from '../../api/actions/payments.ts';
+import { automaticCaptureId } from '../../core/processes.ts';
 import { Database } from '../../db/database.ts';
 import { outboxSize } from '../../db/outbox.ts';
 import { cableTo } from '../support/server.ts';
@@ -87,27 +88,43 @@ test('a payment whose API died between the commit and the start is started by th
 });
 
 describe('a worker that died after its steps committed, and before Temporal heard of them', () => {
-  test.each([1, 2, 3, 4])('is followed by one that pays once (%s steps done)', async (done) => {
+  const book = (steps, ref) => steps.bookCapture(ref, automaticCaptureId(ref));
+  const hold = (steps, ref) => steps.holdOwnTenders(ref);
+  test.each([
+    ['the hold', [card()], [hold]],
+    ['the hold and the capture', [card()], [hold, book]],
+    ['both in one step', [], [(steps, ref) => steps.takeOwnTenders(ref)]],
+  ])('is followed by one that pays once (%s)', async (_, spare, done) => {
     const own = await stackForTest({ worker: false });
     const shop = await (await own.shop()).impatient();
     const steps = createActivities(() => own.parts);
     const gift = await shop.account('giftCard', '50');
     await steps.bookIssuedValue({ merchantId: shop.merchantId, id: gift.id });
-    const payment = await shop.pay(await shop.order('20'), [from(gift), card()]);
-    const ref = { merchantId: shop.merchantId, id: payment.id };
-    const next = () => steps.nextCapture(ref, Date.now());
-    const sequence = [
-      () => steps.chooseProcessor(ref),
-      () => steps.holdOwnTenders(ref),
-      next,
-      async () => steps.bookCapture(ref, (await next()).captureId),
-    ];
-    for (const step of sequence.slice(0, done)) await step();
+    const payment = await shop.pay(await shop.order('20'), [from(gift), ...spare]);
+    for (const step of done) await step(steps, { merchantId: shop.merchantId, id: payment.id });
     await own.startWorker();
     await own.workflow(`payment:${payment.id}`).result();
     expect([await shop.paymentState(payment), await shop.funds(gift)]).toEqual([
       'captured',
       { balance: '30.00', held: '0.00', available: '30.00' },
+    ]);
+  });
+
+  test('is followed by one that books a card that was captured, and does not charge it again', async () => {
+    const own = await stackForTest({ worker: false });
+    const shop = await (await own.shop()).impatient();
+    const steps = createActivities(() => own.parts);
+    const order = await shop.order('20');
+    const payment = await shop.pay(order, [card()]);
+    const ref = { merchantId: shop.merchantId, id: payment.id };
+    const [tenderId] = await steps.holdOwnTenders(ref);
+    await steps.authorizeCard(ref, tenderId);
+    await steps.captureCard(ref, automaticCaptureId(ref), tenderId);
+    await own.startWorker();
+    await own.workflow(`payment:${payment.id}`).result();
+    expect([await shop.paymentState(payment), await shop.processorBooks(order)]).toEqual([
+      'captured',
+      ['authorization 20.00', 'deposit 20.00'],
     ]);
   });
 });
