@@ -10,12 +10,13 @@ import type { Db } from '../db/connection.ts';
 import { newId } from '../db/ids.ts';
 import { checkLedger } from '../db/ledger-check.ts';
 import { createMerchant, listMerchants, merchantExists } from '../db/merchants.ts';
+import { migrate } from '../db/migrate.ts';
 import { reencrypt } from '../db/reencrypt.ts';
 import { CommandError } from './command-error.ts';
 import { openInstallation } from './installation.ts';
 import type { Lifetime } from './lifetime.ts';
 import { given, readOptions } from './options.ts';
-import type { Settings } from './settings.ts';
+import { need, type Settings } from './settings.ts';
 
 const text = { type: 'string' } as const;
 const actor = 'command line';
@@ -24,6 +25,13 @@ async function existing(db: Db, option: string | undefined): Promise<string> {
   const id = given(option, 'merchant');
   if (await merchantExists(db, id)) return id;
   throw new CommandError(`There is no merchant "${id}".`);
+}
+
+export async function runMigrate(_: Lifetime, settings: Settings): Promise<void> {
+  const applied = await migrate(need(settings, 'DATABASE_URL'));
+  console.log(
+    applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.',
+  );
 }
 
 export async function runCreateMerchant(

@@ -9,6 +9,7 @@ import {
   seedMerchant,
   seedOrder,
 } from '../sandbox/seed.ts';
+import { wireApi } from './api.ts';
 import { DataFolder, type DevInfo, type DevState } from './data-folder.ts';
 import type { Lifetime } from './lifetime.ts';
 import { freePort, type Listener, LOOPBACK, listen, listenPreferring } from './listen.ts';
@@ -16,7 +17,8 @@ import { startPostgres } from './servers/postgres.ts';
 import { type ServerProcess, stopRecorded } from './servers/processes.ts';
 import { startTemporal } from './servers/temporal.ts';
 import { DEFAULT_PORT, type Settings } from './settings.ts';
-import { connect, type Parts, type Wiring, wireApi, wireWorker } from './wiring.ts';
+import { connect, type Parts, type Wiring } from './wiring.ts';
+import { wireWorker } from './worker.ts';
 
 export async function runDev(lifetime: Lifetime, settings: Settings): Promise<void> {
   const { info, sampleOrderId } = await startStack(lifetime, settings);

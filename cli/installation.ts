@@ -1,9 +1,8 @@
 import { CommandError } from './command-error.ts';
 import { DataFolder } from './data-folder.ts';
 import type { Lifetime } from './lifetime.ts';
-import { productionWiring } from './production.ts';
 import type { Settings } from './settings.ts';
-import { connect, type Parts } from './wiring.ts';
+import { connect, type Parts, productionWiring } from './wiring.ts';
 
 /** What a command works on: the database at DATABASE_URL, or else the running `dev` stack. */
 export async function openInstallation(lifetime: Lifetime, settings: Settings): Promise<Parts> {

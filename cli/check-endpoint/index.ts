@@ -15,10 +15,6 @@ import type { Settings } from '../settings.ts';
 import { sampleCall } from './samples.ts';
 import { tryEndpoint } from './trials.ts';
 
-export const CHECK_ENDPOINT_USAGE = `--url <url> --dialect <name> --secret <secret> [--set <setting>=<value>]...
-or --merchant <id>, for the endpoint as it is stored. With either:
-[--purpose validation] [--order tenderflow-check] [--amount 1.00] [--currency USD]`;
-
 const text = { type: 'string' } as const;
 const OPTIONS = {
   url: text,

@@ -1,0 +1,78 @@
+import type { Lifetime } from './lifetime.ts';
+import type { Settings } from './settings.ts';
+
+interface Command {
+  summary: string;
+  options?: string[];
+  /** Only the command that runs is loaded, so an API does not carry a worker's memory. */
+  load(): Promise<(lifetime: Lifetime, settings: Settings, args: string[]) => Promise<void>>;
+}
+
+const ALL: Record<string, Command> = {
+  dev: {
+    summary: 'Run everything on this machine, with a sandbox processor',
+    load: async () => (await import('./dev.ts')).runDev,
+  },
+  demo: {
+    summary: 'Walk through payments and appeasements, checking each result',
+    load: async () => (await import('./demo/index.ts')).runDemo,
+  },
+  migrate: {
+    summary: 'Bring the database at DATABASE_URL up to date',
+    load: async () => (await import('./administration.ts')).runMigrate,
+  },
+  api: {
+    summary: 'Serve the API',
+    load: async () => (await import('./api.ts')).runApi,
+  },
+  worker: {
+    summary: 'Run the workflows',
+    load: async () => (await import('./worker.ts')).runWorker,
+  },
+  'check-endpoint': {
+    summary: "Try a merchant's endpoint, and explain its mistakes",
+    options: [
+      '--url <url> --dialect <name> --secret <secret> [--set <setting>=<value>]...',
+      'or --merchant <id>, for the endpoint as it is stored. With either:',
+      '[--purpose validation] [--order tenderflow-check] [--amount 1.00] [--currency USD]',
+    ],
+    load: async () => (await import('./check-endpoint/index.ts')).runCheckEndpoint,
+  },
+  'create-merchant': {
+    summary: 'Make a merchant, and print its id',
+    options: ['--name <name>'],
+    load: async () => (await import('./administration.ts')).runCreateMerchant,
+  },
+  'create-key': {
+    summary: 'Make an API key, and print it',
+    options: ['--merchant <id> [--name <name>] [--scopes read,payments]'],
+    load: async () => (await import('./administration.ts')).runCreateKey,
+  },
+  'create-user': {
+    summary: 'Make a user, and print their password',
+    options: ['--merchant <id> --username <name> [--role admin]'],
+    load: async () => (await import('./administration.ts')).runCreateUser,
+  },
+  'check-ledger': {
+    summary: 'Check that the books balance',
+    options: ['[--merchant <id>]'],
+    load: async () => (await import('./administration.ts')).runCheckLedger,
+  },
+  reencrypt: {
+    summary: 'Seal every stored secret under the present encryption key',
+    load: async () => (await import('./administration.ts')).runReencrypt,
+  },
+};
+
+export const COMMANDS = new Map(Object.entries(ALL));
+
+export const USAGE = [
+  'Usage: tenderflow <command>',
+  '',
+  ...[...COMMANDS].flatMap(([name, { summary, options = [] }]) => [
+    `  ${name.padEnd(18)}${summary}`,
+    ...options.map((line) => ' '.repeat(22) + line),
+  ]),
+  '',
+  'Settings come from the environment; docs/operations.md lists them.',
+].join('\n');

@@ -1,0 +1,30 @@
+import { startWorker } from '../worker/index.ts';
+import type { Lifetime } from './lifetime.ts';
+import type { Settings } from './settings.ts';
+import { connect, type Parts, productionWiring, type Wiring } from './wiring.ts';
+
+export async function runWorker(lifetime: Lifetime, settings: Settings): Promise<void> {
+  const { temporal } = await wireWorker(lifetime, productionWiring(settings));
+  await temporal.ensureReversalSchedule();
+  console.error(`The worker is polling the task queue "${settings.TENDERFLOW_TASK_QUEUE}"`);
+  await lifetime.ended();
+}
+
+/** The worker has a pool of its own, so that a flood of requests cannot starve their workflows. */
+export async function wireWorker(
+  lifetime: Lifetime,
+  wiring: Wiring,
+  code?: string,
+): Promise<Parts> {
+  const context = connect(lifetime, wiring);
+  const worker = await startWorker({
+    context,
+    client: context.temporal,
+    temporal: wiring.temporal,
+    metricsAddress: wiring.settings.TENDERFLOW_WORKER_METRICS_ADDRESS,
+    code,
+  });
+  worker.finished.catch((error: unknown) => lifetime.end(error));
+  lifetime.atEnd(() => worker.stop());
+  return context;
+}
