@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
 import { getPath } from 'hono/utils/url';
 import { stringifyJson } from '../core/json.ts';
+import { noSuchScreen } from './console/index.ts';
 import { corsHeaders, PREFLIGHT_HEADERS } from './http/cors.ts';
 import { inputOf, perform } from './http/dispatch.ts';
 import { type Fault, faultOf, headersOf } from './http/errors.ts';
@@ -43,6 +44,7 @@ export function createApp(services: Services): Hono {
     app.all(patternOf(path), (context) => otherMethod(siblings, context, services));
   }
   app.get('/console/', (context) => context.redirect('/console'));
+  serve(noSuchScreen, (context, own) => visit(noSuchScreen, context, own, routes));
   app.notFound(({ req }) => {
     const message = 'There is no such route. /docs lists them all.';
     return errorResponse(req.path, { status: 404, code: 'route_not_found', message });

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { GuardedClient } from '../connectors/http/guarded-client.ts';
 import type { Mailer } from '../connectors/mail.ts';
-import type { Temporal } from '../connectors/temporal.ts';
+import type { Temporal } from '../connectors/temporal/index.ts';
 import type { Clock } from '../core/time.ts';
 import type { Changes } from '../db/changes.ts';
 import type { Database } from '../db/database.ts';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { TemporalSettings } from '../connectors/temporal.ts';
+import type { TemporalSettings } from '../connectors/temporal/index.ts';
 import { CommandError } from './command-error.ts';
 
 /**

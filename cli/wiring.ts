@@ -4,7 +4,7 @@ import { type Logger, pino } from 'pino';
 import { addressPolicy } from '../connectors/http/address-policy.ts';
 import { GuardedClient } from '../connectors/http/guarded-client.ts';
 import { Mailer } from '../connectors/mail.ts';
-import { Temporal, type TemporalSettings } from '../connectors/temporal.ts';
+import { Temporal, type TemporalSettings } from '../connectors/temporal/index.ts';
 import type { Clock } from '../core/time.ts';
 import { Database } from '../db/database.ts';
 import { Vault } from '../db/secrets.ts';

@@ -2,19 +2,34 @@ import type { Order } from '../core/order.ts';
 import type { Db } from './connection.ts';
 import type { Customer } from './customers.ts';
 import { selectOrders } from './orders.ts';
-import { empty, join, type Sql, sql } from './sql.ts';
+import { join, literally, type Sql, sql } from './sql.ts';
 
 export interface FoundOrder {
   order: Order;
   customer: Customer | undefined;
 }
 
-/** Every word must be somewhere in the text, in any order. */
-function hasWords(text: Sql, words: string[]): Sql {
-  return join(
-    words.map((word) => sql`strpos(lower(${text}), lower(${word})) > 0`),
-    ' and ',
-  );
+/** Both are what an index holds. */
+const OF_ORDER = sql`words_of(id, shipping_address ->> 'firstName', shipping_address ->> 'lastName', shipping_address ->> 'email')`;
+const OF_CUSTOMER = sql`words_of(id, first_name, last_name, email)`;
+
+const MAX_WORDS = 6;
+
+/** Every word must be somewhere in the order's text, or in its customer's. */
+function latestWith(merchantId: string, words: string[], limit: number): Sql {
+  const own = sql`merchant_id = ${merchantId}`;
+  const latest = (condition: Sql): Sql =>
+    sql`${own} and ${condition} order by created_at desc limit ${limit}`;
+  if (words.length === 0) return latest(sql`true`);
+  const allIn = (text: Sql): Sql =>
+    join(
+      words.map((word) => sql`${text} like lower(${`%${literally(word)}%`})`),
+      ' and ',
+    );
+  const byCustomer = sql`customer_id in (select id from customers where ${own} and ${allIn(OF_CUSTOMER)})`;
+  // Two searches and not one with `or`, which no index could serve.
+  return latest(sql`id in (
+    (select id from orders where ${latest(allIn(OF_ORDER))}) union (select id from orders where ${latest(byCustomer)}))`);
 }
 
 /** The order with this very id; else the latest by part of an id, a name or an email address. */
@@ -24,18 +39,10 @@ export async function findOrders(
   text: string,
   limit: number,
 ): Promise<FoundOrder[]> {
-  const words = text.split(/\s+/).filter(Boolean).slice(0, 6);
+  const words = text.split(/\s+/).filter(Boolean).slice(0, MAX_WORDS);
   const exact = await selectOrders(db, sql`merchant_id = ${merchantId} and id = ${text.trim()}`);
-  const own = sql`concat_ws(' ', id, shipping_address ->> 'firstName', shipping_address ->> 'lastName', shipping_address ->> 'email')`;
-  const matches = (): Sql => sql`and (${hasWords(own, words)} or customer_id in (
-    select id from customers where merchant_id = ${merchantId} and ${hasWords(sql`concat_ws(' ', id, first_name, last_name, email)`, words)}))`;
   const orders =
-    exact.length > 0
-      ? exact
-      : await selectOrders(
-          db,
-          sql`merchant_id = ${merchantId} ${words.length > 0 ? matches() : empty} order by created_at desc limit ${limit}`,
-        );
+    exact.length > 0 ? exact : await selectOrders(db, latestWith(merchantId, words, limit));
   const customers = await db.rows<Customer>(sql`
     select * from customers where merchant_id = ${merchantId} and id = any(${orders.map(({ customerId }) => customerId)})`);
   return orders.map((order) => ({

@@ -3,7 +3,7 @@ import { isoInstant } from '../core/appeasement/properties.ts';
 import { badFilter, type Filter, type Operator, type Path, type Value } from '../core/filter.ts';
 import { invalid } from '../core/refusal.ts';
 import type { Db } from './connection.ts';
-import { join, raw, type Sql, sql } from './sql.ts';
+import { join, literally, raw, type Sql, sql } from './sql.ts';
 
 /** `text` ignores case. `id` and `state` are compared as they are stored, so that an index can serve. */
 export type AttributeType = 'text' | 'id' | 'state' | 'number' | 'date' | 'boolean';
@@ -138,7 +138,7 @@ function compare(type: AttributeType, column: Sql, operator: Operator, value: Va
   if (operator === 'co' || operator === 'sw' || operator === 'ew') {
     if (type === 'number' || type === 'date' || type === 'boolean')
       throw badFilter(value.at, `${operator} is for text, not for a ${type}`);
-    const literal = value.text.replace(/[\\%_]/g, '\\$&');
+    const literal = literally(value.text);
     return sql`(${column} ilike ${`${operator === 'sw' ? '' : '%'}${literal}${operator === 'ew' ? '' : '%'}`})`;
   }
   if (type === 'boolean' && !isEquality) throw badFilter(value.at, 'true and false have no order');

@@ -41,6 +41,11 @@ export function upsert(table: string, key: Columns, columns: Columns, onInsert: 
     on conflict (${join(Object.keys(key).map(column))}) do update set ${assign(columns)}`;
 }
 
+/** For a `like` pattern, in which a user's text must match only itself. */
+export function literally(text: string): string {
+  return text.replace(/[\\%_]/g, '\\$&');
+}
+
 /** The driver would send an array as a Postgres array. */
 export function json(value: unknown): string | null {
   return value === null ? null : JSON.stringify(value);

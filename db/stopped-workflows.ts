@@ -30,10 +30,14 @@ export async function listStopped(
   });
 }
 
-/** Some come back without an operator: an approval starts a stopped appeasement's workflow anew. */
-export function openStops(db: Db): Promise<Ref[]> {
+/**
+ * Some come back without an operator: an approval starts a stopped appeasement's workflow anew.
+ * Each costs a question to Temporal, so a long list is gone through by chance, a few at a time.
+ */
+export function someOpenStops(db: Db): Promise<Ref[]> {
   return db.rows(sql`
-    select merchant_id, subject_id as id from attention where kind = 'workflowStopped' and resolved_at is null`);
+    select merchant_id, subject_id as id from attention
+    where kind = 'workflowStopped' and resolved_at is null order by random() limit 20`);
 }
 
 /** An operator who asks for a release must never get a charge instead. */

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../activities/context.ts';
-import type { Temporal } from '../connectors/temporal.ts';
+import type { Temporal } from '../connectors/temporal/index.ts';
 import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import { resolve } from '../db/attention.ts';
 import { forgetOldCodes } from '../db/gift-cards.ts';
 import { claimOverdue, deliver } from '../db/outbox.ts';
 import { forgetExpiredSessions } from '../db/sessions.ts';
-import { isKnownStop, listStopped, openStops } from '../db/stopped-workflows.ts';
+import { isKnownStop, listStopped, someOpenStops } from '../db/stopped-workflows.ts';
 import { forgetOldThrottles } from '../db/throttles.ts';
 
 const RELAY_BATCH = 50;
@@ -35,13 +35,13 @@ export async function runChores(
     every(5 * SECOND_MS, 'look for stopped workflows', async () => {
       // Temporal's lists lag behind, and go by its own clock.
       const next = new Date(Date.now() - 10 * MINUTE_MS);
-      for await (const stopped of client.stoppedSince(since, (runId) =>
-        isKnownStop(database, runId),
-      ))
+      const isKnown = (runId: string): Promise<boolean> => isKnownStop(database, runId);
+      for await (const stopped of client.stops.since(since, isKnown))
         await database.transaction((tx) => listStopped(tx, stopped));
       since = next;
-      for (const ref of await openStops(database))
-        if (await client.isSound(ref.id)) await database.transaction((tx) => resolve(tx, ref));
+      for (const ref of await someOpenStops(database))
+        if (await client.stops.isSound(ref.id))
+          await database.transaction((tx) => resolve(tx, ref));
     }),
     every(SECOND_MS, 'relay the outbox', async () => {
       const overdue = await claimOverdue(database, clock(), RELAY_BATCH);

@@ -10,7 +10,7 @@ import {
 import type { Logger } from 'pino';
 import type { Context } from '../activities/context.ts';
 import { createActivities } from '../activities/index.ts';
-import type { Temporal, TemporalSettings } from '../connectors/temporal.ts';
+import type { Temporal, TemporalSettings } from '../connectors/temporal/index.ts';
 import { workflowCode } from './bundle.ts';
 import { runChores } from './chores.ts';
 import { heartbeat } from './heartbeat.ts';

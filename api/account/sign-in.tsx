@@ -1,6 +1,6 @@
 import type { FC } from 'hono/jsx';
 import type { SignOn } from '../../core/sign-on.ts';
-import { Document, Field, Form, Problem } from '../pages/parts.tsx';
+import { Document, Field, Form, PasswordAndButton, Problem } from '../pages/parts.tsx';
 import { accountPath } from './shopper.ts';
 
 interface Props {
@@ -28,16 +28,7 @@ export const SignIn: FC<Props> = ({ shop, site, back, form, problem }) => {
               autocomplete="username"
               required
             />
-            <Field
-              label="Password"
-              name="password"
-              type="password"
-              autocomplete="current-password"
-              required
-            />
-            <button type="submit" class="primary wide">
-              Sign in
-            </button>
+            <PasswordAndButton />
           </Form>
           {site.forgotPasswordUrl && (
             <p class="line">

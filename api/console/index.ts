@@ -1,3 +1,5 @@
+import { notFound } from '../../core/refusal.ts';
+
 import type { Page } from '../pages/page.tsx';
 import { approvals } from './approvals.tsx';
 import { attention } from './operator/attention.tsx';
@@ -35,3 +37,10 @@ export const SCREENS: Screen[] = [
 ];
 
 export const consolePages: Page[] = [...signInPages, ...SCREENS.flatMap(pagesOf)];
+
+export const noSuchScreen: Page = {
+  method: 'GET',
+  path: '/console/*',
+  name: 'noSuchScreen',
+  handle: ({ url }) => Promise.reject(notFound('page', url.pathname)),
+};

@@ -2,7 +2,7 @@ import { closeSession, openSession } from '../../db/sessions.ts';
 import { signIn } from '../actions/sign-in.ts';
 import type { Fault } from '../http/errors.ts';
 import { attempt, html, type Page, redirect, type Visit } from '../pages/page.tsx';
-import { Document, Field, Form, Problem } from '../pages/parts.tsx';
+import { Document, Field, Form, PasswordAndButton, Problem } from '../pages/parts.tsx';
 import { COOKIE, COOKIE_OPTIONS, IDLE_MS } from './desk.ts';
 import { pagesOf } from './screen.tsx';
 
@@ -22,16 +22,7 @@ function form({ form: typed }: Visit, fault?: Fault): Promise<Response> {
             autocomplete="username"
             required
           />
-          <Field
-            label="Password"
-            name="password"
-            type="password"
-            autocomplete="current-password"
-            required
-          />
-          <button type="submit" class="primary wide">
-            Sign in
-          </button>
+          <PasswordAndButton />
         </Form>
       </main>
     </Document>,

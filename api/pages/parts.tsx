@@ -67,6 +67,22 @@ export const Field: FC<FieldProps> = ({ label, value, ...input }) => (
   </label>
 );
 
+/** The end of a sign-in form. */
+export const PasswordAndButton: FC = () => (
+  <>
+    <Field
+      label="Password"
+      name="password"
+      type="password"
+      autocomplete="current-password"
+      required
+    />
+    <button type="submit" class="primary wide">
+      Sign in
+    </button>
+  </>
+);
+
 export const Row: FC<PropsWithChildren<{ label: Child; strong?: boolean }>> = ({
   label,
   strong,

@@ -1,15 +1,16 @@
 import { parseArgs } from 'node:util';
 import { listen } from '../../cli/listen.ts';
+import { EXPORTS } from '../../db/exports.ts';
 import { newId } from '../../db/ids.ts';
 import { sql } from '../../db/sql.ts';
 import { copier } from './fill.ts';
 import { inParallel, latencies, percentile } from './measure.ts';
-import { CARD, Shop } from './operations.ts';
+import { CARD, Shop } from './shop.ts';
 import { benchmark, type System } from './system.ts';
 import { heading, row } from './table.ts';
 import { watchMemory } from './usage.ts';
 
-const SAMPLES = 41;
+const [PAYMENTS, READS] = [101, 301];
 const HUNG = 200;
 
 const { values } = parseArgs({
@@ -25,11 +26,11 @@ const times = <T>(count: number, make: T): T[] => Array.from({ length: count }, 
 
 /** Of calls made one at a time, after as many to warm up. */
 async function medianMs(calls: (() => Promise<unknown>)[]): Promise<number> {
-  return percentile((await latencies(calls, 1)).slice(SAMPLES), 0.5);
+  return percentile((await latencies(calls, 1)).slice(calls.length / 2), 0.5);
 }
 
 async function paymentMs(shop: Shop): Promise<number> {
-  const orders = await inParallel(times(2 * SAMPLES, () => shop.order()));
+  const orders = await inParallel(times(2 * PAYMENTS, () => shop.order()));
   return medianMs(orders.map((id) => () => shop.pay(id, [CARD])));
 }
 
@@ -40,7 +41,7 @@ function compare(name: string, before: number, after: number): void {
 /** A customer, a split payment and an appeasement to both tenders: ten ledger entries. */
 async function firstOrder(shop: Shop): Promise<{ orderId: string; customerId: string }> {
   const [{ api, supervisorToken: token }, customerId] = [shop, newId('cus')];
-  await api.call(`PUT /v1/customers/${customerId}`, {});
+  await api.call(`PUT /v1/customers/${customerId}`, { email: `${customerId}@example.com` });
   const orderId = await shop.order({ customerId });
   await shop.pay(orderId, [await shop.giftCard('30'), CARD]);
   const offer = await api.call('POST /ccagent/v1/appeasements/initiate', { orderId }, { token });
@@ -57,6 +58,7 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
   const search = (q: string): string =>
     `/ccagent/v1/appeasements?${new URLSearchParams({ q, limit: '1' })}`;
   const reads = {
+    'For comparison, /healthz': '/healthz',
     'Read an order': `/v1/orders/${orderId}7`,
     'Payments of an order': `/v1/payments?orderId=${orderId}7`,
     'Payments in a rare state': '/v1/payments?state=failed',
@@ -65,18 +67,25 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
     'Appeasements of a customer': search(`profileId eq "${customerId}7"`),
     'Appeasements in a rare state': search('state eq "PENDING_APPROVAL"'),
     'Appeasements in the state that all have': search('state eq "COMPLETE"'),
+    'The same, without totalResults': `${search('state eq "COMPLETE"')}&totalResults=false`,
+    'Console: the latest orders': '/console',
+    'Console: by the end of an id': `/console?q=${orderId.slice(-3)}777`,
+    'Console: by email address': `/console?q=${customerId.slice(-3)}777@example.com`,
+    'Console: by a word that all have': '/console?q=example',
   };
+  const page = await shop.console(system);
+  const read = (path: string): Promise<unknown> =>
+    path.startsWith('/console')
+      ? page(path)
+      : shop.api.call(
+          `GET ${path}`,
+          undefined,
+          path.startsWith('/ccagent') ? { token: shop.supervisorToken } : {},
+        );
   async function timeAll(): Promise<Map<string, number>> {
     const medians = new Map([['Card payment', await paymentMs(shop)]]);
-    for (const [name, path] of Object.entries(reads)) {
-      const token = path.startsWith('/ccagent') ? shop.supervisorToken : undefined;
-      medians.set(
-        name,
-        await medianMs(
-          times(2 * SAMPLES, () => shop.api.call(`GET ${path}`, undefined, { token })),
-        ),
-      );
-    }
+    for (const [name, path] of Object.entries(reads))
+      medians.set(name, await medianMs(times(2 * READS, () => read(path))));
     return medians;
   }
   const copy = await copier(system.database);
@@ -85,15 +94,26 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
   await copy(orders / 10 + 1, orders);
   heading('Median, ms', `${orders / 10} orders`, `${orders} orders`, 'Ratio');
   for (const [name, ms] of await timeAll()) compare(name, small.get(name) ?? Number.NaN, ms);
+}
 
+async function readItAll(system: System, shop: Shop): Promise<void> {
   const { count } = await system.database.one<{ count: string }>(sql`select count(*) from entries`);
-  const [peakMb, start] = [watchMemory(system.pids.api), performance.now()];
-  const { problems } = await shop.api.call('GET /v1/ledger/check');
-  if (problems.length > 0) throw new Error(`The ledger is wrong: ${problems[0].message}`);
-  const seconds = ((performance.now() - start) / 1000).toFixed(1);
-  console.log(
-    `\n${count} entries were checked in ${seconds} s, with the API at ${await peakMb()} MB.`,
-  );
+  heading(`With ${count} entries`, 'Seconds', "The API's peak, MB");
+  async function watched(work: () => Promise<string>): Promise<void> {
+    const [peakMb, start] = [watchMemory(system.pids.api), performance.now()];
+    row(await work(), ((performance.now() - start) / 1000).toFixed(1), await peakMb());
+  }
+  await watched(async () => {
+    const { problems } = await shop.api.call('GET /v1/ledger/check');
+    if (problems.length > 0) throw new Error(`The ledger is wrong: ${problems[0].message}`);
+    return 'The ledger check';
+  });
+  const page = await shop.console(system);
+  for (const name of Object.keys(EXPORTS))
+    await watched(async () => {
+      const megabytes = (await page(`/console/ledger/${name}`)) / 2 ** 20;
+      return `Export of ${name}, ${megabytes.toFixed(0)} MB`;
+    });
 }
 
 async function crowdTheWorker(system: System, shop: Shop, waiting: number): Promise<void> {
@@ -131,5 +151,6 @@ async function crowdTheWorker(system: System, shop: Shop, waiting: number): Prom
 await benchmark({ workers: 1 }, async (_, system) => {
   const shop = await Shop.open(system);
   await growTheDatabase(system, shop, Number(values.orders));
+  await readItAll(system, shop);
   await crowdTheWorker(system, shop, Number(values.waiting));
 });

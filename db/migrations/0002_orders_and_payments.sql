@@ -56,8 +56,19 @@ create table orders (
   foreign key (merchant_id, customer_id) references customers
 );
 create index on orders (merchant_id, customer_id) where customer_id is not null;
-
 create index on orders (merchant_id, created_at);
+
+-- The console finds an order by any part of its id, or of its customer's name or email address.
+create extension if not exists pg_trgm;
+create function words_of(id text, first_name text, last_name text, email text) returns text
+  language sql immutable parallel safe as $$
+    select lower(id || ' ' || coalesce(first_name, '') || ' ' || coalesce(last_name, '') || ' ' || coalesce(email, ''))
+  $$;
+create index customers_by_words on customers
+  using gin (words_of(id, first_name, last_name, email) gin_trgm_ops);
+create index orders_by_words on orders using gin (words_of(
+  id, shipping_address ->> 'firstName', shipping_address ->> 'lastName', shipping_address ->> 'email'
+) gin_trgm_ops);
 
 create sequence transaction_numbers;
 
@@ -159,7 +170,7 @@ create table payments (
   primary key (merchant_id, id),
   foreign key (merchant_id, order_id) references orders
 );
-create index on payments (merchant_id, order_id);
+create index on payments (merchant_id, order_id, id);
 create index on payments (merchant_id, state, id);
 create index payments_on_hold on payments (merchant_id, id)
   where state = 'authorized' or reversal = 'skipped';

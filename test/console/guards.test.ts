@@ -99,3 +99,50 @@ test('an export keeps text as text and amounts as numbers, across batches', asyn
   expect(new Set((await rows('payments')).map(({ id }) => id)).size).toBe(2501);
   expect(await rows('appeasements')).toEqual([]);
 });
+
+test('a search takes its words as they are, in any case and order, from the order or its customer', async () => {
+  const shop = await stack.shop();
+  const customerId = await shop.customer({
+    firstName: 'Émile',
+    lastName: 'Sample',
+    email: 'a_b@example.com',
+  });
+  const ofCustomer = await shop.order('10', { customerId });
+  const shippingAddress = {
+    firstName: 'Guest',
+    lastName: '100%',
+    email: 'axb@example.com',
+    country: 'US',
+  };
+  const ofGuest = await shop.order('10', { shippingAddress });
+  const agent = await signedIn(shop, 'agent');
+  async function found(q) {
+    const { location, html } = await agent.get(at(`?${new URLSearchParams({ q })}`));
+    return [ofCustomer, ofGuest].filter((id) => (location ?? html).includes(`/orders/${id}`));
+  }
+  expect(await found('sample ÉMIL')).toEqual([ofCustomer]);
+  expect(await found('a_b@')).toEqual([ofCustomer]);
+  expect(await found('%')).toEqual([ofGuest]);
+  expect(await found('@EXAMPLE')).toEqual([ofCustomer, ofGuest]);
+  expect(await found(ofGuest.slice(2))).toEqual([ofGuest]);
+  expect(await found('\\')).toEqual([]);
+});
+
+test("an endpoint's secret is shown when it is made, and never again", async () => {
+  const admin = await signedIn(await stack.shop(), 'admin');
+  const form = { do: 'save', purpose: 'result', url: `${stack.sandboxUrl}/merchant/accept` };
+  const [secret] = (await admin.send('/endpoints', form)).text.match(/whsec_\S+/);
+  const later = [
+    await admin.send('/endpoints', form),
+    await admin.get(at('/endpoints?edit=result')),
+  ];
+  expect(later.map(({ status, html }) => [status, html.includes(secret)])).toEqual([
+    [303, false],
+    [200, false],
+  ]);
+});
+
+test('an address under /console that leads nowhere gets a page, not JSON', async () => {
+  const { status, text } = await visitor().get(at('/no/such/screen'));
+  expect([status, text]).toEqual([404, expect.stringContaining('Nothing here')]);
+});

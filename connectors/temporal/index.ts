@@ -5,19 +5,12 @@ import {
   makeGrpcRetryInterceptor,
   ScheduleAlreadyRunning,
   WorkflowExecutionAlreadyStartedError,
-  type WorkflowExecutionInfo,
   WorkflowNotFoundError,
 } from '@temporalio/client';
-import { defaultPayloadConverter } from '@temporalio/common';
-import {
-  type Message,
-  SEARCH_ATTRIBUTES,
-  type StoppedWorkflow,
-  WAKE_SIGNAL,
-} from '../core/processes.ts';
-import { Unavailable } from '../core/refusal.ts';
-
-const STOPPED = ['TERMINATED', 'FAILED', 'TIMED_OUT'];
+import { type Message, SEARCH_ATTRIBUTES, WAKE_SIGNAL } from '../../core/processes.ts';
+import { Unavailable } from '../../core/refusal.ts';
+import { keyword, promptly } from './calls.ts';
+import { Stops } from './stops.ts';
 
 export interface TemporalSettings {
   address: string;
@@ -27,17 +20,12 @@ export interface TemporalSettings {
   apiKey?: string | undefined;
 }
 
-const DEADLINE_MS = 3000;
 const [INVALID_ARGUMENT, ALREADY_EXISTS, RESOURCE_EXHAUSTED] = [3, 6, 8];
 const KEYWORD = 2;
 
-/** A validation's payment carries on without it, and the periodic reversal comes again by itself. */
-const NEED_NO_RESTART = ['validation', 'periodicReversal'];
-
-const keyword = (name: string): { name: string; type: 'KEYWORD' } => ({ name, type: 'KEYWORD' });
-
-/** Our side of Temporal: it starts and signals workflows, and reads only those that were stopped. */
+/** Our side of Temporal: it starts and signals workflows. */
 export class Temporal {
+  readonly stops: Stops;
   private readonly connection: Connection;
   private readonly client: Client;
   private readonly taskQueue: string;
@@ -57,11 +45,12 @@ export class Temporal {
     });
     this.client = new Client({ connection: this.connection, namespace });
     this.taskQueue = taskQueue;
+    this.stops = new Stops(this.client, taskQueue);
   }
 
   /** Throws `Unavailable` if Temporal does not answer. Concurrent callers share one question. */
   async ensureReachable(): Promise<void> {
-    this.check ??= this.promptly(() => this.connection.workflowService.getSystemInfo({}))
+    this.check ??= promptly(this.client, () => this.connection.workflowService.getSystemInfo({}))
       .then(
         () => {},
         (error: unknown) => {
@@ -77,10 +66,10 @@ export class Temporal {
   readonly send = async (message: Message): Promise<void> => {
     try {
       // A namespace that lacks our search attributes refuses them, and must not hold up a payment.
-      await this.promptly(() => this.dispatch(message, true)).catch(
+      await promptly(this.client, () => this.dispatch(message, true)).catch(
         (error: { cause?: { code?: number } }) =>
           error.cause?.code === INVALID_ARGUMENT
-            ? this.promptly(() => this.dispatch(message, false))
+            ? promptly(this.client, () => this.dispatch(message, false))
             : Promise.reject(error),
       );
     } catch (error) {
@@ -116,78 +105,11 @@ export class Temporal {
     const searchAttributes = Object.fromEntries(
       Object.values(SEARCH_ATTRIBUTES).map((name) => [name, KEYWORD]),
     );
-    await this.promptly(() =>
+    await promptly(this.client, () =>
       operatorService.addSearchAttributes({ namespace, searchAttributes }),
     ).catch((error: { code?: number }) =>
       error.code === ALREADY_EXISTS ? undefined : Promise.reject(error),
     );
-  }
-
-  /** Whether a run, or else the workflow's latest, is going or has ended in order. */
-  async isSound(workflowId: string, runId?: string): Promise<boolean> {
-    const described = await this.promptly(() =>
-      this.client.workflow.getHandle(workflowId, runId).describe(),
-    ).catch((error: unknown) =>
-      error instanceof WorkflowNotFoundError ? undefined : Promise.reject(error),
-    );
-    return described !== undefined && !STOPPED.includes(described.status.name);
-  }
-
-  /** The runs that were terminated or failed since then, and have had no successor. */
-  async *stoppedSince(
-    since: Date,
-    isKnown: (runId: string) => Promise<boolean>,
-  ): AsyncGenerator<StoppedWorkflow> {
-    const statuses = ['Terminated', 'Failed', 'TimedOut']
-      .map((status) => `ExecutionStatus = '${status}'`)
-      .join(' OR ');
-    const query = `TaskQueue = ${JSON.stringify(this.taskQueue)} AND (${statuses}) AND CloseTime > '${since.toISOString()}'`;
-    const found: WorkflowExecutionInfo[] = [];
-    await this.promptly(async () => {
-      for await (const info of this.client.workflow.list({ query })) found.push(info);
-    });
-    for (const {
-      workflowId,
-      runId,
-      type,
-      status,
-      typedSearchAttributes,
-      parentExecution: parent,
-    } of found) {
-      if (NEED_NO_RESTART.includes(type) || (await isKnown(runId))) continue;
-      // A child that fell with its parent is the parent's to start again, or its result reaches nobody.
-      if (parent?.workflowId && !(await this.isSound(parent.workflowId, parent.runId ?? undefined)))
-        continue;
-      if (
-        (await this.promptly(() => this.client.workflow.getHandle(workflowId).describe())).runId !==
-        runId
-      )
-        continue;
-      const { namespace } = this.client.options;
-      const { history } = await this.promptly(() =>
-        this.connection.workflowService.getWorkflowExecutionHistory({
-          namespace,
-          execution: { workflowId, runId },
-          maximumPageSize: 1,
-        }),
-      );
-      const [payload] =
-        history?.events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
-      if (!payload) continue;
-      const input = defaultPayloadConverter.fromPayload<Message['input']>(payload);
-      const orderId = typedSearchAttributes.get(keyword(SEARCH_ATTRIBUTES.order));
-      yield {
-        runId,
-        status: status.name.toLowerCase(),
-        message: {
-          action: 'restart',
-          process: type as Message['process'],
-          workflowId,
-          input,
-          orderId,
-        },
-      };
-    }
   }
 
   async close(): Promise<void> {
@@ -232,9 +154,5 @@ export class Temporal {
           signalArgs: [reason],
         });
     }
-  }
-
-  private promptly<T>(call: () => Promise<T>): Promise<T> {
-    return this.connection.withDeadline(Date.now() + DEADLINE_MS, call);
   }
 }

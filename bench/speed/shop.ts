@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import { type Json, Narrator } from '../../cli/demo/narrator.ts';
+import type { Role } from '../../core/access.ts';
+import { required } from '../../core/refusal.ts';
+import { newId } from '../../db/ids.ts';
+import {
+  newPassword,
+  pointAtSandbox,
+  type SeededMerchant,
+  seedMerchant,
+} from '../../sandbox/seed.ts';
+import type { System } from './system.ts';
+
+export const CARD = { type: 'card', token: 'tok_ok' };
+
+export async function endsAs(expected: string, answer: Promise<Json>): Promise<Json> {
+  const { state } = await answer;
+  if (state !== expected) throw new Error(`An operation ended as ${state}, not as ${expected}.`);
+  return answer;
+}
+
+/** A merchant of its own, with the sandbox as its processor. */
+export async function seedShop({ database, vault, sandboxUrl }: System): Promise<SeededMerchant> {
+  const password = await newPassword();
+  const seeded = await database.transaction((tx) =>
+    seedMerchant(tx, 'Benchmark', `${randomUUID()}-`, password),
+  );
+  await pointAtSandbox(database, vault, seeded.merchantId, `${sandboxUrl}/processor`);
+  return seeded;
+}
+
+function userOf({ users }: SeededMerchant, role: Role): { username: string; password: string } {
+  const { username, password } = required(
+    users.find((user) => user.role === role),
+    role,
+  );
+  return { username, password };
+}
+
+export class Shop {
+  readonly api: Narrator;
+  readonly supervisorToken: string;
+  private readonly seeded: SeededMerchant;
+
+  private constructor(api: Narrator, seeded: SeededMerchant, supervisorToken: string) {
+    this.api = api;
+    this.seeded = seeded;
+    this.supervisorToken = supervisorToken;
+  }
+
+  static async open(system: System): Promise<Shop> {
+    const seeded = await seedShop(system);
+    const api = new Narrator(system.apiUrl, seeded.apiKey);
+    const login = new URLSearchParams({ grant_type: 'password', ...userOf(seeded, 'supervisor') });
+    return new Shop(api, seeded, (await api.call('POST /ccagent/v1/login', login)).access_token);
+  }
+
+  /** Signs in as the operator. The result reads a page to its end, and gives its size in bytes. */
+  async console({ apiUrl }: System): Promise<(path: string) => Promise<number>> {
+    const form = { method: 'POST', body: new URLSearchParams(userOf(this.seeded, 'admin')) };
+    const { headers } = await fetch(`${apiUrl}/console/sign-in`, { ...form, redirect: 'manual' });
+    const cookie = headers
+      .getSetCookie()
+      .map((line) => line.split(';')[0])
+      .join('; ');
+    return async (path) => {
+      const page = await fetch(apiUrl + path, { headers: { cookie }, redirect: 'manual' });
+      if (!page.ok && !page.headers.get('location')?.startsWith('/console/orders/'))
+        throw new Error(`${path} answered ${page.status}.`);
+      let bytes = 0;
+      for await (const chunk of page.body ?? []) bytes += chunk.length;
+      return bytes;
+    };
+  }
+
+  async order(details: object = {}): Promise<string> {
+    const lines = [{ id: 'lamp', name: 'Lamp', quantity: 1, unitPrice: '100.00' }];
+    return (
+      await this.api.call(`PUT /v1/orders/${newId('ord')}`, { currency: 'USD', lines, ...details })
+    ).id;
+  }
+
+  async giftCard(amount: string): Promise<object> {
+    const { code } = await this.api.call('POST /v1/accounts', {
+      type: 'giftCard',
+      currency: 'USD',
+      amount,
+    });
+    return { type: 'giftCard', code };
+  }
+
+  pay(orderId: string, tenders: object[], details: object = {}, state = 'captured'): Promise<Json> {
+    return endsAs(state, this.api.call('POST /v1/payments', { orderId, tenders, ...details }));
+  }
+}

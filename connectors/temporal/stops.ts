@@ -1,0 +1,88 @@
+import {
+  type Client,
+  type WorkflowExecutionDescription,
+  type WorkflowExecutionInfo,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
+import { defaultPayloadConverter } from '@temporalio/common';
+import { type Message, SEARCH_ATTRIBUTES, type StoppedWorkflow } from '../../core/processes.ts';
+import { keyword, promptly } from './calls.ts';
+
+/** As an execution names each status, and as a query does. */
+const STOPPED = { TERMINATED: 'Terminated', FAILED: 'Failed', TIMED_OUT: 'TimedOut' };
+
+/** A validation's payment carries on without it, and the periodic reversal comes again by itself. */
+const NEED_NO_RESTART = ['validation', 'periodicReversal'];
+
+/** Finds the workflows that were terminated or failed. It is all that we read from Temporal. */
+export class Stops {
+  private readonly client: Client;
+  private readonly taskQueue: string;
+
+  constructor(client: Client, taskQueue: string) {
+    this.client = client;
+    this.taskQueue = taskQueue;
+  }
+
+  /** Whether a run, or else the workflow's latest, is going or has ended in order. */
+  async isSound(workflowId: string, runId?: string): Promise<boolean> {
+    const run = await this.describe(workflowId, runId);
+    return run !== undefined && !(run.status.name in STOPPED);
+  }
+
+  /** The runs that were stopped since then, are not known yet, and have had no successor. */
+  async *since(
+    time: Date,
+    isKnown: (runId: string) => Promise<boolean>,
+  ): AsyncGenerator<StoppedWorkflow> {
+    for (const run of await this.list(time)) {
+      const { workflowId, runId, type, parentExecution: parent } = run;
+      if (NEED_NO_RESTART.includes(type) || (await isKnown(runId))) continue;
+      // A child that fell with its parent is the parent's to start again, or its result reaches nobody.
+      if (parent?.workflowId && !(await this.isSound(parent.workflowId, parent.runId ?? undefined)))
+        continue;
+      if ((await this.describe(workflowId))?.runId !== runId) continue;
+      const input = await this.inputOf(run);
+      if (!input) continue;
+      const orderId = run.typedSearchAttributes.get(keyword(SEARCH_ATTRIBUTES.order));
+      const process = type as Message['process'];
+      const message: Message = { action: 'restart', process, workflowId, input, orderId };
+      yield { runId, status: run.status.name.toLowerCase(), message };
+    }
+  }
+
+  private list(since: Date): Promise<WorkflowExecutionInfo[]> {
+    const statuses = Object.values(STOPPED).map((status) => `ExecutionStatus = '${status}'`);
+    const query = `TaskQueue = ${JSON.stringify(this.taskQueue)} AND (${statuses.join(' OR ')}) AND CloseTime > '${since.toISOString()}'`;
+    return promptly(this.client, async () => {
+      const found: WorkflowExecutionInfo[] = [];
+      for await (const run of this.client.workflow.list({ query })) found.push(run);
+      return found;
+    });
+  }
+
+  private describe(
+    workflowId: string,
+    runId?: string,
+  ): Promise<WorkflowExecutionDescription | undefined> {
+    const handle = this.client.workflow.getHandle(workflowId, runId);
+    return promptly(this.client, () => handle.describe()).catch((error: unknown) =>
+      error instanceof WorkflowNotFoundError ? undefined : Promise.reject(error),
+    );
+  }
+
+  private async inputOf({ workflowId, runId }: WorkflowExecutionInfo): Promise<Message['input']> {
+    const { workflowService, options } = this.client;
+    const first = {
+      namespace: options.namespace,
+      execution: { workflowId, runId },
+      maximumPageSize: 1,
+    };
+    const { history } = await promptly(this.client, () =>
+      workflowService.getWorkflowExecutionHistory(first),
+    );
+    const payload =
+      history?.events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads?.[0];
+    return payload && defaultPayloadConverter.fromPayload(payload);
+  }
+}
