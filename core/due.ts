@@ -68,7 +68,7 @@ export function currenciesOf(order: Order): Currency[] {
 }
 
 /** Whether the amounts can all be paid. Rounding can make that depend on which comes first. */
-export function fits(due: Due, amounts: readonly Money[]): boolean {
+function fits(due: Due, amounts: readonly Money[]): boolean {
   const sums = Money.sumsOf(amounts);
   return [sums, sums.toReversed()].some((order) =>
     order.every((sum, index) => !sum.exceeds(due(sum.currency, order.slice(0, index)))),

@@ -2,7 +2,7 @@ import { LosslessNumber, parse, stringify } from 'lossless-json';
 import type { Money } from './money.ts';
 import { invalid } from './refusal.ts';
 
-export const MAX_DEPTH = 32;
+const MAX_DEPTH = 32;
 
 /**
  * Reads JSON from outside. Small whole numbers become numbers; any other stays a `LosslessNumber`

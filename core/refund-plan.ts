@@ -20,7 +20,7 @@ export function routeBackTo(tender: Tender): PartRoute {
   return tender.processorId ? 'processor' : 'external';
 }
 
-export function backTo(tender: Tender, amount: Money): PlannedPart {
+function backTo(tender: Tender, amount: Money): PlannedPart {
   const { id: tenderId, accountId } = tender;
   return { tenderId, amount, route: routeBackTo(tender), accountId, state: 'pending' };
 }

@@ -5,7 +5,7 @@ import type {
 } from '../connectors/processors/external-payment-service/protocol.ts';
 import type { Booked } from './books.ts';
 
-export const TOKENS = [
+const TOKENS = [
   'tok_ok',
   'tok_declined',
   'tok_lost_reply',

@@ -119,7 +119,7 @@ export async function startPayment(
   );
 }
 
-export async function offerOf(
+async function offerOf(
   services: Services,
   order: Order,
   tender: TenderRequest,

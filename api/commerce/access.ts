@@ -16,7 +16,7 @@ export interface Staff extends Author, Principal {
   language: string;
 }
 
-export async function sessionOf(
+async function sessionOf(
   audience: Audience,
   headers: Headers,
   { database, clock }: Services,
@@ -31,7 +31,7 @@ const Language = z
   .regex(/^[a-z]{2,3}([_-][A-Za-z0-9]{2,8}){0,2}$/, 'must be a language such as "de" or "fr_CA"')
   .transform((language) => language.replaceAll('-', '_'));
 
-export function languageOf(headers: Headers): string {
+function languageOf(headers: Headers): string {
   return parseWith(Language, headers['x-ccasset-language'] ?? DEFAULT_LANGUAGE, [
     'X-CCAsset-Language',
   ]);

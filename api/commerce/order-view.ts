@@ -47,7 +47,7 @@ export function paymentMethodOf({ type }: Tender): string {
   return refundTypeOf(type) ?? type;
 }
 
-export function paymentGroupView(tender: Tender, limit: RefundLimit): object {
+function paymentGroupView(tender: Tender, limit: RefundLimit): object {
   const { currency } = tender.amount;
   const type = paymentMethodOf(tender);
   return {

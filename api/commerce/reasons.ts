@@ -72,7 +72,7 @@ async function getReason(db: Db, key: Key): Promise<Reason> {
   return reason;
 }
 
-export async function writeReason(
+async function writeReason(
   tx: Tx,
   key: Key,
   input: z.infer<typeof ReasonRequest>,

@@ -2,7 +2,7 @@ import { checkText, parseJson } from '../../core/json.ts';
 import { invalid, Refusal } from '../../core/refusal.ts';
 import type { Route } from './route.ts';
 
-export const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_BODY_BYTES = 1024 * 1024;
 
 /** The content type is not consulted for JSON: `curl -d` sends the wrong one by default. */
 export async function readBody(request: Request, format: Route['bodyFormat']): Promise<unknown> {

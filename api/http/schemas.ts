@@ -64,7 +64,7 @@ function isWhole(value: unknown): boolean {
   );
 }
 
-export const MAX_ID_LENGTH = 128;
+const MAX_ID_LENGTH = 128;
 
 /** A whole number is taken as its digits, since many shops number their orders. */
 export const Id = z.preprocess(

@@ -51,7 +51,7 @@ const Moment = z.preprocess(
   Instant,
 );
 
-export const FileQuery = z
+const FileQuery = z
   .strictObject({
     from: Moment,
     to: Moment.meta({ description: 'Not included.' }),

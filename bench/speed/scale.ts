@@ -69,8 +69,8 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
     'Appeasements in the state that all have': search('state eq "COMPLETE"'),
     'The same, without totalResults': `${search('state eq "COMPLETE"')}&totalResults=false`,
     'Console: the latest orders': '/console',
-    'Console: by the end of an id': `/console?q=${orderId.slice(-3)}777`,
-    'Console: by email address': `/console?q=${customerId.slice(-3)}777@example.com`,
+    'Console: by the end of an id': `/console?q=${orderId.slice(-3)}${orders / 10}`,
+    'Console: by email address': `/console?q=${customerId.slice(-3)}${orders / 10}@example.com`,
     'Console: by a word that all have': '/console?q=example',
   };
   const page = await shop.console(system);

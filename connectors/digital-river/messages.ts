@@ -28,7 +28,7 @@ export function strings(values: Record<string, string | null | undefined>): Xml[
   return Object.entries(values).map(([name, value]) => typed(name, 'xsd:string', value));
 }
 
-export function items(type: string, values: Record<string, string>): Xml[] {
+function items(type: string, values: Record<string, string>): Xml[] {
   return Object.entries(values).map(([name, value]) =>
     typed('item', type, strings({ name, value, valueDataType: 'string' })),
   );

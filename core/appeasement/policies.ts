@@ -107,10 +107,6 @@ const NAMES: Record<Policy['kind'], string> = {
   approvalAbove: 'the threshold for approval',
 };
 
-export function describeCap(kind: Policy['kind']): string {
-  return NAMES[kind];
-}
-
 export function policyExceeded(kind: Policy['kind'], asked: Money, left: Money): Error {
   return conflict(
     'policy_exceeded',

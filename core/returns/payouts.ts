@@ -45,7 +45,7 @@ export function uncharged(
   return givenBack(refunds, AMENDS, currency).minus(started(returns, 'adjustment', currency));
 }
 
-export function amountAfter(order: Order, items: readonly ReturnItem[], changes: Changes): Money {
+function amountAfter(order: Order, items: readonly ReturnItem[], changes: Changes): Money {
   const zero = Money.zero(order.currency);
   const shares = sumShares(order, items);
   const { shipping = shares.shipping, tax = shares.tax, other = zero, fee = zero } = changes;

@@ -9,8 +9,8 @@ import { client, succeeded } from './client.ts';
 import { pythonPackage } from './python.ts';
 import { testServer } from './server.ts';
 
-export const API_KEY = 'sk_test_tenderflow';
-export const WEBHOOK_SECRET = 'whsec_for_tests';
+const API_KEY = 'sk_test_tenderflow';
+const WEBHOOK_SECRET = 'whsec_for_tests';
 
 /** localstripe's own command listens on every interface, and saves its state to a fixed path. */
 const SERVE = `

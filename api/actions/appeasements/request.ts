@@ -12,7 +12,7 @@ import {
 } from '../../http/schemas.ts';
 
 /** Members of our answers, which a client may send back and which then mean nothing. */
-export const echoed = z.unknown().optional().meta({ description: 'Ignored.' });
+const echoed = z.unknown().optional().meta({ description: 'Ignored.' });
 
 /** The vendor's prose says COMPLETED where its examples say COMPLETE. */
 function State<const States extends readonly string[]>(states: States): z.ZodType<States[number]> {

@@ -57,7 +57,7 @@ const ReceivedItems = z
   )
   .max(1000);
 
-export const UPDATE_OPERATIONS = [
+const UPDATE_OPERATIONS = [
   'receiveReturns',
   'adjustRefundAmounts',
   'initiateRefund',

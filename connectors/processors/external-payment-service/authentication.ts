@@ -20,7 +20,7 @@ interface Cached {
 /** By processor. Calls that need a token at the same time share one request for it. */
 const tokens = new Map<string, Cached>();
 
-export function basic(user = '', password = ''): string {
+function basic(user = '', password = ''): string {
   return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
 }
 
