@@ -1,7 +1,8 @@
 /** The second half of a payment: each capture request takes all of its tenders, or none. */
+
+import { pendingShares, withAutomaticCapture, withCapture } from '../core/capture.ts';
 import { nextCaptureStep } from '../core/card-steps.ts';
 import { failure, inState, stopped } from '../core/payment.ts';
-import { pendingShares, withAutomaticCapture, withCapture } from '../core/payment-plan.ts';
 import { automaticCaptureId, type Ref } from '../core/processes.ts';
 import { uncaptured } from '../core/tender.ts';
 import { newId } from '../db/ids.ts';
@@ -14,19 +15,24 @@ import { planAndHold, settleCapture } from './tenders.ts';
 
 export type NextCapture = { captureId: string; cards: string[] } | 'waiting' | 'finished';
 
-/** For a manual payment, once every tender is authorized, and again after each capture or signal. */
-export async function nextCapture(
+/** For a manual payment whose tenders are all authorized. Returns its deadline, which a restart does not move. */
+export async function markAuthorized(
   { database }: Context,
   ref: Ref,
   expiresAtMs: number,
-): Promise<NextCapture> {
+): Promise<number> {
   return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
+    const expiresAt = payment.expiresAt ?? new Date(expiresAtMs);
     if (!payment.stopping && payment.state !== 'authorized')
-      await savePayment(tx, payment, {
-        ...inState(payment, 'authorized'),
-        expiresAt: new Date(expiresAtMs),
-      });
+      await savePayment(tx, payment, { ...inState(payment, 'authorized'), expiresAt });
+    return expiresAt.getTime();
+  });
+}
+
+export async function nextCapture({ database }: Context, ref: Ref): Promise<NextCapture> {
+  return database.transaction(async (tx) => {
+    const payment = await lockPayment(tx, ref);
     const capture = payment.captures.find(({ state }) => state === 'pending');
     if (!capture) return payment.stopping ? 'finished' : 'waiting';
     const cards = pendingShares(payment, capture.id).filter(({ tender }) => tender.processorId);
@@ -108,7 +114,7 @@ export async function bookCapture(
   });
 }
 
-/** With nobody to call between them, the hold and the capture are one step. True if it paid. */
+/** With nobody to call between them, the hold and the capture are one step. True if that ended the payment. */
 export async function takeOwnTenders({ database }: Context, ref: Ref): Promise<boolean> {
   return database.transaction(async (tx) => {
     const stored = await lockPayment(tx, ref);

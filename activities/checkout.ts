@@ -130,8 +130,6 @@ export async function askForCredit(
     await logCall(tx, {
       merchantId: ref.merchantId,
       subjectId: ref.id,
-      round: 1,
-      number: 1,
       at: target.now,
       ...exchange,
     });

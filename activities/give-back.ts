@@ -1,5 +1,6 @@
 /** How a payment ends: what was not captured is released, whatever the reason. */
 
+import type { MerchantEvent } from '../core/endpoint.ts';
 import {
   ended,
   type FailureCode,
@@ -11,11 +12,12 @@ import {
 } from '../core/payment.ts';
 import type { DeliveryInput, Ref } from '../core/processes.ts';
 import { closed, uncaptured } from '../core/tender.ts';
-import { lockAccounts } from '../db/accounts.ts';
 import { raise } from '../db/attention.ts';
+import type { Db } from '../db/connection.ts';
 import type { Tx } from '../db/database.ts';
 import { deliveryOf, listEvents } from '../db/events.ts';
 import { endHold } from '../db/ledger.ts';
+import { lockFunds } from '../db/locks.ts';
 import { orderOf } from '../db/orders.ts';
 import { lockPayment, requestCancel, savePayment, withdrawValidation } from '../db/payments.ts';
 import { decideAwaitingParts, undoCaptured } from '../db/refund-path.ts';
@@ -41,15 +43,11 @@ export async function cancelPayment({ database }: Context, ref: Ref): Promise<vo
 export async function releaseTenders({ database }: Context, ref: Ref): Promise<boolean> {
   return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
-    for (const tender of payment.tenders.toSorted((a, b) =>
-      `${a.sourceId}`.localeCompare(`${b.sourceId}`),
-    )) {
-      await settleSource(tx, tender);
-    }
+    await lockFunds(tx, payment);
+    for (const tender of payment.tenders) await settleSource(tx, tender);
     const held = payment.tenders.filter(
       ({ accountId, state }) => accountId && state === 'authorized',
     );
-    await lockAccounts(tx, ref.merchantId, held);
     for (const tender of held) await endHold(tx, tender, 'released');
     await savePayment(tx, payment, {
       ...payment,
@@ -82,13 +80,17 @@ export async function endPayment({ database }: Context, ref: Ref): Promise<Payme
   });
 }
 
+async function capturedEvent(db: Db, { merchantId, id }: Ref): Promise<MerchantEvent | undefined> {
+  const filter = { merchantId, subjectId: id, type: 'payment.captured' };
+  return (await listEvents(db, filter, { limit: 1 }))[0];
+}
+
 /** The delivery that a captured payment depends on, unless its endpoint has since been removed. */
 export async function requiredDelivery(
   { database }: Context,
-  { merchantId, id }: Ref,
+  ref: Ref,
 ): Promise<DeliveryInput | null> {
-  const filter = { merchantId, subjectId: id, type: 'payment.captured' };
-  const [event] = await listEvents(database, filter, { limit: 1 });
+  const event = await capturedEvent(database, ref);
   return (event && (await deliveryOf(database, { ...event, round: 1 }))) ?? null;
 }
 
@@ -100,11 +102,7 @@ export async function undoPayment(
   return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
     if (payment.state !== 'captured') return payment.state;
-    const [event] = await listEvents(
-      tx,
-      { merchantId: ref.merchantId, subjectId: ref.id, type: 'payment.captured' },
-      { limit: 1 },
-    );
+    const event = await capturedEvent(tx, ref);
     const undone = { ...inState(payment, 'failed'), failure: failure(code, event?.refusal) };
     await savePayment(tx, payment, undone);
     const kept = payment.captures.filter(({ state }) => state === 'succeeded');
@@ -113,6 +111,15 @@ export async function undoPayment(
       undone,
       kept.flatMap(({ parts }) => parts),
     );
+    await listUndoneCharge(tx, undone);
     return undone.state;
   });
+}
+
+/** A plan moves on as soon as a charge is captured, and may have ended by now. */
+async function listUndoneCharge(tx: Tx, payment: Payment): Promise<void> {
+  const { merchantId, id: subjectId, orderId, amount, options } = payment;
+  if (!options.planId) return;
+  const message = `${subjectId} was undone, and ${options.planId} may have counted its ${amount.describe()} as paid.`;
+  await raise(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
 }

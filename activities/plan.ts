@@ -1,11 +1,11 @@
 import { hasEnded } from '../core/payment.ts';
-import { afterFailure, afterSuccess, endedAs, type Plan } from '../core/plan.ts';
-import { type Ref, wake } from '../core/processes.ts';
+import { afterFailure, afterSuccess, type Plan } from '../core/plan.ts';
+import type { Ref } from '../core/processes.ts';
 import { Refusal, required } from '../core/refusal.ts';
 import { raise } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { getPayment } from '../db/payments.ts';
-import { chargePlan, lockPlan, savePlan } from '../db/plans.ts';
+import { chargePlan, lockPlan, savePlan, stopPlan } from '../db/plans.ts';
 import type { Context } from './context.ts';
 
 /** When the next charge is due; `payment` while one is being made; `over` if none will follow. */
@@ -60,8 +60,5 @@ async function withOutcome(tx: Tx, plan: Plan, now: Date): Promise<Plan> {
 }
 
 export async function cancelPlan({ database }: Context, ref: Ref): Promise<void> {
-  await database.transaction(async (tx) => {
-    await savePlan(tx, endedAs(await lockPlan(tx, ref), 'canceled'));
-    await tx.tell(wake('plan', ref, 'canceled'));
-  });
+  await database.transaction((tx) => stopPlan(tx, ref));
 }

@@ -1,6 +1,4 @@
-import { nextRefundStep } from '../core/card-steps.ts';
-import type { Money } from '../core/money.ts';
-import type { Operation } from '../core/operation.ts';
+import { nextRefundStep, type RefundEnd } from '../core/card-steps.ts';
 import { refundEntries, reversed } from '../core/posting.ts';
 import type { Ref } from '../core/processes.ts';
 import {
@@ -19,7 +17,7 @@ import { raise } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { post } from '../db/ledger.ts';
 import { getSettings } from '../db/merchants.ts';
-import { operationsOfTender } from '../db/operations.ts';
+import { operationsOfTender, reassignOperation } from '../db/operations.ts';
 import { insertParts, newPart, processOf, saveParts } from '../db/refund-path.ts';
 import { getRefund, lockRefund } from '../db/refunds.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
@@ -134,22 +132,28 @@ export async function refundCard(context: Context, ref: Ref, card: CardPart): Pr
   });
 }
 
-/** A part can span several authorizations. What was paid of it becomes a part of its own. */
+/**
+ * A part can span several authorizations. What was paid of it becomes a part of its own, together
+ * with the operations that paid it, since those can still bounce.
+ */
 async function fail(
   tx: Tx,
   before: Refund,
   part: RefundPart,
-  { paid, last }: { paid: Money; last: Operation },
+  { paid, approved, last }: RefundEnd,
 ): Promise<Refund> {
   let refund = before;
   if (paid.isPositive()) {
+    const { tenderId, undoes } = part;
     const piece = newPart({
-      tenderId: part.tenderId,
+      tenderId,
+      undoes,
       amount: paid,
       route: 'processor',
       accountId: null,
       state: 'pending',
     });
+    for (const operation of approved) await reassignOperation(tx, operation, attemptOf(piece));
     refund = await insertParts(tx, refund, [await book(tx, refund, piece)]);
   }
   return saveParts(tx, refund, [
@@ -178,15 +182,15 @@ async function withoutBounced(tx: Tx, before: Refund): Promise<Refund> {
 /** Null once nothing waits for approval; until then, how long it may wait before it is listed. */
 export async function approvalPatienceMs({ database }: Context, ref: Ref): Promise<number | null> {
   const { parts } = await getRefund(database, ref);
-  if (!parts.some((part) => part.held && isOpen(part))) return null;
+  if (!parts.some((part) => part.awaitsApproval && isOpen(part))) return null;
   return (await getSettings(database, ref.merchantId)).externalRefundOverdueSeconds * SECOND_MS;
 }
 
 export async function listOverdueParts({ database }: Context, ref: Ref): Promise<void> {
   await database.transaction(async (tx) => {
     const { merchantId, orderId, parts } = await lockRefund(tx, ref);
-    for (const { id, amount, state, held } of parts.filter(waitsForOthers)) {
-      const awaited = held
+    for (const { id, amount, state, awaitsApproval } of parts.filter(waitsForOthers)) {
+      const awaited = awaitsApproval
         ? 'approval'
         : state === 'awaitingCapture'
           ? 'a capture'

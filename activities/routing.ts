@@ -66,14 +66,7 @@ export async function askForProviders(
   );
   const allowed = offered.filter(({ number }) => answer?.numbers.includes(number));
   await database.transaction(async (tx) => {
-    await logCall(tx, {
-      merchantId,
-      subjectId: ref.id,
-      round: 1,
-      number: 1,
-      at: target.now,
-      ...exchange,
-    });
+    await logCall(tx, { merchantId, subjectId: ref.id, at: target.now, ...exchange });
     if (allowed.length === 0)
       await stop(
         tx,

@@ -1,5 +1,6 @@
 /** What holding and capturing do to a payment's tenders and to the books, within a step's transaction. */
 import { available } from '../core/account.ts';
+import { type CaptureShare, pendingShares, withCaptureEnded } from '../core/capture.ts';
 import { dueInEach } from '../core/due.ts';
 import { Money } from '../core/money.ts';
 import {
@@ -11,19 +12,14 @@ import {
   stopped,
   withTenders,
 } from '../core/payment.ts';
-import {
-  type CaptureShare,
-  pendingShares,
-  planTenders,
-  withCaptureEnded,
-} from '../core/payment-plan.ts';
 import { captureEntries } from '../core/posting.ts';
 import { required } from '../core/refusal.ts';
 import { needsProcessor, type Tender, uncaptured, withCaptured } from '../core/tender.ts';
-import { lockAccounts } from '../db/accounts.ts';
+import { planTenders } from '../core/tender-plan.ts';
 import { raise } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { endHold, hold, post } from '../db/ledger.ts';
+import { lockFunds } from '../db/locks.ts';
 import { operationsOfTender } from '../db/operations.ts';
 import { orderOf, setHold } from '../db/orders.ts';
 import { savePayment } from '../db/payments.ts';
@@ -37,7 +33,7 @@ import { endClaim, getSource, settleSource } from '../db/sources.ts';
 export async function planAndHold(tx: Tx, payment: Payment): Promise<Payment> {
   if (payment.stopping || payment.tenders.some(({ state }) => state !== 'pending')) return payment;
   const { merchantId } = payment;
-  const accounts = await lockAccounts(tx, merchantId, payment.tenders);
+  const accounts = await lockFunds(tx, payment);
   const offers = [];
   for (const { requested, accountId, sourceId, type, amount } of payment.tenders) {
     const account = accounts.find(({ id }) => id === accountId);
@@ -93,6 +89,7 @@ export async function settleCapture(
     (share) => !share.tender.processorId || approvedCards.includes(share),
   );
   const taken = succeeded ? shares : approvedCards;
+  await lockFunds(tx, payment);
   const tenders = await take(tx, payment.merchantId, captureId, taken);
   const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
   const complete = succeeded && payment.capture === 'automatic';
@@ -103,7 +100,7 @@ export async function settleCapture(
   if (succeeded) await decideAwaitingParts(tx, orderOf(payment));
   else {
     const captured = taken.map(({ tender, amount }) => ({ tenderId: tender.id, amount }));
-    await undoCaptured(tx, payment, captured);
+    await undoCaptured(tx, next, captured);
     if (payment.options.captureAt) {
       const { merchantId, id: subjectId, orderId } = payment;
       const message = `The deferred capture of ${subjectId} was refused.`;
@@ -144,7 +141,6 @@ async function take(
 ): Promise<Tender[]> {
   if (shares.length === 0) return [];
   const tenders = shares.map(({ tender, amount }) => withCaptured(tender, amount));
-  await lockAccounts(tx, merchantId, tenders);
   for (const tender of tenders.filter(({ accountId }) => accountId)) {
     await endHold(tx, tender, 'posted');
     if (uncaptured(tender).isPositive()) await hold(tx, tender, uncaptured(tender));

@@ -43,7 +43,7 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
     validate(target, validation, subject),
   );
   return database.transaction(async (tx) => {
-    const call = { merchantId, subjectId: ref.id, round: 1, number: 1, at: target.now };
+    const call = { merchantId, subjectId: ref.id, at: target.now };
     await logCall(tx, { ...call, ...exchange });
     if (answer !== 'postponed') return (await decideValidation(tx, ref, answer ?? NO_ANSWER)).state;
     await setDeadline(tx, validation, new Date(deadlineMs));
@@ -51,10 +51,8 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
   });
 }
 
-async function subjectOf(
-  tx: Tx,
-  { merchantId, subjectId: id, direction }: Validation,
-): Promise<Subject> {
+async function subjectOf(tx: Tx, validation: Validation): Promise<Subject> {
+  const { merchantId, subjectId: id, direction } = validation;
   if (direction === 'out') {
     const payout = await getPayout(tx, { merchantId, id });
     return {
@@ -63,8 +61,12 @@ async function subjectOf(
     };
   }
   const before = await lockPayment(tx, { merchantId, id });
-  const asking = before.stopping || before.state === 'validating';
-  const payment = await savePayment(tx, before, asking ? before : inState(before, 'validating'));
+  // Read again under the lock: an attempt that was given up on must not set the payment back.
+  const begins =
+    !before.stopping &&
+    before.state !== 'validating' &&
+    (await getValidation(tx, validation)).state === 'pending';
+  const payment = await savePayment(tx, before, begins ? inState(before, 'validating') : before);
   return {
     transaction: await transactionOfPayment(tx, payment),
     view: { payment: paymentView(payment) },

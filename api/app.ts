@@ -68,12 +68,13 @@ async function answer(route: Route, { req }: Context, services: Services): Promi
     caller = await route.access.authenticate(req.header(), services);
     if (caller) services.rateLimit.take(caller as Principal);
     const input = await inputOf(route, req.raw, req.param());
-    const { status, body, contentType } = await perform(route, caller, input, services);
-    const headers = { ...BASE_HEADERS, 'content-type': contentType ?? 'application/json' };
+    const { status, body } = await perform(route, caller, input, services);
+    const { answerType } = route;
+    const headers = { ...BASE_HEADERS, 'content-type': answerType ?? 'application/json' };
     response =
       status === 204
         ? new Response(null, { status, headers: BASE_HEADERS })
-        : new Response(contentType ? String(body) : stringifyJson(body), { status, headers });
+        : new Response(answerType ? String(body) : stringifyJson(body), { status, headers });
   } catch (err) {
     const fault = faultOf(err);
     if (fault.status >= 500) services.log.error({ err }, 'Request failed');

@@ -4,6 +4,8 @@ import type { Settings } from './settings.ts';
 interface Command {
   summary: string;
   options?: string[];
+  /** Whether it winds down on a signal. Any other is simply ended, and Postgres rolls back. */
+  windsDown?: true;
   /** Only the command that runs is loaded, so an API does not carry a worker's memory. */
   load(): Promise<(lifetime: Lifetime, settings: Settings, args: string[]) => Promise<void>>;
 }
@@ -11,10 +13,12 @@ interface Command {
 const ALL: Record<string, Command> = {
   dev: {
     summary: 'Run everything on this machine, with a sandbox processor',
+    windsDown: true,
     load: async () => (await import('./dev.ts')).runDev,
   },
   demo: {
     summary: 'Walk through payments and appeasements, checking each result',
+    windsDown: true,
     load: async () => (await import('./demo/index.ts')).runDemo,
   },
   migrate: {
@@ -23,10 +27,12 @@ const ALL: Record<string, Command> = {
   },
   api: {
     summary: 'Serve the API',
+    windsDown: true,
     load: async () => (await import('./api.ts')).runApi,
   },
   worker: {
     summary: 'Run the workflows',
+    windsDown: true,
     load: async () => (await import('./worker.ts')).runWorker,
   },
   'check-endpoint': {

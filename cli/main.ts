@@ -15,11 +15,13 @@ async function main([name = 'help', ...args]: string[]): Promise<number> {
     return 0;
   }
   const lifetime = new Lifetime();
-  // `on`, not `once`: npm passes on the Ctrl-C that the terminal has already sent us.
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => lifetime.end());
   try {
     const command = COMMANDS.get(name);
     if (!command) throw new CommandError(`There is no command "${name}".\n\n${USAGE}`);
+    // `on`, not `once`: npm passes on the Ctrl-C that the terminal has already sent us.
+    if (command.windsDown)
+      for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+        process.on(signal, () => lifetime.end());
     const run = await command.load();
     await run(lifetime, readSettings(), args);
     return 0;

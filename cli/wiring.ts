@@ -18,6 +18,7 @@ export interface Wiring {
   temporal: TemporalSettings;
   encryptionKey: string;
   dev: boolean;
+  patient?: boolean;
   clock?: Clock;
 }
 
@@ -50,6 +51,7 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
   const database = new Database({
     url: wiring.databaseUrl,
     poolSize,
+    patient: wiring.patient,
     clock,
     courier: temporal.send,
     log,

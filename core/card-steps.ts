@@ -152,19 +152,26 @@ export function nextCaptureStep(
   );
 }
 
+/** How an attempt at a refund part has ended. It failed unless all of it was paid. */
+export interface RefundEnd {
+  paid: Money;
+  approved: Operation[];
+  last: Operation;
+}
+
 /** A refund draws on each authorization in turn, as far as that one was captured and not refunded. */
 export function nextRefundStep(
   operations: readonly Operation[],
   serves: string,
   amount: Money,
-): Step | Operation | { paid: Money; last: Operation } {
+): Step | Operation | RefundEnd {
   const own = operations.filter(({ details }) => details.serves === serves);
   const open = own.find(({ state }) => !isDecided(state));
   if (open) return open;
   const paid = sumApproved(own, amount);
   const last =
     own.find(({ state }) => state === 'declined') ?? (paid.equals(amount) ? own.at(-1) : undefined);
-  if (last) return { paid, last };
+  if (last) return { paid, approved: own.filter(({ state }) => state === 'approved'), last };
   const rest = amount.minus(paid);
   const step = `${serves}:${own.length}`;
   const authorizations = operations.filter(

@@ -4,7 +4,7 @@
  */
 import type { Decimal } from 'decimal.js';
 import { type Currency, isPoints } from './currency.ts';
-import { Exact, Money } from './money.ts';
+import { describeAll, Exact, Money } from './money.ts';
 import { alternateCurrencyOf, moneyOnlyOf, type Order, totalOf } from './order.ts';
 import { minorRate, rounded } from './rates.ts';
 import { conflict } from './refusal.ts';
@@ -73,12 +73,6 @@ function fits(due: Due, amounts: readonly Money[]): boolean {
   return [sums, sums.toReversed()].some((order) =>
     order.every((sum, index) => !sum.exceeds(due(sum.currency, order.slice(0, index)))),
   );
-}
-
-export function describeAll(amounts: readonly Money[]): string {
-  return Money.sumsOf(amounts)
-    .map((sum) => sum.describe())
-    .join(' and ');
 }
 
 export function checkFits(due: Due, amounts: readonly Money[], currency: Currency): void {

@@ -137,3 +137,10 @@ export class Money {
     return other.minor;
   }
 }
+
+/** Such as "12.50 USD and 300 bluePoints". */
+export function describeAll(amounts: readonly Money[]): string {
+  return Money.sumsOf(amounts)
+    .map((sum) => sum.describe())
+    .join(' and ');
+}

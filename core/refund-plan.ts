@@ -106,6 +106,6 @@ function takeWhatIsLeft(
 }
 
 export function partOf(id: string, planned: PlannedPart): RefundPart {
-  const usual = { held: false, attempt: 1, reference: null, failureCode: null };
+  const usual = { awaitsApproval: false, attempt: 1, reference: null, failureCode: null };
   return { id, ...usual, conversion: null, undoes: false, ...planned };
 }

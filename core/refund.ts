@@ -46,7 +46,7 @@ export interface RefundPart {
   accountId: string | null;
   state: PartState;
   /** Reserved, but not to be paid until a second person has approved. */
-  held: boolean;
+  awaitsApproval: boolean;
   /** Counts retries after a certain failure, each of which needs a new key at the processor. */
   attempt: number;
   reference: string | null;
@@ -93,12 +93,12 @@ export function usesLimit(part: RefundPart): boolean {
 
 /** A part that we paid or are paying. Nothing that anyone says can take it back. */
 export function isOurs(part: RefundPart): boolean {
-  return part.route !== 'external' && usesLimit(part) && !part.held;
+  return part.route !== 'external' && usesLimit(part) && !part.awaitsApproval;
 }
 
 /** Whether the next move is someone else's, so that there is no outcome to wait for. */
 export function waitsForOthers(part: RefundPart): boolean {
-  if (part.state === 'pending') return part.held || part.route === 'external';
+  if (part.state === 'pending') return part.awaitsApproval || part.route === 'external';
   return part.state === 'awaitingCapture';
 }
 

@@ -1,8 +1,8 @@
 /** Records as merchants see them: the same JSON in API answers and in events. */
 
+import { capturableOf } from './capture.ts';
 import { Money } from './money.ts';
 import { amountsOf, type Capture, keptBy, type Payment } from './payment.ts';
-import { capturableOf } from './payment-plan.ts';
 import type { Payout } from './payout.ts';
 import {
   currentParts,
@@ -76,7 +76,10 @@ export interface PaymentView
   /** The part in the order's other currency, if a tender pays in that. */
   alternate: PaymentFigures | null;
   tenders: TenderView[];
-  captures: (Pick<Capture, 'id' | 'state' | 'final'> & { amount: string })[];
+  captures: (Pick<Capture, 'id' | 'state' | 'final'> & {
+    amount: string;
+    alternateAmount: string | null;
+  })[];
   expiresAt: string | null;
   createdAt: string;
 }
@@ -106,6 +109,7 @@ export function paymentView(payment: Payment): PaymentView {
       id: capture.id,
       state: capture.state,
       amount: sumOfParts(capture.parts, payment.amount.currency).toString(),
+      alternateAmount: alternate ? sumOfParts(capture.parts, alternate.currency).toString() : null,
       final: capture.final,
     })),
     validationId: payment.validationId,
@@ -120,7 +124,7 @@ export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 're
   state: RefundState;
   amount: string;
   currency: string;
-  parts: (Omit<RefundPart, 'amount' | 'attempt' | 'held' | 'conversion' | 'undoes'> & {
+  parts: (Omit<RefundPart, 'amount' | 'attempt' | 'awaitsApproval' | 'conversion' | 'undoes'> & {
     amount: string;
     currency: string;
     conversion: Record<'rate' | 'from' | 'fromCurrency' | 'to' | 'toCurrency', string> | null;

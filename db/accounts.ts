@@ -128,10 +128,7 @@ export async function listAccounts(
   return selectAccounts(db, sql`${matching(filter)} ${paged(page)}`);
 }
 
-/**
- * Locks are always taken in one order, so that they cannot deadlock: the order, then its customer,
- * then all the accounts that the transaction will touch, at once and by id.
- */
+/** All that the transaction will touch, and last of all its locks: see `locks.ts`. */
 export async function lockAccounts(
   tx: Tx,
   merchantId: string,

@@ -21,7 +21,7 @@ export const ATTENTION_KINDS = [
 /** Something that no workflow can put right, and a person has to look at. */
 export interface AttentionItem extends Ref {
   kind: (typeof ATTENTION_KINDS)[number];
-  /** The operation, refund part or event at fault. */
+  /** The record or the workflow at fault. */
   subjectId: string;
   orderId: string | null;
   message: string;

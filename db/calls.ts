@@ -11,8 +11,12 @@ export interface Call extends Exchange {
   at: Date;
 }
 
-export async function logCall(db: Db, call: Call): Promise<void> {
-  await db.run(insertInto('calls', { ...call }));
+/** Only a delivery has more than one round, or attempt. */
+export async function logCall(
+  db: Db,
+  call: Omit<Call, 'round' | 'number'> & Partial<Call>,
+): Promise<void> {
+  await db.run(insertInto('calls', { round: 1, number: 1, ...call }));
 }
 
 export async function callsAbout(db: Db, merchantId: string, ids: string[]): Promise<Call[]> {

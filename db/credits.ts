@@ -7,7 +7,7 @@ import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { publish } from './events.ts';
 import { newId } from './ids.ts';
-import { lockById } from './refunds.ts';
+import { lockById } from './locks.ts';
 import { lockSource, saveSource } from './sources.ts';
 import { identifies, json, sql } from './sql.ts';
 

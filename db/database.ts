@@ -35,6 +35,8 @@ export class Tx extends Db {
 export interface DatabaseOptions {
   url: string;
   poolSize: number;
+  /** Lets a statement take as long as it needs, for a command that goes through all the data. */
+  patient?: boolean | undefined;
   clock: Clock;
   courier: Courier;
   log: Logger;
@@ -43,7 +45,7 @@ export interface DatabaseOptions {
 interface Manner {
   begin: Sql;
   keep: boolean;
-  /** A plan that finds rows by key suits any values, and is kept. A search is planned for its own. */
+  /** Whether it mostly finds rows by key, so that its plans suit any values and are worth keeping. */
   byKey: boolean;
 }
 
@@ -65,7 +67,7 @@ export class Database extends Db {
       connectionString: options.url,
       max: options.poolSize,
       connectionTimeoutMillis: 10_000,
-      query_timeout: 30_000,
+      query_timeout: options.patient ? undefined : 30_000,
       // A host that dies inside a transaction must not keep an order locked.
       idle_in_transaction_session_timeout: 30_000,
     });

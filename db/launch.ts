@@ -1,17 +1,16 @@
 /** Stores an admitted payment, and starts its workflow with the merchant's settings as they are now. */
-import { type Endpoint, endpointFor } from '../core/endpoint.ts';
+import { endpointFor } from '../core/endpoint.ts';
 import { ended, type Payment } from '../core/payment.ts';
-import { type PaymentInput, refOf, start, type ValidationInput } from '../core/processes.ts';
+import { type PaymentInput, refOf, start } from '../core/processes.ts';
 import { routed } from '../core/routing.ts';
 import { closed, needsProcessor } from '../core/tender.ts';
 import { SECOND_MS } from '../core/time.ts';
 import type { Tx } from './database.ts';
 import { listEndpoints } from './endpoints.ts';
-import { newId } from './ids.ts';
 import { getSettings } from './merchants.ts';
 import { insertPayment } from './payments.ts';
 import { listProcessors } from './processors.ts';
-import { insertValidation } from './validations.ts';
+import { openValidation } from './validations.ts';
 
 /** False if it has failed already. Nothing is held then and nobody needs asking, so no workflow starts. */
 export async function launch(tx: Tx, admitted: Payment): Promise<boolean> {
@@ -50,18 +49,4 @@ export async function launch(tx: Tx, admitted: Payment): Promise<boolean> {
   });
   await tx.tell(start('payment', input, payment.orderId));
   return true;
-}
-
-/** Stores the question for the merchant, if there is an endpoint to put it to. */
-export async function openValidation(
-  tx: Tx,
-  subject: { merchantId: string; id: string; direction: 'in' | 'out' },
-  endpoint: Endpoint | undefined,
-): Promise<ValidationInput | null> {
-  if (!endpoint || (subject.direction === 'out' && !endpoint.manners.validatesPayouts)) return null;
-  const { merchantId, id: subjectId, direction } = subject;
-  const { postponed, deadlineSeconds } = endpoint;
-  const id = newId('val');
-  await insertValidation(tx, { merchantId, id, subjectId, direction, postponed });
-  return { merchantId, id, waitMs: postponed ? deadlineSeconds * SECOND_MS : null };
 }

@@ -50,7 +50,8 @@ export async function hold(tx: Tx, holder: Holder, amount: Money): Promise<void>
 
 /** A hold ends whole. To post a part of it, end it and hold the rest anew. */
 export async function endHold(tx: Tx, holder: Holder, state: 'posted' | 'released'): Promise<void> {
-  const open = matching({ ...keyOf(holder), state: 'held' });
+  // Not a parameter, or a prepared statement could not use the index of open holds.
+  const open = sql`${matching(keyOf(holder))} and state = 'held'`;
   const ended = await tx.run(sql`update holds set state = ${state} where ${open}`);
   if (ended !== 1) throw new Error(`Broken invariant: ${holder.id} has no open hold.`);
 }

@@ -100,6 +100,15 @@ export async function insertOperation(tx: Tx, given: NewOperation): Promise<Oper
   return operation;
 }
 
+export async function reassignOperation(
+  tx: Tx,
+  operation: Operation,
+  serves: string,
+): Promise<void> {
+  const details = document({ ...operation.details, serves });
+  await tx.run(sql`update operations set details = ${details} where ${identifies(operation)}`);
+}
+
 /** Returns the operation as it was and as it now stands. */
 export async function recordOutcome(
   tx: Tx,

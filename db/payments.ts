@@ -1,3 +1,4 @@
+import { isCancelable } from '../core/capture.ts';
 import {
   hasEnded,
   isMerchantsDoing,
@@ -5,7 +6,6 @@ import {
   type PaymentState,
   stopped,
 } from '../core/payment.ts';
-import { isCancelable } from '../core/payment-plan.ts';
 import { type Ref, wake } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
 import { paymentView } from '../core/views.ts';

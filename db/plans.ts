@@ -2,7 +2,7 @@ import { Money } from '../core/money.ts';
 import { type Order, totalOf } from '../core/order.ts';
 import { hasEnded } from '../core/payment.ts';
 import { afterSuccess, endedAs, type Plan } from '../core/plan.ts';
-import type { Ref } from '../core/processes.ts';
+import { type Ref, wake } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
 import { DAY_MS, later } from '../core/time.ts';
 import { admitPayment } from './admission.ts';
@@ -63,6 +63,11 @@ export async function savePlan(
     ),
   );
   tx.touch(id);
+}
+
+export async function stopPlan(tx: Tx, ref: Ref): Promise<void> {
+  await savePlan(tx, endedAs(await lockPlan(tx, ref), 'canceled'));
+  await tx.tell(wake('plan', ref, 'canceled'));
 }
 
 /** Starts the payment for the charge that is due. Throws a refusal if the source or order forbids it. */

@@ -115,7 +115,7 @@ export async function confirmPart(
 ): Promise<Refund> {
   if (part.route !== 'external') throw partLocked(part, 'completed from outside');
   if (part.state === 'confirmed' || part.state === 'succeeded') return refund;
-  if (part.state !== 'pending' || part.held) throw partLocked(part, 'completed');
+  if (part.state !== 'pending' || part.awaitsApproval) throw partLocked(part, 'completed');
   const confirmed = { ...partInState(part, 'confirmed'), reference };
   return changeParts(tx, refund, [confirmed], 'part paid outside');
 }
@@ -161,9 +161,9 @@ export async function saveParts(
 ): Promise<Refund> {
   if (changed.length === 0) return before;
   const { merchantId, orderId } = before;
-  for (const { id, amount, state, held, attempt, reference, failureCode } of changed) {
+  for (const { id, amount, state, awaitsApproval, attempt, reference, failureCode } of changed) {
     await tx.run(sql`
-      update refund_parts set ${assign({ amount, state, held, attempt, reference, failureCode })}
+      update refund_parts set ${assign({ amount, state, awaitsApproval, attempt, reference, failureCode })}
       where ${identifies({ merchantId, id })}`);
     await resolve(tx, { merchantId, id });
     if (state === 'failed') {

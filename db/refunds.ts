@@ -5,6 +5,7 @@ import { RefundLimit } from '../core/refund-limit.ts';
 import { notFound } from '../core/refusal.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
+import { lockById } from './locks.ts';
 import { lockOrderOf } from './orders.ts';
 import {
   fromDocument,
@@ -50,11 +51,7 @@ export async function getRefund(db: Db, ref: Ref): Promise<Refund> {
   return refund;
 }
 
-/** Stands in for the order's lock where there is no order, and works before the refund exists. */
-export async function lockById(tx: Tx, id: string): Promise<void> {
-  await tx.run(sql`select pg_advisory_xact_lock(hashtextextended(${id}, 0))`);
-}
-
+/** One with no order is locked by its id, which works before the refund exists. */
 export async function lockRefund(tx: Tx, ref: Ref): Promise<Refund> {
   if (!(await lockOrderOf(tx, sql`refunds`, ref))) await lockById(tx, ref.id);
   return getRefund(tx, ref);

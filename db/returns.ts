@@ -1,15 +1,17 @@
 import { parseJson, stringifyJson } from '../core/json.ts';
+import { describeAll } from '../core/money.ts';
+import type { Order } from '../core/order.ts';
 import type { Ref } from '../core/processes.ts';
 import { isOpen, type Refund } from '../core/refund.ts';
 import { notFound } from '../core/refusal.ts';
-import { outstanding, uncharged } from '../core/returns/payouts.ts';
+import { outstanding, type Standing, uncharged } from '../core/returns/repayments.ts';
 import { hasStarted, type Return } from '../core/returns/return.ts';
 import { PROFILE_AND_ORDER } from './appeasements/search.ts';
 import { raise, resolve } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { lockOrderOf } from './orders.ts';
-import { refundsOfOrder } from './refunds.ts';
+import { limitOf, refundsOfOrder } from './refunds.ts';
 import { attribute, type Found, type Search, search } from './search.ts';
 import { document, fromDocument, matching, type Sql, sql, upsert } from './sql.ts';
 
@@ -23,7 +25,7 @@ async function select(db: Db, merchantId: string, condition: Sql): Promise<Retur
     ...row,
     items: fromDocument(row.items),
     changes: fromDocument(row.changes),
-    payouts: fromDocument(row.payouts),
+    repayments: fromDocument(row.repayments),
     details: parseJson(row.details) as Return['details'],
   }));
 }
@@ -43,6 +45,15 @@ export async function returnsOfOrder(db: Db, order: Ref): Promise<Return[]> {
   return select(db, order.merchantId, sql`order_id = ${order.id} order by id`);
 }
 
+export async function standingOf(db: Db, order: Order): Promise<Standing> {
+  return {
+    order,
+    limit: await limitOf(db, order),
+    refunds: await refundsOfOrder(db, order),
+    returns: await returnsOfOrder(db, order),
+  };
+}
+
 export function searchReturns(
   db: Db,
   scope: { merchantId: string; customerId?: string | undefined; orderId?: string | undefined },
@@ -53,7 +64,8 @@ export function searchReturns(
     requestId: attribute('id', 'a.id'),
     state: attribute('state', 'a.state'),
     ...PROFILE_AND_ORDER,
-    agentId: attribute('text', 'a.agent_id'),
+    // A shopper could spell out a username with it.
+    ...(!scope.customerId && { agentId: attribute('text', 'a.agent_id') }),
     originOfReturn: attribute('text', 'a.origin'),
     creationDate: attribute('date', 'a.created_at'),
   };
@@ -68,11 +80,11 @@ export function searchReturns(
 }
 
 export async function saveReturn(tx: Tx, changed: Return): Promise<void> {
-  const { merchantId, id, items, changes, payouts, details, ...columns } = changed;
+  const { merchantId, id, items, changes, repayments, details, ...columns } = changed;
   const documents = {
     items: document(items),
     changes: document(changes),
-    payouts: document(payouts),
+    repayments: document(repayments),
     details: stringifyJson(details),
   };
   await tx.run(
@@ -96,8 +108,8 @@ export async function reviewShortfall(tx: Tx, { merchantId, orderId }: Refund): 
   if (returns.length === 0) return;
   const refunds = await refundsOfOrder(tx, order);
   const currencies = new Map(
-    returns.flatMap(({ payouts }) =>
-      payouts.map(({ share }) => [share.currency.code, share.currency] as const),
+    returns.flatMap(({ repayments }) =>
+      repayments.map(({ share }) => [share.currency.code, share.currency] as const),
     ),
   );
   const owed = [...currencies.values()]
@@ -106,7 +118,6 @@ export async function reviewShortfall(tx: Tx, { merchantId, orderId }: Refund): 
   const subjectId = returns[0]?.id ?? orderId;
   await resolve(tx, { merchantId, id: subjectId });
   if (owed.length === 0) return;
-  const amounts = owed.map((amount) => amount.describe()).join(' and ');
-  const message = `${amounts} was taken off a return for an appeasement or refund that was then not paid.`;
+  const message = `${describeAll(owed)} was taken off a return for an appeasement or refund that was then not paid.`;
   await raise(tx, { merchantId, kind: 'returnShortfall', subjectId, orderId, message });
 }

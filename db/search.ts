@@ -1,7 +1,8 @@
 /** Compiles a filter to SQL. Attributes come from our own tables of them, and values are parameters. */
-import { isoInstant } from '../core/appeasement/properties.ts';
+
 import { badFilter, type Filter, type Operator, type Path, type Value } from '../core/filter.ts';
 import { invalid } from '../core/refusal.ts';
+import { isoInstant } from '../core/time.ts';
 import type { Db } from './connection.ts';
 import { join, literally, raw, type Sql, sql } from './sql.ts';
 

@@ -32,11 +32,19 @@ export const TOKEN_LIFETIME_MS = 15 * MINUTE_MS;
 
 export async function openSession(
   db: Db,
-  { merchantId, loginId = newId('log'), audience, userId, apiKeyId, customerId }: Session,
+  session: Pick<Session, 'merchantId' | 'audience'> & Partial<Session>,
   now: Date,
   lifetimeMs: number = TOKEN_LIFETIME_MS,
 ): Promise<{ token: string; expiresAt: Date }> {
   const [token, expiresAt] = [newToken('tft'), later(now, lifetimeMs)];
+  const {
+    merchantId,
+    audience,
+    loginId = newId('log'),
+    userId = null,
+    apiKeyId = null,
+    customerId = null,
+  } = session;
   const holder = { merchantId, loginId, audience, userId, apiKeyId, customerId };
   await db.run(insertInto('sessions', { ...holder, expiresAt, tokenHash: digest(token) }));
   return { token, expiresAt };
@@ -56,7 +64,7 @@ export async function findSession(
     left join users u on (u.merchant_id, u.id) = (s.merchant_id, s.user_id)
     left join api_keys k on (k.merchant_id, k.id) = (s.merchant_id, s.api_key_id)
     where s.token_hash = ${digest(token)} and s.audience = ${audience} and s.expires_at > ${now}
-      and u.active is not false and k.revoked_at is null`);
+      and u.active is not false and (k.revoked_at is null or k.revoked_at > ${now})`);
 }
 
 export async function extendSession(db: Db, token: string, expiresAt: Date): Promise<void> {

@@ -60,9 +60,12 @@ export function document(value: unknown): string {
   );
 }
 
+/** A merchant's own fields may have any name, but hold only text. So `digits` is what marks an amount. */
 export function fromDocument<T>(stored: T): T {
   return JSON.parse(JSON.stringify(stored), (_, member) =>
-    member?.minorUnits ? moneyOf(member, member.minorUnits) : member,
+    typeof member?.digits === 'number' && member.minorUnits
+      ? moneyOf(member, member.minorUnits)
+      : member,
   );
 }
 

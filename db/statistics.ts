@@ -53,7 +53,7 @@ export async function statisticsOf(db: Db, merchantId: string, since: Date): Pro
   const given = sql`a.merchant_id = ${merchantId} and a.submitted_at >= ${since} and a.deleted_at is null and a.state not in ('CANCELED', 'PENDING_APPROVAL')`;
   const lines = sql`from appeasements a join appeasement_lines l on (l.merchant_id, l.appeasement_id) = (a.merchant_id, a.id)
     where ${given} and l.state <> 'CANCELED' and l.refund_type <> 'coupon'`;
-  const taken = sql`from tenders where merchant_id = ${merchantId} and captured > 0 and payment_id in (select id ${payments('captured')})`;
+  const taken = sql`from tenders where merchant_id = ${merchantId} and captured > 0 and (order_id, payment_id) in (select order_id, id ${payments('captured')})`;
   return {
     paidByDay: await tally(dayOf(sql`created_at`), payments('captured')),
     declinedByDay: await tally(dayOf(sql`created_at`), payments('failed')),

@@ -1,15 +1,34 @@
-import { type Ref, wake } from '../core/processes.ts';
+import type { Endpoint } from '../core/endpoint.ts';
+import { type Ref, type ValidationInput, wake } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
+import { SECOND_MS } from '../core/time.ts';
 import type { Validation, Verdict } from '../core/validation.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
+import { newId } from './ids.ts';
 import { assign, identifies, insertInto, matching, type PageRequest, paged, sql } from './sql.ts';
 
-export async function insertValidation(
+/** Stores the question for the merchant, if there is an endpoint to put it to. */
+export async function openValidation(
   tx: Tx,
-  validation: Pick<Validation, 'merchantId' | 'id' | 'subjectId' | 'direction' | 'postponed'>,
-): Promise<void> {
-  await tx.run(insertInto('validations', { ...validation, state: 'pending', createdAt: tx.now }));
+  subject: { merchantId: string; id: string; direction: 'in' | 'out' },
+  endpoint: Endpoint | undefined,
+): Promise<ValidationInput | null> {
+  if (!endpoint || (subject.direction === 'out' && !endpoint.manners.validatesPayouts)) return null;
+  const { merchantId, id: subjectId, direction } = subject;
+  const { postponed, deadlineSeconds } = endpoint;
+  const id = newId('val');
+  const row = {
+    merchantId,
+    id,
+    subjectId,
+    direction,
+    postponed,
+    state: 'pending',
+    createdAt: tx.now,
+  };
+  await tx.run(insertInto('validations', row));
+  return { merchantId, id, waitMs: postponed ? deadlineSeconds * SECOND_MS : null };
 }
 
 export async function getValidation(db: Db, ref: Ref): Promise<Validation> {

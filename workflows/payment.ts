@@ -80,12 +80,13 @@ async function authorize(ref: Ref, cards: string[]): Promise<boolean> {
 /** A manual payment ends by way of giving back, even if that turns out to be nothing. */
 async function captureAsRequested(input: PaymentInput): Promise<false> {
   const ref = refOf(input);
-  let expiresAtMs = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
+  const wanted = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
+  let expiresAtMs = await books.markAuthorized(ref, wanted);
   showState('authorized');
   for (;;) {
     const next = await watch({
       what: 'a capture',
-      look: () => books.nextCapture(ref, expiresAtMs),
+      look: () => books.nextCapture(ref),
       done: (capture) => capture !== 'waiting',
       atMs: [expiresAtMs],
     });

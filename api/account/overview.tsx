@@ -50,7 +50,7 @@ export async function loadOverview(
 /** What has gone back, or is on its way. Nothing that an agent noted is shown. */
 const Adjustment: FC<{ refund: Refund }> = ({ refund: { kind, parts } }) => {
   const amounts = parts
-    .filter((part) => usesLimit(part) && !part.held)
+    .filter((part) => usesLimit(part) && !part.awaitsApproval)
     .map(({ conversion, amount }) => conversion?.to ?? amount);
   if (amounts.length === 0) return null;
   const name = kind === 'appeasement' ? 'Adjustment' : REFUND_NAMES[kind];

@@ -66,8 +66,6 @@ async function begin(
     merchantId: site.merchantId,
     audience: 'shopper',
     customerId: user.externalId,
-    userId: null,
-    apiKeyId: null,
   } as const;
   const session = await openSession(
     visit.database,

@@ -18,13 +18,6 @@ export async function validateData(
   const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).validateData, 'way to validate data');
   const { answer, exchange } = await converse(http, endpoint, ask(target, dataPoints));
-  await logCall(database, {
-    merchantId,
-    subjectId,
-    round: 1,
-    number: 1,
-    at: target.now,
-    ...exchange,
-  });
+  await logCall(database, { merchantId, subjectId, at: target.now, ...exchange });
   return { valid: false, responseCode: null, dataPoints: [], ...answer, error: exchange.error };
 }

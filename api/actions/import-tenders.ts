@@ -32,7 +32,7 @@ type ImportedTender = z.infer<typeof ImportedTender>;
 
 /**
  * Tenders are written once. The same list may be sent again, and may report that a tender has been
- * settled since. Returns all of the order's tenders.
+ * settled since. Returns the imported tenders.
  */
 export async function importTenders(
   tx: Tx,
@@ -56,7 +56,7 @@ export async function importTenders(
     .filter((amount) => currenciesOf(order).some((it) => amount.isIn(it)));
   checkFits(await dueOf(tx, order, existing), counted, order.currency);
   await insertTenders(tx, given);
-  return [...existing, ...given];
+  return given;
 }
 
 async function markSettled(tx: Tx, stored: Tender[], given: Tender[]): Promise<Tender[]> {

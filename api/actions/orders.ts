@@ -15,7 +15,7 @@ import { type Terms, termsFor } from '../../db/mixed-orders.ts';
 import { findLockedOrder, insertOrder, updateOrder } from '../../db/orders.ts';
 import { paymentsOfOrder, requestCancel } from '../../db/payments.ts';
 import { returnsOfOrder } from '../../db/returns.ts';
-import { DEFAULT_SITE_ID, getSite } from '../../db/sites.ts';
+import { DEFAULT_SITE_ID, getSite, type Site } from '../../db/sites.ts';
 import { tendersOfOrder } from '../../db/tenders.ts';
 import {
   Amount,
@@ -73,10 +73,29 @@ export const OrderInput = z.strictObject({
 });
 export type OrderInput = z.infer<typeof OrderInput>;
 
+/** For an order that has no tenders. False if the id is taken. */
+export async function createOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<boolean> {
+  const { currency, site } = await placeOf(tx, ref, input);
+  return insertOrder(
+    tx,
+    await readOrder(tx, ref, input, currency, await termsFor(tx, site, currency)),
+  );
+}
+
+async function placeOf(
+  tx: Tx,
+  { merchantId }: Ref,
+  input: OrderInput,
+): Promise<{ currency: Currency; site: Site }> {
+  return {
+    currency: await getCurrency(tx, merchantId, input.currency, 'currency'),
+    site: await getSite(tx, { merchantId, id: input.siteId ?? DEFAULT_SITE_ID }, 'siteId'),
+  };
+}
+
 /** Creates the order, or replaces it as far as the money on it allows. */
 export async function putOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<void> {
-  const currency = await getCurrency(tx, ref.merchantId, input.currency, 'currency');
-  const site = await getSite(tx, { ...ref, id: input.siteId ?? DEFAULT_SITE_ID }, 'siteId');
+  const { currency, site } = await placeOf(tx, ref, input);
   const before = await findLockedOrder(tx, ref);
   let tenders = before ? await tendersOfOrder(tx, ref) : [];
   const keepsTerms =

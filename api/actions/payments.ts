@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { type Account, stateOfAccount } from '../../core/account.ts';
+import { checkCapturable, withCapture } from '../../core/capture.ts';
 import type { Currency } from '../../core/currency.ts';
 import { Money } from '../../core/money.ts';
 import { moneyCurrencyOf, type Order } from '../../core/order.ts';
-import { checkCapturable, withCapture } from '../../core/payment-plan.ts';
 import { type Ref, wake } from '../../core/processes.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { later, SECOND_MS } from '../../core/time.ts';

@@ -1,16 +1,15 @@
 import { z } from 'zod';
 import { appeasementView } from '../../core/appeasement/view.ts';
 import type { Ref } from '../../core/processes.ts';
-import { isUnderWay } from '../../core/refund.ts';
 import { vocabularyOf } from '../../db/appeasements/catalog.ts';
 import { getAppeasement } from '../../db/appeasements/records.ts';
 import { searchAppeasements } from '../../db/appeasements/search.ts';
 import type { Db } from '../../db/connection.ts';
-import { findRefund } from '../../db/refunds.ts';
 import { decideApproval, deleteAppeasement, mendLine } from '../actions/appeasements/decide.ts';
 import { AppeasementRequest } from '../actions/appeasements/request.ts';
 import { type Request, saveOrSubmit, writeOf } from '../actions/appeasements/submit.ts';
 import { writeAppeasement } from '../actions/appeasements/write.ts';
+import { awaitOwnParts } from '../actions/refunds.ts';
 import { type Call, NO_CONTENT, ok, type Reply, type Route, route } from '../http/route.ts';
 import { Text } from '../http/schemas.ts';
 import { type Staff, type StaffApi, staff } from './access.ts';
@@ -35,11 +34,7 @@ async function load(
 /** Waits for the parts that we pay. The vendor answers 200 to every write, whatever the state. */
 async function settled(call: StaffCall, id: string): Promise<Reply<AppeasementAnswer>> {
   const ref = { merchantId: call.caller.merchantId, id };
-  await call.outcome(
-    id,
-    (db) => findRefund(db, ref),
-    (refund) => !refund?.parts.some(isUnderWay),
-  );
+  await awaitOwnParts(call, ref);
   const view = await call.database.snapshot((db) => load(db, call, ref));
   // The Agent API's writes answer with ids where everything else has objects.
   return ok(
@@ -184,13 +179,10 @@ export function appeasementRoutes(api: StaffApi): Route[] {
       summary: api === 'agent' ? 'Delete a draft' : 'Delete an appeasement',
       access,
       audited: true,
-      async handle({ ref, caller, commit, outcome }) {
+      async handle(call) {
+        const { ref, caller, commit } = call;
         await commit((tx) => deleteAppeasement(tx, caller, ref));
-        await outcome(
-          ref.id,
-          (db) => findRefund(db, ref),
-          (refund) => !refund?.parts.some(isUnderWay),
-        );
+        await awaitOwnParts(call, ref);
         return NO_CONTENT;
       },
     }),

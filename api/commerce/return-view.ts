@@ -6,14 +6,14 @@ import { Money } from '../../core/money.ts';
 import { type Order, totalOf } from '../../core/order.ts';
 import { currentParts } from '../../core/refund.ts';
 import { required } from '../../core/refusal.ts';
-import type { Standing } from '../../core/returns/payouts.ts';
+import type { Standing } from '../../core/returns/repayments.ts';
 import { RETURN_STATES, type Return } from '../../core/returns/return.ts';
 import { returnableQuantity, sumShares, worth } from '../../core/returns/shares.ts';
 import type { Db } from '../../db/connection.ts';
 import { getCustomer } from '../../db/customers.ts';
 import { getOrder, orderOf } from '../../db/orders.ts';
+import { standingOf } from '../../db/returns.ts';
 import type { Audience } from '../../db/sessions.ts';
-import { standingOf } from '../actions/returns/create.ts';
 import { profileView, SHIPPING_GROUP_ID } from './order-view.ts';
 import { NumberAnswer } from './shapes.ts';
 
@@ -85,7 +85,7 @@ export type ReturnAnswer = z.infer<typeof ReturnAnswer>;
 
 function refundInfoOf(
   order: Order,
-  { items, changes, payouts }: Return,
+  { items, changes, repayments }: Return,
 ): z.infer<typeof RefundInfo> {
   const zero = Money.zero(order.currency);
   const { goods, discount, shipping, tax, other, fee } = {
@@ -94,7 +94,7 @@ function refundInfoOf(
     fee: zero,
     ...changes,
   };
-  const [primary, secondary] = [required(payouts[0], 'payout'), payouts[1]];
+  const [primary, secondary] = [required(repayments[0], 'repayment'), repayments[1]];
   return {
     currencyCode: order.currency.code,
     secondaryCurrencyCode: secondary?.refund.currency.code ?? null,

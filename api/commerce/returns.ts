@@ -3,13 +3,12 @@ import { z } from 'zod';
 import { jsonNumber } from '../../core/json.ts';
 import { Money } from '../../core/money.ts';
 import type { Ref } from '../../core/processes.ts';
-import { isUnderWay } from '../../core/refund.ts';
 import { invalid, required } from '../../core/refusal.ts';
 import { RETURN_STATES } from '../../core/returns/return.ts';
 import { getOrder } from '../../db/orders.ts';
-import { findRefund } from '../../db/refunds.ts';
 import { getReturn, searchReturns } from '../../db/returns.ts';
 import type { Audience } from '../../db/sessions.ts';
+import { awaitOwnParts } from '../actions/refunds.ts';
 import {
   checkOwner,
   createReturn,
@@ -156,11 +155,7 @@ async function update(
   await call.commit((tx) =>
     updateReturn(tx, { api, role: required(session.role, 'role') }, ref, input),
   );
-  await call.outcome(
-    ref.id,
-    (db) => findRefund(db, ref),
-    (refund) => !refund?.parts.some(isUnderWay),
-  );
+  await awaitOwnParts(call, ref);
   return show(call, api, ref);
 }
 
@@ -208,7 +203,7 @@ function staffRoutes(api: StaffApi): Route[] {
       handle: ({ ref, body, database }) =>
         database.snapshot(async (db) => {
           const fresh = await recalculate(db, await getReturn(db, ref));
-          const primary = required(fresh.payouts[0], 'payout').refund;
+          const primary = required(fresh.repayments[0], 'repayment').refund;
           const zero = Money.zero(primary.currency);
           const after = (owed: Money, field: keyof typeof body): Money => {
             const rest = owed.minus(Money.parse(body[field] ?? '0', owed.currency, field));
@@ -227,7 +222,7 @@ function staffRoutes(api: StaffApi): Route[] {
               after(primary, 'primaryCurrencyRefundAmount'),
             ),
             remainingRefundAmountInSecondaryCurrency: jsonNumber(
-              after(fresh.payouts[1]?.refund ?? zero, 'secondaryCurrencyRefundAmount'),
+              after(fresh.repayments[1]?.refund ?? zero, 'secondaryCurrencyRefundAmount'),
             ),
             minimumAmountInPrimaryCurrency: jsonNumber(zero),
             minimumAmountInSecondaryCurrency: jsonNumber(zero),

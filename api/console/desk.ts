@@ -46,8 +46,8 @@ export function checkRole({ role }: Desk, needed: Role): void {
 
 /**
  * The console has no rules of its own: it changes things by carrying out one of the API's routes, with
- * that route's role, checks and audit entry. A form's `once` is the idempotency key, so a second click
- * or a reload acts once.
+ * that route's role, checks and audit entry. A form's `once` is the idempotency key of a POST, so a
+ * second click or a reload moves no money twice.
  */
 export async function act<Answer>(
   desk: Desk,

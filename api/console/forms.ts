@@ -16,7 +16,10 @@ export function jsonIn({ form }: Desk, name: string): Record<string, unknown> {
 }
 
 export function listIn({ form }: Desk, name: string): string[] {
-  return form[name]?.split(/[\s,]+/).filter(Boolean) ?? [];
+  return (form[name] ?? '')
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
 }
 
 /** Anything but a whole number is passed on as it is, for the API to refuse. */

@@ -33,13 +33,7 @@ function form({ form: typed }: Visit, fault?: Fault): Promise<Response> {
 async function enter(visit: Visit): Promise<Response> {
   const { username = '', password = '' } = visit.form;
   const { merchantId, id: userId } = await signIn(visit, username.trim(), password.slice(0, 1024));
-  const holder = {
-    merchantId,
-    userId,
-    audience: 'console',
-    apiKeyId: null,
-    customerId: null,
-  } as const;
+  const holder = { merchantId, userId, audience: 'console' } as const;
   visit.setCookie(
     COOKIE,
     (await openSession(visit.database, holder, visit.clock(), IDLE_MS)).token,

@@ -26,11 +26,11 @@ import type { Tx } from '../../db/database.ts';
 import { endpointsKnownAs, listEndpoints } from '../../db/endpoints.ts';
 import { withKey } from '../../db/idempotency.ts';
 import { newId } from '../../db/ids.ts';
-import { findLockedOrder, getOrder } from '../../db/orders.ts';
+import { getOrder } from '../../db/orders.ts';
 import { nextTransactionNumber } from '../../db/payments.ts';
 import { digest } from '../../db/secrets.ts';
 import { CheckoutFields, linkTo, openCheckout } from '../actions/checkout/open.ts';
-import { OrderInput, putOrder } from '../actions/orders.ts';
+import { createOrder, OrderInput } from '../actions/orders.ts';
 import { anyone } from '../http/access.ts';
 import { formIn } from '../http/body.ts';
 import { faultOf } from '../http/errors.ts';
@@ -130,13 +130,12 @@ async function start(
     'pg_currency',
   );
   const unitPrice = Money.parsePositive(given.pg_amount, currency, 'pg_amount').toString();
-  const isFree =
-    given.pg_order_id && !(await findLockedOrder(tx, { merchantId, id: given.pg_order_id }));
-  const ref = { merchantId, id: (isFree && given.pg_order_id) || newId('ord') };
-  const lines = [
-    { id: '1', name: given.pg_description.slice(0, 255).toWellFormed(), quantity: 1, unitPrice },
-  ];
-  await putOrder(tx, ref, OrderInput.parse({ currency: currency.code, state: 'draft', lines }));
+  const name = given.pg_description.slice(0, 255).toWellFormed();
+  const lines = [{ id: '1', name, quantity: 1, unitPrice }];
+  const order = OrderInput.parse({ currency: currency.code, state: 'draft', lines });
+  // A shop may start several payments under one id of its own, and each needs an order to itself.
+  const ref = { merchantId, id: given.pg_order_id || newId('ord') };
+  while (!(await createOrder(tx, ref, order))) ref.id = newId('ord');
   const terms = CheckoutFields.parse({
     description: given.pg_description,
     email: given.pg_user_contact_email,
@@ -196,7 +195,9 @@ async function initPayment(call: Incoming): Promise<Fields> {
     sign = (answer) => signed(SCRIPT, salted(answer), shop.secret);
 
     const { merchantId } = shop;
-    const key = valueIn(fields, 'pg_idempotency_key');
+    const key = parseWith(Name.optional(), valueIn(fields, 'pg_idempotency_key') || undefined, [
+      'pg_idempotency_key',
+    ]);
     const fingerprint = digest(
       JSON.stringify(
         flat(fields)
@@ -237,10 +238,11 @@ export const freedompayRoutes: Route[] = (['POST', 'GET'] as const).map((method)
     body:
       method === 'POST' ? z.custom<Buffer>(Buffer.isBuffer).meta({ type: 'string' }) : undefined,
     bodyFormat: 'file',
+    bodyType: 'application/x-www-form-urlencoded',
     answer: z.string(),
+    answerType: 'application/xml; charset=utf-8',
     handle: async (call) => ({
       status: 200,
-      contentType: 'application/xml; charset=utf-8',
       body: writeXml(element('response', toXml(await initPayment(call)))),
     }),
   }),

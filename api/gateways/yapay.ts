@@ -35,7 +35,7 @@ async function issue(
   { merchantId, userId }: Pick<Session, 'merchantId' | 'userId'>,
   username: string,
 ): Promise<z.infer<typeof Tokens>> {
-  const holder = { merchantId, userId, apiKeyId: null, customerId: null };
+  const holder = { merchantId, userId };
   const access = await openSession(database, { ...holder, audience: 'yapay' }, clock());
   const refresh = await openSession(
     database,

@@ -9,8 +9,8 @@ export const PREFLIGHT_HEADERS = {
 };
 
 /**
- * A preflight carries no credential, and neither does a request that we refuse for the lack of one.
- * For those `merchantId` is unknown, any merchant's list counts, and the answer holds nobody's data.
+ * `merchantId` is unknown for a preflight, a login, and a request that we refuse for its credential.
+ * Then any merchant's list counts: the answer holds nothing but what the page's own password earns.
  */
 export async function corsHeaders(
   db: Db,

@@ -62,8 +62,6 @@ export interface Call<Caller, Path = string, Body = unknown, Query = unknown> ex
 export interface Reply<Body> {
   status: number;
   body: Body;
-  /** For a body that is not JSON. */
-  contentType?: string;
 }
 
 export interface Route<
@@ -83,10 +81,14 @@ export interface Route<
   body?: z.ZodType<Body>;
   /** `form` also takes JSON; `text` is handed over as it came, for a signature to be checked. */
   bodyFormat?: 'json' | 'form' | 'text' | 'file';
+  /** For the OpenAPI file, where a `file` is not CSV. */
+  bodyType?: string;
   /** Records in the audit log who made the call, and with what. */
   audited?: boolean;
   hasPasswords?: boolean;
   answer?: z.ZodType<Answer>;
+  /** For an answer that is not JSON. */
+  answerType?: string;
   statuses?: readonly number[];
   handle(call: Call<Caller, Path, Body, Query>): Promise<Reply<NoInfer<Answer>>>;
 }

@@ -108,10 +108,14 @@ export function withUniqueIds<T extends { id?: string | null | undefined }>(
   list: z.ZodType<T[]>,
 ): z.ZodType<T[]> {
   return list.superRefine((items, context) => {
-    const ids = items.map(({ id }) => id);
-    const index = ids.findIndex((id, at) => typeof id === 'string' && ids.indexOf(id) < at);
-    if (index >= 0)
-      context.addIssue({ code: 'custom', path: [index, 'id'], message: 'is repeated' });
+    // This runs even on a list that is too long, so it must not take quadratic time.
+    const seen = new Set<string>();
+    for (const [index, { id }] of items.entries()) {
+      if (typeof id !== 'string') continue;
+      if (seen.has(id))
+        return context.addIssue({ code: 'custom', path: [index, 'id'], message: 'is repeated' });
+      seen.add(id);
+    }
   });
 }
 

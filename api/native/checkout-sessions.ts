@@ -101,6 +101,7 @@ export const checkoutRoutes: Route[] = [
     name: 'expireCheckoutSession',
     summary: 'End a checkout now. A payment in flight is seen through',
     access: keyWith('payments'),
+    body: z.strictObject({}),
     answer: CheckoutAnswer,
     statuses: [201, 202],
     async handle(call) {

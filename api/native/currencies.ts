@@ -26,9 +26,12 @@ export const currencyRoutes: Route[] = [
     audited: true,
     body: z.strictObject({ digits: Whole(0, 8).default(0) }),
     answer: z.object({ code: z.string(), digits: z.int() }),
-    async handle({ caller, params, body: { digits }, database }) {
+    async handle({ caller, params, body: { digits }, commit }) {
       const code = parseWith(CurrencyCode, params.code, ['code']);
-      return ok(await putPoints(database, caller.merchantId, { code, digits }));
+      const defined = await commit(
+        async (tx) => (await putPoints(tx, caller.merchantId, { code, digits })).code,
+      );
+      return ok({ code: defined, digits });
     },
   }),
   route({

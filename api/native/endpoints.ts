@@ -99,10 +99,9 @@ export const endpointRoutes: Route[] = [
     summary: 'The certificate, in PEM, against which to verify our PKCS#7 messages',
     access: keyWith('read'),
     answer: z.string(),
-    handle: async (call) => ({
-      ...ok((await signerOf(call.database, call, call.caller.merchantId)).certificate),
-      contentType: 'application/x-pem-file',
-    }),
+    answerType: 'application/x-pem-file',
+    handle: async (call) =>
+      ok((await signerOf(call.database, call, call.caller.merchantId)).certificate),
   }),
   route({
     method: 'DELETE',

@@ -7,6 +7,7 @@ import type { Ref } from '../../core/processes.ts';
 import type { RefundLimit } from '../../core/refund-limit.ts';
 import { isUnbookedImport } from '../../core/tender.ts';
 import { tenderView } from '../../core/views.ts';
+import { audit } from '../../db/audit.ts';
 import type { Db } from '../../db/connection.ts';
 import { type Customer, getCustomer, saveCustomer } from '../../db/customers.ts';
 import { dueOf } from '../../db/due.ts';
@@ -201,13 +202,7 @@ export const orderRoutes: Route[] = [
     statuses: [201],
     async handle({ ref, database, clock }) {
       const { merchantId, id: customerId } = await getCustomer(database, ref);
-      const holder = {
-        merchantId,
-        audience: 'store',
-        customerId,
-        userId: null,
-        apiKeyId: null,
-      } as const;
+      const holder = { merchantId, audience: 'store', customerId } as const;
       const { token, expiresAt } = await openSession(database, holder, clock());
       return { status: 201, body: { token, expiresAt: expiresAt.toISOString() } };
     },
@@ -221,8 +216,13 @@ export const orderRoutes: Route[] = [
     body: OrderInput,
     answer: OrderAnswer,
     statuses: [200, 202],
-    async handle({ ref, body, commit, outcome }) {
-      await commit((tx) => putOrder(tx, ref, body));
+    async handle({ caller, ref, body, commit, outcome }) {
+      await commit(async (tx) => {
+        await putOrder(tx, ref, body);
+        // These make money refundable. The rest of an order is the customer's, and stays out of the log.
+        if (body.tenders?.length)
+          await audit(tx, caller, 'importTenders', ref.id, { tenders: body.tenders });
+      });
       const { view, booked } = await outcome(
         ref.id,
         (db) => loadOrder(db, ref),

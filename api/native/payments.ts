@@ -75,6 +75,10 @@ export const PaymentAnswer = z
         id: z.string(),
         state: z.enum(['pending', 'succeeded', 'failed']),
         amount: z.string(),
+        alternateAmount: z
+          .string()
+          .nullable()
+          .meta({ description: 'In the currency of `alternate`.' }),
         final: z.boolean(),
       }),
     ),

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { allocate } from '../../core/allocate.ts';
 import { isPoints } from '../../core/currency.ts';
-import { endedAs, INTERVALS, PLAN_STATES, type Plan } from '../../core/plan.ts';
-import { start, wake } from '../../core/processes.ts';
+import { INTERVALS, PLAN_STATES, type Plan } from '../../core/plan.ts';
+import { start } from '../../core/processes.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import type { Tx } from '../../db/database.ts';
 import { dueOf } from '../../db/due.ts';
 import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders.ts';
-import { chargePlan, getPlan, listPlans, lockPlan, savePlan } from '../../db/plans.ts';
+import { chargePlan, getPlan, listPlans, savePlan, stopPlan } from '../../db/plans.ts';
 import { getSource } from '../../db/sources.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
@@ -133,6 +133,7 @@ export const planRoutes: Route[] = [
     name: 'createPlan',
     summary: 'Charge a saved source in instalments, or for a membership',
     access: keyWith('payments'),
+    audited: true,
     body: PlanRequest,
     answer: PlanAnswer,
     statuses: [201, 202],
@@ -179,12 +180,10 @@ export const planRoutes: Route[] = [
     summary: 'Make no more charges',
     access: keyWith('payments'),
     audited: true,
+    body: z.strictObject({}),
     answer: PlanAnswer,
     async handle({ ref, commit, database }) {
-      await commit(async (tx) => {
-        await savePlan(tx, endedAs(await lockPlan(tx, ref), 'canceled'));
-        await tx.tell(wake('plan', ref, 'canceled'));
-      });
+      await commit((tx) => stopPlan(tx, ref));
       return ok(planView(await getPlan(database, ref)));
     },
   }),

@@ -138,19 +138,20 @@ export const processorRoutes: Route[] = [
     audited: true,
     body: z.strictObject({ payType: Name.optional() }),
     answer: z.object({
-      paymentIds: z.array(z.string()),
+      paymentIds: z.array(z.string()).meta({ description: 'Empty if the request is a repeat.' }),
       more: z.boolean().meta({ description: 'Call again for the rest.' }),
     }),
     statuses: [202],
-    async handle({ caller: { merchantId }, body: { payType }, commit }) {
-      const paymentIds: string[] = [];
+    async handle({ caller: { merchantId }, body: { payType }, commit, database }) {
+      const scope = { merchantId, payType };
+      let paymentIds: string[] = [];
       await commit(async (tx) => {
-        for (const ref of await findUnused(tx, { merchantId, payType }, MOST_AT_ONCE)) {
-          await releaseUnused(tx, ref);
-          paymentIds.push(ref.id);
-        }
+        const unused = await findUnused(tx, scope, MOST_AT_ONCE);
+        for (const ref of unused) await releaseUnused(tx, ref);
+        paymentIds = unused.map(({ id }) => id);
       });
-      return { status: 202, body: { paymentIds, more: paymentIds.length === MOST_AT_ONCE } };
+      const more = (await findUnused(database, scope, 1)).length > 0;
+      return { status: 202, body: { paymentIds, more } };
     },
   }),
 ];

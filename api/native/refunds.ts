@@ -12,13 +12,14 @@ import {
   stateOfRefund,
 } from '../../core/refund.ts';
 import { planRefund } from '../../core/refund-plan.ts';
-import { notFound } from '../../core/refusal.ts';
+import { notFound, required } from '../../core/refusal.ts';
 import { refundView } from '../../core/views.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
 import { lockOrder } from '../../db/orders.ts';
 import { cancelPart, confirmPart, newPart, openRefund, retryPart } from '../../db/refund-path.ts';
 import { getRefund, limitOf, listRefunds, lockRefund } from '../../db/refunds.ts';
+import { awaitOwnParts } from '../actions/refunds.ts';
 import { keyWith } from '../http/access.ts';
 import { type Call, ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Amount, CurrencyCode, Id, Name, Text } from '../http/schemas.ts';
@@ -87,13 +88,8 @@ async function startRefund(
   return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason }, parts)).id;
 }
 
-/** Waits for the parts that we pay, and not for those that wait for someone else. */
-function settled({ outcome }: Pick<Call<unknown>, 'outcome'>, ref: Ref): Promise<Refund> {
-  return outcome(
-    ref.id,
-    (db) => getRefund(db, ref),
-    ({ parts }) => !parts.some(isUnderWay),
-  );
+async function settled(call: Pick<Call<unknown>, 'outcome'>, ref: Ref): Promise<Refund> {
+  return required(await awaitOwnParts(call, ref), 'refund');
 }
 
 function partRoute<Body>(

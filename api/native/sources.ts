@@ -110,6 +110,7 @@ export const sourceRoutes: Route[] = [
     summary: 'Give up a source',
     access,
     audited: true,
+    body: z.strictObject({}),
     answer: SourceAnswer,
     async handle({ ref, commit, database }) {
       await commit((tx) => cancel(tx, ref));
@@ -122,6 +123,7 @@ export const sourceRoutes: Route[] = [
     name: 'attachSource',
     summary: 'Save a source to a customer, which makes it reusable',
     access,
+    audited: true,
     answer: SourceAnswer,
     async handle(call) {
       const source = { ...call.ref, id: call.params.sourceId };
@@ -135,6 +137,7 @@ export const sourceRoutes: Route[] = [
     name: 'detachSource',
     summary: 'Remove a saved source, which cancels it',
     access,
+    audited: true,
     async handle({ ref, params, commit }) {
       await commit(async (tx) => {
         const source = await lockSource(tx, { ...ref, id: params.sourceId });

@@ -6,7 +6,7 @@ import { checkText } from '../../core/json.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { forbidden } from '../http/access.ts';
 import { readForm } from '../http/body.ts';
-import { type Fault, faultOf } from '../http/errors.ts';
+import { type Fault, faultOf, headersOf } from '../http/errors.ts';
 import type { Route } from '../http/route.ts';
 import { publicUrlOf, type Services } from '../services.ts';
 import { Document } from './parts.tsx';
@@ -112,6 +112,7 @@ export async function visit(
     const fault = faultOf(err);
     if (fault.status >= 500) services.log.error({ err }, 'Request failed');
     response = await html(<FaultPage {...fault} />, fault.status);
+    for (const header of Object.entries(headersOf(fault))) response.headers.set(...header);
   }
   const { headers } = response;
   if (!headers.has('cache-control')) headers.set('cache-control', 'no-store');

@@ -39,7 +39,8 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       name: 'getMetrics',
       summary: 'Prometheus metrics',
       answer: z.string(),
-      handle: async () => ({ ...ok(await registry.metrics()), contentType: registry.contentType }),
+      answerType: registry.contentType,
+      handle: async () => ok(await registry.metrics()),
     }),
     route({
       ...get,
@@ -55,10 +56,8 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       name: 'getReference',
       summary: 'The API reference',
       answer: z.string(),
-      handle: async () => ({
-        ...ok(await referencePage(openApiDocument())),
-        contentType: 'text/html; charset=utf-8',
-      }),
+      answerType: 'text/html; charset=utf-8',
+      handle: async () => ok(await referencePage(openApiDocument())),
     }),
   ];
 }

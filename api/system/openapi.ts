@@ -75,7 +75,7 @@ function describe(route: Route, tag: string): RouteConfig {
     status,
     {
       description: STATUS_CODES[status],
-      content: answer && { [MEDIA_TYPES.json]: { schema: answer } },
+      content: answer && { [route.answerType ?? MEDIA_TYPES.json]: { schema: answer } },
     },
   ]);
   return {
@@ -95,7 +95,7 @@ function describe(route: Route, tag: string): RouteConfig {
           : undefined,
       body: body && {
         required: !body.safeParse({}).success,
-        content: { [MEDIA_TYPES[route.bodyFormat ?? 'json']]: { schema: body } },
+        content: { [route.bodyType ?? MEDIA_TYPES[route.bodyFormat ?? 'json']]: { schema: body } },
       },
     },
     responses: {

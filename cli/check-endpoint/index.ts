@@ -44,7 +44,7 @@ function described(values: Values, purpose: Purpose): Target {
   const options = parseWith(dialect.options, own);
   const manners = { ...USUAL_MANNERS, ...dialect.manners?.(options) };
   if (manners.signs) throw new CommandError("PKCS#7 needs the merchant's own key. Use --merchant.");
-  const isUnsigned = name === 'yapay' || purpose === 'dataValidation';
+  const isUnsigned = dialect.unsigned?.includes(purpose);
   const secret = isUnsigned ? dialect.newSecret() : given(values.secret, 'secret');
   const fault = dialect.secretFault(secret);
   if (fault) throw new CommandError(`--secret ${fault}.`);

@@ -75,7 +75,7 @@ export async function tryEndpoint(
   });
 
   const name = 'A wrong signature';
-  if (endpoint.dialect === 'yapay' || endpoint.purpose === 'dataValidation')
+  if (dialectOf(endpoint).unsigned?.includes(endpoint.purpose))
     return [...findings, { name, ok: true, lines: ['Not tried: this call is not signed.'] }];
   const forged = await send({
     ...target,

@@ -59,6 +59,8 @@ export interface Exit {
 /** The words in which we talk to a merchant. The workflows are the same for all of them. */
 export interface Dialect {
   purposes: readonly Purpose[];
+  /** The calls that carry no signature. */
+  unsigned?: readonly Purpose[];
   /** What an endpoint gets for the settings that it leaves out. */
   defaults: Pick<
     Endpoint,

@@ -90,7 +90,7 @@ export class Temporal {
         action: {
           type: 'startWorkflow',
           workflowType: 'periodicReversal',
-          workflowId: 'periodicReversal',
+          workflowId: scheduleId,
           taskQueue: this.taskQueue,
         },
       });

@@ -6,6 +6,7 @@ import {
 } from '@temporalio/client';
 import { defaultPayloadConverter } from '@temporalio/common';
 import { type Message, SEARCH_ATTRIBUTES, type StoppedWorkflow } from '../../core/processes.ts';
+import { MINUTE_MS } from '../../core/time.ts';
 import { keyword, promptly } from './calls.ts';
 
 /** As an execution names each status, and as a query does. */
@@ -54,7 +55,8 @@ export class Stops {
   private list(since: Date): Promise<WorkflowExecutionInfo[]> {
     const statuses = Object.values(STOPPED).map((status) => `ExecutionStatus = '${status}'`);
     const query = `TaskQueue = ${JSON.stringify(this.taskQueue)} AND (${statuses.join(' OR ')}) AND CloseTime > '${since.toISOString()}'`;
-    return promptly(this.client, async () => {
+    // There can be many pages of them, and the next look starts from here again if this one fails.
+    return this.client.withDeadline(Date.now() + MINUTE_MS, async () => {
       const found: WorkflowExecutionInfo[] = [];
       for await (const run of this.client.workflow.list({ query })) found.push(run);
       return found;

@@ -111,6 +111,6 @@ export function stateOf(submitted: boolean, lines: readonly Line[]): Appeasement
   if (live.length === 0) return 'CANCELED';
   if (live.every(({ state }) => state === 'COMPLETE')) return 'COMPLETE';
   if (!submitted) return 'INCOMPLETE';
-  if (live.some(({ part }) => part?.held && isOpen(part))) return 'PENDING_APPROVAL';
+  if (live.some(({ part }) => part?.awaitsApproval && isOpen(part))) return 'PENDING_APPROVAL';
   return live.every(({ state }) => state === 'INCOMPLETE') ? 'SUBMITTED' : 'PENDING_REFUND';
 }

@@ -2,7 +2,6 @@
 import { type Currency, hasCode } from '../currency.ts';
 import { Exact, Money } from '../money.ts';
 import { type Order, totalOf } from '../order.ts';
-import { sumOfParts } from '../refund-limit.ts';
 import { conflict } from '../refusal.ts';
 import { DAY_MS, later } from '../time.ts';
 import type { Appeasement } from './appeasement.ts';
@@ -51,8 +50,7 @@ export function amountsOf({ lines }: Appeasement): Money[] {
   const monetary = lines.filter(
     ({ refundType, state }) => refundType !== 'coupon' && state !== 'CANCELED',
   );
-  const currencies = new Map(monetary.map(({ amount }) => [amount.currency.code, amount.currency]));
-  return [...currencies.values()].map((currency) => sumOfParts(monetary, currency));
+  return Money.sumsOf(monetary.map(({ amount }) => amount));
 }
 
 /** `paid` is what the order took in each currency, which stands for its total in any but its own. */

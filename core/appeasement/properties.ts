@@ -1,6 +1,8 @@
 /** Typed custom properties, which sit directly on an appeasement, a refund or a comment. */
+
 import { LosslessNumber } from 'lossless-json';
 import { invalid } from '../refusal.ts';
+import { isoInstant } from '../time.ts';
 import type { Translations } from '../translations.ts';
 import type { RefundType } from './appeasement.ts';
 
@@ -62,15 +64,6 @@ export function definedOn(
 export function itemTypeOf(refundType: RefundType): ItemType {
   const subtypes: Partial<Record<RefundType, ItemType>> = REFUND_SUBTYPES;
   return subtypes[refundType] ?? REFUND_SUBTYPES.externalRefund;
-}
-
-/** A day, or a day and time with its zone, that is on the calendar. */
-export function isoInstant(text: string): string | undefined {
-  if (!/^[1-9]\d{3}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d))?$/.test(text))
-    return undefined;
-  const [day, instant] = [new Date(text.slice(0, 10)), new Date(text)];
-  if (Number.isNaN(instant.getTime()) || instant.getUTCFullYear() > 9999) return undefined;
-  return day.toISOString().startsWith(text.slice(0, 10)) ? instant.toISOString() : undefined;
 }
 
 export function readValue(type: PropertyType, value: unknown, field: string): PropertyValue {

@@ -67,9 +67,9 @@ export interface PayingOrder {
 }
 
 /** A part to be, whose account may yet have to be opened. */
-export type Payout = PlannedPart & { toCustomer?: 'storeCredit' | 'points' };
+export type LinePlan = PlannedPart & { toCustomer?: 'storeCredit' | 'points' };
 
-export interface PayoutOptions {
+export interface LineOptions {
   /** Another system has paid the line already. */
   paid: boolean;
   /** The merchant has chosen to settle everything outside. */
@@ -79,10 +79,10 @@ export interface PayoutOptions {
 }
 
 /** Checks one monetary line, and decides who pays it. The limit itself is checked by the caller. */
-export function planPayout(paying: PayingOrder | null, line: Line, options: PayoutOptions): Payout {
+export function planLine(paying: PayingOrder | null, line: Line, options: LineOptions): LinePlan {
   const { amount, tenderId, refundType } = line;
   const { paid, at } = options;
-  const external: Payout = {
+  const external: LinePlan = {
     tenderId,
     amount,
     route: 'external',

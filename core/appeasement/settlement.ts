@@ -5,14 +5,14 @@ import { partOf } from '../refund-plan.ts';
 import { conflict } from '../refusal.ts';
 import type { Appeasement, Line, LineState } from './appeasement.ts';
 import { type Goal, movesOtherMoney, standingOf } from './revision.ts';
-import { checkNotMixed, type PayingOrder, type Payout, planPayout, sourceOf } from './rules.ts';
+import { checkNotMixed, type LinePlan, type PayingOrder, planLine, sourceOf } from './rules.ts';
 
 export interface Settlement {
   lines: Line[];
   /** Stored parts in their new states. */
   changed: RefundPart[];
   /** Parts to reserve, by the index of their line. */
-  payouts: Map<number, Payout>;
+  plans: Map<number, LinePlan>;
   /** Whether the request asks for anything new, which the order must be fit for. */
   asksForMore: boolean;
   /** Whether it submits a line to be paid, which the merchant's webhook may refuse. */
@@ -72,7 +72,7 @@ export function planSettlement(
     throw conflict('refund_part_locked', message, { field: 'appeasementRefunds' });
   }
 
-  const payouts = new Map<number, Payout>();
+  const plans = new Map<number, LinePlan>();
   let limit = paying?.limit.without(changed.filter(({ state }) => state !== 'confirmed'));
   for (const { index, line, goal } of fresh) {
     const at = `appeasementRefunds[${index}]`;
@@ -81,15 +81,15 @@ export function planSettlement(
       continue;
     }
     const options = { paid: goal === 'paid', allOutside, at };
-    const payout = planPayout(paying && limit ? { ...paying, limit } : null, line, options);
-    limit = limit?.reserve([partOf(line.id, payout)], `${at}.amount`);
-    if (goal !== 'draft') payouts.set(index, payout);
+    const plan = planLine(paying && limit ? { ...paying, limit } : null, line, options);
+    limit = limit?.reserve([partOf(line.id, plan)], `${at}.amount`);
+    if (goal !== 'draft') plans.set(index, plan);
   }
   const asksForMore = fresh.some(
     ({ line, goal }) => goal !== 'paid' || !stored.lines.some(({ id }) => id === line.id),
   );
   const submits = fresh.some(({ goal }) => goal === 'open');
-  return { lines, changed, payouts, asksForMore, submits };
+  return { lines, changed, plans, asksForMore, submits };
 }
 
 function confirmed(part: RefundPart, reference: string | null): RefundPart {

@@ -27,7 +27,7 @@ export interface ReturnItem {
 export type Changes = Partial<Record<'shipping' | 'tax' | 'other' | 'fee', Money>>;
 
 /** What a return pays back in one currency. */
-export interface Payout {
+export interface Repayment {
   /** The part of what was paid in this currency that belongs to the returned items. */
   share: Money;
   /** Taken off, for what the customer has had back already. */
@@ -46,7 +46,7 @@ export interface Return {
   items: ReturnItem[];
   changes: Changes;
   /** The order's own currency first. As last calculated, and fixed once the refund has started. */
-  payouts: Payout[];
+  repayments: Repayment[];
   details: {
     trackingNumber?: string | null;
     returnLabel?: string | null;

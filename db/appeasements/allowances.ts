@@ -6,7 +6,7 @@ import { Money } from '../../core/money.ts';
 import type { Db } from '../connection.ts';
 import { lockCustomer } from '../customers.ts';
 import type { Tx } from '../database.ts';
-import { lockById } from '../refunds.ts';
+import { lockById } from '../locks.ts';
 import { empty, matching, sql } from '../sql.ts';
 
 export interface Allowance {

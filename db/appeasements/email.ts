@@ -3,6 +3,7 @@ import { describeRefunds, type EmailData } from '../../core/appeasement/email.ts
 import { amountsOf } from '../../core/appeasement/policies.ts';
 import { definedOn } from '../../core/appeasement/properties.ts';
 import { appeasementView } from '../../core/appeasement/view.ts';
+import { describeAll } from '../../core/money.ts';
 import { totalOf } from '../../core/order.ts';
 import type { Db } from '../connection.ts';
 import { getCustomer } from '../customers.ts';
@@ -36,9 +37,7 @@ export async function emailDataOf(
       type: view.type.displayName,
       reason: view.reason?.readableDescription,
       notes: view.notes,
-      amount: amountsOf(appeasement)
-        .map((amount) => amount.describe())
-        .join(' and '),
+      amount: describeAll(amountsOf(appeasement)),
       refunds: describeRefunds(view),
       submittedDate: view.submittedDate?.slice(0, 10),
       // A username is half of a login, so it is the last resort.

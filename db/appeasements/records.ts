@@ -3,8 +3,9 @@ import { isOurId, type Ref } from '../../core/processes.ts';
 import { conflict, notFound } from '../../core/refusal.ts';
 import type { Db } from '../connection.ts';
 import type { Tx } from '../database.ts';
+import { lockById } from '../locks.ts';
 import { lockOrderOf } from '../orders.ts';
-import { lockById, selectParts } from '../refunds.ts';
+import { selectParts } from '../refunds.ts';
 import {
   currencyColumns,
   identifies,

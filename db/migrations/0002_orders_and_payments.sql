@@ -120,6 +120,7 @@ create table plans (
   foreign key (merchant_id, order_id) references orders,
   foreign key (merchant_id, source_id) references sources
 );
+create index on plans (merchant_id, order_id, id);
 
 create table payouts (
   merchant_id text not null,
@@ -144,6 +145,7 @@ create table payouts (
   primary key (merchant_id, id),
   foreign key (merchant_id, account_id, currency) references accounts (merchant_id, id, currency)
 );
+create index on payouts (merchant_id, account_id, id);
 
 create table payments (
   merchant_id text not null,
@@ -172,6 +174,7 @@ create table payments (
 );
 create index on payments (merchant_id, order_id, id);
 create index on payments (merchant_id, state, id);
+create index on payments (merchant_id, created_at);
 create index payments_on_hold on payments (merchant_id, id)
   where state = 'authorized' or reversal = 'skipped';
 
@@ -248,7 +251,7 @@ create table refund_parts (
   route text not null check (route in ('processor', 'account', 'external')),
   account_id text,
   state text not null,
-  held boolean not null,
+  awaits_approval boolean not null,
   attempt integer not null,
   reference text,
   failure_code text,

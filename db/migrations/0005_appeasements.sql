@@ -65,6 +65,7 @@ create table appeasements (
 create index appeasements_by_order on appeasements (merchant_id, order_id, id);
 create index appeasements_by_customer on appeasements (merchant_id, customer_id, id);
 create index appeasements_by_state on appeasements (merchant_id, state, id) where deleted_at is null;
+create index appeasements_by_time on appeasements (merchant_id, submitted_at);
 create index appeasements_by_agent on appeasements (merchant_id, agent_id, submitted_at);
 
 create table appeasement_lines (

@@ -11,7 +11,7 @@ create table returns (
   -- Amounts inside these three are minor units, each with its currency.
   items jsonb not null,
   changes jsonb not null,
-  payouts jsonb not null,
+  repayments jsonb not null,
   details text not null,
   created_at timestamptz not null,
   modified_at timestamptz not null,

@@ -23,7 +23,7 @@ const PRICING = {
   },
 };
 
-/** All that a shop does to get what the sample has. It can be run again. Returns the public key. */
+/** All that a shop does to get what the sample has. It can be run again. */
 export async function setUp(
   call: CallApi,
   shopUrl: string,

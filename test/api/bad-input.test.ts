@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { sql } from '../../db/sql.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
+import { card } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -141,4 +142,11 @@ test('the health checks, metrics and reference need no credential', async () => 
     properties: { amount: { type: ['string', 'number'] } },
   });
   expect((await anonymous.get('/docs')).text).toContain('/v1/payments/{id}/captures');
+});
+
+test("a merchant's own fields may have the names that we store amounts under", async () => {
+  const shop = await stack.shop();
+  const providerData = { minorUnits: 'yes', digits: '2', currency: 'USD' };
+  const payment = await shop.pay(await shop.order(), [card()], { providerData });
+  expect(await shop.paymentState(payment)).toBe('captured');
 });

@@ -5,10 +5,12 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import openapiTS, { astToString } from 'openapi-typescript';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { createActivities } from '../../activities/index.ts';
 import { RateLimit } from '../../api/http/rate-limit.ts';
 import { DAY_MS } from '../../core/time.ts';
 import { reencrypt } from '../../db/reencrypt.ts';
 import { Vault } from '../../db/secrets.ts';
+import { sql } from '../../db/sql.ts';
 import { client, succeeded } from '../support/client.ts';
 import { finished } from '../support/command.ts';
 import { gate } from '../support/server.ts';
@@ -47,6 +49,17 @@ describe('a workflow that is terminated', () => {
       '0.00',
       ['authorization 70.00', 'reversal 70.00'],
     ]);
+  });
+
+  test('while it waits for a capture would wait until the same deadline again', async () => {
+    const shop = await stack.shop();
+    const { id, expiresAt } = await shop.pay(await shop.order(), [card()], { capture: 'manual' });
+    const { markAuthorized } = createActivities(() => stack.parts);
+    const deadline = await markAuthorized(
+      { merchantId: shop.merchantId, id },
+      Date.now() + 30 * DAY_MS,
+    );
+    expect(new Date(deadline).toISOString()).toBe(expiresAt);
   });
 
   test('with the delivery that it depends on is still undone if that is never delivered', async () => {
@@ -181,6 +194,27 @@ test('a rotated key works for its grace, and no longer', async () => {
   const before = await statuses();
   await stack.skip(DAY_MS);
   expect([before, await statuses(), fresh.scopes]).toEqual([[200, 200], [401, 200], ['read']]);
+});
+
+test('a rotated key can still log in to the Admin API', async () => {
+  const shop = await stack.shop();
+  const { id, key } = await succeeded(shop.post('/v1/keys', { name: 'Import', scopes: ['admin'] }));
+  await succeeded(shop.post(`/v1/keys/${id}/rotate`, {}));
+  const form = new URLSearchParams({ grant_type: 'client_credentials' });
+  const login = await succeeded(client(stack.apiUrl, key).post('/ccadmin/v1/login', form));
+  expect(
+    (await client(stack.apiUrl, login.access_token).get('/ccadmin/v1/appeasements')).status,
+  ).toBe(200);
+});
+
+test('importing tenders and defining points are audited', async () => {
+  const shop = await stack.shop();
+  await shop.order('10', { tenders: [{ type: 'card', amount: '10' }] });
+  await succeeded(shop.put('/v1/currencies/stars', { digits: 1 }));
+  const rows = await stack.parts.database.rows(
+    sql`select action from audit where merchant_id = ${shop.merchantId}`,
+  );
+  expect(rows.map(({ action }) => action).sort()).toEqual(['importTenders', 'putPointsCurrency']);
 });
 
 test('the rate limit allows a burst, refills, and is for each credential alone', async () => {

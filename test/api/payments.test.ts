@@ -107,7 +107,7 @@ describe('paying', () => {
       .poll(() => shop.read(`/v1/orders/${orderId}`))
       .toMatchObject({ paid: '20.00', refunded: '20.00', due: '100.00' });
     expect((await shop.read(`/v1/refunds?orderId=${orderId}`)).data).toMatchObject([
-      { kind: 'undo', amount: '20.00' },
+      { kind: 'undo', amount: '20.00', reason: `${payment.id}: capture_failed` },
     ]);
     await expect
       .poll(async () => (await shop.processorBooks(orderId)).sort())

@@ -175,7 +175,8 @@ describe('a money order', () => {
       state: 'authorized',
       alternate: { capturable: '100' },
     });
-    await capture({ amount: 40, currency: 'bluePoints' });
+    const { captures } = await capture({ amount: 40, currency: 'bluePoints' });
+    expect(captures[1]).toMatchObject({ amount: '0.00', alternateAmount: '40' });
     expect(await capture({})).toMatchObject({ state: 'captured', alternate: { captured: '100' } });
     const lines = [{ id: 'l1', name: 'Lamp', quantity: 1, unitPrice: '99.00' }];
     expect(

@@ -142,6 +142,15 @@ test("an endpoint's secret is shown when it is made, and never again", async () 
   ]);
 });
 
+test('a change of dialect shows the secret that it makes', async () => {
+  const admin = await signedIn(await stack.shop(), 'admin');
+  const form = { do: 'save', purpose: 'result', url: `${stack.sandboxUrl}/merchant/accept` };
+  await admin.send('/endpoints', form);
+  expect((await admin.send('/endpoints', { ...form, dialect: 'praxis' })).text).toContain(
+    'Its secret is',
+  );
+});
+
 test('an address under /console that leads nowhere gets a page, not JSON', async () => {
   const { status, text } = await visitor().get(at('/no/such/screen'));
   expect([status, text]).toEqual([404, expect.stringContaining('Nothing here')]);

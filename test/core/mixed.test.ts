@@ -3,12 +3,12 @@ import { expect, test } from 'vitest';
 import { currenciesOf, dueOn } from '../../core/due.ts';
 import { Money } from '../../core/money.ts';
 import { moneyOnlyOf, NO_MIXING, totalOf } from '../../core/order.ts';
-import { planTenders } from '../../core/payment-plan.ts';
 import { convert } from '../../core/rates.ts';
 import { convertibleOn } from '../../core/refund-conversion.ts';
 import { RefundLimit } from '../../core/refund-limit.ts';
 import { partOf, planRefund } from '../../core/refund-plan.ts';
 import { Refusal } from '../../core/refusal.ts';
+import { planTenders } from '../../core/tender-plan.ts';
 import { cents, tender, USD, usd } from '../support/money.ts';
 
 const POINTS = { code: 'bluePoints', digits: 0 };

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Money } from '../../core/money.ts';
 import { subtotalOf, totalOf } from '../../core/order.ts';
 import { RefundLimit } from '../../core/refund-limit.ts';
-import { payoutsFor } from '../../core/returns/payouts.ts';
+import { repaymentsFor } from '../../core/returns/repayments.ts';
 import { priceItems, returnableQuantity, sumShares } from '../../core/returns/shares.ts';
 import { cents, part, tender, USD } from '../support/money.ts';
 
@@ -44,12 +44,12 @@ function returnInPieces(order, tenders, amends, choices) {
     const items = priceItems(order, returns, [
       { lineId: line.id, quantity: 1 + (choice % returnableQuantity(line, returns)) },
     ]);
-    const payouts = payoutsFor(
+    const repayments = repaymentsFor(
       { order, limit: new RefundLimit(tenders, amends), refunds, returns },
       items,
       {},
     );
-    returns.push({ state: 'COMPLETE', items, payouts });
+    returns.push({ state: 'COMPLETE', items, repayments });
   }
   return returns;
 }
@@ -58,7 +58,7 @@ const choices = fc.array(fc.nat(), { minLength: 28, maxLength: 28 });
 const refundedIn = (returns, currency) =>
   Money.sum(
     returns
-      .flatMap(({ payouts }) => payouts.map(({ refund }) => refund))
+      .flatMap(({ repayments }) => repayments.map(({ refund }) => refund))
       .filter((refund) => refund.isIn(currency)),
     currency,
   );

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { sql } from '../../db/sql.ts';
 import { press, useBrowser } from '../support/browser.ts';
 import { succeeded } from '../support/client.ts';
 import { never, testServer } from '../support/server.ts';
@@ -183,6 +184,15 @@ describe('init_payment.php', () => {
         pg_sig: pgSig('init_payment.php', answer, SECRET),
       });
     expect(new Set(answers.map(({ pg_payment_id }) => pg_payment_id)).size).toBe(3);
+  });
+
+  test('gives each of several calls at once, under one order id, an order of its own', async () => {
+    const { shop, merchantId } = await scene();
+    await Promise.all(['1', '2', '3', '4'].map((pg_amount) => init(merchantId, { pg_amount })));
+    const totals = await stack.parts.database.rows(
+      sql`select total from orders where merchant_id = ${shop.merchantId} order by total`,
+    );
+    expect(totals.map(({ total }) => total)).toEqual(['100', '200', '300', '400']);
   });
 
   test("takes the shop's currency from either endpoint, and no URL that would get another dialect", async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { client, succeeded } from '../support/client.ts';
+import { card } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -55,4 +56,21 @@ test("a card from the processor's own page can be authorized again", async () =>
     state: 'captured',
     captured: '100.00',
   });
+});
+
+test('a refund that spans two authorizations can bounce twice', async () => {
+  const shop = await stack.shop();
+  const { keysOf } = await shop.meddleWithProcessor((_, forward) => forward());
+  await shop.tuneProcessor({ voidAtDeposit: true });
+  const { id, orderId } = await shop.pay(await shop.order(), [card()], { capture: 'manual' });
+  for (const amount of ['40', '60'])
+    await succeeded(shop.post(`/v1/payments/${id}/captures`, { amount }));
+  await shop.refund(orderId, '100');
+  const refunded = async () => (await shop.read(`/v1/orders/${orderId}`)).refunded;
+  for (const [index, left] of ['60.00', '0.00'].entries()) {
+    const requestId = keysOf('return')[index];
+    await succeeded(shop.processorEvent({ requestId, status: 'REJECT', reasonCode: 'DECLINED' }));
+    await expect.poll(refunded).toBe(left);
+  }
+  expect(await shop.attention()).toEqual(['refundFailed', 'refundFailed']);
 });

@@ -146,6 +146,8 @@ test('a quantity cannot be returned twice, even at once, until its return is can
 test('the adjustment is recalculated where the vendor does so, and nowhere else', async () => {
   const desk = await scene();
   const shopper = await desk.shop.shopper(desk.customerId);
+  const byAgent = await shopper.get(`orders/${desk.orderId}/returnRequests?q=agentId pr`);
+  expect(byAgent.status).toBe(400);
   const { id } = await succeeded(desk.create({ pot: 1 }));
   await succeeded(desk.submit([external(10)]));
   const path = `returnRequests/${id}`;

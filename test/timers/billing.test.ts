@@ -108,6 +108,16 @@ test('an instalment that is declined is tried on three days, and then listed', a
   expect([marks().length, await shop.attention()]).toEqual([4, ['billingFailed']]);
 });
 
+test('an instalment that is undone because its result never arrived is listed', async () => {
+  const { shop, subscribe } = await scene();
+  await shop.endpoint('result', ({ body }) => (body.type === 'payment.captured' ? 500 : 204), {
+    required: true,
+    scheduleSeconds: [0],
+  });
+  await subscribe({ kind: 'instalments', count: 2 });
+  await expect.poll(() => shop.attention()).toContain('billingFailed');
+});
+
 test('a membership makes and charges a new order each time, until it is canceled', async () => {
   const { stack, shop, marks, subscribe } = await scene();
   const plan = await subscribe({ kind: 'membership' });

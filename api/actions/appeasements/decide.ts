@@ -45,9 +45,9 @@ export async function decideApproval(
   };
   const comments = [...appeasement.comments, ...(comment ? [{ ...note, comment }] : [])];
   await saveAppeasement(tx, { ...appeasement, comments, approvedBy: approved ? username : null });
-  const waiting = partsOf(appeasement).filter((part) => part.held && isOpen(part));
+  const waiting = partsOf(appeasement).filter((part) => part.awaitsApproval && isOpen(part));
   const changed = waiting.flatMap((part) =>
-    approved ? { ...part, held: false } : withdrawn(part),
+    approved ? { ...part, awaitsApproval: false } : withdrawn(part),
   );
   await changeParts(tx, await getRefund(tx, ref), changed, approved ? 'approved' : 'rejected');
 }

@@ -25,9 +25,13 @@ import { getCustomer } from '../../../db/customers.ts';
 import type { Tx } from '../../../db/database.ts';
 import { getOrganization } from '../../../db/organizations.ts';
 import { DEFAULT_SITE_ID } from '../../../db/sites.ts';
-import { AppeasementRequest, type Author, CommentRequest, LineRequest } from './request.ts';
-
-const MAX_COMMENTS = 500;
+import {
+  AppeasementRequest,
+  type Author,
+  CommentRequest,
+  LineRequest,
+  MAX_COMMENTS,
+} from './request.ts';
 
 /** A member that is left out keeps its value; null clears it. */
 function given<T>(value: T | undefined, stored: T): T {

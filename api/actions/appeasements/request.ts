@@ -12,6 +12,8 @@ import {
 } from '../../http/schemas.ts';
 
 /** Members of our answers, which a client may send back and which then mean nothing. */
+export const MAX_COMMENTS = 500;
+
 const echoed = z.unknown().optional().meta({ description: 'Ignored.' });
 
 /** The vendor's prose says COMPLETED where its examples say COMPLETE. */
@@ -68,7 +70,7 @@ export const AppeasementRequest = z.looseObject({
   creationDate: Instant.nullish(),
   submittedDate: Instant.nullish(),
   appeasementRefunds: withUniqueIds(z.array(LineRequest).min(1).max(20)).optional(),
-  comments: withUniqueIds(z.array(CommentRequest).max(100)).optional(),
+  comments: withUniqueIds(z.array(CommentRequest).max(MAX_COMMENTS)).optional(),
   createdBy: echoed,
   approvedBy: echoed,
   lastModifiedDate: Instant.nullish().meta({ description: 'If out of date, nothing is undone.' }),

@@ -67,14 +67,7 @@ async function validate(
   const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).validateAppeasement, 'way to validate');
   const { answer, exchange } = await converse(http, endpoint, ask(target, context));
-  await logCall(database, {
-    merchantId,
-    subjectId: appeasement.id,
-    round: 1,
-    number: 1,
-    at: target.now,
-    ...exchange,
-  });
+  await logCall(database, { merchantId, subjectId: appeasement.id, at: target.now, ...exchange });
   if (answer?.approved) return appeasement;
   if (answer)
     throw invalid(

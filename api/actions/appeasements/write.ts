@@ -2,7 +2,11 @@
 import type { Appeasement, AppeasementState, Line } from '../../../core/appeasement/appeasement.ts';
 import { amountsOf, type Policy, policyExceeded } from '../../../core/appeasement/policies.ts';
 import { goalsOf, isSubmittedAfter } from '../../../core/appeasement/revision.ts';
-import { checkAppeasable, type PayingOrder, type Payout } from '../../../core/appeasement/rules.ts';
+import {
+  checkAppeasable,
+  type LinePlan,
+  type PayingOrder,
+} from '../../../core/appeasement/rules.ts';
 import { planSettlement, type Settlement } from '../../../core/appeasement/settlement.ts';
 import type { RefundPart } from '../../../core/refund.ts';
 import { conflict, invalid, required } from '../../../core/refusal.ts';
@@ -70,9 +74,9 @@ export async function writeAppeasement(tx: Tx, author: Author, write: Write): Pr
       ? write.canEmail && settings.appeasementEmail.enabled
       : submitted && read.emailDue,
   };
-  const held =
+  const awaitsApproval =
     submit && (await checkPolicies(tx, next, paying, settings.policies)) === 'needsApproval';
-  const lines = await applySettlement(tx, next, settlement, held);
+  const lines = await applySettlement(tx, next, settlement, awaitsApproval);
   return {
     appeasement: await saveAppeasement(tx, { ...next, lines }),
     submits: settlement.submits,
@@ -95,7 +99,7 @@ function checkAllowed(
     throw invalid('state_read_only', 'Only a policy sends an appeasement for approval.', 'state');
   }
   const goesAhead =
-    settlement.payouts.size > 0 || settlement.changed.some((part) => part.state === 'confirmed');
+    settlement.plans.size > 0 || settlement.changed.some((part) => part.state === 'confirmed');
   if (
     stored.state === 'PENDING_APPROVAL' &&
     (goesAhead || state === 'SUBMITTED' || state === 'PENDING_REFUND')
@@ -201,18 +205,18 @@ async function applySettlement(
   tx: Tx,
   appeasement: Appeasement,
   settlement: Settlement,
-  held: boolean,
+  awaitsApproval: boolean,
 ): Promise<Line[]> {
   const { merchantId, id, orderId } = appeasement;
-  const { lines, changed, payouts } = settlement;
-  if (changed.length === 0 && payouts.size === 0) return lines;
+  const { lines, changed, plans } = settlement;
+  if (changed.length === 0 && plans.size === 0) return lines;
   let refund = await findRefund(tx, appeasement);
   if (refund && changed.length > 0)
     refund = await changeParts(tx, refund, changed, 'appeasement changed');
   const parts = new Map<number, RefundPart>();
-  for (const [index, payout] of payouts) {
+  for (const [index, plan] of plans) {
     const reference = lines[index]?.details.transactionNumber ?? null;
-    parts.set(index, { ...(await partFor(tx, appeasement, payout)), reference, held });
+    parts.set(index, { ...(await partFor(tx, appeasement, plan)), reference, awaitsApproval });
   }
   if (parts.size > 0) {
     if (refund) await addParts(tx, refund, [...parts.values()]);
@@ -229,7 +233,7 @@ async function applySettlement(
 async function partFor(
   tx: Tx,
   appeasement: Appeasement,
-  { toCustomer, ...planned }: Payout,
+  { toCustomer, ...planned }: LinePlan,
 ): Promise<RefundPart> {
   if (!toCustomer) return newPart(planned);
   const customer = {

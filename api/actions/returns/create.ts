@@ -1,7 +1,7 @@
 import type { Order } from '../../../core/order.ts';
 import { isUnplaced } from '../../../core/order.ts';
 import { invalid, notFound } from '../../../core/refusal.ts';
-import { payoutsFor, type Standing, withinLimit } from '../../../core/returns/payouts.ts';
+import { repaymentsFor, type Standing, withinLimit } from '../../../core/returns/repayments.ts';
 import { hasStarted, type Return } from '../../../core/returns/return.ts';
 import { type AskedItem, priceItems, returnableQuantity } from '../../../core/returns/shares.ts';
 import { reasonsOf } from '../../../db/appeasements/catalog.ts';
@@ -9,8 +9,7 @@ import type { Db } from '../../../db/connection.ts';
 import type { Tx } from '../../../db/database.ts';
 import { newId } from '../../../db/ids.ts';
 import { getOrder, lockOrder, orderOf } from '../../../db/orders.ts';
-import { limitOf, refundsOfOrder } from '../../../db/refunds.ts';
-import { returnsOfOrder, saveReturn } from '../../../db/returns.ts';
+import { saveReturn, standingOf } from '../../../db/returns.ts';
 import { detailsOf, type ReturnRequest } from './request.ts';
 
 /** A shopper, who has a `customerId`, or a member of staff. */
@@ -20,21 +19,12 @@ export interface Requester {
   username?: string | null;
 }
 
-export async function standingOf(db: Db, order: Order): Promise<Standing> {
-  return {
-    order,
-    limit: await limitOf(db, order),
-    refunds: await refundsOfOrder(db, order),
-    returns: await returnsOfOrder(db, order),
-  };
-}
-
 /** With the order's appeasements and refunds as they are now, unless its own refund has started. */
 export function recalculated(standing: Standing, stored: Return): Return {
   if (hasStarted(stored) || stored.state === 'CANCELED') return stored;
   return {
     ...stored,
-    payouts: withinLimit(payoutsFor(standing, stored.items, stored.changes), standing.limit),
+    repayments: withinLimit(repaymentsFor(standing, stored.items, stored.changes), standing.limit),
   };
 }
 
@@ -94,7 +84,7 @@ export async function draftReturn(
     agentId: requester.username ?? null,
     items: priceItems(order, standing.returns, asked.length > 0 ? asked : all),
     changes: {},
-    payouts: [],
+    repayments: [],
     details:
       requester.customerId === undefined
         ? detailsOf(input)

@@ -5,7 +5,7 @@ import { partInState, type Refund, type RefundPart, waitsForOthers } from '../..
 import type { RefundLimit, Totals } from '../../../core/refund-limit.ts';
 import { planRefund } from '../../../core/refund-plan.ts';
 import { conflict } from '../../../core/refusal.ts';
-import { outstanding, payoutsFor, withinLimit } from '../../../core/returns/payouts.ts';
+import { outstanding, repaymentsFor, withinLimit } from '../../../core/returns/repayments.ts';
 import { hasStarted, type Return } from '../../../core/returns/return.ts';
 import { priceItems, sumShares, worth } from '../../../core/returns/shares.ts';
 import type { Tx } from '../../../db/database.ts';
@@ -13,8 +13,7 @@ import { getOrder, orderOf } from '../../../db/orders.ts';
 import { paymentsOfOrder } from '../../../db/payments.ts';
 import { addParts, changeParts, newPart, openRefund } from '../../../db/refund-path.ts';
 import { findRefund, limitOf } from '../../../db/refunds.ts';
-import { followReturn, saveReturn } from '../../../db/returns.ts';
-import { standingOf } from './create.ts';
+import { followReturn, saveReturn, standingOf } from '../../../db/returns.ts';
 
 /** We pay; or the merchant's own system is to pay; or it has paid. */
 type Manner = 'initiateRefund' | 'markManualRefund' | 'markAsComplete';
@@ -53,15 +52,15 @@ export async function refundReturn(tx: Tx, stored: Return, manner: Manner): Prom
   else await openRefund(tx, { merchantId, id, orderId, kind: 'return', reason: null }, parts);
 }
 
-export async function awaitsManualRefund(tx: Tx, stored: Return): Promise<boolean> {
+export async function isFullyReserved(tx: Tx, stored: Return): Promise<boolean> {
   const refund = await findRefund(tx, stored);
   return refund !== undefined && outstanding(stored, refund).length === 0;
 }
 
 /** While a part lay failed, its money may have gone back as amends. That much is no longer owed. */
 function lessWhatWentBack(stored: Return, refund: Refund, limit: RefundLimit): Return {
-  const payouts = stored.payouts.map((payout) => {
-    const { currency } = payout.refund;
+  const repayments = stored.repayments.map((repayment) => {
+    const { currency } = repayment.refund;
     const gone = Money.sum(
       outstanding(stored, refund).filter((rest) => rest.isIn(currency)),
       currency,
@@ -69,12 +68,12 @@ function lessWhatWentBack(stored: Return, refund: Refund, limit: RefundLimit): R
       .minus(limit.left(currency))
       .atLeastZero();
     return {
-      ...payout,
-      refund: payout.refund.minus(gone),
-      adjustment: payout.adjustment.plus(gone),
+      ...repayment,
+      refund: repayment.refund.minus(gone),
+      adjustment: repayment.adjustment.plus(gone),
     };
   });
-  return { ...stored, payouts };
+  return { ...stored, repayments };
 }
 
 /** Fixes the amounts. Of a return that has partly arrived, only that part is refunded. */
@@ -110,7 +109,7 @@ async function fix(tx: Tx, stored: Return): Promise<Return> {
     if (set && wholeValue.exceeds(arrivedValue))
       changes = { ...changes, [name]: proportion(set, arrivedValue, wholeValue) };
   }
-  const owed = payoutsFor(standing, items, changes);
+  const owed = repaymentsFor(standing, items, changes);
   const paying = (await paymentsOfOrder(tx, order)).some((payment) => !hasEnded(payment));
   const mayBePaid = ({ paid, authorized }: Totals): boolean =>
     paying || paid.isZero() || authorized.isPositive();
@@ -126,12 +125,12 @@ async function fix(tx: Tx, stored: Return): Promise<Return> {
       'The order is not paid yet. Capture its payment, or cancel the return.',
     );
   }
-  const payouts = withinLimit(owed, limit);
+  const repayments = withinLimit(owed, limit);
   return {
     ...stored,
     items,
     changes,
-    payouts,
-    state: payouts.some(({ refund }) => refund.isPositive()) ? 'PENDING_REFUND' : 'COMPLETE',
+    repayments,
+    state: repayments.some(({ refund }) => refund.isPositive()) ? 'PENDING_REFUND' : 'COMPLETE',
   };
 }

@@ -15,6 +15,7 @@ const Details = z
     comments: Text.nullable(),
     additionalProperties: z
       .record(Name, z.union([Text, z.boolean(), z.int(), z.null()]))
+      .refine((fields) => Object.keys(fields).length <= 50, 'has more than 50 fields')
       .nullable(),
   })
   .partial();

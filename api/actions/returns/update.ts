@@ -9,7 +9,7 @@ import type { Tx } from '../../../db/database.ts';
 import { getOrder, orderOf } from '../../../db/orders.ts';
 import { lockReturn, saveReturn } from '../../../db/returns.ts';
 import { recalculate } from './create.ts';
-import { awaitsManualRefund, refundReturn } from './refund.ts';
+import { isFullyReserved, refundReturn } from './refund.ts';
 import { detailsOf, type ReturnUpdate } from './request.ts';
 
 export interface Clerk {
@@ -43,7 +43,7 @@ export async function updateReturn(
       needSupervisor(clerk, 'refund a return of which nothing has arrived');
     if (
       op === 'markManualRefund' ||
-      (op === 'markAsComplete' && !(await awaitsManualRefund(tx, next)))
+      (op === 'markAsComplete' && !(await isFullyReserved(tx, next)))
     ) {
       needSupervisor(clerk, 'record a refund that we do not pay');
     }
@@ -150,13 +150,13 @@ function adjusted(order: Order, clerk: Clerk, stored: Return, input: ReturnUpdat
 }
 
 function keepingAdjustments(stored: Return, fresh: Return): Return {
-  const payouts = fresh.payouts.map((payout, index) => {
-    const adjustment = stored.payouts[index]?.adjustment ?? payout.adjustment;
+  const repayments = fresh.repayments.map((repayment, index) => {
+    const adjustment = stored.repayments[index]?.adjustment ?? repayment.adjustment;
     return {
-      ...payout,
+      ...repayment,
       adjustment,
-      refund: payout.refund.plus(payout.adjustment).minus(adjustment).atLeastZero(),
+      refund: repayment.refund.plus(repayment.adjustment).minus(adjustment).atLeastZero(),
     };
   });
-  return { ...fresh, payouts };
+  return { ...fresh, repayments };
 }

@@ -59,7 +59,7 @@ async function remedies(
           Try again
         </Button>
       )}
-      {part?.state === 'pending' && !part.held && (
+      {part?.state === 'pending' && !part.awaitsApproval && (
         <Button do="complete" values={values}>
           Mark paid
         </Button>

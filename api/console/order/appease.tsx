@@ -101,6 +101,7 @@ export async function appeaseForm(desk: Desk, file: OrderFile): Promise<Child> {
           <input type="hidden" name={`currency.${tender.id}`} value={currencyCode} />
         </div>
       ))}
+      {types.length === 1 && <input type="hidden" name="type" value={types[0]?.id} />}
       {types.length > 1 && (
         <Select
           label="Type"

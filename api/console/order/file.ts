@@ -6,7 +6,7 @@ import type { MerchantEvent } from '../../../core/endpoint.ts';
 import type { Operation } from '../../../core/operation.ts';
 import type { Payment } from '../../../core/payment.ts';
 import type { Ref } from '../../../core/processes.ts';
-import type { Standing } from '../../../core/returns/payouts.ts';
+import type { Standing } from '../../../core/returns/repayments.ts';
 import { vocabularyOf } from '../../../db/appeasements/catalog.ts';
 import { selectAppeasements } from '../../../db/appeasements/records.ts';
 import { type AttentionItem, listAttention } from '../../../db/attention.ts';
@@ -18,8 +18,8 @@ import { listEvents } from '../../../db/events.ts';
 import { selectOperations } from '../../../db/operations.ts';
 import { getOrder } from '../../../db/orders.ts';
 import { paymentsOfOrder } from '../../../db/payments.ts';
+import { standingOf } from '../../../db/returns.ts';
 import { matching, sql } from '../../../db/sql.ts';
-import { standingOf } from '../../actions/returns/create.ts';
 
 export interface OrderFile extends Standing {
   customer: Customer | undefined;

@@ -27,11 +27,11 @@ const Item: FC<{ what: string; note?: string | null | undefined; children?: Chil
 );
 
 const OpenReturn: FC<{ file: OrderFile; stored: Return }> = ({ file, stored }) => {
-  const { id, state, payouts } = recalculated(file, stored);
+  const { id, state, repayments } = recalculated(file, stored);
   const hasArrived = state !== 'PENDING_CUSTOMER_ACTION';
   return (
     <Item
-      what={`Return for ${shownAll(payouts.map(({ refund }) => refund))}`}
+      what={`Return for ${shownAll(repayments.map(({ refund }) => refund))}`}
       note={hasArrived ? 'Received' : 'Not yet received'}
     >
       <Button do="cancelReturn" values={{ id }}>

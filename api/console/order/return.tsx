@@ -27,7 +27,7 @@ function requestIn({ form, params }: Desk): object {
 /** The second step has the quantities as they were calculated, whatever is typed into the first meanwhile. */
 async function calculation(desk: Desk): Promise<Child> {
   const request = parseWith(ReturnRequest, requestIn(desk));
-  const { payouts } = await desk.database.snapshot((db) =>
+  const { repayments } = await desk.database.snapshot((db) =>
     draftReturn(db, desk, request, { now: desk.clock(), orAll: false }),
   );
   const values = Object.fromEntries(
@@ -35,7 +35,7 @@ async function calculation(desk: Desk): Promise<Child> {
   );
   return (
     <Card title="The customer gets back">
-      {payouts.map(({ refund, adjustment }) => (
+      {repayments.map(({ refund, adjustment }) => (
         <dl>
           <Row label="Items, with their share of shipping and tax">
             {shown(refund.plus(adjustment))}

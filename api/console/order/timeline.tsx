@@ -70,9 +70,9 @@ function happeningsOf(file: OrderFile): Happening[] {
         minor: true,
       })),
     ]),
-    ...file.returns.map(({ id, createdAt: at, items, state, agentId, payouts }) => ({
+    ...file.returns.map(({ id, createdAt: at, items, state, agentId, repayments }) => ({
       at,
-      title: `Return for ${shownAll(payouts.map(({ refund }) => refund))}`,
+      title: `Return for ${shownAll(repayments.map(({ refund }) => refund))}`,
       state,
       detail: joined(
         items

@@ -105,7 +105,8 @@ export const endpoints: Screen = {
         params: { purpose: desk.form.purpose ?? '' },
         body,
       });
-      if (before.some(({ purpose }) => purpose === desk.form.purpose)) return 'Saved.';
+      const kept = before.find(({ purpose }) => purpose === desk.form.purpose)?.sealedSecret;
+      if (kept && desk.vault.open(desk.merchantId, kept) === secret) return 'Saved.';
       return {
         shown: (
           <p class="notice" role="status">

@@ -1,8 +1,8 @@
 import { PROCESSOR_KINDS } from '../../../connectors/processors/index.ts';
-import { listProcessors } from '../../../db/processors.ts';
+import { getProcessor, listProcessors } from '../../../db/processors.ts';
 import { Field } from '../../pages/parts.tsx';
 import { sentence } from '../../pages/words.ts';
-import { act } from '../desk.ts';
+import { act, type Desk } from '../desk.ts';
 import { jsonIn, listIn, wholeIn } from '../forms.ts';
 import { Action } from '../layout.tsx';
 import { Area, Button, Card, Select, State, Table } from '../parts.tsx';
@@ -14,6 +14,15 @@ const LISTS = {
   tags: 'Tags',
 } as const;
 const LIST_NAMES = ['currencies', 'payTypes', 'tags'] as const;
+
+/** The API keeps a setting that is left out, and the form shows them all, so one that is gone was removed. */
+async function unsetting(
+  { database, merchantId }: Desk,
+  id: string,
+): Promise<Record<string, null>> {
+  const { settings } = await getProcessor(database, { merchantId, id });
+  return Object.fromEntries(Object.keys(settings).map((name) => [name, null]));
+}
 
 export const processors: Screen = {
   path: '/processors',
@@ -107,7 +116,7 @@ export const processors: Screen = {
         name,
         priority: wholeIn(desk, 'priority'),
         ...lists,
-        settings: jsonIn(desk, 'settings'),
+        settings: { ...(id && (await unsetting(desk, id))), ...jsonIn(desk, 'settings') },
         secrets: jsonIn(desk, 'secrets'),
       };
       await (id

@@ -23,7 +23,7 @@ export const reasons: Screen = {
       <Card>
         <Table
           rows={await reasonsOf(desk.database, desk.merchantId, kindOf(desk))}
-          empty="There are none, so any reason is accepted."
+          empty="There are none."
           columns={{
             Reason: ({ id, translations }) => (
               <>

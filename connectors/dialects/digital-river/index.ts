@@ -76,6 +76,7 @@ function signedEvent(
 
 export const digitalRiver: Dialect = {
   purposes: ['storeCredit', 'checkout', 'dataValidation'],
+  unsigned: ['dataValidation'],
   defaults: {
     timeoutSeconds: 10,
     scheduleSeconds: [0, 10, 60, 600, 3600],

@@ -93,6 +93,7 @@ function faultInBody(reply: HttpReply): HttpFailure | undefined {
 
 export const yapay: Dialect = {
   purposes: ['validation', 'providers'],
+  unsigned: ['validation', 'providers'],
   defaults: {
     timeoutSeconds: 10,
     scheduleSeconds: [0],

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { withCapture } from '../../core/capture.ts';
 import { dueInEach } from '../../core/due.ts';
 import { Money } from '../../core/money.ts';
 import { inState } from '../../core/payment.ts';
-import { planTenders, withCapture } from '../../core/payment-plan.ts';
+import { planTenders } from '../../core/tender-plan.ts';
 import { cents, tender, USD, usd } from '../support/money.ts';
 
 const plan = (due, offers, partial) => planTenders(dueInEach([due]), [USD], offers, partial);

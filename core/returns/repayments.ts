@@ -5,7 +5,13 @@ import { type Order, totalOf } from '../order.ts';
 import { proportion } from '../rates.ts';
 import { type Refund, type RefundKind, usesLimit } from '../refund.ts';
 import { type RefundLimit, sumOfParts } from '../refund-limit.ts';
-import { type Changes, hasStarted, type Payout, type Return, type ReturnItem } from './return.ts';
+import {
+  type Changes,
+  hasStarted,
+  type Repayment,
+  type Return,
+  type ReturnItem,
+} from './return.ts';
 import { sumShares, worth } from './shares.ts';
 
 /** All that has happened on an order. */
@@ -30,10 +36,10 @@ function givenBack(
   return sumOfParts(parts.filter(usesLimit), currency);
 }
 
-function started(returns: readonly Return[], name: keyof Payout, currency: Currency): Money {
+function started(returns: readonly Return[], name: keyof Repayment, currency: Currency): Money {
   const amounts = returns
     .filter(hasStarted)
-    .flatMap(({ payouts }) => payouts.map((payout) => ({ amount: payout[name] })));
+    .flatMap(({ repayments }) => repayments.map((repayment) => ({ amount: repayment[name] })));
   return sumOfParts(amounts, currency);
 }
 
@@ -55,11 +61,11 @@ function amountAfter(order: Order, items: readonly ReturnItem[], changes: Change
     .atLeastZero();
 }
 
-export function payoutsFor(
+export function repaymentsFor(
   standing: Standing,
   items: readonly ReturnItem[],
   changes: Changes,
-): Payout[] {
+): Repayment[] {
   const { order, limit, refunds, returns } = standing;
   const value = worth(sumShares(order, items)).atLeastZero();
   const amount = amountAfter(order, items, changes);
@@ -84,17 +90,17 @@ export function payoutsFor(
 }
 
 /** A refund stays between zero and what is left. */
-export function withinLimit(payouts: readonly Payout[], limit: RefundLimit): Payout[] {
-  return payouts.map((payout) => ({
-    ...payout,
-    refund: Money.min(payout.refund, limit.left(payout.refund.currency)),
+export function withinLimit(repayments: readonly Repayment[], limit: RefundLimit): Repayment[] {
+  return repayments.map((repayment) => ({
+    ...repayment,
+    refund: Money.min(repayment.refund, limit.left(repayment.refund.currency)),
   }));
 }
 
 /** What has yet to be reserved, in each currency, after a part failed or was canceled. */
-export function outstanding({ payouts }: Return, refund: Refund | undefined): Money[] {
+export function outstanding({ repayments }: Return, refund: Refund | undefined): Money[] {
   const counted = refund?.parts.filter(usesLimit) ?? [];
-  return payouts
+  return repayments
     .map(({ refund: due }) => due.minus(sumOfParts(counted, due.currency)))
     .filter((rest) => rest.isPositive());
 }

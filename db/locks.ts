@@ -1,0 +1,24 @@
+/**
+ * Locks are always taken in one order, so that they cannot deadlock: the order, its customer, the
+ * sources, and then the accounts. A transaction locks all of a kind that it will touch at once, by id.
+ */
+import type { Account } from '../core/account.ts';
+import type { Payment } from '../core/payment.ts';
+import { lockAccounts } from './accounts.ts';
+import type { Tx } from './database.ts';
+import { sql } from './sql.ts';
+
+/** The sources and accounts that a payment draws on. Other orders' payments may share them. */
+export async function lockFunds(tx: Tx, { merchantId, tenders }: Payment): Promise<Account[]> {
+  const sourceIds = tenders.flatMap(({ sourceId }) => sourceId ?? []);
+  if (sourceIds.length > 0)
+    await tx.run(sql`
+      select from sources where merchant_id = ${merchantId} and id = any(${sourceIds})
+      order by id for no key update`);
+  return lockAccounts(tx, merchantId, tenders);
+}
+
+/** For what has no row to lock. */
+export async function lockById(tx: Tx, id: string): Promise<void> {
+  await tx.run(sql`select pg_advisory_xact_lock(hashtextextended(${id}, 0))`);
+}
