@@ -1,6 +1,7 @@
 # Not yet run: see "Installing" in docs/operations.md.
 x-tenderflow: &tenderflow
   build: .
+  init: true
   environment:
     DATABASE_URL: postgres://postgres:${POSTGRES_PASSWORD:?}@postgres/tenderflow
     TEMPORAL_ADDRESS: temporal:7233

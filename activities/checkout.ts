@@ -39,10 +39,15 @@ export async function advanceCheckout({ database }: Context, ref: Ref): Promise<
   });
 }
 
-export async function closeCheckout({ database }: Context, ref: Ref): Promise<void> {
+export async function closeCheckout(
+  { database }: Context,
+  ref: Ref,
+  cause: 'expired' | 'canceled',
+): Promise<void> {
   await database.transaction(async (tx) => {
     await saveCheckout(tx, { ...(await lockCheckout(tx, ref)), closing: true });
-    await tx.tell(wake('checkout', ref, 'closing'));
+    // A cancellation arrives beside the workflow's own wait, which has to hear of it.
+    if (cause === 'canceled') await tx.tell(wake('checkout', ref, cause));
   });
 }
 

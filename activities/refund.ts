@@ -18,7 +18,7 @@ import type { Tx } from '../db/database.ts';
 import { post } from '../db/ledger.ts';
 import { getSettings } from '../db/merchants.ts';
 import { operationsOfTender, reassignOperation } from '../db/operations.ts';
-import { insertParts, newPart, processOf, saveParts } from '../db/refund-path.ts';
+import { newPart, processOf, saveParts, splitOff } from '../db/refund-path.ts';
 import { getRefund, lockRefund } from '../db/refunds.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
 import type { Context } from './context.ts';
@@ -154,10 +154,16 @@ async function fail(
       state: 'pending',
     });
     for (const operation of approved) await reassignOperation(tx, operation, attemptOf(piece));
-    refund = await insertParts(tx, refund, [await book(tx, refund, piece)]);
+    const reference = approved.at(-1)?.reference ?? null;
+    refund = await splitOff(tx, refund, part, { ...(await book(tx, refund, piece)), reference });
   }
   return saveParts(tx, refund, [
-    { ...partInState(part, 'failed'), amount: part.amount.minus(paid), failureCode: last.code },
+    {
+      ...partInState(part, 'failed'),
+      amount: part.amount.minus(paid),
+      failureCode: last.code,
+      reference: last.reference,
+    },
   ]);
 }
 

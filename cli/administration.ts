@@ -16,6 +16,7 @@ import { CommandError } from './command-error.ts';
 import { openInstallation } from './installation.ts';
 import type { Lifetime } from './lifetime.ts';
 import { given, readOptions } from './options.ts';
+import { checkKey } from './preflight.ts';
 import { need, type Settings } from './settings.ts';
 
 const text = { type: 'string' } as const;
@@ -28,7 +29,9 @@ async function existing(db: Db, option: string | undefined): Promise<string> {
 }
 
 export async function runMigrate(_: Lifetime, settings: Settings): Promise<void> {
-  const applied = await migrate(need(settings, 'DATABASE_URL'));
+  const applied = await migrate(need(settings, 'DATABASE_URL')).catch((error: Error) => {
+    throw new CommandError(`Nothing was migrated: ${error.message}`);
+  });
   console.log(
     applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.',
   );
@@ -112,8 +115,8 @@ export async function runCheckLedger(
 }
 
 export async function runReencrypt(lifetime: Lifetime, settings: Settings): Promise<void> {
-  const { database, vault } = await openInstallation(lifetime, settings);
-  console.log(
-    `${await reencrypt(database, vault)} secrets were sealed anew. None needs an old key now.`,
-  );
+  const parts = await openInstallation(lifetime, settings);
+  await checkKey(parts);
+  const count = await reencrypt(parts.database, parts.vault);
+  console.log(`${count} secrets were sealed anew. None needs an old key now.`);
 }

@@ -4,11 +4,15 @@ import { RateLimit } from '../api/http/rate-limit.ts';
 import { Changes } from '../db/changes.ts';
 import type { Lifetime } from './lifetime.ts';
 import { listen } from './listen.ts';
+import { checkIfReachable } from './preflight.ts';
 import { DEFAULT_PORT, type Settings } from './settings.ts';
 import { connect, type Parts, productionWiring, type Wiring } from './wiring.ts';
 
 export async function runApi(lifetime: Lifetime, settings: Settings): Promise<void> {
-  const app = wireApi(lifetime, productionWiring(settings));
+  const wiring = productionWiring(settings);
+  const parts = connect(lifetime, wiring);
+  await checkIfReachable(parts);
+  const app = wireApi(lifetime, wiring, parts);
   const listener = await listen(settings.PORT ?? DEFAULT_PORT, settings.HOST);
   lifetime.atEnd(() => listener.close());
   listener.serve(app);

@@ -1,26 +1,29 @@
 import { CommandError } from './command-error.ts';
 import { DataFolder } from './data-folder.ts';
 import type { Lifetime } from './lifetime.ts';
+import { checkSchema } from './preflight.ts';
 import type { Settings } from './settings.ts';
-import { connect, type Parts, productionWiring } from './wiring.ts';
+import { connect, type Parts, productionWiring, type Wiring } from './wiring.ts';
 
 /** What a command works on: the database at DATABASE_URL, or else the running `dev` stack. */
 export async function openInstallation(lifetime: Lifetime, settings: Settings): Promise<Parts> {
-  if (settings.DATABASE_URL)
-    return connect(lifetime, { ...productionWiring(settings), patient: true });
+  const wiring = settings.DATABASE_URL ? productionWiring(settings) : await devWiring(settings);
+  const parts = connect(lifetime, { ...wiring, patient: true });
+  await checkSchema(parts);
+  return parts;
+}
+
+async function devWiring(settings: Settings): Promise<Wiring> {
   const folder = new DataFolder(settings.TENDERFLOW_DATA_DIR);
   const info = await folder.readInfo();
   if (!info) throw new CommandError('Set DATABASE_URL, or start `tenderflow dev` first.');
-  return connect(lifetime, {
+  console.error(`DATABASE_URL is not set, so this acts on the dev stack at ${info.apiUrl}.`);
+  const taskQueue = settings.TENDERFLOW_TASK_QUEUE;
+  return {
     settings,
     dev: true,
-    patient: true,
     databaseUrl: info.databaseUrl,
     encryptionKey: (await folder.readState()).encryptionKey,
-    temporal: {
-      address: info.temporalAddress,
-      namespace: 'default',
-      taskQueue: settings.TENDERFLOW_TASK_QUEUE,
-    },
-  });
+    temporal: { address: info.temporalAddress, namespace: 'default', taskQueue },
+  };
 }

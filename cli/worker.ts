@@ -1,5 +1,6 @@
 import { startWorker } from '../worker/index.ts';
 import type { Lifetime } from './lifetime.ts';
+import { awaitTemporal, checkIfReachable } from './preflight.ts';
 import type { Settings } from './settings.ts';
 import { connect, type Parts, productionWiring, type Wiring } from './wiring.ts';
 
@@ -17,11 +18,14 @@ export async function wireWorker(
   code?: string,
 ): Promise<Parts> {
   const context = connect(lifetime, wiring);
+  await checkIfReachable(context);
+  await awaitTemporal(context, lifetime.signal);
   const worker = await startWorker({
     context,
     client: context.temporal,
     temporal: wiring.temporal,
     metricsAddress: wiring.settings.TENDERFLOW_WORKER_METRICS_ADDRESS,
+    callsPerMerchant: wiring.settings.TENDERFLOW_CALLS_PER_MERCHANT,
     code,
   });
   worker.finished.catch((error: unknown) => lifetime.end(error));

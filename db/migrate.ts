@@ -1,11 +1,11 @@
-import { fileURLToPath } from 'node:url';
 import { runner } from 'node-pg-migrate';
+import { MIGRATIONS } from './schema.ts';
 
 /** Applies the migrations that are missing, and returns their names. Safe to run from many hosts. */
 export async function migrate(databaseUrl: string): Promise<string[]> {
   const applied = await runner({
     databaseUrl,
-    dir: fileURLToPath(new URL('migrations', import.meta.url)),
+    dir: MIGRATIONS,
     migrationsTable: 'migrations',
     direction: 'up',
     singleTransaction: true,

@@ -4,6 +4,13 @@ import { raw, sql } from './sql.ts';
 
 const BATCH = 500;
 
+/** By a sample, which is enough to tell a wrong key. With no secret stored, any key will do. */
+export async function hasTheKey(db: Db, vault: Vault): Promise<boolean> {
+  const sample = await db.rows<{ sealed: string }>(sql`
+    select sealed_secrets as sealed from processors union all select sealed_secret from endpoints limit 20`);
+  return sample.length === 0 || sample.some(({ sealed }) => vault.canOpen(sealed));
+}
+
 /**
  * Seals every stored secret under the present key, and returns how many were not. The columns are found by
  * their name, `sealed_…`, so that a new one cannot be forgotten. It can run beside the API and the workers.

@@ -18,7 +18,7 @@ import {
 } from '../core/refund.ts';
 import { type PlannedPart, partOf, planUndo } from '../core/refund-plan.ts';
 import { refundView } from '../core/views.ts';
-import { followAppeasement } from './appeasements/progress.ts';
+import { followAppeasement, splitLine } from './appeasements/progress.ts';
 import { raise, resolve } from './attention.ts';
 import type { Tx } from './database.ts';
 import { publish } from './events.ts';
@@ -65,12 +65,19 @@ export async function addParts(
   return after;
 }
 
-/** Without a check: for money that is counted already, under the part that it is split from. */
-export async function insertParts(
+/** Without a check: the piece is counted already, under its part, which the caller lessens. */
+export async function splitOff(
   tx: Tx,
   before: Refund,
-  parts: readonly RefundPart[],
+  part: RefundPart,
+  piece: RefundPart,
 ): Promise<Refund> {
+  const after = await insertParts(tx, before, [piece]);
+  if (after.kind === 'appeasement') await splitLine(tx, after, part, piece);
+  return after;
+}
+
+async function insertParts(tx: Tx, before: Refund, parts: readonly RefundPart[]): Promise<Refund> {
   const { merchantId, orderId, id: refundId } = before;
   const rows = parts.map((part) => ({
     merchantId,
@@ -173,9 +180,9 @@ export async function saveParts(
   }
   const after = withParts(before, changed);
   const state = stateOfRefund(after);
-  if (state !== 'pending' && state !== stateOfRefund(before)) {
-    await publishRefund(tx, after, `refund.${state}`);
-  }
+  // A refund that has failed can fail further, when a part that was paid bounces.
+  const isNews = state !== stateOfRefund(before) || changed.some((part) => part.state === 'failed');
+  if (state !== 'pending' && isNews) await publishRefund(tx, after, `refund.${state}`);
   if (after.kind === 'appeasement') await followAppeasement(tx, after, changed);
   if (after.kind === 'return') await followReturn(tx, after);
   // A part that is merely being booked was counted before, and is counted still.

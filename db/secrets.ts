@@ -35,8 +35,12 @@ export class Vault {
     return `${this.prefix}${Buffer.concat([iv, cipher.getAuthTag(), text]).toString('base64')}`;
   }
 
+  canOpen(sealed: string): boolean {
+    return this.keyOf(sealed) !== undefined;
+  }
+
   open(merchantId: string, sealed: string): string {
-    const key = this.keys.find((known) => sealed.startsWith(prefixOf(known)));
+    const key = this.keyOf(sealed);
     if (!key)
       throw new Error('A stored secret was sealed under another TENDERFLOW_ENCRYPTION_KEY.');
     const bytes = Buffer.from(sealed.slice(this.prefix.length), 'base64');
@@ -44,5 +48,9 @@ export class Vault {
       .setAAD(Buffer.from(merchantId))
       .setAuthTag(bytes.subarray(12, 28));
     return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString();
+  }
+
+  private keyOf(sealed: string): Buffer | undefined {
+    return this.keys.find((known) => sealed.startsWith(prefixOf(known)));
   }
 }

@@ -1,9 +1,11 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { readHiddenFaults } from '../bench/chaos/check/evidence.ts';
 import { check } from '../bench/chaos/check/index.ts';
 import { type Run, runChaos } from '../bench/chaos/run.ts';
+import { lastSeen } from '../bench/chaos/story.ts';
 import { Lifetime } from '../cli/lifetime.ts';
 
 let run: Run;
@@ -34,7 +36,15 @@ test('a kill of each kind of process under load loses nothing', () => {
 const operation = ({ processor }, type) => processor.find((it) => it.type === type);
 const refund = ({ stories }) => stories.flatMap((it) => it.refunds).find((it) => it.outcome);
 
-test.each([
+function failAll(evidence, code) {
+  const kind = code === 'insufficient_funds' ? 'accountId' : 'processorId';
+  evidence.stories = evidence.stories.filter((it) =>
+    lastSeen(it)?.tenders.some((tender) => tender[kind]),
+  );
+  for (const story of evidence.stories) lastSeen(story).failure = { code };
+}
+
+test.for([
   ['a card is charged twice', 'processor', (it) => it.processor.push(operation(it, 'deposit'))],
   ['a card keeps a hold', 'leftovers', (it) => it.processor.push(operation(it, 'authorization'))],
   [
@@ -63,6 +73,18 @@ test.each([
     (it) => Object.assign(refund(it), { amount: refund(it).amount + 1n }),
   ],
   [
+    'the processor is always given up on',
+    'outcomes',
+    (it) => failAll(it, 'processor_unavailable'),
+    /given up on/,
+  ],
+  [
+    'no account will pay',
+    'outcomes',
+    (it) => failAll(it, 'insufficient_funds'),
+    /insufficient_funds, for no cause/,
+  ],
+  [
     'an event is lost',
     'events',
     (it) => {
@@ -78,8 +100,18 @@ test.each([
       received.push({ ...repeated, id: 'another' });
     },
   ],
-])('the checker notices when %s', (_, name, tamper) => {
+])('the checker notices when %s', ([, name, tamper, finding = /./]) => {
   const evidence = structuredClone(run.evidence);
   tamper(evidence);
-  expect(check(evidence)[name].length).toBeGreaterThan(check(run.evidence)[name].length);
+  expect(check(evidence)[name]).toContainEqual(expect.stringMatching(finding));
+});
+
+test('a fault that a retry overcame is found in the log', async () => {
+  const folder = await mkdtemp(join(tmpdir(), 'tenderflow-logs-'));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  const lines = ['connect ECONNREFUSED', 'deadlock detected'].map((message) =>
+    JSON.stringify({ err: { message } }),
+  );
+  await writeFile(join(folder, 'worker-3.log'), lines.join('\n'));
+  expect(await readHiddenFaults(folder)).toEqual(['deadlock detected']);
 });

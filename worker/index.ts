@@ -13,6 +13,7 @@ import { createActivities } from '../activities/index.ts';
 import type { Temporal, TemporalSettings } from '../connectors/temporal/index.ts';
 import { workflowCode } from './bundle.ts';
 import { runChores } from './chores.ts';
+import { fairShare } from './fair-share.ts';
 import { heartbeat } from './heartbeat.ts';
 
 export interface WorkerOptions {
@@ -21,6 +22,7 @@ export interface WorkerOptions {
   /** Where to serve the SDK's Prometheus metrics. */
   metricsAddress?: string | undefined;
   temporal: TemporalSettings;
+  callsPerMerchant: number;
   code?: string;
 }
 
@@ -68,9 +70,9 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       ...context,
       log: context.log.child({ workflowId: activityInfo().workflowExecution?.workflowId }),
     })),
-    interceptors: { activity: [heartbeat] },
-    // Calls mostly wait, so slots are cheap, and a merchant that hangs must not use them all up.
-    maxConcurrentActivityTaskExecutions: 1000,
+    interceptors: { activity: [fairShare(options.callsPerMerchant), heartbeat] },
+    // Calls mostly wait, so slots are cheap. Ten endpoints must hang at once to fill them.
+    maxConcurrentActivityTaskExecutions: 10 * options.callsPerMerchant,
     maxCachedWorkflows: 500,
     // A call that is still open by then is left for the next worker to make again.
     shutdownForceTime: '10s',

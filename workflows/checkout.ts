@@ -19,11 +19,11 @@ export async function checkout(input: CheckoutInput): Promise<void> {
         if (next === 'credit') await outside.askForCredit(ref);
         else {
           // A payment in flight is seen through: it may be waiting for the bank, or for a verdict.
-          await books.closeCheckout(ref);
+          await books.closeCheckout(ref, 'expired');
           untilMs = FOREVER;
         }
       }
     },
-    () => books.closeCheckout(ref),
+    () => books.closeCheckout(ref, 'canceled'),
   );
 }

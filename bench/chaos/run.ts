@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../../cli/lifetime.ts';
-import { type Evidence, readLedger, readProcessor } from './check/evidence.ts';
+import { type Evidence, readHiddenFaults, readLedger, readProcessor } from './check/evidence.ts';
 import { findUnfinished } from './check/unfinished.ts';
 import { Client } from './load/client.ts';
 import { enrol } from './load/credentials.ts';
@@ -99,7 +99,11 @@ export async function runChaos(
       processor: await readProcessor(sandboxUrl),
       received: merchant.received,
       unfinished,
-      breakdowns: [...client.errors, ...processes.flatMap(({ crashes }) => crashes)],
+      breakdowns: [
+        ...client.errors,
+        ...processes.flatMap(({ crashes }) => crashes),
+        ...(await readHiddenFaults(folder)),
+      ],
     },
     tallies: {
       operations,

@@ -3,8 +3,8 @@ import { Narrator } from '../../cli/demo/narrator.ts';
 import { tellStory } from '../../cli/demo/story.ts';
 import type { Lifetime } from '../../cli/lifetime.ts';
 import { floorOn } from './floor.ts';
-import { callsFor, type Measurement, measure, type Operation } from './measure.ts';
-import { MEDUSA_VERSION, startMedusa } from './medusa.ts';
+import { callsFor, type Measurement, measure } from './measure.ts';
+import { type Peer, startMedusa } from './medusa.ts';
 import { operationsOn } from './operations.ts';
 import { seedShop } from './shop.ts';
 import { benchmark, type System } from './system.ts';
@@ -28,84 +28,75 @@ const [count, workers] = (['count', 'workers'] as const).map((name) => {
 
 const verdict = (target: number, met: boolean): string => `${target}, ${met ? 'met' : 'missed'}`;
 
-const COLUMNS = ['Alone, ms', 'Median, ms', 'p99, ms', 'Events', 'SQL'];
-const figuresOf = (it: Measurement): string[] =>
-  [it.aloneMs, it.medianMs, it.p99Ms, it.events, it.statements].map((figure) => figure.toFixed(0));
+const COLUMNS = ['Alone, ms', 'Median, ms', 'p99, ms', 'Events', 'SQL', 'CPU, ms'];
+
+function report(name: string, it: Measurement, againstFloor: string[] = ['', '', '']): void {
+  const figures = [it.aloneMs, it.medianMs, it.p99Ms, it.events, it.statements];
+  const whole = (figure: number): string => figure.toFixed(0);
+  row(
+    name,
+    it.perSecond.toFixed(1),
+    ...againstFloor,
+    ...figures.map(whole),
+    it.cpuMs.map(whole).join(' + '),
+  );
+}
 
 /**
- * A shared machine's speed drifts, so the floor is measured between the operations, and each
- * is held against the mean of the two beside it.
+ * A shared machine's speed drifts. So the floor is measured between the operations, each is held
+ * against the mean of the two beside it, and the peer's turn comes right after ours.
  */
-async function againstTheFloor(
+async function measureAll(
   lifetime: Lifetime,
   system: System,
+  peer?: Peer,
 ): Promise<Map<string, Measurement>> {
-  const peakMb = watchMemory([...system.pids.api, ...system.pids.workers]);
   const bare = await floorOn(lifetime, system);
   const measured = new Map<string, Measurement>();
-  const cpuOf = (it: Measurement): string => it.cpuMs.map((ms) => ms.toFixed(0)).join(' + ');
   // Twice as many, so that it lasts as long: Temporal handles a workflow's timers after it has closed.
   const measureFloor = (): Promise<Measurement> => measure(system, bare, 2 * count);
   let before = await measureFloor();
-  heading('Operation', 'A second', 'The floor', 'Ratio', 'Target', ...COLUMNS, 'CPU, ms');
-  row(bare.name, before.perSecond.toFixed(1), '', '', '', ...figuresOf(before), cpuOf(before));
+  heading('Operation', 'A second', 'The floor', 'Ratio', 'Target', ...COLUMNS);
+  report(bare.name, before);
   for (const [key, operation] of Object.entries(await operationsOn(system))) {
     const it = await measure(system, operation, count);
     const after = await measureFloor();
     const floor = (before.perSecond + after.perSecond) / 2;
-    const ratio = it.perSecond / floor;
-    const rates = [it.perSecond.toFixed(1), floor.toFixed(1), ratio.toFixed(2)];
-    row(
-      operation.name,
-      ...rates,
-      verdict(operation.target, ratio >= operation.target),
-      ...figuresOf(it),
-      cpuOf(it),
-    );
+    const [ratio, { target }] = [it.perSecond / floor, operation];
+    report(operation.name, it, [
+      floor.toFixed(1),
+      ratio.toFixed(2),
+      verdict(target, ratio >= target),
+    ]);
     measured.set(key, it);
     before = after;
+    const theirs = { card: peer?.payment, refund: peer?.refund }[key];
+    if (!theirs) continue;
+    const peers = await measure(system, theirs, count);
+    report(theirs.name, peers);
+    measured.set(`peer's ${key}`, peers);
+    before = await measureFloor();
   }
-  console.log(`\nCPU is that of Temporal + the workers + the API + the rest.`);
-  console.log(`The API and the workers together peaked at ${await peakMb()} MB.`);
+  console.log('\nCPU is that of Temporal + the workers + the API + the rest of the machine.');
   return measured;
 }
 
-async function againstMedusa(
-  lifetime: Lifetime,
-  system: System,
-  ours: Map<string, Measurement>,
-): Promise<void> {
-  console.log(`\nInstalling Medusa ${MEDUSA_VERSION}…`);
-  const peer = await startMedusa(lifetime, system, callsFor(count));
-  const peakMb = watchMemory([peer.pid]);
-  heading('Operation', 'A second', ...COLUMNS);
-  async function shown(operation: Operation): Promise<Measurement> {
-    const it = await measure(system, operation, count);
-    row(operation.name, it.perSecond.toFixed(1), ...figuresOf(it));
-    return it;
-  }
-  const [payment, refund] = [await shown(peer.payment), await shown(peer.refund)];
-  console.log(`\nMedusa peaked at ${await peakMb()} MB.`);
-
+function compareWithPeer(measured: Map<string, Measurement>): void {
   heading("Ours, divided by Medusa's", 'Ratio', 'Target');
-  function compare(
-    name: string,
-    key: string,
-    theirs: Measurement,
-    figure: 'perSecond' | 'aloneMs',
-    target: number,
-  ): void {
-    const ratio = (ours.get(key)?.[figure] ?? Number.NaN) / theirs[figure];
+  for (const [name, ours, theirs, figure, target] of [
+    ['Card payments a second', 'card', 'card', 'perSecond', 2.5],
+    ['Time of a card payment alone', 'card', 'card', 'aloneMs', 0.6],
+    ['Refunds a second', 'refund', 'refund', 'perSecond', 2],
+    ['Appeasements a second, to its refunds', 'appeasement', 'refund', 'perSecond', 2],
+  ] as const) {
+    const of = (key: string): number => measured.get(key)?.[figure] ?? Number.NaN;
+    const ratio = of(ours) / of(`peer's ${theirs}`);
     row(
       name,
       ratio.toFixed(2),
-      verdict(target, figure === 'perSecond' ? ratio >= target : ratio <= target),
+      verdict(target, figure === 'aloneMs' ? ratio <= target : ratio >= target),
     );
   }
-  compare('Card payments a second', 'card', payment, 'perSecond', 2.5);
-  compare('Time of a card payment alone', 'card', payment, 'aloneMs', 0.6);
-  compare('Refunds a second', 'refund', refund, 'perSecond', 2);
-  compare('Appeasements a second, to its refunds', 'appeasement', refund, 'perSecond', 2);
 }
 
 await benchmark({ workers, temporalBin: values['temporal-bin'] }, async (lifetime, system) => {
@@ -113,6 +104,15 @@ await benchmark({ workers, temporalBin: values['temporal-bin'] }, async (lifetim
     const { apiKey, users } = await seedShop(system);
     await tellStory(new Narrator(system.apiUrl, apiKey), system.sandboxUrl, users);
   }
-  const ours = await againstTheFloor(lifetime, system);
-  if (values.medusa) await againstMedusa(lifetime, system, ours);
+  const peer = values.medusa ? await startMedusa(lifetime, system, callsFor(count)) : undefined;
+  const { api, workers: workerPids, temporal } = system.pids;
+  const peaks = Object.entries({
+    'The API and the workers together': watchMemory([...api, ...workerPids]),
+    Temporal: watchMemory(temporal),
+    ...(peer && { Medusa: watchMemory([peer.pid]) }),
+  });
+  const measured = await measureAll(lifetime, system, peer);
+  if (peer) compareWithPeer(measured);
+  heading('Peak memory', 'MB');
+  for (const [name, peakMb] of peaks) row(name, await peakMb());
 });

@@ -16,6 +16,8 @@ type Call = () => Promise<unknown>;
 
 export interface Operation {
   name: string;
+  /** Whose statements are counted, if not ours. */
+  database?: string;
   /** Makes what one call needs, which is not timed. The call throws unless it did its work. */
   prepare(): Promise<Call>;
 }
@@ -65,7 +67,7 @@ async function untilClosed({ temporal, database }: System, since: Date): Promise
 
 export async function measure(
   system: System,
-  { prepare }: Operation,
+  { prepare, database: counted = 'tenderflow' }: Operation,
   count: number,
 ): Promise<Measurement> {
   const { database, temporal } = system;
@@ -83,8 +85,8 @@ export async function measure(
   const seconds = (Date.now() - start.getTime()) / 1000;
   const cpuMs = cpuSoFar(system.pids).map((ms, at) => (ms - (before[at] ?? 0)) / count);
   const { statements } = await database.one<{ statements: number }>(sql`
-    select sum(calls)::int as statements
-    from pg_stat_statements join pg_database on oid = dbid where datname in ('tenderflow', 'medusa')`);
+    select coalesce(sum(calls), 0)::int as statements
+    from pg_stat_statements join pg_database on oid = dbid where datname = ${counted}`);
   let events = 0;
   for await (const run of temporal.workflow.list({
     query: `StartTime >= '${start.toISOString()}'`,

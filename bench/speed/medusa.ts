@@ -11,7 +11,7 @@ import { startServer } from '../../cli/servers/processes.ts';
 import type { Operation } from './measure.ts';
 import type { System } from './system.ts';
 
-export const MEDUSA_VERSION = '2.21.2';
+const MEDUSA_VERSION = '2.21.2';
 const PACKAGES = ['medusa', 'framework', 'cli'].map(
   (name) => `@medusajs/${name}@${MEDUSA_VERSION}`,
 );
@@ -55,6 +55,7 @@ export async function startMedusa(
   };
   const medusa = (...args: string[]): Promise<unknown> =>
     promisify(execFile)(process.execPath, [CLI, ...args], options);
+  console.log(`Installing Medusa ${MEDUSA_VERSION}…`);
   await mkdir(cwd);
   await writeFile(join(cwd, 'package.json'), '{ "name": "peer", "private": true }');
   await promisify(execFile)('npm', ['install', '--ignore-scripts', '--no-audit', ...PACKAGES], {
@@ -92,6 +93,7 @@ function operationsOf(api: Narrator, orderIds: string[]): Omit<Peer, 'pid'> {
   return {
     payment: {
       name: "Medusa's payment",
+      database: 'medusa',
       async prepare() {
         const order = { order_id: orderIds.pop() };
         return async () => {
@@ -107,6 +109,7 @@ function operationsOf(api: Narrator, orderIds: string[]): Omit<Peer, 'pid'> {
     },
     refund: {
       name: "Medusa's refund",
+      database: 'medusa',
       async prepare() {
         paid ??= api.call(everyPayment);
         const { id } = (await paid).payments.pop();

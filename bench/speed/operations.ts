@@ -1,5 +1,5 @@
 import type { Operation } from './measure.ts';
-import { CARD, endsAs, Shop } from './shop.ts';
+import { CARD, endsAs, once, Shop } from './shop.ts';
 import type { System } from './system.ts';
 
 /** In the order in which they must run: the refunds and appeasements use what the cards paid. */
@@ -36,7 +36,7 @@ export async function operationsOn(
       target: 0.7,
       async prepare() {
         const refund = { orderId: toRefund.pop(), amount: '5.00' };
-        return () => endsAs('succeeded', shop.api.call('POST /v1/refunds', refund));
+        return () => endsAs('succeeded', shop.api.call('POST /v1/refunds', refund, once()));
       },
     },
     appeasement: {
@@ -54,7 +54,10 @@ export async function operationsOn(
         return () =>
           endsAs(
             'COMPLETE',
-            shop.api.call('POST /ccagent/v1/appeasements/submit', appeasement, asSupervisor),
+            shop.api.call('POST /ccagent/v1/appeasements/submit', appeasement, {
+              ...asSupervisor,
+              ...once(),
+            }),
           );
       },
     },

@@ -1,3 +1,5 @@
+import { randomInt } from 'node:crypto';
+
 import { parseArgs } from 'node:util';
 import { listen } from '../../cli/listen.ts';
 import { EXPORTS } from '../../db/exports.ts';
@@ -11,7 +13,8 @@ import { heading, row } from './table.ts';
 import { watchMemory } from './usage.ts';
 
 const [PAYMENTS, READS] = [101, 301];
-const HUNG = 200;
+/** More than a worker has slots. */
+const HUNG = 1200;
 
 const { values } = parseArgs({
   options: {
@@ -53,25 +56,37 @@ async function firstOrder(shop: Shop): Promise<{ orderId: string; customerId: st
   return { orderId, customerId };
 }
 
+async function addRareOnes(shop: Shop, orderId: string): Promise<void> {
+  const draft = {
+    orderId,
+    reason: 'orderArrivedLate',
+    appeasementRefunds: [{ refundType: 'externalRefund', amount: 1 }],
+  };
+  for (let made = 0; made < 5; made += 1) {
+    await shop.pay(await shop.order(), [{ ...CARD, token: 'tok_declined' }], {}, 'failed');
+    await shop.api.call('POST /ccagent/v1/appeasements', draft, { token: shop.supervisorToken });
+  }
+}
+
 async function growTheDatabase(system: System, shop: Shop, orders: number): Promise<void> {
   const { orderId, customerId } = await firstOrder(shop);
   const search = (q: string): string =>
     `/ccagent/v1/appeasements?${new URLSearchParams({ q, limit: '1' })}`;
-  const reads = {
-    'For comparison, /healthz': '/healthz',
-    'Read an order': `/v1/orders/${orderId}7`,
-    'Payments of an order': `/v1/payments?orderId=${orderId}7`,
-    'Payments in a rare state': '/v1/payments?state=failed',
-    'Accounts of a customer': `/v1/accounts?customerId=${customerId}7`,
-    'Appeasements of an order': search(`orderId eq "${orderId}7"`),
-    'Appeasements of a customer': search(`profileId eq "${customerId}7"`),
-    'Appeasements in a rare state': search('state eq "PENDING_APPROVAL"'),
-    'Appeasements in the state that all have': search('state eq "COMPLETE"'),
-    'The same, without totalResults': `${search('state eq "COMPLETE"')}&totalResults=false`,
-    'Console: the latest orders': '/console',
-    'Console: by the end of an id': `/console?q=${orderId.slice(-3)}${orders / 10}`,
-    'Console: by email address': `/console?q=${customerId.slice(-3)}${orders / 10}@example.com`,
-    'Console: by a word that all have': '/console?q=example',
+  // Each call is about a copy that is chosen by chance.
+  const reads: Record<string, (n: number) => string> = {
+    'For comparison, /healthz': () => '/healthz',
+    'Read an order': (n) => `/v1/orders/${orderId}${n}`,
+    'Payments of an order': (n) => `/v1/payments?orderId=${orderId}${n}`,
+    'Payments in a rare state': () => '/v1/payments?state=failed',
+    'Accounts of a customer': (n) => `/v1/accounts?customerId=${customerId}${n}`,
+    'Appeasements of an order': (n) => search(`orderId eq "${orderId}${n}"`),
+    'Appeasements of a customer': (n) => search(`profileId eq "${customerId}${n}"`),
+    'Appeasements in a rare state': () => search('state eq "INCOMPLETE"'),
+    'Appeasements in the state that all have': () => search('state eq "COMPLETE"'),
+    'The same, without totalResults': () => `${search('state eq "COMPLETE"')}&totalResults=false`,
+    'Console: the latest orders': () => '/console',
+    'Console: by email address': (n) => `/console?q=${customerId.slice(-3)}${n}@example.com`,
+    'Console: by a word that all have': () => '/console?q=example',
   };
   const page = await shop.console(system);
   const read = (path: string): Promise<unknown> =>
@@ -82,18 +97,22 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
           undefined,
           path.startsWith('/ccagent') ? { token: shop.supervisorToken } : {},
         );
-  async function timeAll(): Promise<Map<string, number>> {
+  async function timeAll(copies: number): Promise<Map<string, number>> {
     const medians = new Map([['Card payment', await paymentMs(shop)]]);
-    for (const [name, path] of Object.entries(reads))
-      medians.set(name, await medianMs(times(2 * READS, () => read(path))));
+    for (const [name, pathOf] of Object.entries(reads))
+      medians.set(
+        name,
+        await medianMs(times(2 * READS, () => read(pathOf(randomInt(1, copies + 1))))),
+      );
     return medians;
   }
   const copy = await copier(system.database);
+  await addRareOnes(shop, orderId);
   await copy(1, orders / 10);
-  const small = await timeAll();
+  const small = await timeAll(orders / 10);
   await copy(orders / 10 + 1, orders);
   heading('Median, ms', `${orders / 10} orders`, `${orders} orders`, 'Ratio');
-  for (const [name, ms] of await timeAll()) compare(name, small.get(name) ?? Number.NaN, ms);
+  for (const [name, ms] of await timeAll(orders)) compare(name, small.get(name) ?? Number.NaN, ms);
 }
 
 async function readItAll(system: System, shop: Shop): Promise<void> {
@@ -118,6 +137,7 @@ async function readItAll(system: System, shop: Shop): Promise<void> {
 
 async function crowdTheWorker(system: System, shop: Shop, waiting: number): Promise<void> {
   const other = await Shop.open(system);
+  const gift = await other.giftCard(`${HUNG + waiting}00`);
   const calm = await paymentMs(shop);
   heading('Card payment, median ms', 'Without', 'With', 'Ratio');
 
@@ -129,9 +149,12 @@ async function crowdTheWorker(system: System, shop: Shop, waiting: number): Prom
   });
   try {
     await other.api.call('PUT /v1/endpoints/result', { url: silent.url, timeoutSeconds: 60 });
-    await inParallel(times(HUNG, async () => other.pay(await other.order(), [CARD])));
-    const ms = await paymentMs(shop);
-    compare(`${answers.length} calls hanging at another merchant`, calm, ms);
+    await inParallel(times(HUNG, async () => other.pay(await other.order(), [gift])));
+    compare(
+      `${HUNG} events for another merchant's endpoint, which hangs`,
+      calm,
+      await paymentMs(shop),
+    );
     await other.api.call('DELETE /v1/endpoints/result');
   } finally {
     for (const answer of answers) answer();
@@ -139,7 +162,6 @@ async function crowdTheWorker(system: System, shop: Shop, waiting: number): Prom
   }
 
   if (waiting === 0) return;
-  const gift = await other.giftCard(`${waiting}00`);
   await inParallel(
     times(waiting, async () =>
       other.pay(await other.order(), [gift], { capture: 'manual' }, 'authorized'),

@@ -13,6 +13,9 @@ import type { System } from './system.ts';
 
 export const CARD = { type: 'card', token: 'tok_ok' };
 
+/** Whatever moves money is sent as a careful client would send it. */
+export const once = (): { key: string } => ({ key: randomUUID() });
+
 export async function endsAs(expected: string, answer: Promise<Json>): Promise<Json> {
   const { state } = await answer;
   if (state !== expected) throw new Error(`An operation ended as ${state}, not as ${expected}.`);
@@ -90,6 +93,9 @@ export class Shop {
   }
 
   pay(orderId: string, tenders: object[], details: object = {}, state = 'captured'): Promise<Json> {
-    return endsAs(state, this.api.call('POST /v1/payments', { orderId, tenders, ...details }));
+    return endsAs(
+      state,
+      this.api.call('POST /v1/payments', { orderId, tenders, ...details }, once()),
+    );
   }
 }

@@ -29,7 +29,7 @@ export class Narrator {
   async call(
     line: string,
     body?: object,
-    options: { token?: string; refused?: number } = {},
+    options: { token?: string; refused?: number; key?: string } = {},
   ): Promise<Json> {
     const [method, target = ''] = line.split(' ');
     const form = body instanceof URLSearchParams;
@@ -37,6 +37,7 @@ export class Narrator {
       method,
       headers: {
         authorization: `Bearer ${options.token ?? this.apiKey}`,
+        ...(options.key && { 'idempotency-key': options.key }),
         ...(form ? {} : { 'content-type': 'application/json' }),
       },
       body: form ? body : JSON.stringify(body),

@@ -10,6 +10,7 @@ import type { Ref } from '../../core/processes.ts';
 import { isUnderWay, type RefundPart } from '../../core/refund.ts';
 import type { Tx } from '../database.ts';
 import { publish } from '../events.ts';
+import { newId } from '../ids.ts';
 import { sql } from '../sql.ts';
 import { vocabularyOf } from './catalog.ts';
 import { emailDataOf } from './email.ts';
@@ -40,6 +41,26 @@ export async function followAppeasement(
     return { ...line, part, state: lineStateOf(part), settledOutside };
   });
   await saveAppeasement(tx, { ...before, lines });
+}
+
+/** What was paid of a line becomes a line of its own, so that only the rest can be paid again. */
+export async function splitLine(
+  tx: Tx,
+  ref: Ref,
+  part: RefundPart,
+  piece: RefundPart,
+): Promise<void> {
+  const [before] = await selectAppeasements(tx, ref.merchantId, sql`a.id = ${ref.id}`);
+  if (!before) return;
+  const lines = before.lines.flatMap((line): Line[] => {
+    if (line.part?.id !== part.id) return [line];
+    const paid = { id: newId('apr'), amount: piece.amount, part: piece, state: lineStateOf(piece) };
+    return [
+      { ...line, amount: line.amount.minus(piece.amount) },
+      { ...line, ...paid },
+    ];
+  });
+  await storeAppeasement(tx, { ...before, lines });
 }
 
 function isGoingAhead({ state, submittedAt }: Appeasement): boolean {

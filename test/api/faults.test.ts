@@ -4,7 +4,7 @@ import { startPayment } from '../../api/actions/payments.ts';
 import { automaticCaptureId } from '../../core/processes.ts';
 import { Database } from '../../db/database.ts';
 import { outboxSize } from '../../db/outbox.ts';
-import { cableTo } from '../support/server.ts';
+import { cableTo, gate } from '../support/server.ts';
 import { card, from } from '../support/shop.ts';
 import { stackForTest, useStack } from '../support/stack.ts';
 
@@ -127,4 +127,19 @@ describe('a worker that died after its steps committed, and before Temporal hear
       ['authorization 20.00', 'deposit 20.00'],
     ]);
   });
+});
+
+test("a merchant's hanging endpoint takes only its share of the worker, and is told of everything later", async () => {
+  const own = await stackForTest({ env: { TENDERFLOW_CALLS_PER_MERCHANT: '1' } });
+  const [stuck, other, answered] = [await own.shop(), await own.shop(), gate()];
+  const { requests } = await stuck.endpoint('result', () => answered.opened.then(() => 204), {
+    timeoutSeconds: 60,
+  });
+  const gift = await stuck.account('giftCard', '11');
+  // One more than the worker has slots.
+  for (let made = 0; made < 11; made += 1) await stuck.pay(await stuck.order('1'), [from(gift)]);
+  const { state } = await other.pay(await other.order());
+  expect([state, requests.length]).toEqual(['captured', 1]);
+  answered.open();
+  await expect.poll(() => requests.length, { timeout: 50_000 }).toBe(11);
 });

@@ -173,6 +173,7 @@ describe('a checkout', () => {
       (await shop.read(`/v1/orders/${session.orderId}`)).state,
     ]).toEqual(['expired', 'canceled']);
     expect((await shopper.get(session.link)).status).toBe(410);
+    await stack.workflow(`checkout:${session.id}`).result();
   });
 
   test('sees a payment in flight through before it expires', async () => {

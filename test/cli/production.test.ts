@@ -1,5 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { expect, inject, test } from 'vitest';
+import { connect, createServer } from 'node:net';
+import { pipeline } from 'node:stream';
+import { expect, inject, onTestFinished, test } from 'vitest';
+import { freePort } from '../../cli/listen.ts';
 import { findExecutable } from '../../cli/servers/temporal-binaries.ts';
 import { temporalSettings } from '../../cli/temporal-settings.ts';
 import { finished, tenderflow } from '../support/command.ts';
@@ -57,6 +60,44 @@ test.each([
     output: expect.stringMatching(message),
   });
 });
+
+test.each(['api', 'worker', 'reencrypt'])(
+  '%s names a missing migration, and a wrong key',
+  async (command) => {
+    const stack = await stackForTest({ worker: false });
+    await stack.shop();
+    const env = {
+      HOST: '127.0.0.1',
+      PORT: '0',
+      TEMPORAL_ADDRESS: stack.wiring.temporal.address,
+      TENDERFLOW_ENCRYPTION_KEY: randomBytes(32).toString('base64'),
+    };
+    const results = [];
+    for (const DATABASE_URL of [await newDatabase('template0'), stack.wiring.databaseUrl])
+      results.push(await finished([command], { ...env, DATABASE_URL }));
+    expect(results).toEqual([
+      { code: 1, output: expect.stringMatching(/^Run `tenderflow migrate` first/) },
+      { code: 1, output: expect.stringMatching(/^The stored secrets open with neither/) },
+    ]);
+  },
+);
+
+test('a worker that starts before Temporal waits for it', async () => {
+  const [port, [host, realPort]] = [await freePort(), inject('servers').temporalAddress.split(':')];
+  const worker = tenderflow(['worker'], {
+    DATABASE_URL: await newDatabase(),
+    TEMPORAL_ADDRESS: `127.0.0.1:${port}`,
+    TENDERFLOW_TASK_QUEUE: `late-${port}`,
+    TENDERFLOW_ENCRYPTION_KEY: randomBytes(32).toString('base64'),
+  });
+  await expect.poll(() => worker.output, { timeout: 60_000 }).toContain('Waiting for Temporal');
+  const relay = createServer((socket) => {
+    const temporal = connect(Number(realPort), host);
+    pipeline(socket, temporal, socket, () => {});
+  }).listen(port, '127.0.0.1');
+  onTestFinished(() => void relay.close());
+  await expect.poll(() => worker.output, { timeout: 60_000 }).toContain('is polling');
+}, 120_000);
 
 test("Temporal's own variables choose TLS and the API key", () => {
   const read = (env) => temporalSettings('queue', { TEMPORAL_ADDRESS: '127.0.0.1:7233', ...env });

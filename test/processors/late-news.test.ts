@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { client, succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
@@ -58,19 +58,54 @@ test("a card from the processor's own page can be authorized again", async () =>
   });
 });
 
-test('a refund that spans two authorizations can bounce twice', async () => {
-  const shop = await stack.shop();
-  const { keysOf } = await shop.meddleWithProcessor((_, forward) => forward());
-  await shop.tuneProcessor({ voidAtDeposit: true });
-  const { id, orderId } = await shop.pay(await shop.order(), [card()], { capture: 'manual' });
-  for (const amount of ['40', '60'])
-    await succeeded(shop.post(`/v1/payments/${id}/captures`, { amount }));
-  await shop.refund(orderId, '100');
-  const refunded = async () => (await shop.read(`/v1/orders/${orderId}`)).refunded;
-  for (const [index, left] of ['60.00', '0.00'].entries()) {
-    const requestId = keysOf('return')[index];
-    await succeeded(shop.processorEvent({ requestId, status: 'REJECT', reasonCode: 'DECLINED' }));
-    await expect.poll(refunded).toBe(left);
+describe('money that goes back over two authorizations', () => {
+  async function scene() {
+    const shop = await stack.shop();
+    const { keysOf } = await shop.meddleWithProcessor(({ type, requestId }, forward) =>
+      type === 'return'
+        ? { body: { requestId, status: 'ACCEPT', transactionId: requestId } }
+        : forward(),
+    );
+    await shop.tuneProcessor({ voidAtDeposit: true });
+    const { id, orderId, tenders } = await shop.pay(await shop.order(), [card()], {
+      capture: 'manual',
+    });
+    for (const amount of ['40', '60'])
+      await succeeded(shop.post(`/v1/payments/${id}/captures`, { amount }));
+    const refunded = async () => (await shop.read(`/v1/orders/${orderId}`)).refunded;
+    async function bounce(index, left) {
+      const requestId = keysOf('return')[index];
+      await succeeded(shop.processorEvent({ requestId, status: 'REJECT', reasonCode: 'DECLINED' }));
+      await expect.poll(refunded).toBe(left);
+    }
+    return { shop, orderId, tenderId: tenders[0].id, refunded, bounce };
   }
-  expect(await shop.attention()).toEqual(['refundFailed', 'refundFailed']);
+
+  test('can bounce twice, and the merchant hears of each', async () => {
+    const { shop, orderId, bounce } = await scene();
+    await shop.endpoint('result');
+    await shop.refund(orderId, '100');
+    await bounce(0, '60.00');
+    await bounce(1, '0.00');
+    expect(await shop.attention()).toEqual(['refundFailed', 'refundFailed']);
+    expect((await shop.read('/v1/events?type=refund.failed')).data).toHaveLength(2);
+  });
+
+  test("splits an appeasement's refund, so that only what bounced is paid again", async () => {
+    const { shop, orderId, tenderId, refunded, bounce } = await scene();
+    const [supervisor, admin] = [await shop.staff('supervisor'), await shop.staff('admin')];
+    const appeasementRefunds = [{ refundType: 'creditCard', paymentGroupId: tenderId, amount: 50 }];
+    const { id } = await succeeded(
+      supervisor.post('appeasements/submit', { orderId, appeasementRefunds }),
+    );
+    await bounce(1, '40.00');
+    const [failed, paid] = (await admin.read(`appeasements/${id}`)).appeasementRefunds;
+    expect([failed, paid]).toMatchObject([
+      { amount: 10, state: 'FAILED' },
+      { amount: 40, state: 'COMPLETE' },
+    ]);
+    const again = { appeasementRefunds: [{ ...failed, state: 'INCOMPLETE' }, paid] };
+    const { state } = await succeeded(admin.put(`appeasements/${id}`, again));
+    expect([state, await refunded()]).toEqual(['COMPLETE', '50.00']);
+  });
 });

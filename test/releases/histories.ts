@@ -26,14 +26,18 @@ export async function historiesOn({ workflowService, workflow }) {
 const OF_THE_MACHINE = new Set(['identity', 'stackTrace', 'taskQueue', 'workerVersion']);
 const withoutTheMachine = (key, value) => (OF_THE_MACHINE.has(key) ? undefined : value);
 
-function stepOf(event) {
-  if (/WORKFLOW_TASK|ACTIVITY_TASK_STARTED/.test(event.eventType)) return [];
+/** Of the activity, signal or workflow that an event is about. */
+export function nameOf(event) {
   const details = Object.entries(event).find(([key]) => key.endsWith('Attributes'))?.[1] ?? {};
   const marker = details.details?.data?.payloads[0].data;
-  const name = marker
+  return marker
     ? JSON.parse(Buffer.from(marker, 'base64').toString()).activity_type
     : (details.signalName ?? (details.activityType ?? details.workflowType)?.name);
-  return [`${event.eventType} ${name ?? ''}`];
+}
+
+function stepOf(event) {
+  if (/WORKFLOW_TASK|ACTIVITY_TASK_STARTED/.test(event.eventType)) return [];
+  return [`${event.eventType} ${nameOf(event) ?? ''}`];
 }
 
 /** Few histories that between them hold every pair of consecutive steps that any of them holds. */

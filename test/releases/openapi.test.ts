@@ -12,9 +12,17 @@ beforeAll(async () => {
   if (recording) record('openapi', today);
 });
 
+/** Beside what the library counts: a request may not have unknown fields, and clients are made from the names. */
+const isBreaking = ({ type, action, path }) =>
+  type === 'breaking' ||
+  (action === 'remove' &&
+    path[0] === 'paths' &&
+    ['properties', 'parameters'].includes(path.at(-2))) ||
+  (action === 'replace' && path.at(-1) === 'operationId');
+
 const breaks = (before, after) =>
   apiCompare(before, after)
-    .diffs.filter(({ type }) => type === 'breaking')
+    .diffs.filter(isBreaking)
     .map(({ action, path }) => `${action} ${path.join(' ')}`);
 
 test.for(releases)('a program written against %s keeps working', (release) => {
@@ -42,6 +50,9 @@ test.for([
     true,
     (next) => Object.assign(reply(next).properties, { id: { type: 'integer' } }),
   ],
+  ['an optional field of a request goes', true, (next) => delete request(next).properties.partial],
+  ['a query parameter goes', true, (next) => next.paths['/v1/payments'].get.parameters.pop()],
+  ['an operation is renamed', true, (next) => Object.assign(paying(next), { operationId: 'pay' })],
   ['a field becomes required', true, (next) => request(next).required.push('returnUrl')],
   [
     'an optional field is added',

@@ -11,7 +11,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { covering, historiesOn } from './histories.ts';
 
 const here = new URL('./', import.meta.url);
-const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+export const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const harvest = new URL(`${version}/harvest.jsonl`, here);
 
 /** Set by `npm run record-release`, which snapshots the version in package.json. */
@@ -21,6 +21,11 @@ export const recording = Boolean(process.env.RECORD_RELEASE);
 export const releases = readdirSync(here).filter(
   (name) => /^\d/.test(name) && !(recording && name === version),
 );
+
+export function checkNotRecorded() {
+  if (existsSync(new URL(version, here)))
+    throw new Error(`${version} has been recorded. Raise the version in package.json first.`);
+}
 
 export function snapshot(release, name) {
   return JSON.parse(

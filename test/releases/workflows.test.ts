@@ -2,9 +2,11 @@ import { readFile } from 'node:fs/promises';
 import { Worker } from '@temporalio/worker';
 import { pino } from 'pino';
 import { expect, inject, test } from 'vitest';
+import { createActivities } from '../../activities/index.ts';
 import { installRuntime } from '../../worker/index.ts';
 import * as workflows from '../../workflows/index.ts';
-import { recording, releases, snapshot } from './snapshots.ts';
+import { nameOf } from './histories.ts';
+import { recording, releases, snapshot, version } from './snapshots.ts';
 
 /** A history replays only if each of its beginnings does, so this covers every wait on its way. */
 async function refusedOf(histories) {
@@ -22,13 +24,22 @@ async function refusedOf(histories) {
   return refused;
 }
 
-test('every workflow has a recorded history', () => {
-  const recorded = releases.flatMap((release) =>
-    snapshot(release, 'histories').map(({ type }) => type),
-  );
-  const missing = Object.keys(workflows).filter((name) => !recorded.includes(name));
-  expect(recording ? [] : missing).toEqual([]);
+test('there is a release to hold the code to, unless this run records the first', () => {
+  expect(recording || releases.length > 0).toBe(true);
 });
+
+// Work after a release begins by raising the version, so that new steps need no history until the next.
+test.for(releases.filter((release) => release === version))(
+  '%s has a history of every workflow and step',
+  (release) => {
+    const seen = snapshot(release, 'histories').flatMap(({ type, history }) => [
+      type,
+      ...history.events.map(nameOf),
+    ]);
+    const known = [...Object.keys(workflows), ...Object.keys(createActivities(() => {}))];
+    expect(known.filter((name) => !seen.includes(name))).toEqual([]);
+  },
+);
 
 test.for(releases)('workflows that %s started carry on', { timeout: 180_000 }, async (release) => {
   expect(await refusedOf(snapshot(release, 'histories'))).toEqual([]);

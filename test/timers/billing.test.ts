@@ -129,6 +129,22 @@ test('a membership makes and charges a new order each time, until it is canceled
   expect(marks()).toEqual(['10000', '10000 REAUTH true']);
 });
 
+test("cancelling a plan's workflow cancels the plan", async () => {
+  const stack = await stackForTest();
+  const shop = await stack.shop();
+  const { customerId, sourceId } = await shop.savedCard();
+  const terms = {
+    kind: 'membership',
+    interval: 'week',
+    sourceId,
+    orderId: await shop.order('10', { customerId }),
+  };
+  const { id } = await succeeded(shop.post('/v1/plans', terms));
+  await stack.workflow(`plan:${id}`).cancel();
+  await stack.workflow(`plan:${id}`).result();
+  expect(await shop.read(`/v1/plans/${id}`)).toMatchObject({ state: 'canceled', paid: 1 });
+});
+
 test('a transfer may take days, and money that comes after it has expired is listed', async () => {
   const { stack, shop } = await scene();
   const open = () =>

@@ -78,8 +78,8 @@ export const policies: Screen = {
               inputmode="numeric"
               value={form.days}
             />
-            <Field label="Only these types" name="types" value={form.types} />
-            <Field label="Only these agents" name="agents" value={form.agents} />
+            <Field label="Only these types, with commas" name="types" value={form.types} />
+            <Field label="Only these agents, with commas" name="agents" value={form.agents} />
           </div>
           <button type="submit" class="primary">
             Add

@@ -9,9 +9,9 @@ import { Area, Button, Card, Select, State, Table } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
 const LISTS = {
-  currencies: 'Currencies (empty takes any)',
-  payTypes: 'Pay types (empty takes any)',
-  tags: 'Tags',
+  currencies: 'Currencies, with commas (empty takes any)',
+  payTypes: 'Pay types, with commas (empty takes any)',
+  tags: 'Tags, with commas',
 } as const;
 const LIST_NAMES = ['currencies', 'payTypes', 'tags'] as const;
 

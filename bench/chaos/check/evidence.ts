@@ -1,4 +1,6 @@
 /** The records of each party, read raw: with SQL of our own, and none of the product's code. */
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import pg from 'pg';
 import type { Account } from '../load/shop.ts';
 import type { Story } from '../story.ts';
@@ -33,7 +35,7 @@ export interface Evidence {
   received: Received[];
   /** Holds, workflows and the like that were still open when the time to settle ran out. */
   unfinished: string[];
-  /** Processes that ended by themselves, and answers of 500. */
+  /** Processes that ended by themselves, answers of 500, and faults that a retry hid. */
   breakdowns: string[];
 }
 
@@ -67,6 +69,16 @@ export function readLedger(databaseUrl: string): Promise<Ledger> {
       'select kind, order_id as "orderId", message from attention where resolved_at is null',
     ),
   }));
+}
+
+/** A step that throws is tried again, so these would leave no other trace. */
+export async function readHiddenFaults(folder: string): Promise<string[]> {
+  const logs = (await readdir(folder)).filter((name) => /^(api|worker)-\d+\.log$/.test(name));
+  const texts = await Promise.all(logs.map((name) => readFile(join(folder, name), 'utf8')));
+  return texts.flatMap(
+    (text) =>
+      text.match(/(deadlock detected|Broken invariant|cannot go from|violates)[^"]*/g) ?? [],
+  );
 }
 
 export async function readProcessor(sandboxUrl: string): Promise<ProcessorOperation[]> {

@@ -38,6 +38,8 @@ export function* checkLedger({ stories, accounts, ledger }: Evidence): Generator
     (it): Amounts => (it.accountId ? [[it.accountId, it.amount]] : []),
   );
   const stored: Amounts = ledger.accounts.map(({ id, balance }) => [id, BigInt(balance)]);
+  for (const [id, balance] of stored)
+    if (balance < 0n) yield `${id} is ${dollars(-balance)} below zero`;
   yield* differences(named('the sum of entries', balances), named('the sum of entries', booked));
   yield* differences(named('the balance', balances), named('the balance', stored));
 }

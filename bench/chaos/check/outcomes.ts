@@ -4,27 +4,62 @@ import { type Line, lastSeen, type Payment, type Story } from '../story.ts';
 import type { Evidence } from './evidence.ts';
 import { movementsOf } from './movements.ts';
 
-export function* checkOutcomes({ stories }: Evidence): Generator<string> {
-  for (const story of stories) {
+/** Five calls in a row must meet a fault for that, or an outage. */
+const MOST_UNAVAILABLE_PERCENT = 5;
+
+export function* checkOutcomes(evidence: Evidence): Generator<string> {
+  for (const story of evidence.stories) {
     const payment = lastSeen(story);
     if (!payment) continue;
-    for (const finding of [...checkPayment(story, payment), ...checkGivingBack(story, payment)])
+    for (const finding of [
+      ...checkPayment(evidence, story, payment),
+      ...checkGivingBack(story, payment),
+    ])
       yield `${story.orderId}: ${finding}`;
   }
+  const byCard = evidence.stories.filter(
+    ({ tokens }) => tokens.length > 0 && !tokens.includes('tok_slow'),
+  );
+  const given = byCard.filter((story) => codeOf(story) === 'processor_unavailable').length;
+  if (given > 2 + (byCard.length * MOST_UNAVAILABLE_PERCENT) / 100)
+    yield `the processor was given up on in ${given} of ${byCard.length} payments`;
+}
+
+function codeOf(story: Story): string | undefined {
+  return lastSeen(story)?.failure?.code;
+}
+
+function drawsOn(story: Story, id: string): boolean {
+  return lastSeen(story)?.tenders.some(({ accountId }) => accountId === id) ?? false;
+}
+
+/** Whether an account would have had less than the order's total, had every other order taken all it could. */
+function mayHaveRunDry({ accounts, stories }: Evidence, story: Story): boolean {
+  const others = stories.filter((it) => it !== story && codeOf(it) !== 'insufficient_funds');
+  return accounts.some(
+    ({ id, issued }) =>
+      drawsOn(story, id) &&
+      issued -
+        sum(
+          others.filter((it) => drawsOn(it, id)),
+          ({ total }) => total,
+        ) <
+        story.total,
+  );
 }
 
 function* same(what: string, found: bigint, expected: bigint): Generator<string> {
   if (found !== expected) yield `${what} is ${dollars(found)}, not ${dollars(expected)}`;
 }
 
-function* checkPayment(story: Story, payment: Payment): Generator<string> {
+function* checkPayment(evidence: Evidence, story: Story, payment: Payment): Generator<string> {
   const { tokens, manual, captures, refusedByMerchant } = story;
   const code = payment.failure?.code;
   const hasCause: Record<string, boolean> = {
     card_declined: tokens.includes('tok_declined'),
     capture_failed: tokens.some((token) => token.endsWith('capture_fails')),
     validation_refused: refusedByMerchant,
-    insufficient_funds: payment.tenders.some(({ accountId }) => accountId),
+    insufficient_funds: code === 'insufficient_funds' && mayHaveRunDry(evidence, story),
     processor_unavailable: tokens.length > 0,
   };
   if (code && !hasCause[code]) yield `the payment failed with ${code}, for no cause`;

@@ -52,7 +52,7 @@ export class Supervised {
     return launching;
   }
 
-  /** A worker does not start without Temporal, nor Postgres while its old backends are exiting. */
+  /** A worker can lose Temporal as it starts, and Postgres does not start while its old backends are exiting. */
   private async startPatiently(): Promise<ServerProcess> {
     const deadline = Date.now() + RESTART_PATIENCE_MS;
     for (;;) {

@@ -1,0 +1,41 @@
+import { ApplicationFailure } from '@temporalio/common';
+import type { ActivityInterceptorsFactory } from '@temporalio/worker';
+import type { Ref } from '../core/processes.ts';
+import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
+
+/**
+ * Keeps a merchant whose endpoint hangs from filling the worker's slots. Each kind of call has its own
+ * share, so that its hanging deliveries do not hold up its cards either. A call over the share has not
+ * begun, and goes back to Temporal, where it waits without a slot and adds nothing to the history.
+ */
+export function fairShare(share: number): ActivityInterceptorsFactory {
+  const inFlight = new Map<string, number>();
+  function count(key: string, change: number): void {
+    const next = (inFlight.get(key) ?? 0) + change;
+    if (next > 0) inFlight.set(key, next);
+    else inFlight.delete(key);
+  }
+  return ({ info: { isLocal, activityType, attempt } }) => {
+    if (isLocal) return {};
+    return {
+      inbound: {
+        async execute(input, next) {
+          const key = `${(input.args[0] as Ref).merchantId} ${activityType}`;
+          if ((inFlight.get(key) ?? 0) >= share) throw overShare(attempt);
+          count(key, 1);
+          return next(input).finally(() => count(key, -1));
+        },
+      },
+    };
+  };
+}
+
+/** The wait doubles, or a long backlog's retries would crowd Temporal as its calls would have crowded us. */
+function overShare(attempt: number): ApplicationFailure {
+  const longestMs = Math.min(2 ** attempt * SECOND_MS, 2 * MINUTE_MS);
+  return ApplicationFailure.create({
+    message: 'This merchant has too many such calls in flight.',
+    category: 'BENIGN',
+    nextRetryDelay: Math.round(longestMs * (0.5 + Math.random() / 2)),
+  });
+}
