@@ -13,7 +13,7 @@ import { watchMemory } from './usage.ts';
 
 const { values } = parseArgs({
   options: {
-    count: { type: 'string', default: '400' },
+    count: { type: 'string', default: '200' },
     workers: { type: 'string', default: '1' },
     'temporal-bin': { type: 'string' },
     demo: { type: 'boolean' },
@@ -114,5 +114,5 @@ await benchmark({ workers, temporalBin: values['temporal-bin'] }, async (lifetim
   const measured = await measureAll(lifetime, system, peer);
   if (peer) compareWithPeer(measured);
   heading('Peak memory', 'MB');
-  for (const [name, peakMb] of peaks) row(name, await peakMb());
+  for (const [name, peakMb] of peaks) row(name, peakMb());
 });

@@ -120,7 +120,7 @@ async function readItAll(system: System, shop: Shop): Promise<void> {
   heading(`With ${count} entries`, 'Seconds', "The API's peak, MB");
   async function watched(work: () => Promise<string>): Promise<void> {
     const [peakMb, start] = [watchMemory(system.pids.api), performance.now()];
-    row(await work(), ((performance.now() - start) / 1000).toFixed(1), await peakMb());
+    row(await work(), ((performance.now() - start) / 1000).toFixed(1), peakMb());
   }
   await watched(async () => {
     const { problems } = await shop.api.call('GET /v1/ledger/check');

@@ -16,6 +16,7 @@ import { sql } from '../../db/sql.ts';
 import { openSandbox } from '../../sandbox/index.ts';
 import { BUILT, environmentFor, launch } from '../launch.ts';
 import { startTemporalOnPostgres } from './temporal-on-postgres.ts';
+import { watchSteal } from './usage.ts';
 
 export interface Shape {
   workers: number;
@@ -113,8 +114,10 @@ export async function benchmark(
   const lifetime = new Lifetime();
   process.once('SIGINT', () => lifetime.stopAll().then(() => process.exit(130)));
   console.log(`${cpus().length} × ${cpus()[0]?.model}, Node.js ${process.version}`);
+  const stolen = watchSteal();
   try {
     await work(lifetime, await startSystem(lifetime, shape));
+    console.log(`\nThe host took ${stolen()} of this machine's time.`);
   } finally {
     await lifetime.stopAll();
   }

@@ -1,7 +1,6 @@
-import { execFile } from 'node:child_process';
+/** What processes use, as Linux tells it. */
 import { readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { promisify } from 'node:util';
 import type { System } from './system.ts';
 
 const TICK_MS = 10;
@@ -14,7 +13,7 @@ function usedMs(pid: number): number {
   return (Number(user) + Number(system)) * TICK_MS;
 }
 
-/** Milliseconds used by Temporal, the workers, the API, and everything else. Needs Linux. */
+/** Milliseconds used by Temporal, the workers, the API, and everything else. */
 export function cpuSoFar({ temporal, workers, api }: System['pids']): number[] {
   const own = [temporal, workers, api].map((pids) =>
     pids.reduce((sum, pid) => sum + usedMs(pid), 0),
@@ -23,21 +22,34 @@ export function cpuSoFar({ temporal, workers, api }: System['pids']): number[] {
   return [...own, own.reduce((rest, ms) => rest - ms, all)];
 }
 
+/** The result gives the share of the time since that a virtual machine's host kept its cores from it. */
+export function watchSteal(): () => string {
+  const ticks = (): number[] =>
+    readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 9).map(Number);
+  const before = ticks();
+  return () => {
+    const spent = ticks().map((count, at) => count - (before[at] ?? 0));
+    return `${((100 * (spent[7] ?? 0)) / spent.reduce((sum, count) => sum + count)).toFixed(0)}%`;
+  };
+}
+
+function residentKb(pid: number): number {
+  return Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]);
+}
+
 /** Samples the processes' resident memory twice a second. Call the result to stop, and get the peak in MB. */
-export function watchMemory(pids: number[]): () => Promise<string> {
+export function watchMemory(pids: number[]): () => string {
   let peakKb = 0;
-  async function sample(): Promise<void> {
-    const { stdout } = await promisify(execFile)('ps', ['-o', 'rss=', '-p', pids.join(',')]);
-    const sizes = stdout.trim().split(/\s+/).map(Number);
+  function sample(): void {
     peakKb = Math.max(
       peakKb,
-      sizes.reduce((sum, size) => sum + size),
+      pids.reduce((sum, pid) => sum + residentKb(pid), 0),
     );
   }
   const timer = setInterval(sample, 500).unref();
-  return async () => {
+  return () => {
     clearInterval(timer);
-    await sample();
+    sample();
     return (peakKb / 1024).toFixed(0);
   };
 }
