@@ -5,7 +5,7 @@ import { workflowIdOf } from '../../core/processes.ts';
 import { vocabularyOf } from '../../db/appeasements/catalog.ts';
 import { selectAppeasements } from '../../db/appeasements/records.ts';
 import { sql } from '../../db/sql.ts';
-import { reasonName, shownAll } from '../pages/words.ts';
+import { customerMessageOf, reasonName, shownAll } from '../pages/words.ts';
 import { draftActions, onRecord } from './order/open-work.tsx';
 import { Button, Card, OrderLink, Table, When, Workflow } from './parts.tsx';
 import type { Screen } from './screen.tsx';
@@ -28,10 +28,13 @@ export const approvals: Screen = {
           </small>
         </>
       ),
-      Reason: ({ reasonId, notes }) => (
+      Reason: (it) => (
         <>
-          {reasonName(vocabulary, reasonId)}
-          <small>{notes}</small>
+          {reasonName(vocabulary, it.reasonId)}
+          <small>{customerMessageOf(it)}</small>
+          {it.comments.map(({ comment }) => (
+            <small>Private note: {comment}</small>
+          ))}
         </>
       ),
       '>Amount': (it) => shownAll(amountsOf(it)),

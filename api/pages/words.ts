@@ -1,5 +1,7 @@
 /** What things are called on our pages. */
+
 import type { Account } from '../../core/account.ts';
+import type { Appeasement } from '../../core/appeasement/appeasement.ts';
 import type { Vocabulary } from '../../core/appeasement/vocabulary.ts';
 import type { Money } from '../../core/money.ts';
 import { shown } from '../../core/price-format.ts';
@@ -60,4 +62,9 @@ export function shownAll(amounts: readonly Money[]): string {
   return (some.length > 0 ? some : amounts.slice(0, 1))
     .map((amount) => shown(amount))
     .join(' and ');
+}
+
+/** Whoever submits or approves an appeasement must see that these words leave the shop. */
+export function customerMessageOf({ notes }: Pick<Appeasement, 'notes'>): string | null {
+  return notes && `Message to the customer: ${notes}`;
 }

@@ -25,7 +25,7 @@ We are sorry that things did not go as they should have. You are getting:
 {{notes}}
 
 Order: {{order.id}}
-Reference: {{id}} ({{type}}), issued on {{submittedDate}} by {{agent}}
+Reference: {{id}} ({{type}}), issued on {{submittedDate}}
 
 {{site.name}}`,
   html: null,

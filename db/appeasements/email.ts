@@ -40,8 +40,8 @@ export async function emailDataOf(
       amount: describeAll(amountsOf(appeasement)),
       refunds: describeRefunds(view),
       submittedDate: view.submittedDate?.slice(0, 10),
-      // A username is half of a login, so it is the last resort.
-      agent: (agent?.merchantId === merchantId && agent.firstName) || agentId,
+      // Never the username, which is half of a login.
+      agent: (agent?.merchantId === merchantId && agent.firstName) || site.name,
       'order.id': order?.id,
       'order.total': order && totalOf(order).describe(),
       'order.state': order?.state,

@@ -173,6 +173,17 @@ describe('the email', () => {
       expect(text).toContain(part);
   });
 
+  test('names no login, even in a template that asks for the agent', async () => {
+    const desk = await scene();
+    await succeeded(desk.admin.put('appeasementEmail', { text: 'Regards, {{agent}}' }));
+    await succeeded(desk.shop.put('/v1/sites/default', { name: 'Wool Shop' }));
+    const nameless = await desk.colleague();
+    const appeasement = { orderId: desk.orderId, appeasementRefunds: [external(1)] };
+    await succeeded(nameless.post('appeasements/submit', appeasement));
+    await expect.poll(() => mailTo(desk.email)).toHaveLength(1);
+    expect((await mailTo(desk.email))[0].text.trim()).toBe('Regards, Wool Shop');
+  });
+
   test("goes to a guest's shipping address", async () => {
     const desk = await scene();
     const email = `${unique('guest')}@example.com`;

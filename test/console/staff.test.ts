@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { inspect, press, textOf, useBrowser } from '../support/browser.ts';
-import { succeeded } from '../support/client.ts';
-import { unique } from '../support/shop.ts';
+import { client, succeeded } from '../support/client.ts';
+import { card, unique } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
 import { sampleOrder, signedIn, trade } from './busy-shop.ts';
 
-const stack = useStack();
+const stack = useStack({ mail: true });
 const browser = useBrowser();
 const CARD = /^Card, up to/;
 
@@ -43,6 +43,37 @@ test('an agent finds an order by name, drafts an appeasement, and makes a return
   await expect.poll(() => shop.refundable('1042')).toBe('119.35');
 });
 
+test('the customer is mailed the message, and neither the private note nor a login', async () => {
+  const shop = await stack.shop();
+  const email = `${unique('guest')}@example.com`;
+  const { orderId } = await shop.paidOrder('50', [card()], { shippingAddress: { email } });
+  const page = await signedIn(browser, shop, 'supervisor');
+  await find(page, orderId);
+  await page.getByLabel(CARD).fill('5');
+  await page.getByLabel('Message to the customer').fill('Sorry about the wait.');
+  await page.getByLabel('Private note, for staff only').fill('Third complaint this month.');
+  await press(page, 'Save as draft');
+  expect(await textOf(page)).toMatch(/Draft of \$5.00.*Message to the customer: Sorry about/);
+  await press(page, 'Submit draft');
+
+  const mail = async () =>
+    (await client(stack.sandboxUrl).read('/mail/messages')).data.filter(({ recipients }) =>
+      recipients.includes(email),
+    );
+  await expect.poll(mail).toHaveLength(1);
+  const [{ text }] = await mail();
+  const { username } = shop.users.find(({ role }) => role === 'supervisor');
+  expect(text).toContain('Sorry about the wait.');
+  expect(text).not.toContain('Third complaint');
+  expect(text).not.toContain(username);
+  expect((await (await shop.staff('admin')).read('appeasements')).items).toMatchObject([
+    {
+      notes: 'Sorry about the wait.',
+      comments: [{ comment: 'Third complaint this month.', agentId: username }],
+    },
+  ]);
+});
+
 test('a supervisor goes from search to a paid appeasement in four actions, and a colleague approves a large one', async () => {
   const shop = await stack.shop();
   await shop.endpoint('result');
@@ -63,7 +94,7 @@ test('a supervisor goes from search to a paid appeasement in four actions, and a
 
   await page.getByLabel(/^Gift card, up to/).fill('30');
   await page.getByLabel('Reason').selectOption('itemArrivedDamaged');
-  await page.getByLabel('Note').fill('One blanket has a tear.');
+  await page.getByLabel('Private note').fill('One blanket has a tear.');
   await page.getByRole('button', { name: 'Submit appeasement' }).dblclick();
   await page.getByText('The appeasement waits for').waitFor();
   await page.reload();

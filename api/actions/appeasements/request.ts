@@ -63,7 +63,10 @@ export const AppeasementRequest = z.looseObject({
   organizationId: Id.nullish(),
   type: Reference.optional(),
   reason: Reference.nullish(),
-  notes: Text.nullish(),
+  notes: Text.nullish().meta({
+    description:
+      'The message to the customer, who gets it by email. What is private goes in comments.',
+  }),
   state: State(APPEASEMENT_STATES).optional(),
   originOfAppeasement: z.string().max(255).nullish(),
   agentId: Name.nullish(),

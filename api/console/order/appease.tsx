@@ -119,7 +119,13 @@ export async function appeaseForm(desk: Desk, file: OrderFile): Promise<Child> {
         value={form.reason ?? 'goodwillGesture'}
         options={reasons.map(({ id }) => [id, reasonName(vocabulary, id) ?? id])}
       />
-      <Field label="Note, for staff only" name="notes" value={form.notes} autocomplete="off" />
+      <Field label="Message to the customer" name="notes" value={form.notes} autocomplete="off" />
+      <Field
+        label="Private note, for staff only"
+        name="comment"
+        value={form.comment}
+        autocomplete="off"
+      />
       <ul class="policy">
         {(await policyLines(desk, file)).map((line) => (
           <li>{line}</li>
@@ -158,6 +164,7 @@ export function appeasementIn({ form, params }: Desk): object {
     type: form.type,
     reason: form.reason,
     notes: form.notes || null,
+    comments: form.comment?.trim() ? [{ comment: form.comment }] : [],
   };
 }
 

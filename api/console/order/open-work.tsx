@@ -4,7 +4,7 @@ import { hasRole } from '../../../core/access.ts';
 import { amountsOf } from '../../../core/appeasement/policies.ts';
 import type { Return } from '../../../core/returns/return.ts';
 import { recalculated } from '../../actions/returns/create.ts';
-import { reasonName, shownAll } from '../../pages/words.ts';
+import { customerMessageOf, reasonName, shownAll } from '../../pages/words.ts';
 import { act, type Desk } from '../desk.ts';
 import { useDesk } from '../layout.tsx';
 import { Button, Card } from '../parts.tsx';
@@ -71,7 +71,9 @@ export const OpenWork: FC<{ file: OrderFile }> = ({ file }) => {
       .map((it) => (
         <Item
           what={`Draft of ${shownAll(amountsOf(it))}, by ${it.agentId}`}
-          note={reasonName(vocabulary, it.reasonId)}
+          note={[reasonName(vocabulary, it.reasonId), customerMessageOf(it)]
+            .filter(Boolean)
+            .join(' · ')}
         >
           <Button do="deleteDraft" values={{ id: it.id }}>
             Delete

@@ -4,7 +4,14 @@ import { Money } from '../../../core/money.ts';
 import { amountsOf } from '../../../core/payment.ts';
 import { workflowIdOf } from '../../../core/processes.ts';
 import { currentParts, stateOfRefund } from '../../../core/refund.ts';
-import { REFUND_NAMES, reasonName, sentence, shownAll, TENDER_NAMES } from '../../pages/words.ts';
+import {
+  customerMessageOf,
+  REFUND_NAMES,
+  reasonName,
+  sentence,
+  shownAll,
+  TENDER_NAMES,
+} from '../../pages/words.ts';
 import { State, When, Workflow } from '../parts.tsx';
 import type { OrderFile } from './file.ts';
 
@@ -60,7 +67,7 @@ function happeningsOf(file: OrderFile): Happening[] {
           reasonName(vocabulary, it.reasonId),
           it.agentId && `by ${it.agentId}`,
           it.approvedBy && `approved by ${it.approvedBy}`,
-          it.notes,
+          customerMessageOf(it),
         ),
         workflowId: workflowOf('appeasement', it.id),
       },
