@@ -1,17 +1,52 @@
-/** Walks the route table, so that a new route cannot be added without being tried here. */
+/** Holds the server to the table in `callers.ts`, so that no route is added or opened up unnoticed. */
 
 import { expect, test } from 'vitest';
-import { SCOPES } from '../../core/access.ts';
-import { createApiKey } from '../../db/api-keys.ts';
 import { raw, sql } from '../../db/sql.ts';
-import { ALL_ROUTES, client } from '../support/client.ts';
+import {
+  GUARDED,
+  labelOf,
+  OPEN,
+  OTHERWISE_GUARDED,
+  ROLES,
+  SCOPES,
+  SCREENS,
+  UNAUDITED,
+} from '../support/callers.ts';
+import { ALL_ROUTES, client, succeeded } from '../support/client.ts';
 import { ENGLISH } from '../support/desk.ts';
 import { attemptsOn, furnish, SECRET } from '../support/furnished-shop.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
-const guarded = ALL_ROUTES.filter(({ access }) => access.scheme);
-const anyPath = ({ path }) => path.replace(/\{\w+\}/g, 'x');
+const labels = (routes) => routes.map(labelOf).sort();
+
+/** Access is decided before a request is read, so a bare one is enough to try it. */
+async function verdictOn({ method, path }, token) {
+  const { status } = await client(stack.apiUrl, token).send(
+    method,
+    path.replace(/\{\w+\}|\*/g, 'x'),
+  );
+  return [401, 403].includes(status) ? status : 'let in';
+}
+
+async function keyWith(shop, scopes) {
+  return (await succeeded(shop.post('/v1/keys', { name: 'Limited', scopes }))).key;
+}
+
+/** A well-formed request for each guarded route. */
+function requestsOn(ids) {
+  const requests = Object.entries(attemptsOn(ids, stack)).map(([name, attempt]) => {
+    const { params = [], query = '', body, own = false } = attempt;
+    const { method, path } = ALL_ROUTES.find((route) => route.name === name);
+    const values = [...params];
+    const url = path.replace(/\{\w+\}/g, () => values.shift()) + query;
+    const { scheme } = GUARDED.find((it) => it.method === method && it.path === path) ?? {};
+    const send = (token) => client(stack.apiUrl, token, ENGLISH).send(method, url, body);
+    return { name, method, path, scheme, own, send };
+  });
+  expect(labels(requests)).toEqual(labels(GUARDED));
+  return requests;
+}
 
 async function everythingOf({ merchantId }) {
   const { database } = stack.parts;
@@ -28,28 +63,24 @@ async function everythingOf({ merchantId }) {
   return rows;
 }
 
+test('the server has the routes in the table, and no others', () => {
+  const served = stack.app.routes
+    .filter(({ method }) => method !== 'ALL')
+    .map(({ method, path }) => ({ method, path: path.replace(/:(\w+)/g, '{$1}') }));
+  expect(labels(served)).toEqual(labels([...GUARDED, ...SCREENS, ...OTHERWISE_GUARDED, ...OPEN]));
+});
+
 test("one merchant neither sees nor touches another's data, on any route", async () => {
   const [owner, stranger] = [await stack.shop(), await stack.shop()];
   const ids = await furnish(owner);
-  const attempts = attemptsOn(ids, stack);
-  expect(Object.keys(attempts).sort()).toEqual(guarded.map(({ name }) => name).sort());
   const [before, credentials] = [await everythingOf(owner), await stranger.credentials()];
 
-  for (const [name, { params = [], query = '', body, own = false }] of Object.entries(attempts)) {
-    const route = guarded.find((candidate) => candidate.name === name);
-    const values = [...params];
-    const path = route.path.replace(/\{\w+\}/g, () => values.shift());
-    const token = credentials[route.access.scheme];
-    const { status, text } = await client(stack.apiUrl, token, ENGLISH).send(
-      route.method,
-      path + query,
-      body,
-    );
+  for (const { name, scheme, own, send } of requestsOn(ids)) {
+    const { status, text } = await send(credentials[scheme]);
     // 404 shows that the request was well-formed, and got as far as looking for the record.
-    expect(own ? status < 300 : status === 404, `${route.name}: ${status} ${text}`).toBe(true);
+    expect(own ? status < 300 : status === 404, `${name}: ${status} ${text}`).toBe(true);
     if (own) {
-      for (const secret of [SECRET, ...ids.generated])
-        expect(text, route.name).not.toContain(secret);
+      for (const secret of [SECRET, ...ids.generated]) expect(text, name).not.toContain(secret);
     }
   }
   expect(await everythingOf(owner)).toEqual(before);
@@ -84,32 +115,71 @@ test("a processor's event must be signed, and reaches only its own operations", 
   expect(await owner.paymentState(payment)).toBe('requiresAction');
 });
 
+test('an open route needs no credential', async () => {
+  for (const route of OPEN) expect(await verdictOn(route), labelOf(route)).toBe('let in');
+});
+
 test('every guarded route refuses no credential, and one of another kind', async () => {
   const credentials = await (await stack.shop()).credentials();
-  for (const route of guarded) {
-    const others = Object.entries(credentials).filter(([scheme]) => scheme !== route.access.scheme);
-    for (const token of [undefined, ...others.map(([, other]) => other)]) {
-      expect(
-        (await client(stack.apiUrl, token).send(route.method, anyPath(route))).status,
-        route.name,
-      ).toBe(401);
-    }
+  for (const route of GUARDED) {
+    const others = Object.entries(credentials).filter(([scheme]) => scheme !== route.scheme);
+    for (const token of [undefined, ...others.map(([, other]) => other)])
+      expect(await verdictOn(route, token), labelOf(route)).toBe(401);
   }
 });
 
-test('a key that may only read can change nothing, and one that may not read sees nothing', async () => {
-  const { merchantId } = await stack.shop();
-  const keyWith = (scopes) =>
-    stack.parts.database.transaction((tx) => createApiKey(tx, merchantId, 'Limited', scopes));
-  const [reader, writer] = [
-    await keyWith(['read']),
-    await keyWith(SCOPES.filter((scope) => scope !== 'read')),
-  ];
-  for (const route of guarded.filter(({ access }) => access.scheme === 'apiKey')) {
-    const { status } = await client(
-      stack.apiUrl,
-      route.access.description.includes('"read"') ? writer : reader,
-    ).send(route.method, anyPath(route));
-    expect(status, route.name).toBe(403);
+test.for(SCOPES)('the scope %s opens its routes, and no other scope does', async (scope) => {
+  const shop = await stack.shop();
+  const only = await keyWith(shop, [scope]);
+  const allBut = await keyWith(
+    shop,
+    SCOPES.filter((other) => other !== scope),
+  );
+  for (const route of GUARDED.filter((it) => it.scope === scope)) {
+    expect([await verdictOn(route, only), await verdictOn(route, allBut)], labelOf(route)).toEqual([
+      'let in',
+      403,
+    ]);
   }
+});
+
+test('only a key with the scope admin logs in to the Admin API', async () => {
+  const shop = await stack.shop();
+  const form = new URLSearchParams({ grant_type: 'client_credentials' });
+  const key = await keyWith(
+    shop,
+    SCOPES.filter((scope) => scope !== 'admin'),
+  );
+  for (const path of ['/ccadmin/v1/login', '/ccadmin/v1/mfalogin'])
+    expect((await client(stack.apiUrl, key).post(path, form)).status, path).toBe(403);
+});
+
+test.for(ROLES)('the role %s opens its routes, and no others', async (role) => {
+  const shop = await stack.shop();
+  for (const route of GUARDED.filter(({ roles }) => roles)) {
+    // A token for each route, because one of them logs out.
+    const { token } = await shop.staff(role, route.scheme === 'adminToken' ? 'admin' : 'agent');
+    expect(await verdictOn(route, token), labelOf(route)).toBe(
+      route.roles.includes(role) ? 'let in' : 403,
+    );
+  }
+});
+
+// This asks the database and not the table, so it also fails if both the route and the table are wrong.
+test('a key that may only read can change nothing', async () => {
+  const shop = await stack.shop();
+  const [ids, reader] = [await furnish(shop), await keyWith(shop, ['read'])];
+  // The certificate is made when it is first asked for.
+  await shop.read('/v1/certificate');
+  const before = await everythingOf(shop);
+  for (const { send } of requestsOn(ids)) await send(reader);
+  expect(await everythingOf(shop)).toEqual(before);
+});
+
+test('every write is marked for the audit log, but for those that the table excuses', () => {
+  const excused = labels(UNAUDITED);
+  const writes = labels(GUARDED.filter(({ method }) => method !== 'GET'));
+  expect(labels(ALL_ROUTES.filter(({ audited }) => audited))).toEqual(
+    writes.filter((label) => !excused.includes(label)),
+  );
 });

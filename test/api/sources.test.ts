@@ -37,13 +37,15 @@ test('only the legal transitions are made', () => {
         return false;
       }
     }).join(' ');
-  expect(SOURCE_STATES.map(next)).toEqual([
-    ...Array(3).fill('chargeable cancelled failed'),
-    'consumed cancelled failed',
-    '',
-    '',
-    '',
-  ]);
+  expect(Object.fromEntries(SOURCE_STATES.map((state) => [state, next(state)]))).toEqual({
+    pending_redirect: 'chargeable cancelled failed',
+    pending_funds: 'chargeable cancelled failed',
+    requires_action: 'chargeable cancelled failed',
+    chargeable: 'consumed cancelled failed',
+    consumed: '',
+    cancelled: '',
+    failed: '',
+  });
 });
 
 test('a single-use source is consumed once, also by payments at once', async () => {

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { addressPolicy, LOOPBACK_NETWORKS } from '../../connectors/http/address-policy.ts';
-import { GuardedClient, MAX_REPLY_BYTES } from '../../connectors/http/guarded-client.ts';
+import { GuardedClient } from '../../connectors/http/guarded-client.ts';
 import { never, testServer } from '../support/server.ts';
 
 /** Every name resolves to loopback, so that no test can reach beyond it even if the guard fails. */
@@ -75,9 +75,11 @@ describe('the client', () => {
     expect(target.requests).toEqual([]);
   });
 
-  test('stops reading a reply that is too large', async () => {
-    const server = await testServer(() => ({ body: 'x'.repeat(MAX_REPLY_BYTES + 1) }));
-    expect((await guarded(LOOPBACK_NETWORKS)(server.url)).error).toContain('over 262144 bytes');
+  test('reads a reply of 256 KiB, and stops reading a larger one', async () => {
+    const replyOf = async (bytes) =>
+      guarded(LOOPBACK_NETWORKS)((await testServer(() => ({ body: 'x'.repeat(bytes) }))).url);
+    expect((await replyOf(262_144)).body?.length).toBe(262_144);
+    expect((await replyOf(262_145)).error).toContain('over 262144 bytes');
   });
 
   test('gives up on a server that never answers, or never finishes', async () => {

@@ -1,8 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { SCREENS } from '../../api/console/index.ts';
-import { hasRole, ROLES } from '../../core/access.ts';
 import { raw, sql } from '../../db/sql.ts';
+import { ROLES, SCREENS } from '../support/callers.ts';
 import { succeeded } from '../support/client.ts';
 import { useStack } from '../support/stack.ts';
 import { visitor } from '../support/visitor.ts';
@@ -20,6 +19,7 @@ async function signedIn(shop, role) {
   const csrf = (await staff.get(at(''))).field('csrf');
   return {
     ...staff,
+    csrf,
     send: (path, form, headers) => staff.post(at(path), { csrf, ...form }, headers),
   };
 }
@@ -28,14 +28,16 @@ test('every screen needs a session and its role, and hides the records of other 
   const [shop, other] = [await stack.shop(), await stack.shop()];
   await sampleOrder(other);
   const staff = await Promise.all(ROLES.map((role) => signedIn(shop, role)));
-  for (const { path, role: needed } of SCREENS) {
-    const url = at(path.replace(/\{\w+\}/, '1042'));
-    expect((await visitor().get(url)).location, path).toContain('/console/sign-in');
+  for (const { method, path, roles } of SCREENS) {
+    const url = stack.apiUrl + path.replace(/\{\w+\}/, '1042');
+    const stranger = await (method === 'GET' ? visitor().get(url) : visitor().post(url, {}));
+    expect(stranger.location, `${method} ${path}`).toContain('/console/sign-in');
     for (const [index, role] of ROLES.entries()) {
-      const { status, headers } = await staff[index].get(url);
-      expect(status, `${role} ${path}`).toBe(
-        !hasRole(role, needed) ? 403 : path.includes('{') ? 404 : 200,
-      );
+      const { get, post, csrf } = staff[index];
+      const { status, headers } = await (method === 'GET' ? get(url) : post(url, { csrf }));
+      // A form that names no action gets past the guards, and is then not understood.
+      const letIn = path.includes('{') ? 404 : method === 'GET' ? 200 : 400;
+      expect(status, `${role} ${method} ${path}`).toBe(roles.includes(role) ? letIn : 403);
       expect(headers.get('content-security-policy')).toMatch(
         /^default-src 'none'(?!.*unsafe).*form-action 'self'/,
       );

@@ -8,7 +8,7 @@ import {
   toXml,
 } from '../../connectors/dialects/freedompay/fields.ts';
 import { textOf } from '../../connectors/http/reply-text.ts';
-import { element, readXml, writable, writeXml } from '../../connectors/http/xml.ts';
+import { element, readXml, writeXml } from '../../connectors/http/xml.ts';
 import { readSettlementFile } from '../../connectors/settlement-file/index.ts';
 import { isoCurrency } from '../../core/currency.ts';
 import { parseFilter } from '../../core/filter.ts';
@@ -113,11 +113,22 @@ test('damaged XML gives a tree or a reason', () => {
   });
 });
 
+/** The production `Char` of XML 1.0. */
+const isXmlChar = (code) =>
+  [0x9, 0xa, 0xd].includes(code) ||
+  (code >= 0x20 && code <= 0xd7ff) ||
+  (code >= 0xe000 && code <= 0xfffd) ||
+  code >= 0x10000;
+
 test('any text comes back from XML as text', () => {
   holds(anyText, (text) => {
-    expect(readXml(writeXml(element('note', text, { title: text }))).value).toEqual(
-      element('note', writable(text), { title: writable(text) }),
-    );
+    const kept = [...text].map((it) => (isXmlChar(it.codePointAt(0)) ? it : '\uFFFD')).join('');
+    expect(readXml(writeXml(element('note', text, { title: text }))).value).toEqual({
+      name: 'note',
+      attributes: { title: kept },
+      text: kept,
+      children: [],
+    });
   });
 });
 

@@ -2,14 +2,13 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { currenciesOf, dueOn } from '../../core/due.ts';
 import { Money } from '../../core/money.ts';
-import { moneyOnlyOf, NO_MIXING, totalOf } from '../../core/order.ts';
-import { convert } from '../../core/rates.ts';
+import { NO_MIXING } from '../../core/order.ts';
 import { convertibleOn } from '../../core/refund-conversion.ts';
 import { RefundLimit } from '../../core/refund-limit.ts';
 import { partOf, planRefund } from '../../core/refund-plan.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { planTenders } from '../../core/tender-plan.ts';
-import { cents, tender, USD, usd } from '../support/money.ts';
+import { cents, minorIn, minorOf, tender, USD, usd } from '../support/money.ts';
 
 const POINTS = { code: 'bluePoints', digits: 0 };
 const points = (count) => Money.fromMinor(String(count), POINTS);
@@ -77,18 +76,30 @@ const paidOrder = fc
     };
   });
 
+/** What points are worth in cents, half up. A rate has at most three decimals, so this is exact. */
+function worthOf(count, { currency, rate }) {
+  const thousandths = Math.round(Number(rate.value) * 1000);
+  const [above, below] =
+    currency === USD ? [count * 100_000, thousandths] : [count * thousandths, 10];
+  return Math.floor((2 * above + below) / (2 * below));
+}
+
+const shippingOf = (order) => minorOf(order.secondary?.shipping ?? order.shipping);
+
+function centsOwedOn(order) {
+  const price = minorOf(order.lines[0].unitPrice);
+  return (order.currency === USD ? price : worthOf(price, order)) + shippingOf(order);
+}
+
 test('any mix covers the order, pays the shipping in money, and overpays by less than a point', () => {
   fc.assert(
     fc.property(paidOrder, ({ order, plan }) => {
-      const { rate } = order;
-      const [money, spent] = [USD, POINTS].map((it) => Money.sumIn(plan.amounts, it));
-      const inMoney = (amount) => (amount.isIn(USD) ? amount : convert(amount, rate, 'charged'));
-      const price = inMoney(totalOf(order)).plus(order.secondary?.shipping ?? usd(0));
-      const over = money.plus(inMoney(spent)).minus(price);
+      const [money, spent] = [USD, POINTS].map((it) => minorIn(plan.amounts, it));
+      const over = money + worthOf(spent, order) - centsOwedOn(order);
       expect(plan.fallsShort).toBe(false);
-      expect(moneyOnlyOf(order).exceeds(money)).toBe(false);
-      expect(over.minor.toNumber()).toBeGreaterThanOrEqual(-1);
-      expect(over.exceeds(inMoney(points(1)).plus(cents(1)))).toBe(false);
+      expect(money).toBeGreaterThanOrEqual(shippingOf(order));
+      expect(over).toBeGreaterThanOrEqual(-1);
+      expect(over).toBeLessThanOrEqual(worthOf(1, order) + 1);
     }),
     { numRuns: 1000 },
   );
@@ -112,7 +123,7 @@ function refunder({ order, tenders }) {
     }
   };
   const back = (currency) =>
-    Money.sumIn(
+    minorIn(
       parts.map(({ amount }) => amount),
       currency,
     );
@@ -126,10 +137,10 @@ test('refunds never pass what was paid in either currency, and a full refund ret
   fc.assert(
     fc.property(paidOrder, asked, (paid, amounts) => {
       const { limit, refund, attempt, back } = refunder(paid);
-      const paidIn = (currency) => Money.sumIn(paid.plan.amounts, currency);
+      const paidIn = (currency) => minorIn(paid.plan.amounts, currency);
       for (const amount of amounts) {
         attempt(amount);
-        for (const it of [USD, POINTS]) expect(back(it).exceeds(paidIn(it))).toBe(false);
+        for (const it of [USD, POINTS]) expect(back(it)).toBeLessThanOrEqual(paidIn(it));
       }
       for (const it of [USD, POINTS]) if (limit().left(it).isPositive()) refund(limit().left(it));
       expect([back(USD), back(POINTS)]).toEqual([paidIn(USD), paidIn(POINTS)]);
@@ -148,11 +159,11 @@ test("a money order's total, refunded in any pieces, brings back every point and
         limit()
           .left(USD)
           .plus(convertibleOn(order, order.rate, limit()).worth);
-      expect(left()).toEqual(totalOf(order));
+      expect(left()).toEqual(cents(centsOwedOn(order)));
       for (const amount of amounts) attempt(amount);
       if (left().isPositive()) refund(left());
       expect([back(USD), back(POINTS)]).toEqual(
-        [USD, POINTS].map((it) => Money.sumIn(plan.amounts, it)),
+        [USD, POINTS].map((it) => minorIn(plan.amounts, it)),
       );
     }),
     { numRuns: 1000 },

@@ -4,7 +4,7 @@ import { allocate, fill } from '../../core/allocate.ts';
 import { isoCurrency } from '../../core/currency.ts';
 import { parseJson, stringifyJson } from '../../core/json.ts';
 import { Money } from '../../core/money.ts';
-import { cents, USD, usd } from '../support/money.ts';
+import { cents, minorOf, sum, usd } from '../support/money.ts';
 
 const minor = fc.bigInt(0n, 10n ** 18n - 1n);
 
@@ -108,12 +108,10 @@ describe('allocation', () => {
     fc.assert(
       fc.property(fc.nat(), fc.array(fc.nat()), (units, capacities) => {
         const shares = fill(cents(units), capacities, cents);
-        const taken = Money.sum(
-          shares.map(({ amount }) => amount),
-          USD,
+        expect(sum(shares.map(({ amount }) => minorOf(amount)))).toBe(
+          Math.min(units, sum(capacities)),
         );
-        expect(taken).toEqual(Money.min(cents(units), Money.sum(capacities.map(cents), USD)));
-        expect(shares.filter((share) => share.amount.exceeds(cents(share.of)))).toEqual([]);
+        expect(shares.filter((share) => minorOf(share.amount) > share.of)).toEqual([]);
       }),
     );
   });

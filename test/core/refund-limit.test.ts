@@ -4,7 +4,7 @@ import { Money } from '../../core/money.ts';
 import { RefundLimit } from '../../core/refund-limit.ts';
 import { planRefund, planUndo } from '../../core/refund-plan.ts';
 import { closed, withCaptured } from '../../core/tender.ts';
-import { cents, part, tender, USD, usd } from '../support/money.ts';
+import { cents, minorOf, part, sum, tender, USD, usd } from '../support/money.ts';
 
 const shown = (parts) => parts.map(({ tenderId, amount }) => `${tenderId} ${amount}`);
 
@@ -75,9 +75,10 @@ describe('the limit', () => {
         const tenders = ['a', 'b', 'c'].map((id) =>
           tender(id, cents(100), { state: 'authorized' }),
         );
+        const paid = [0, 0, 0];
         let parts = [];
         for (const { kind, at, units } of steps) {
-          const { id, state, amount, captured } = tenders[at];
+          const { id, state } = tenders[at];
           const limit = new RefundLimit(tenders, parts);
           const asked = {
             refund: () => planRefund(limit, { amount: cents(units), tenderId: id }),
@@ -93,22 +94,24 @@ describe('the limit', () => {
             expect(error.code).toBe('refund_limit_exceeded');
           }
           if (kind === 'capture' && state === 'authorized') {
-            tenders[at] = withCaptured(
-              tenders[at],
-              Money.min(cents(units), amount.minus(captured)),
-            );
+            const taken = Math.min(units, 100 - paid[at]);
+            paid[at] += taken;
+            tenders[at] = withCaptured(tenders[at], cents(taken));
           }
           if (kind === 'release') tenders[at] = closed(tenders[at]);
           if (kind === 'fail' && parts[at]) parts[at] = { ...parts[at], state: 'failed' };
           const decided = new RefundLimit(tenders, parts).decideAwaiting();
           parts = parts.map((it) => decided.find((changed) => changed.id === it.id) ?? it);
 
-          const sum = (amounts) => amounts.reduce((total, it) => total + Number(it.toMinor()), 0);
           const back = (keep) =>
-            sum(parts.filter((it) => it.state === 'pending' && keep(it)).map((it) => it.amount));
-          expect(back(() => true)).toBeLessThanOrEqual(sum(tenders.map((it) => it.captured)));
-          for (const one of tenders) {
-            expect(back((it) => it.tenderId === one.id)).toBeLessThanOrEqual(sum([one.captured]));
+            sum(
+              parts
+                .filter((it) => it.state === 'pending' && keep(it))
+                .map((it) => minorOf(it.amount)),
+            );
+          expect(back(() => true)).toBeLessThanOrEqual(sum(paid));
+          for (const [index, one] of tenders.entries()) {
+            expect(back((it) => it.tenderId === one.id)).toBeLessThanOrEqual(paid[index]);
           }
         }
       }),

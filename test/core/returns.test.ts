@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Money } from '../../core/money.ts';
-import { subtotalOf, totalOf } from '../../core/order.ts';
 import { RefundLimit } from '../../core/refund-limit.ts';
 import { repaymentsFor } from '../../core/returns/repayments.ts';
 import { priceItems, returnableQuantity, sumShares } from '../../core/returns/shares.ts';
-import { cents, part, tender, USD } from '../support/money.ts';
+import { cents, minorIn, part, sum, tender, USD } from '../support/money.ts';
 
 const POINTS = { code: 'points', digits: 0 };
+const percentOf = (units, percent) => Math.floor((units * percent) / 100);
 
 const orders = fc
   .record({
@@ -20,6 +20,8 @@ const orders = fc
     percentOff: fc.nat(80),
   })
   .map(({ lines, shipping, tax, percentOff }) => {
+    const goods = sum(lines.map(([quantity, price]) => quantity * price));
+    const discount = percentOf(goods, percentOff);
     const order = {
       currency: USD,
       lines: lines.map(([quantity, price], id) => ({
@@ -29,8 +31,9 @@ const orders = fc
       })),
       shipping: cents(shipping),
       tax: cents(tax),
+      discount: cents(discount),
     };
-    return { ...order, discount: cents(subtotalOf(order).minor.times(percentOff).divToInt(100)) };
+    return { order, goods, total: goods - discount + shipping + tax };
   });
 
 /** Returns the whole order in the pieces that `choices` picks, and hands back the returns. */
@@ -56,40 +59,38 @@ function returnInPieces(order, tenders, amends, choices) {
 
 const choices = fc.array(fc.nat(), { minLength: 28, maxLength: 28 });
 const refundedIn = (returns, currency) =>
-  Money.sum(
-    returns
-      .flatMap(({ repayments }) => repayments.map(({ refund }) => refund))
-      .filter((refund) => refund.isIn(currency)),
+  minorIn(
+    returns.flatMap(({ repayments }) => repayments.map(({ refund }) => refund)),
     currency,
   );
 
 test('however an order is returned, its discount, tax and shipping are shared out to the cent', () => {
   fc.assert(
-    fc.property(orders, choices, (order, picks) => {
-      const returns = returnInPieces(order, [tender('a', totalOf(order))], [], picks);
+    fc.property(orders, choices, ({ order, goods, total }, picks) => {
+      const returns = returnInPieces(order, [tender('a', cents(total))], [], picks);
       const { discount, shipping, tax } = order;
       expect(
         sumShares(
           order,
           returns.flatMap(({ items }) => items),
         ),
-      ).toEqual({ goods: subtotalOf(order), discount, shipping, tax });
-      expect(refundedIn(returns, USD)).toEqual(totalOf(order));
+      ).toEqual({ goods: cents(goods), discount, shipping, tax });
+      expect(refundedIn(returns, USD)).toBe(total);
     }),
   );
 });
 
 test('an appeasement and all the returns together come to exactly what was paid', () => {
   fc.assert(
-    fc.property(orders, choices, fc.nat(100), (order, picks, percent) => {
-      const given = cents(totalOf(order).minor.times(percent).divToInt(100));
+    fc.property(orders, choices, fc.nat(100), ({ order, total }, picks, percent) => {
+      const given = percentOf(total, percent);
       const returns = returnInPieces(
         order,
-        [tender('a', totalOf(order))],
-        [part('a', given, 'succeeded')],
+        [tender('a', cents(total))],
+        [part('a', cents(given), 'succeeded')],
         picks,
       );
-      expect(refundedIn(returns, USD).plus(given)).toEqual(totalOf(order));
+      expect(refundedIn(returns, USD) + given).toBe(total);
     }),
   );
 });
@@ -101,11 +102,16 @@ test('an order paid in money and points gives back exactly what was paid in each
       choices,
       fc.integer({ min: 1, max: 9999 }),
       fc.nat(100),
-      (order, picks, units, percent) => {
-        const money = cents(totalOf(order).minor.times(percent).divToInt(100));
+      ({ order, total }, picks, units, percent) => {
+        const money = percentOf(total, percent);
         const points = Money.fromMinor(String(units), POINTS);
-        const returns = returnInPieces(order, [tender('a', money), tender('p', points)], [], picks);
-        expect([refundedIn(returns, USD), refundedIn(returns, POINTS)]).toEqual([money, points]);
+        const returns = returnInPieces(
+          order,
+          [tender('a', cents(money)), tender('p', points)],
+          [],
+          picks,
+        );
+        expect([refundedIn(returns, USD), refundedIn(returns, POINTS)]).toEqual([money, units]);
       },
     ),
   );

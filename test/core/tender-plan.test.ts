@@ -2,10 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { withCapture } from '../../core/capture.ts';
 import { dueInEach } from '../../core/due.ts';
-import { Money } from '../../core/money.ts';
 import { inState } from '../../core/payment.ts';
 import { planTenders } from '../../core/tender-plan.ts';
-import { cents, tender, USD, usd } from '../support/money.ts';
+import { cents, minorIn, minorOf, tender, USD, usd } from '../support/money.ts';
 
 const plan = (due, offers, partial) => planTenders(dueInEach([due]), [USD], offers, partial);
 const offer = (requested, available) => ({
@@ -52,9 +51,9 @@ test('a plan that goes ahead takes exactly what is due, and nothing that is not 
       const list = [...some, offer(null, null)];
       const { amounts, fallsShort } = plan(due, list, false);
       fc.pre(!fallsShort);
-      expect(Money.sum(amounts, USD)).toEqual(due);
+      expect(minorIn(amounts, USD)).toBe(minorOf(due));
       expect(
-        list.filter(({ available }, at) => available && amounts[at].exceeds(available)),
+        list.filter(({ available }, at) => available && minorOf(amounts[at]) > minorOf(available)),
       ).toEqual([]);
     }),
   );

@@ -4,6 +4,12 @@ export const USD = { code: 'USD', digits: 2 };
 export const usd = (text) => Money.parse(String(text), USD, 'amount');
 export const cents = (minor) => Money.fromMinor(String(minor), USD);
 
+/** Plain numbers, so that what a test expects owes nothing to the product's arithmetic. */
+export const minorOf = (amount) => Number(amount.toMinor());
+export const sum = (numbers) => numbers.reduce((total, it) => total + it, 0);
+export const minorIn = (amounts, { code }) =>
+  sum(amounts.filter(({ currency }) => currency.code === code).map(minorOf));
+
 export function tender(id, amount, details = {}) {
   const captured = details.state === 'authorized' ? Money.zero(amount.currency) : amount;
   return {

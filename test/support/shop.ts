@@ -1,6 +1,5 @@
-import { randomBytes } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
-import { signatureHeaders } from '../../connectors/http/standard-webhooks.ts';
 import { DAY_MS } from '../../core/time.ts';
 import { openSession } from '../../db/sessions.ts';
 import { findLogin } from '../../db/users.ts';
@@ -139,9 +138,18 @@ class Shop {
     return { customerId, sourceId: id, tender: { type: 'source', sourceId: id } };
   }
 
+  /** Signed by the Standard Webhooks rule, written out, as a processor has none of our code. */
   processorEvent(reply, secret = CREDENTIALS.eventSecret) {
     const body = JSON.stringify(reply);
-    const headers = signatureHeaders(secret, unique('evt'), new Date(), body);
+    const [id, timestamp] = [unique('evt'), String(Math.floor(Date.now() / 1000))];
+    const signature = createHmac('sha256', Buffer.from(secret.slice('whsec_'.length), 'base64'))
+      .update(`${id}.${timestamp}.${body}`)
+      .digest('base64');
+    const headers = {
+      'webhook-id': id,
+      'webhook-timestamp': timestamp,
+      'webhook-signature': `v1,${signature}`,
+    };
     return client(this.stack.apiUrl).post(
       `/v1/processors/${this.processorId}/events`,
       body,
@@ -166,13 +174,12 @@ class Shop {
   }
 
   /** The same without the password, whose hash is slow on purpose. */
-  async staff(role) {
+  async staff(role, audience = role === 'admin' ? 'admin' : 'agent') {
     const { database } = this.stack.parts;
     const { id, username } = await findLogin(
       database,
       this.users.find((user) => user.role === role).username,
     );
-    const audience = role === 'admin' ? 'admin' : 'agent';
     const holder = {
       merchantId: this.merchantId,
       audience,

@@ -75,7 +75,8 @@ class Stack {
     this.sandboxUrl = await this.serve(sandbox.app);
     if (mail) this.wiring.settings.TENDERFLOW_SMTP_URL = sandbox.smtpUrl;
     this.parts = connect(lifetime, this.wiring);
-    api.serve(wireApi(lifetime, this.wiring));
+    this.app = wireApi(lifetime, this.wiring);
+    api.serve(this.app);
     lifetime.atEnd(api.close);
     this.apiUrl = api.url;
     if (worker) await this.startWorker();
