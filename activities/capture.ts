@@ -10,7 +10,7 @@ import { operationsOfTender } from '../db/operations.ts';
 import { getOrder, orderOf } from '../db/orders.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
 import type { Context } from './context.ts';
-import { type Answer, operationFor, workWithProcessor } from './processor-call.ts';
+import { operationFor, type ProcessorResponse, workWithProcessor } from './processor-call.ts';
 import { planAndHold, settleCapture } from './tenders.ts';
 
 export type NextCapture = { captureId: string; cards: string[] } | 'waiting' | 'finished';
@@ -46,7 +46,7 @@ export async function captureCard(
   ref: Ref,
   captureId: string,
   tenderId: string,
-): Promise<Answer> {
+): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
     async advance(tx, stored, connect) {

@@ -1,4 +1,4 @@
-import { converse } from '../connectors/dialects/converse.ts';
+import { callEndpoint } from '../connectors/dialects/converse.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
 import { ORDER_CREATED, orderCreated } from '../core/checkout/order-created.ts';
 import {
@@ -17,9 +17,9 @@ import { logCall } from '../db/calls.ts';
 import { latestPayment, lockCheckout, saveCheckout } from '../db/checkouts.ts';
 import { attachCredit, removeCredit } from '../db/credits.ts';
 import type { Tx } from '../db/database.ts';
-import { claimsOn } from '../db/due.ts';
+import { loadClaims } from '../db/due.ts';
 import { findEndpoint, targetOf } from '../db/endpoints.ts';
-import { publish } from '../db/events.ts';
+import { publishEvent } from '../db/events.ts';
 import { getOrder, orderOf, updateOrder } from '../db/orders.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
 import type { Context } from './context.ts';
@@ -47,7 +47,7 @@ export async function closeCheckout(
   await database.transaction(async (tx) => {
     await saveCheckout(tx, { ...(await lockCheckout(tx, ref)), closing: true });
     // A cancellation arrives beside the workflow's own wait, which has to hear of it.
-    if (cause === 'canceled') await tx.tell(wake('checkout', ref, cause));
+    if (cause === 'canceled') await tx.enqueue(wake('checkout', ref, cause));
   });
 }
 
@@ -67,7 +67,7 @@ async function withoutUnused(tx: Tx, checkout: Checkout, payment?: Payment): Pro
 async function complete(tx: Tx, checkout: Checkout, payment: Payment): Promise<void> {
   const { merchantId, orderId, id: subjectId } = checkout;
   const before = await getOrder(tx, orderOf(checkout));
-  const claims = await claimsOn(tx, before, await tendersOfOrder(tx, before));
+  const claims = await loadClaims(tx, before, await tendersOfOrder(tx, before));
   // A guest's order becomes the payer's, unless someone else has paid a part of it.
   const paidAlone = claims.length === claimsOf(payment).length;
   const order = {
@@ -82,7 +82,7 @@ async function complete(tx: Tx, checkout: Checkout, payment: Payment): Promise<v
     credits: await withoutUnused(tx, checkout, payment),
   });
   const purpose = (await findEndpoint(tx, merchantId, 'checkout')) ? 'checkout' : 'result';
-  await publish(tx, {
+  await publishEvent(tx, {
     merchantId,
     purpose,
     type: ORDER_CREATED,
@@ -100,7 +100,7 @@ async function expire(tx: Tx, checkout: Checkout): Promise<void> {
     credits: await withoutUnused(tx, checkout),
   });
   const order = await getOrder(tx, orderOf(checkout));
-  const claims = await claimsOn(tx, order, await tendersOfOrder(tx, order));
+  const claims = await loadClaims(tx, order, await tendersOfOrder(tx, order));
   if (checkout.ownsOrder && order.state === 'draft' && claims.length === 0)
     await updateOrder(tx, { ...order, state: 'canceled' });
 }
@@ -129,7 +129,11 @@ export async function askForCredit(
   const { credit, endpoint } = asking;
   const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).askForCredit, 'way to ask for credit');
-  const { answer, exchange } = await converse(http, endpoint, ask(target, asking.checkout, credit));
+  const { answer, exchange } = await callEndpoint(
+    http,
+    endpoint,
+    ask(target, asking.checkout, credit),
+  );
   await database.transaction(async (tx) => {
     const checkout = await lockCheckout(tx, ref);
     await logCall(tx, {

@@ -1,11 +1,11 @@
-import { converse, type Spoken } from '../connectors/dialects/converse.ts';
+import { type CallResult, callEndpoint } from '../connectors/dialects/converse.ts';
 import type { Receipt } from '../connectors/dialects/dialect.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
 import { type EmailData, renderEmail } from '../core/appeasement/email.ts';
 import type { EventState, MerchantEvent } from '../core/endpoint.ts';
 import type { Ref } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
-import { raise, resolve } from '../db/attention.ts';
+import { openAttentionItem, resolveAttentionItems } from '../db/attention.ts';
 import { logCall } from '../db/calls.ts';
 import { targetOf } from '../db/endpoints.ts';
 import { endpointOf, endRound, getEvent } from '../db/events.ts';
@@ -35,10 +35,11 @@ export async function attemptDelivery(
   await database.transaction(async (tx) => {
     const at = new Date(attempt.atMs);
     await logCall(tx, { merchantId, subjectId, round, number: attempt.number, at, ...exchange });
-    if (state !== 'pending' && (await endRound(tx, ref, state, refusal))) await resolve(tx, ref);
+    if (state !== 'pending' && (await endRound(tx, ref, state, refusal)))
+      await resolveAttentionItems(tx, ref);
     if (state === 'refused' && !(event.awaited && round === 1)) {
       const message = `${event.type} for ${event.subjectId} was refused, and stands: ${refusal}`;
-      await raise(tx, {
+      await openAttentionItem(tx, {
         merchantId,
         kind: 'eventUndelivered',
         subjectId,
@@ -46,7 +47,7 @@ export async function attemptDelivery(
         message,
       });
     }
-    if (event.awaited) tx.touch(event.subjectId);
+    if (event.awaited) tx.notify(event.subjectId);
   });
   return state;
 }
@@ -56,7 +57,7 @@ async function send(
   { database, http, mailer, vault, clock }: Context,
   event: MerchantEvent,
   attempt: number,
-): Promise<Spoken<Receipt> | undefined> {
+): Promise<CallResult<Receipt> | undefined> {
   const { merchantId, purpose } = event;
   if (purpose === 'email') {
     const { appeasementEmail } = await getSettings(database, merchantId);
@@ -70,7 +71,8 @@ async function send(
   if (!endpoint) return undefined;
   const target = await targetOf(database, vault, endpoint, clock());
   const { notify, report } = dialectOf(endpoint);
-  if (!report) return converse(http, endpoint, required(notify, 'way to notify')(target, event));
+  if (!report)
+    return callEndpoint(http, endpoint, required(notify, 'way to notify')(target, event));
   const { type, subjectId: id, awaited, round, createdAt: at } = event;
   const transaction = await getTransaction(
     database,
@@ -78,7 +80,7 @@ async function send(
     type.startsWith('payout.') ? 'out' : 'in',
   );
   const canReject = awaited && round === 1 && attempt === 1 && transaction.isReversible;
-  return converse(http, endpoint, report(target, transaction, { type, at, canReject }));
+  return callEndpoint(http, endpoint, report(target, transaction, { type, at, canReject }));
 }
 
 export async function markUndelivered({ database }: Context, ref: Round): Promise<DeliveryState> {
@@ -87,7 +89,13 @@ export async function markUndelivered({ database }: Context, ref: Round): Promis
     const { merchantId, id, type, orderId, subjectId, round, state } = await getEvent(tx, ref);
     if (ended) {
       const message = `${type} for ${subjectId} was never delivered.`;
-      await raise(tx, { merchantId, kind: 'eventUndelivered', subjectId: id, orderId, message });
+      await openAttentionItem(tx, {
+        merchantId,
+        kind: 'eventUndelivered',
+        subjectId: id,
+        orderId,
+        message,
+      });
     }
     return round === ref.round ? state : 'superseded';
   });

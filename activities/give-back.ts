@@ -12,7 +12,7 @@ import {
 } from '../core/payment.ts';
 import type { DeliveryInput, Ref } from '../core/processes.ts';
 import { closed, uncaptured } from '../core/tender.ts';
-import { raise } from '../db/attention.ts';
+import { openAttentionItem } from '../db/attention.ts';
 import type { Db } from '../db/connection.ts';
 import type { Tx } from '../db/database.ts';
 import { deliveryOf, listEvents } from '../db/events.ts';
@@ -54,7 +54,7 @@ export async function releaseTenders({ database }: Context, ref: Ref): Promise<b
       tenders: payment.tenders.map(closed),
       stopping: true,
     });
-    await listUntakenCredit(tx, payment);
+    await flagUntakenCredit(tx, payment);
     await withdrawValidation(tx, payment);
     await decideAwaitingParts(tx, orderOf(payment));
     return payment.tenders.some(({ processorId }) => processorId !== null);
@@ -62,14 +62,14 @@ export async function releaseTenders({ database }: Context, ref: Ref): Promise<b
 }
 
 /** A checkout reports its credit as used once it is authorized, and the merchant deducts it then. */
-async function listUntakenCredit(tx: Tx, { state, options, tenders }: Payment): Promise<void> {
+async function flagUntakenCredit(tx: Tx, { state, options, tenders }: Payment): Promise<void> {
   if (!options.checkoutId || state !== 'authorized') return;
   for (const tender of tenders.filter(
     (it) => it.type === 'customerCredit' && it.state === 'authorized',
   )) {
     const { merchantId, id: subjectId, orderId, sourceId } = tender;
     const message = `${uncaptured(tender).describe()} of the credit ${sourceId} was reported as used, and was never captured.`;
-    await raise(tx, { merchantId, kind: 'fundsUnused', subjectId, orderId, message });
+    await openAttentionItem(tx, { merchantId, kind: 'fundsUnused', subjectId, orderId, message });
   }
 }
 
@@ -111,15 +111,15 @@ export async function undoPayment(
       undone,
       kept.flatMap(({ parts }) => parts),
     );
-    await listUndoneCharge(tx, undone);
+    await flagUndoneCharge(tx, undone);
     return undone.state;
   });
 }
 
 /** A plan moves on as soon as a charge is captured, and may have ended by now. */
-async function listUndoneCharge(tx: Tx, payment: Payment): Promise<void> {
+async function flagUndoneCharge(tx: Tx, payment: Payment): Promise<void> {
   const { merchantId, id: subjectId, orderId, amount, options } = payment;
   if (!options.planId) return;
   const message = `${subjectId} was undone, and ${options.planId} may have counted its ${amount.describe()} as paid.`;
-  await raise(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
+  await openAttentionItem(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
 }

@@ -18,7 +18,12 @@ import { getOrder, orderOf, setHold } from '../db/orders.ts';
 import { lockPayment, savePayment } from '../db/payments.ts';
 import { endClaim } from '../db/sources.ts';
 import type { Context } from './context.ts';
-import { type Answer, openOrOutcome, operationFor, workWithProcessor } from './processor-call.ts';
+import {
+  openOrOutcome,
+  operationFor,
+  type ProcessorResponse,
+  workWithProcessor,
+} from './processor-call.ts';
 import { planAndHold } from './tenders.ts';
 
 /** Returns the tenders that go through a processor, or null if the payment is not to go on. */
@@ -33,7 +38,11 @@ export async function holdOwnTenders({ database }: Context, ref: Ref): Promise<s
   });
 }
 
-export async function authorizeCard(context: Context, ref: Ref, tenderId: string): Promise<Answer> {
+export async function authorizeCard(
+  context: Context,
+  ref: Ref,
+  tenderId: string,
+): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
     async advance(tx, before) {

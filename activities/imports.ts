@@ -18,7 +18,7 @@ export async function bookImportedTenders({ database }: Context, ref: Ref): Prom
       else await updateTender(tx, closed(tender));
     }
     await decideAwaitingParts(tx, order);
-    tx.touch(order.id);
+    tx.notify(order.id);
   });
 }
 

@@ -12,9 +12,9 @@ import { insertOperation, operationsOfOwner } from '../db/operations.ts';
 import { lockPayout, savePayout } from '../db/payouts.ts';
 import { getValidation } from '../db/validations.ts';
 import type { Context } from './context.ts';
-import { type Answer, openOrOutcome, workWithProcessor } from './processor-call.ts';
+import { openOrOutcome, type ProcessorResponse, workWithProcessor } from './processor-call.ts';
 
-function fail(tx: Tx, payout: Payout, reason: Failure | null): Promise<void> {
+function failPayout(tx: Tx, payout: Payout, reason: Failure | null): Promise<void> {
   return savePayout(tx, {
     ...payout,
     state: 'failed',
@@ -29,7 +29,7 @@ export async function refusePayout({ database }: Context, ref: Ref): Promise<voi
       ...ref,
       id: required(payout.validationId, 'validation'),
     });
-    if (!isOver(payout)) await fail(tx, payout, failureOf(validation));
+    if (!isOver(payout)) await failPayout(tx, payout, failureOf(validation));
   });
 }
 
@@ -41,7 +41,7 @@ export async function holdPayout({ database }: Context, ref: Ref): Promise<boole
     const { amount } = payout;
     const [account] = await lockAccounts(tx, ref.merchantId, [payout]);
     if (!account?.cashOut || amount.exceeds(available(account, tx.now))) {
-      await fail(tx, payout, failure('insufficient_funds'));
+      await failPayout(tx, payout, failure('insufficient_funds'));
       return false;
     }
     await hold(tx, payout, amount);
@@ -51,7 +51,7 @@ export async function holdPayout({ database }: Context, ref: Ref): Promise<boole
 }
 
 /** The hold is debited or released in the transaction that records the processor's answer. */
-export async function sendPayout(context: Context, ref: Ref): Promise<Answer> {
+export async function sendPayout(context: Context, ref: Ref): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayout(tx, ref),
     async advance(tx, payout) {
@@ -74,7 +74,7 @@ export async function sendPayout(context: Context, ref: Ref): Promise<Answer> {
       if (typeof next !== 'string' || isOver(payout)) return next;
       await lockAccounts(tx, merchantId, [payout]);
       await endHold(tx, payout, next === 'approved' ? 'posted' : 'released');
-      if (next === 'declined') await fail(tx, payout, failure('payout_declined'));
+      if (next === 'declined') await failPayout(tx, payout, failure('payout_declined'));
       else {
         await post(tx, merchantId, `payout:${ref.id}`, payoutEntries(accountId, amount));
         await savePayout(tx, { ...payout, state: 'succeeded', reference: operation.reference });

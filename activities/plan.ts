@@ -2,7 +2,7 @@ import { hasEnded } from '../core/payment.ts';
 import { afterFailure, afterSuccess, type Plan } from '../core/plan.ts';
 import type { Ref } from '../core/processes.ts';
 import { Refusal, required } from '../core/refusal.ts';
-import { raise } from '../db/attention.ts';
+import { openAttentionItem } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { getPayment } from '../db/payments.ts';
 import { chargePlan, lockPlan, savePlan, stopPlan } from '../db/plans.ts';
@@ -32,7 +32,7 @@ export async function advancePlan(
     if (plan !== before) await savePlan(tx, plan);
     if (plan.state === 'failed' && before.state !== 'failed' && plan.paid > 0) {
       const message = `Charge ${plan.paid + 1} of ${plan.id} failed ${plan.failures} times, and the plan has stopped.`;
-      await raise(tx, {
+      await openAttentionItem(tx, {
         merchantId: ref.merchantId,
         kind: 'billingFailed',
         subjectId: plan.id,

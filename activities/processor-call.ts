@@ -2,7 +2,7 @@ import { connectProcessor } from '../connectors/processors/index.ts';
 import type { Processor, ProcessorRequest } from '../connectors/processors/processor.ts';
 import type { Step } from '../core/card-steps.ts';
 import { isDecided, type Operation, type OperationState, type Outcome } from '../core/operation.ts';
-import type { ProcessName } from '../core/processes.ts';
+import type { WorkflowName } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import type { Tender } from '../core/tender.ts';
 import { HOUR_MS } from '../core/time.ts';
@@ -14,7 +14,7 @@ import { tendersOfOrder } from '../db/tenders.ts';
 import type { Context } from './context.ts';
 
 /** What a workflow learns. An operation that is still undecided is named, so that it can be listed. */
-export type Answer = { state: OperationState; operationId?: string };
+export type ProcessorResponse = { state: OperationState; operationId?: string };
 
 export type Connect = (db: Db, processorId: string | null) => Promise<Processor>;
 
@@ -45,7 +45,7 @@ export function connector({ vault, http }: Context): Connect {
 export async function workWithProcessor<Locked>(
   context: Context,
   work: ProcessorWork<Locked>,
-): Promise<Answer> {
+): Promise<ProcessorResponse> {
   const { database, vault, log } = context;
   const connect = connector(context);
   let sent: { operation: Operation; outcome: Outcome } | undefined;
@@ -136,7 +136,7 @@ export async function operationFor(
   tx: Tx,
   next: Step | Operation,
   tender: Tender,
-  owner: { process: ProcessName; ownerId: string; details?: Operation['details'] },
+  owner: { process: WorkflowName; ownerId: string; details?: Operation['details'] },
 ): Promise<Operation> {
   if ('id' in next) return next;
   const { subsequent, ...step } = next;

@@ -13,16 +13,16 @@ import { required } from '../core/refusal.ts';
 import type { Tender } from '../core/tender.ts';
 import { DAY_MS, later, SECOND_MS } from '../core/time.ts';
 import { extendExpiry, lockAccounts } from '../db/accounts.ts';
-import { raise } from '../db/attention.ts';
+import { openAttentionItem } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { post } from '../db/ledger.ts';
 import { getSettings } from '../db/merchants.ts';
 import { operationsOfTender, reassignOperation } from '../db/operations.ts';
-import { newPart, processOf, saveParts, splitOff } from '../db/refund-path.ts';
+import { newPart, saveParts, splitOff, workflowOf } from '../db/refund-path.ts';
 import { getRefund, lockRefund } from '../db/refunds.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
 import type { Context } from './context.ts';
-import { type Answer, operationFor, workWithProcessor } from './processor-call.ts';
+import { operationFor, type ProcessorResponse, workWithProcessor } from './processor-call.ts';
 
 export interface CardPart {
   partId: string;
@@ -43,7 +43,7 @@ export async function bookRefund({ database }: Context, ref: Ref): Promise<OpenP
     const ready = before.parts.filter((part) => isUnderWay(part) && part.route !== 'processor');
     await lockAccounts(tx, ref.merchantId, ready);
     const booked: RefundPart[] = [];
-    for (const part of ready) booked.push(await book(tx, before, part));
+    for (const part of ready) booked.push(await bookPart(tx, before, part));
     const { parts } = await saveParts(tx, before, booked);
     const waiting = parts.some(waitsForOthers);
     const settings = waiting ? await getSettings(tx, ref.merchantId) : undefined;
@@ -58,9 +58,9 @@ export async function bookRefund({ database }: Context, ref: Ref): Promise<OpenP
 /** Money that comes back to a gift card is of no use unless the card lasts a while longer. */
 const GRACE_MS = 30 * DAY_MS;
 
-async function book(tx: Tx, refund: Refund, part: RefundPart): Promise<RefundPart> {
+async function bookPart(tx: Tx, refund: Refund, part: RefundPart): Promise<RefundPart> {
   if (part.state === 'reversing') {
-    await unbook(tx, refund, part);
+    await unbookPart(tx, refund, part);
     return partInState(part, 'reversed');
   }
   await post(
@@ -78,7 +78,7 @@ async function book(tx: Tx, refund: Refund, part: RefundPart): Promise<RefundPar
   return partInState(part, 'succeeded');
 }
 
-function unbook(tx: Tx, refund: Refund, part: RefundPart): Promise<void> {
+function unbookPart(tx: Tx, refund: Refund, part: RefundPart): Promise<void> {
   return post(
     tx,
     refund.merchantId,
@@ -103,7 +103,11 @@ async function tenderOfPart(
   );
 }
 
-export async function refundCard(context: Context, ref: Ref, card: CardPart): Promise<Answer> {
+export async function refundCard(
+  context: Context,
+  ref: Ref,
+  card: CardPart,
+): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockRefund(tx, ref),
     async advance(tx, refund) {
@@ -116,16 +120,16 @@ export async function refundCard(context: Context, ref: Ref, card: CardPart): Pr
       const next = nextRefundStep(await operationsOfTender(tx, tender), serves, part.amount);
       if (!('paid' in next))
         return operationFor(tx, next, tender, {
-          process: processOf(refund),
+          process: workflowOf(refund),
           ownerId: ref.id,
           details: { serves },
         });
       if (!next.paid.equals(part.amount)) {
-        await fail(tx, refund, part, next);
+        await failPart(tx, refund, part, next);
         return 'declined';
       }
       await saveParts(tx, refund, [
-        { ...(await book(tx, refund, part)), reference: next.last.reference },
+        { ...(await bookPart(tx, refund, part)), reference: next.last.reference },
       ]);
       return 'approved';
     },
@@ -136,7 +140,7 @@ export async function refundCard(context: Context, ref: Ref, card: CardPart): Pr
  * A part can span several authorizations. What was paid of it becomes a part of its own, together
  * with the operations that paid it, since those can still bounce.
  */
-async function fail(
+async function failPart(
   tx: Tx,
   before: Refund,
   part: RefundPart,
@@ -155,7 +159,10 @@ async function fail(
     });
     for (const operation of approved) await reassignOperation(tx, operation, attemptOf(piece));
     const reference = approved.at(-1)?.reference ?? null;
-    refund = await splitOff(tx, refund, part, { ...(await book(tx, refund, piece)), reference });
+    refund = await splitOff(tx, refund, part, {
+      ...(await bookPart(tx, refund, piece)),
+      reference,
+    });
   }
   return saveParts(tx, refund, [
     {
@@ -179,8 +186,8 @@ async function withoutBounced(tx: Tx, before: Refund): Promise<Refund> {
       part.amount,
     );
     if (!('paid' in next) || next.paid.equals(part.amount)) continue;
-    await unbook(tx, refund, part);
-    refund = await fail(tx, refund, part, next);
+    await unbookPart(tx, refund, part);
+    refund = await failPart(tx, refund, part, next);
   }
   return refund;
 }
@@ -202,7 +209,13 @@ export async function listOverdueParts({ database }: Context, ref: Ref): Promise
           ? 'a capture'
           : 'the outside system';
       const message = `${amount.describe()} of ${ref.id} is still waiting for ${awaited}.`;
-      await raise(tx, { merchantId, kind: 'refundOverdue', subjectId: id, orderId, message });
+      await openAttentionItem(tx, {
+        merchantId,
+        kind: 'refundOverdue',
+        subjectId: id,
+        orderId,
+        message,
+      });
     }
   });
 }

@@ -8,10 +8,10 @@ import { lockPayment, savePayment } from '../db/payments.ts';
 import { findUnused, releaseUnused } from '../db/unused-authorizations.ts';
 import type { Context } from './context.ts';
 import {
-  type Answer,
   type Connect,
   connector,
   operationFor,
+  type ProcessorResponse,
   workWithProcessor,
 } from './processor-call.ts';
 
@@ -51,7 +51,11 @@ export async function cardsOnHold(context: Context, ref: Ref): Promise<string[]>
   });
 }
 
-export async function reverseCard(context: Context, ref: Ref, tenderId: string): Promise<Answer> {
+export async function reverseCard(
+  context: Context,
+  ref: Ref,
+  tenderId: string,
+): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
     async advance(tx, payment, connect) {

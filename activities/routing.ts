@@ -1,5 +1,5 @@
 /** Which processor a payment or a payout goes to. */
-import { converse } from '../connectors/dialects/converse.ts';
+import { callEndpoint } from '../connectors/dialects/converse.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
 import { type Failure, failure, isAbandoned, stopped } from '../core/payment.ts';
 import { isOver } from '../core/payout.ts';
@@ -19,7 +19,7 @@ import type { Context } from './context.ts';
 /** The ids of the processors that the merchant allows; null if it has no say. */
 export type Allowed = string[] | null;
 
-async function candidates(
+async function allowedProcessors(
   tx: Tx,
   { merchantId }: Ref,
   allowed: Allowed,
@@ -29,7 +29,12 @@ async function candidates(
   );
 }
 
-async function stop(tx: Tx, ref: Ref, direction: Direction, reason: Failure): Promise<void> {
+async function stopTransaction(
+  tx: Tx,
+  ref: Ref,
+  direction: Direction,
+  reason: Failure,
+): Promise<void> {
   if (direction === 'in') {
     const payment = await lockPayment(tx, ref);
     if (payment.tenders.every(({ state }) => state === 'pending'))
@@ -59,7 +64,7 @@ export async function askForProviders(
 
   const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).askForProviders, 'way to ask for providers');
-  const { answer, exchange } = await converse(
+  const { answer, exchange } = await callEndpoint(
     http,
     endpoint,
     ask(target, await getTransaction(database, ref, direction), offered),
@@ -68,7 +73,7 @@ export async function askForProviders(
   await database.transaction(async (tx) => {
     await logCall(tx, { merchantId, subjectId: ref.id, at: target.now, ...exchange });
     if (allowed.length === 0)
-      await stop(
+      await stopTransaction(
         tx,
         ref,
         direction,
@@ -87,7 +92,7 @@ export async function chooseProcessor(
   return database.transaction(async (tx) => {
     const payment = await lockPayment(tx, ref);
     if (payment.tenders.some(({ state }) => state !== 'pending')) return !isAbandoned(payment);
-    const next = routed(payment, await candidates(tx, ref, allowed));
+    const next = routed(payment, await allowedProcessors(tx, ref, allowed));
     return !isAbandoned(await savePayment(tx, payment, next));
   });
 }
@@ -101,11 +106,11 @@ export async function choosePayoutProcessor(
   return database.transaction(async (tx) => {
     const payout = await lockPayout(tx, ref);
     if (payout.held || isOver(payout)) return payout.held;
-    const processor = (await candidates(tx, ref, allowed)).find((it) =>
+    const processor = (await allowedProcessors(tx, ref, allowed)).find((it) =>
       fits(it, payout, payout, 'out'),
     );
     if (processor) await savePayout(tx, { ...payout, processorId: processor.id });
-    else await stop(tx, ref, 'out', failure('no_processor'));
+    else await stopTransaction(tx, ref, 'out', failure('no_processor'));
     return processor !== undefined;
   });
 }

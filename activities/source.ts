@@ -5,15 +5,15 @@ import type { Tx } from '../db/database.ts';
 import { insertOperation, operationsOfOwner } from '../db/operations.ts';
 import { announceSource, lockSource, saveSource } from '../db/sources.ts';
 import type { Context } from './context.ts';
-import { type Answer, openOrOutcome, workWithProcessor } from './processor-call.ts';
+import { openOrOutcome, type ProcessorResponse, workWithProcessor } from './processor-call.ts';
 
-async function decide(tx: Tx, source: Source): Promise<void> {
+async function decideSource(tx: Tx, source: Source): Promise<void> {
   await saveSource(tx, source);
   await announceSource(tx, source);
 }
 
 /** Asks the processor to start the source, and on each later call how it stands. */
-export async function confirmSource(context: Context, ref: Ref): Promise<Answer> {
+export async function confirmSource(context: Context, ref: Ref): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockSource(tx, ref),
     async advance(tx, source) {
@@ -39,11 +39,11 @@ export async function confirmSource(context: Context, ref: Ref): Promise<Answer>
       }
       const { state, actionUrl, sealedToken } = operation;
       if (state === 'approved')
-        await decide(tx, {
+        await decideSource(tx, {
           ...sourceInState(source, sealedToken ? 'chargeable' : 'failed'),
           sealedToken,
         });
-      else if (state === 'declined') await decide(tx, sourceInState(source, 'failed'));
+      else if (state === 'declined') await decideSource(tx, sourceInState(source, 'failed'));
       else if (actionUrl !== source.actionUrl) await saveSource(tx, { ...source, actionUrl });
       return openOrOutcome(operation);
     },
@@ -53,6 +53,6 @@ export async function confirmSource(context: Context, ref: Ref): Promise<Answer>
 export async function expireSource({ database }: Context, ref: Ref): Promise<void> {
   await database.transaction(async (tx) => {
     const source = await lockSource(tx, ref);
-    if (isWaiting(source)) await decide(tx, sourceInState(source, 'cancelled'));
+    if (isWaiting(source)) await decideSource(tx, sourceInState(source, 'cancelled'));
   });
 }

@@ -4,7 +4,7 @@ import { lockAccounts, markBooked } from '../db/accounts.ts';
 import { post } from '../db/ledger.ts';
 import { lockOperation } from '../db/operations.ts';
 import type { Context } from './context.ts';
-import { type Answer, openOrOutcome, workWithProcessor } from './processor-call.ts';
+import { openOrOutcome, type ProcessorResponse, workWithProcessor } from './processor-call.ts';
 
 export async function bookIssuedValue({ database }: Context, ref: Ref): Promise<void> {
   await database.transaction(async (tx) => {
@@ -16,7 +16,7 @@ export async function bookIssuedValue({ database }: Context, ref: Ref): Promise<
 }
 
 /** Sends an operation on a gift card that an outside provider keeps. Its value is not on our books. */
-export async function sendGiftOperation(context: Context, ref: Ref): Promise<Answer> {
+export async function sendGiftOperation(context: Context, ref: Ref): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockOperation(tx, ref),
     advance: async (tx) => openOrOutcome(await lockOperation(tx, ref)),

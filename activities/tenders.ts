@@ -16,7 +16,7 @@ import { captureEntries } from '../core/posting.ts';
 import { required } from '../core/refusal.ts';
 import { needsProcessor, type Tender, uncaptured, withCaptured } from '../core/tender.ts';
 import { planTenders } from '../core/tender-plan.ts';
-import { raise } from '../db/attention.ts';
+import { openAttentionItem } from '../db/attention.ts';
 import type { Tx } from '../db/database.ts';
 import { endHold, hold, post } from '../db/ledger.ts';
 import { lockFunds } from '../db/locks.ts';
@@ -104,10 +104,16 @@ export async function settleCapture(
     if (payment.options.captureAt) {
       const { merchantId, id: subjectId, orderId } = payment;
       const message = `The deferred capture of ${subjectId} was refused.`;
-      await raise(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
+      await openAttentionItem(tx, {
+        merchantId,
+        kind: 'billingFailed',
+        subjectId,
+        orderId,
+        message,
+      });
     }
   }
-  tx.touch(payment.id);
+  tx.notify(payment.id);
   return complete;
 }
 

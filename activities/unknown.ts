@@ -1,6 +1,6 @@
 import { isDecided } from '../core/operation.ts';
 import type { Ref } from '../core/processes.ts';
-import { raise } from '../db/attention.ts';
+import { openAttentionItem } from '../db/attention.ts';
 import { lockOperation } from '../db/operations.ts';
 import type { Context } from './context.ts';
 
@@ -9,7 +9,7 @@ export async function listUnknownOutcome({ database }: Context, ref: Ref): Promi
   await database.transaction(async (tx) => {
     const { state, type, amount, orderId, ownerId } = await lockOperation(tx, ref);
     if (isDecided(state)) return;
-    await raise(tx, {
+    await openAttentionItem(tx, {
       merchantId: ref.merchantId,
       kind: 'outcomeUnknown',
       subjectId: ref.id,

@@ -1,4 +1,4 @@
-import { converse } from '../connectors/dialects/converse.ts';
+import { callEndpoint } from '../connectors/dialects/converse.ts';
 import type { Subject } from '../connectors/dialects/dialect.ts';
 import { dialectOf } from '../connectors/dialects/index.ts';
 import { endpointFor } from '../core/endpoint.ts';
@@ -37,7 +37,7 @@ export async function askMerchant(context: Context, ref: Ref, deadlineMs: number
 
   const target = await targetOf(database, vault, endpoint, clock());
   const validate = required(dialectOf(endpoint).validate, 'way to validate');
-  const { answer, exchange } = await converse(
+  const { answer, exchange } = await callEndpoint(
     http,
     endpoint,
     validate(target, validation, subject),

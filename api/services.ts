@@ -8,7 +8,7 @@ import type { Database } from '../db/database.ts';
 import type { Vault } from '../db/secrets.ts';
 import type { RateLimit } from './http/rate-limit.ts';
 
-export interface Services {
+export interface ApiContext {
   database: Database;
   changes: Changes;
   temporal: Temporal;
@@ -28,6 +28,6 @@ export interface Services {
   rateLimit: RateLimit;
 }
 
-export function publicUrlOf({ publicUrl }: Services, requested: URL): string {
+export function publicUrlOf({ publicUrl }: ApiContext, requested: URL): string {
   return publicUrl ?? requested.origin;
 }

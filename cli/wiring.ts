@@ -53,7 +53,7 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
     poolSize,
     patient: wiring.patient,
     clock,
-    courier: temporal.send,
+    send: temporal.send,
     log,
   });
   lifetime.atEnd(() => temporal.close());

@@ -11,7 +11,7 @@ export const PURPOSES = [
 export type Purpose = (typeof PURPOSES)[number];
 
 /** What follows from an endpoint's dialect. It is stored with it, for the code that knows no dialects. */
-export interface Manners {
+export interface Capabilities {
   /**
    * The only types of event that it can tell of, or null for all. Such a gateway is also silent about
    * a failure that the merchant itself caused.
@@ -30,7 +30,7 @@ export interface Manners {
   signs: boolean;
 }
 
-export const USUAL_MANNERS: Manners = {
+export const DEFAULT_CAPABILITIES: Capabilities = {
   events: null,
   rejectable: false,
   validatesPayouts: true,
@@ -47,7 +47,7 @@ export interface Endpoint {
   /** Empty if only transactions that bring a URL of their own are to use it. */
   url: string;
   dialect: string;
-  manners: Manners;
+  capabilities: Capabilities;
   timeoutSeconds: number;
   /** Validation: the verdict comes later, by API, within `deadlineSeconds`. */
   postponed: boolean;
@@ -76,7 +76,9 @@ export function endpointFor<Stored extends Endpoint>(
   const sibling = having(purpose === 'result' ? 'validation' : 'result');
   const endpoint =
     having(purpose) ??
-    (ownUrl && sibling?.manners.events ? { ...sibling, ...sibling.manners.standingIn } : undefined);
+    (ownUrl && sibling?.capabilities.events
+      ? { ...sibling, ...sibling.capabilities.standingIn }
+      : undefined);
   const url = ownUrl ?? endpoint?.url;
   return endpoint && url ? { ...endpoint, purpose, url } : undefined;
 }

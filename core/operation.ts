@@ -1,5 +1,5 @@
 import type { Money } from './money.ts';
-import type { ProcessName } from './processes.ts';
+import type { WorkflowName } from './processes.ts';
 
 export type CardOperation = 'authorize' | 'capture' | 'reverse' | 'refund';
 export type GiftOperation = 'generateGift' | 'activateGift' | 'rechargeGift';
@@ -42,7 +42,7 @@ export interface Operation {
   processorId: string;
   type: OperationType;
   /** The workflow that waits for the outcome, and the record that it works on. */
-  process: ProcessName;
+  process: WorkflowName;
   ownerId: string;
   /** Tells apart an owner's operations of one type. */
   step: string;

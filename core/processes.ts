@@ -40,7 +40,7 @@ export interface CheckoutInput extends Ref {
   expiresAtMs: number;
 }
 
-export interface ProcessInputs {
+export interface WorkflowInputs {
   checkout: CheckoutInput;
   payment: PaymentInput;
   validation: ValidationInput;
@@ -56,7 +56,7 @@ export interface ProcessInputs {
   importOrder: Ref;
 }
 
-export type ProcessName = keyof ProcessInputs;
+export type WorkflowName = keyof WorkflowInputs;
 
 /**
  * The only signal. It says that Postgres has news and carries none itself, so that a repeated or
@@ -71,7 +71,7 @@ export interface Message {
    * `restart` runs it again if it was terminated or failed.
    */
   action: 'start' | 'wake' | 'run' | 'restart';
-  process: ProcessName;
+  process: WorkflowName;
   workflowId: string;
   input?: Ref;
   reason?: string;
@@ -100,21 +100,21 @@ export function automaticCaptureId(payment: Ref): string {
   return payment.id.replace(/^pay/, 'cap');
 }
 
-export function workflowIdOf(process: ProcessName, ref: Ref & { round?: number }): string {
+export function workflowIdOf(process: WorkflowName, ref: Ref & { round?: number }): string {
   // Ours are unique by themselves; an order's id, or an imported appeasement's, is a merchant's choice.
   const scope = process !== 'importOrder' && isOurId(ref.id) ? [] : [ref.merchantId];
   return [process, ...scope, ref.id, ...(ref.round ? [ref.round] : [])].join(':');
 }
 
-export function start<P extends ProcessName>(
+export function start<P extends WorkflowName>(
   process: P,
-  input: ProcessInputs[P],
+  input: WorkflowInputs[P],
   orderId?: string | null,
 ): Message {
   return { action: 'start', process, workflowId: workflowIdOf(process, input), input, orderId };
 }
 
-export function wake(process: ProcessName, ref: Ref, reason: string): Message {
+export function wake(process: WorkflowName, ref: Ref, reason: string): Message {
   return { action: 'wake', process, workflowId: workflowIdOf(process, refOf(ref)), reason };
 }
 

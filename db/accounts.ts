@@ -65,12 +65,12 @@ export async function openAccount(tx: Tx, account: NewAccount): Promise<Ref> {
 /** Has the `issueValue` workflow book more value onto the account. */
 export async function topUp(tx: Tx, ref: Ref, amount: Money): Promise<void> {
   await tx.run(sql`update accounts set unbooked = unbooked + ${amount} where ${identifies(ref)}`);
-  await tx.tell(run('issueValue', ref, 'value issued'));
+  await tx.enqueue(run('issueValue', ref, 'value issued'));
 }
 
 /** Returns the number of this booking, which names its posting. */
 export async function markBooked(tx: Tx, ref: Ref): Promise<number> {
-  tx.touch(ref.id);
+  tx.notify(ref.id);
   const { topUps } = await tx.one<{ topUps: number }>(sql`
     update accounts set unbooked = 0, top_ups = top_ups + 1 where ${identifies(ref)} returning top_ups`);
   return topUps;

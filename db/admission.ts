@@ -10,16 +10,16 @@ import { checkFree, SOURCE_TYPES, type Source } from '../core/source.ts';
 import { needsProcessor, type Tender, type TenderType } from '../core/tender.ts';
 import { type Offer, planTenders } from '../core/tender-plan.ts';
 import type { Tx } from './database.ts';
-import { dueOf } from './due.ts';
+import { loadDue } from './due.ts';
 import { newId } from './ids.ts';
-import { launch } from './launch.ts';
+import { startPaymentWorkflow } from './launch.ts';
 import { payableIn } from './mixed-orders.ts';
 import { updateOrder } from './orders.ts';
 import { nextTransactionNumber } from './payments.ts';
 import { lockSource, saveSource } from './sources.ts';
 import { tendersOfOrder } from './tenders.ts';
 
-export type Offered = {
+export type TenderInput = {
   /** Read once the tender's currency is known. Null asks for as much as is due and available. */
   requested: ((currency: Currency) => Money) | null;
   payType?: string | undefined;
@@ -37,20 +37,20 @@ export type Offered = {
     }
 );
 
-export type Application = Pick<Payment, 'capture' | 'partial' | 'metadata' | 'options'> & {
-  offers: Offered[];
+export type NewPayment = Pick<Payment, 'capture' | 'partial' | 'metadata' | 'options'> & {
+  offers: TenderInput[];
 };
 
-type Means = Offer & { at: string } & Pick<
+type ResolvedTender = Offer & { at: string } & Pick<
     Tender,
     'type' | 'accountId' | 'sourceId' | 'sealedToken' | 'processorId'
   >;
 
 /** The order's lock must be held. Returns the payment's id. */
-export async function admitPayment(
+export async function createPayment(
   tx: Tx,
   stored: Order,
-  application: Application,
+  application: NewPayment,
 ): Promise<string> {
   const { merchantId, currency, state } = stored;
   // Instalments outlast the order's shipping.
@@ -58,7 +58,7 @@ export async function admitPayment(
     throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
   const { offers, ...terms } = application;
   const sources = await lockSources(tx, merchantId, offers);
-  const means = offers.map((offer) => meansOf(stored, offer, sources, tx.now));
+  const means = offers.map((offer) => resolveTender(stored, offer, sources, tx.now));
   const ids = means.map(({ accountId, sourceId }) => accountId ?? sourceId);
   const repeated = ids.findIndex((id, index) => id !== null && ids.indexOf(id) < index);
   if (repeated >= 0)
@@ -66,7 +66,7 @@ export async function admitPayment(
 
   const earlier = await tendersOfOrder(tx, stored);
   const order = await fixRate(tx, stored, earlier, means);
-  const due = await dueOf(tx, order, earlier);
+  const due = await loadDue(tx, order, earlier);
   const plan = planTenders(due, currenciesOf(order), means, terms.partial);
   const id = newId('pay');
   const tenders = means.map(
@@ -107,7 +107,7 @@ export async function admitPayment(
     createdAt: tx.now,
   };
   const admitted = plan.fallsShort ? stopped(payment, failure('insufficient_funds')) : payment;
-  if (await launch(tx, admitted))
+  if (await startPaymentWorkflow(tx, admitted))
     for (const source of sources.filter(({ reusable }) => !reusable))
       await saveSource(tx, { ...source, paymentId: id });
   return id;
@@ -118,7 +118,7 @@ async function fixRate(
   tx: Tx,
   stored: Order,
   earlier: readonly Tender[],
-  means: readonly Means[],
+  means: readonly ResolvedTender[],
 ): Promise<Order> {
   let order = stored;
   for (const { currency, at } of means) {
@@ -134,7 +134,7 @@ async function fixRate(
 async function lockSources(
   tx: Tx,
   merchantId: string,
-  offers: readonly Offered[],
+  offers: readonly TenderInput[],
 ): Promise<Source[]> {
   const named = offers
     .flatMap((offer) => ('sourceId' in offer ? offer : []))
@@ -145,13 +145,18 @@ async function lockSources(
   return sources;
 }
 
-function meansOf(order: Order, offer: Offered, sources: readonly Source[], now: Date): Means {
+function resolveTender(
+  order: Order,
+  offer: TenderInput,
+  sources: readonly Source[],
+  now: Date,
+): ResolvedTender {
   const { at } = offer;
   const terms = (
     currency: Currency,
     available: Money | null,
     owner: string | null,
-  ): Omit<Means, 'type'> => {
+  ): Omit<ResolvedTender, 'type'> => {
     if (owner && order.customerId && owner !== order.customerId)
       throw invalid(
         'account_of_another_customer',

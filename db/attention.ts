@@ -32,7 +32,7 @@ export interface AttentionItem extends Ref {
   reason: string | null;
 }
 
-export async function raise(
+export async function openAttentionItem(
   tx: Tx,
   item: Pick<AttentionItem, 'merchantId' | 'kind' | 'subjectId' | 'orderId' | 'message'>,
 ): Promise<void> {
@@ -41,7 +41,7 @@ export async function raise(
 }
 
 /** Takes a subject off the list, because it has moved on. */
-export async function resolve(tx: Tx, { merchantId, id }: Ref): Promise<void> {
+export async function resolveAttentionItems(tx: Tx, { merchantId, id }: Ref): Promise<void> {
   await tx.run(sql`
     update attention set resolved_at = ${tx.now}
     where ${matching({ merchantId, subjectId: id })} and resolved_at is null`);

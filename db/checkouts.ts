@@ -82,5 +82,5 @@ export async function saveCheckout(tx: Tx, checkout: Checkout): Promise<void> {
   await tx.run(
     sql`update checkouts set ${assign(changingColumns(checkout))} where ${identifies(checkout)}`,
   );
-  tx.touch(checkout.id);
+  tx.notify(checkout.id);
 }

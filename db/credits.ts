@@ -5,7 +5,7 @@ import { type Ref, wake } from '../core/processes.ts';
 import { sourceInState } from '../core/source.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
-import { publish } from './events.ts';
+import { publishEvent } from './events.ts';
 import { newId } from './ids.ts';
 import { lockById } from './locks.ts';
 import { lockSource, saveSource } from './sources.ts';
@@ -48,7 +48,7 @@ export async function removeCredit(
   const { upstreamId, sourceId } = credit;
   const source = sourceId === null ? undefined : await lockSource(tx, { merchantId, id: sourceId });
   if (source?.state === 'chargeable') await saveSource(tx, sourceInState(source, 'cancelled'));
-  await publish(tx, {
+  await publishEvent(tx, {
     merchantId,
     purpose: 'storeCredit',
     type: 'store_credit.removed',
@@ -96,7 +96,7 @@ export async function claimCredit(
       select from orders where merchant_id = ${merchantId}
         and id = (select order_id from checkouts where ${identifies(other)}) for no key update skip locked`);
     if (free) await tx.run(sql`update checkouts set closing = true where ${identifies(other)}`);
-    await tx.tell(wake('checkout', other, 'credit wanted elsewhere'));
+    await tx.enqueue(wake('checkout', other, 'credit wanted elsewhere'));
   }
   return others.length === 0 && !(await beingRemoved(tx, checkout)).includes(upstreamId);
 }

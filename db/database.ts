@@ -5,7 +5,7 @@ import { Unavailable } from '../core/refusal.ts';
 import type { Clock } from '../core/time.ts';
 import { announceChanges } from './changes.ts';
 import { Db } from './connection.ts';
-import { type Courier, deliver, enqueue, type Queued } from './outbox.ts';
+import { insertMessage, type OutboxSender, type Queued, sendMessage } from './outbox.ts';
 import { Prepared } from './prepared.ts';
 import { type Sql, sql } from './sql.ts';
 
@@ -22,12 +22,12 @@ export class Tx extends Db {
   }
 
   /** Starts or signals a workflow if, and only if, this transaction commits. */
-  async tell(message: Message): Promise<void> {
-    this.queued.push(await enqueue(this, message, this.now));
+  async enqueue(message: Message): Promise<void> {
+    this.queued.push(await insertMessage(this, message, this.now));
   }
 
   /** Lets a request that is waiting for this record look again. */
-  touch(id: string): void {
+  notify(id: string): void {
     this.changed.add(id);
   }
 }
@@ -38,19 +38,19 @@ export interface DatabaseOptions {
   /** Lets a statement take as long as it needs, for a command that goes through all the data. */
   patient?: boolean | undefined;
   clock: Clock;
-  courier: Courier;
+  send: OutboxSender;
   log: Logger;
 }
 
-interface Manner {
+interface Mode {
   begin: Sql;
   keep: boolean;
   /** Whether it mostly finds rows by key, so that its plans suit any values and are worth keeping. */
   byKey: boolean;
 }
 
-const WRITE: Manner = { begin: sql`begin`, keep: true, byKey: true };
-const READ: Manner = {
+const WRITE: Mode = { begin: sql`begin`, keep: true, byKey: true };
+const READ: Mode = {
   begin: sql`begin isolation level repeatable read read only`,
   keep: true,
   byKey: false,
@@ -95,7 +95,7 @@ export class Database extends Db {
   }
 
   /** Does the work and rolls it back, to learn what it would do. */
-  async rehearse<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+  async dryRun<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
     return this.within({ ...WRITE, keep: false }, work);
   }
 
@@ -104,14 +104,11 @@ export class Database extends Db {
     await this.pool.end();
   }
 
-  private async within<T>(manner: Manner, work: (tx: Tx) => Promise<T>): Promise<T> {
+  private async within<T>(manner: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
     return this.statements.acrossMigrations(() => this.attempt(manner, work));
   }
 
-  private async attempt<T>(
-    { begin, keep, byKey }: Manner,
-    work: (tx: Tx) => Promise<T>,
-  ): Promise<T> {
+  private async attempt<T>({ begin, keep, byKey }: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
     const client = await this.pool.connect().catch((error: unknown) => {
       throw new Unavailable('Postgres', error);
     });
@@ -140,7 +137,7 @@ export class Database extends Db {
   /** Not awaited, and allowed to fail: the relay resends messages, and waiting requests poll. */
   private followUp(tx: Tx): void {
     const tasks = [
-      ...tx.queued.map((queued) => deliver(this, this.options.courier, queued)),
+      ...tx.queued.map((queued) => sendMessage(this, this.options.send, queued)),
       ...(tx.changed.size > 0 ? [announceChanges(this, [...tx.changed])] : []),
     ];
     for (const task of tasks) {

@@ -1,4 +1,4 @@
-import type { Endpoint, Purpose, Signer, Target } from '../core/endpoint.ts';
+import type { Capabilities, Endpoint, Purpose, Signer, Target } from '../core/endpoint.ts';
 import type { Db } from './connection.ts';
 import type { Vault } from './secrets.ts';
 import { insertInto, json, matching, type Sql, sql, upsert } from './sql.ts';
@@ -8,11 +8,20 @@ export interface StoredEndpoint extends Endpoint {
 }
 
 type Columns = 'merchantId' | 'purpose' | 'url' | 'dialect' | 'sealedSecret';
-type Row = Pick<StoredEndpoint, Columns> & { settings: Omit<StoredEndpoint, Columns> };
+type Row = Pick<StoredEndpoint, Columns> & { settings: EndpointSettings };
+
+/** `manners` is the name under which capabilities are stored. */
+export type EndpointSettings = Omit<StoredEndpoint, Columns | 'capabilities'> & {
+  manners: Capabilities;
+};
 
 async function select(db: Db, condition: Sql): Promise<StoredEndpoint[]> {
   const rows = await db.rows<Row>(sql`select * from endpoints where ${condition} order by purpose`);
-  return rows.map(({ settings, ...row }) => ({ ...row, ...settings }));
+  return rows.map(({ settings: { manners, ...settings }, ...row }) => ({
+    ...row,
+    ...settings,
+    capabilities: manners,
+  }));
 }
 
 export function listEndpoints(db: Db, merchantId: string): Promise<StoredEndpoint[]> {
@@ -36,8 +45,13 @@ export function endpointsKnownAs(db: Db, dialect: string, name: string): Promise
 }
 
 export async function saveEndpoint(db: Db, endpoint: StoredEndpoint): Promise<void> {
-  const { merchantId, purpose, url, dialect, sealedSecret, ...settings } = endpoint;
-  const columns = { url, dialect, sealedSecret, settings: json(settings) };
+  const { merchantId, purpose, url, dialect, sealedSecret, capabilities, ...settings } = endpoint;
+  const columns = {
+    url,
+    dialect,
+    sealedSecret,
+    settings: json({ ...settings, manners: capabilities }),
+  };
   await db.run(upsert('endpoints', { merchantId, purpose }, columns));
 }
 
@@ -74,7 +88,7 @@ export async function targetOf(
   endpoint: StoredEndpoint,
   now: Date,
 ): Promise<Target> {
-  const { merchantId, sealedSecret, manners } = endpoint;
-  const signer = manners.signs ? await findSigner(db, vault, merchantId) : undefined;
+  const { merchantId, sealedSecret, capabilities } = endpoint;
+  const signer = capabilities.signs ? await findSigner(db, vault, merchantId) : undefined;
   return { endpoint, secret: vault.open(merchantId, sealedSecret), signer, now };
 }

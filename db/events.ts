@@ -18,29 +18,30 @@ export type NewEvent = Pick<
   awaited?: boolean;
   url?: string | undefined;
   /** Whether it reports a failure that the merchant itself caused. */
-  isEcho?: boolean;
+  causedByMerchant?: boolean;
   /** Whether it follows a manual payment's authorization. */
-  isSequel?: boolean;
+  followsAuthorization?: boolean;
 };
 
 type Addressed = Pick<MerchantEvent, 'merchantId' | 'purpose' | 'type' | 'url'> &
-  Pick<NewEvent, 'isEcho' | 'isSequel'>;
+  Pick<NewEvent, 'causedByMerchant' | 'followsAuthorization'>;
 
 const EMAIL_SCHEDULE_SECONDS = [0, 60, 600, 3600, 4 * 3600];
 
 /** Undefined if there is none, or if its dialect has no words for the event. */
 export async function endpointOf(
   db: Db,
-  { merchantId, purpose, type, url, isEcho, isSequel }: Addressed,
+  { merchantId, purpose, type, url, causedByMerchant, followsAuthorization }: Addressed,
 ): Promise<StoredEndpoint | undefined> {
   if (purpose === 'email') return undefined;
   const endpoints = await listEndpoints(db, merchantId);
   const forPayouts = type.startsWith('payout.')
-    ? endpoints.findLast(({ manners }) => manners.payoutUrl)?.manners.payoutUrl
+    ? endpoints.findLast(({ capabilities }) => capabilities.payoutUrl)?.capabilities.payoutUrl
     : null;
   const endpoint = endpointFor(endpoints, purpose, url ?? forPayouts);
-  const { events, reportsOnce } = endpoint?.manners ?? {};
-  return !events || (events.includes(type) && !isEcho && !(isSequel && reportsOnce))
+  const { events, reportsOnce } = endpoint?.capabilities ?? {};
+  return !events ||
+    (events.includes(type) && !causedByMerchant && !(followsAuthorization && reportsOnce))
     ? endpoint
     : undefined;
 }
@@ -64,9 +65,9 @@ export async function deliveryOf(
 }
 
 /** Commits an event with the change that it reports. A merchant with no endpoint has no events. */
-export async function publish(
+export async function publishEvent(
   tx: Tx,
-  { awaited = false, data, url, isEcho, isSequel, ...news }: NewEvent,
+  { awaited = false, data, url, causedByMerchant, followsAuthorization, ...news }: NewEvent,
 ): Promise<void> {
   const event = {
     ...news,
@@ -77,10 +78,10 @@ export async function publish(
     url: url ?? null,
     createdAt: tx.now,
   };
-  const delivery = await deliveryOf(tx, { ...event, isEcho, isSequel });
+  const delivery = await deliveryOf(tx, { ...event, causedByMerchant, followsAuthorization });
   if (!delivery) return;
   await tx.run(insertInto('events', { ...event, data: stringifyJson(await data()) }));
-  if (!awaited) await tx.tell(start('delivery', delivery, event.orderId));
+  if (!awaited) await tx.enqueue(start('delivery', delivery, event.orderId));
 }
 
 /** Whether the merchant may be about to refuse a payment's result, or has, and the payment is about to be undone. */
@@ -93,7 +94,7 @@ export async function mayBeRejected(db: Db, { merchantId, id }: Ref): Promise<bo
 }
 
 /** Starts a new round of attempts, which supersedes a round that is still running. */
-export async function sendAgain(tx: Tx, ref: Ref): Promise<void> {
+export async function resendEvent(tx: Tx, ref: Ref): Promise<void> {
   const before = await getEvent(tx, ref);
   const isAwaited = before.awaited && before.round === 1 && before.state === 'pending';
   if (
@@ -113,7 +114,7 @@ export async function sendAgain(tx: Tx, ref: Ref): Promise<void> {
   const delivery = await deliveryOf(tx, event);
   if (!delivery)
     throw conflict('endpoint_not_set', `There is no ${event.purpose} endpoint to send to.`);
-  await tx.tell(start('delivery', delivery, event.orderId));
+  await tx.enqueue(start('delivery', delivery, event.orderId));
 }
 
 async function select(db: Db, condition: Sql): Promise<MerchantEvent[]> {

@@ -13,7 +13,7 @@ import { listProcessors } from './processors.ts';
 import { openValidation } from './validations.ts';
 
 /** False if it has failed already. Nothing is held then and nobody needs asking, so no workflow starts. */
-export async function launch(tx: Tx, admitted: Payment): Promise<boolean> {
+export async function startPaymentWorkflow(tx: Tx, admitted: Payment): Promise<boolean> {
   const { merchantId, options, capture } = admitted;
   const endpoints = await listEndpoints(tx, merchantId);
   const callsProcessor = admitted.tenders.some(needsProcessor);
@@ -30,7 +30,7 @@ export async function launch(tx: Tx, admitted: Payment): Promise<boolean> {
   const afterAuthorization = asked?.afterAuthorization ?? false;
   const validation = await openValidation(tx, { ...refOf(payment), direction: 'in' }, asked);
   const settings = capture === 'manual' ? await getSettings(tx, merchantId) : undefined;
-  const mayBeRefused = told?.manners.rejectable && capture === 'automatic';
+  const mayBeRefused = told?.capabilities.rejectable && capture === 'automatic';
   const input: PaymentInput = {
     ...refOf(payment),
     capture,
@@ -47,6 +47,6 @@ export async function launch(tx: Tx, admitted: Payment): Promise<boolean> {
     validationId: validation?.id ?? null,
     resultRequired: input.undoneBy !== null,
   });
-  await tx.tell(start('payment', input, payment.orderId));
+  await tx.enqueue(start('payment', input, payment.orderId));
   return true;
 }

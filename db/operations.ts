@@ -8,7 +8,7 @@ import {
 import { type Ref, run, wake } from '../core/processes.ts';
 import { required } from '../core/refusal.ts';
 import type { Tender } from '../core/tender.ts';
-import { raise, resolve } from './attention.ts';
+import { openAttentionItem, resolveAttentionItems } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { newId } from './ids.ts';
@@ -125,10 +125,10 @@ export async function recordOutcome(
   await tx.run(
     sql`update operations set ${assign({ state, reference, code, hold, actionUrl, sealedToken })} where ${identifies(ref)}`,
   );
-  if (isDecided(state)) await resolve(tx, ref);
+  if (isDecided(state)) await resolveAttentionItems(tx, ref);
   if (after.type === 'reverse' && state === 'declined') {
     const message = `The processor refused to release ${after.amount.describe()} of ${after.ownerId} (${code}).`;
-    await raise(tx, {
+    await openAttentionItem(tx, {
       merchantId: ref.merchantId,
       kind: 'reversalFailed',
       subjectId: ref.id,
@@ -137,7 +137,7 @@ export async function recordOutcome(
     });
   }
   // Any other request waits for the record that the operation serves.
-  if (after.process === 'outsideGiftCard') tx.touch(ref.id);
+  if (after.process === 'outsideGiftCard') tx.notify(ref.id);
   return [before, after];
 }
 
@@ -150,12 +150,12 @@ export async function reportOutcome(
   reason: string,
 ): Promise<void> {
   const [before, after] = await recordOutcome(tx, vault, ref, outcome);
-  if (contradicts(after, outcome)) await listContradiction(tx, after, outcome);
+  if (contradicts(after, outcome)) await flagContradiction(tx, after, outcome);
   if (after.state === before.state) return;
   const { merchantId, process, ownerId: id, type, state } = after;
   const owner = { merchantId, id, orderId: after.orderId };
   // These two may have closed: a refund can bounce after it was paid.
-  await tx.tell(
+  await tx.enqueue(
     process === 'refund' || process === 'appeasement'
       ? run(process, owner, reason)
       : wake(process, owner, reason),
@@ -165,17 +165,23 @@ export async function reportOutcome(
     (before.state === 'declined' ||
       (await operationsOfOwner(tx, owner)).some((other) => other.type === 'reverse'));
   if (gaveUp && (type === 'reverse' || (type === 'authorize' && state === 'approved')))
-    await tx.tell(run('reversal', owner, reason));
-  if (process === 'source' && state === 'approved') await listLateFunds(tx, after);
+    await tx.enqueue(run('reversal', owner, reason));
+  if (process === 'source' && state === 'approved') await flagLateFunds(tx, after);
 }
 
-async function listContradiction(tx: Tx, operation: Operation, outcome: Outcome): Promise<void> {
+async function flagContradiction(tx: Tx, operation: Operation, outcome: Outcome): Promise<void> {
   const { merchantId, id: subjectId, orderId, type, amount, ownerId, state } = operation;
   const message = `The ${type} of ${amount.describe()} for ${ownerId} is booked as ${state}, and the processor now says ${outcome.state}.`;
-  await raise(tx, { merchantId, kind: 'outcomeContradicted', subjectId, orderId, message });
+  await openAttentionItem(tx, {
+    merchantId,
+    kind: 'outcomeContradicted',
+    subjectId,
+    orderId,
+    message,
+  });
 }
 
-async function listLateFunds(
+async function flagLateFunds(
   tx: Tx,
   { merchantId, ownerId: id, amount, details }: Operation,
 ): Promise<void> {
@@ -184,5 +190,11 @@ async function listLateFunds(
   );
   if (!cancelled || details.source?.flow !== 'receiver') return;
   const message = `${amount.describe()} arrived for ${id} after it had been cancelled.`;
-  await raise(tx, { merchantId, kind: 'fundsUnused', subjectId: id, orderId: null, message });
+  await openAttentionItem(tx, {
+    merchantId,
+    kind: 'fundsUnused',
+    subjectId: id,
+    orderId: null,
+    message,
+  });
 }

@@ -4,7 +4,7 @@ import type { Db } from './connection.ts';
 import { insertInto, json, sql } from './sql.ts';
 
 /** Hands a message to Temporal. Doing so twice must be harmless. */
-export type Courier = (message: Message) => Promise<void>;
+export type OutboxSender = (message: Message) => Promise<void>;
 
 export interface Queued {
   id: string;
@@ -14,13 +14,17 @@ export interface Queued {
 /** How long whoever holds a message has to send it before the relay tries. */
 const HEAD_START_MS = 3000;
 
-export async function enqueue(db: Db, message: Message, now: Date): Promise<Queued> {
+export async function insertMessage(db: Db, message: Message, now: Date): Promise<Queued> {
   const row = { message: json(message), dueAt: later(now, HEAD_START_MS) };
   const { id } = await db.one<{ id: string }>(sql`${insertInto('outbox', row)} returning id`);
   return { id, message };
 }
 
-export async function deliver(db: Db, courier: Courier, { id, message }: Queued): Promise<void> {
+export async function sendMessage(
+  db: Db,
+  courier: OutboxSender,
+  { id, message }: Queued,
+): Promise<void> {
   await courier(message);
   await db.run(sql`delete from outbox where id = ${id}`);
 }

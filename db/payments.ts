@@ -11,7 +11,7 @@ import { notFound } from '../core/refusal.ts';
 import { paymentView } from '../core/views.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
-import { publish } from './events.ts';
+import { publishEvent } from './events.ts';
 import { lockOrderOf } from './orders.ts';
 import {
   assign,
@@ -115,23 +115,24 @@ export async function savePayment(tx: Tx, before: Payment, after: Payment): Prom
     if (!before.tenders.includes(tender)) await updateTender(tx, tender);
   }
   if (after.state !== before.state) {
-    tx.touch(after.id);
+    tx.notify(after.id);
     await publishState(tx, after);
     const {
       merchantId,
       state,
       options: { planId, checkoutId },
     } = after;
-    if (planId && hasEnded(after)) await tx.tell(wake('plan', { merchantId, id: planId }, state));
+    if (planId && hasEnded(after))
+      await tx.enqueue(wake('plan', { merchantId, id: planId }, state));
     if (checkoutId && (hasEnded(after) || state === 'authorized'))
-      await tx.tell(wake('checkout', { merchantId, id: checkoutId }, state));
+      await tx.enqueue(wake('checkout', { merchantId, id: checkoutId }, state));
   }
   return after;
 }
 
 async function publishState(tx: Tx, payment: Payment): Promise<void> {
   if (!['authorized', 'captured', 'failed', 'canceled'].includes(payment.state)) return;
-  await publish(tx, {
+  await publishEvent(tx, {
     merchantId: payment.merchantId,
     purpose: 'result',
     type: `payment.${payment.state}`,
@@ -139,8 +140,8 @@ async function publishState(tx: Tx, payment: Payment): Promise<void> {
     subjectId: payment.id,
     data: () => ({ payment: paymentView(payment) }),
     url: payment.options.resultUrl,
-    isEcho: isMerchantsDoing(payment.failure),
-    isSequel: payment.expiresAt !== null && payment.state !== 'authorized',
+    causedByMerchant: isMerchantsDoing(payment.failure),
+    followsAuthorization: payment.expiresAt !== null && payment.state !== 'authorized',
     awaited: payment.state === 'captured' && payment.resultRequired,
   });
 }
@@ -152,7 +153,7 @@ export async function requestCancel(tx: Tx, ref: Ref): Promise<boolean> {
   if (payment.stopping) return true;
   await savePayment(tx, payment, stopped(payment, null));
   await withdrawValidation(tx, payment);
-  await tx.tell(wake('payment', ref, 'cancel requested'));
+  await tx.enqueue(wake('payment', ref, 'cancel requested'));
   return true;
 }
 

@@ -5,7 +5,7 @@ import { notFound } from '../core/refusal.ts';
 import { payoutView } from '../core/views.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
-import { publish } from './events.ts';
+import { publishEvent } from './events.ts';
 import {
   currencyColumns,
   empty,
@@ -58,15 +58,15 @@ export async function savePayout(tx: Tx, payout: Payout): Promise<void> {
     ),
   );
   if (!isOver(payout)) return;
-  tx.touch(id);
-  await publish(tx, {
+  tx.notify(id);
+  await publishEvent(tx, {
     merchantId,
     purpose: 'result',
     type: `payout.${payout.state}`,
     orderId: null,
     subjectId: id,
     url: options.resultUrl,
-    isEcho: isMerchantsDoing(failure),
+    causedByMerchant: isMerchantsDoing(failure),
     data: () => ({ payout: payoutView(payout) }),
   });
 }

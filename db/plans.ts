@@ -5,10 +5,10 @@ import { afterSuccess, endedAs, type Plan } from '../core/plan.ts';
 import { type Ref, wake } from '../core/processes.ts';
 import { notFound } from '../core/refusal.ts';
 import { DAY_MS, later } from '../core/time.ts';
-import { admitPayment } from './admission.ts';
+import { createPayment } from './admission.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
-import { dueOf } from './due.ts';
+import { loadDue } from './due.ts';
 import { getOrder, insertOrder, lockOrder, lockOrderOf, orderOf } from './orders.ts';
 import { paymentsOfOrder } from './payments.ts';
 import {
@@ -62,12 +62,12 @@ export async function savePlan(
       { ...columns, amounts: document(amounts), first: document(first) },
     ),
   );
-  tx.touch(id);
+  tx.notify(id);
 }
 
 export async function stopPlan(tx: Tx, ref: Ref): Promise<void> {
   await savePlan(tx, endedAs(await lockPlan(tx, ref), 'canceled'));
-  await tx.tell(wake('plan', ref, 'canceled'));
+  await tx.enqueue(wake('plan', ref, 'canceled'));
 }
 
 /** Starts the payment for the charge that is due. Throws a refusal if the source or order forbids it. */
@@ -76,7 +76,7 @@ export async function chargePlan(tx: Tx, plan: Plan, now: Date = tx.now): Promis
   if (first.state === 'canceled') return endedAs(plan, 'canceled');
   const order =
     plan.kind === 'membership' && plan.paid > 0 ? await renewal(tx, plan, first) : first;
-  const due = (await dueOf(tx, order))(order.currency);
+  const due = (await loadDue(tx, order))(order.currency);
   const instalment = plan.amounts[plan.paid] ?? totalOf(order);
   // A payment in flight may yet fail, so it neither stands for this charge nor lessens it.
   const unsure = instalment.exceeds(due) && !(await paymentsOfOrder(tx, order)).every(hasEnded);
@@ -85,7 +85,7 @@ export async function chargePlan(tx: Tx, plan: Plan, now: Date = tx.now): Promis
   if (due.isZero()) return afterSuccess(plan);
   const requested = Money.min(due, instalment);
   const cause = plan.kind === 'membership' ? 'membership' : 'billing';
-  const paymentId = await admitPayment(tx, order, {
+  const paymentId = await createPayment(tx, order, {
     capture: 'automatic',
     partial: true,
     offers: [{ sourceId: plan.sourceId, requested: () => requested, at: 'sourceId' }],

@@ -17,7 +17,7 @@ export interface Reconciliation extends Ref {
 }
 
 /** Without a period, it is the UTC days from the first to the last of our operations that the file names. */
-export async function reconcileWith(
+export async function reconcileSettlement(
   tx: Tx,
   processor: Ref,
   rows: readonly SettledRow[],

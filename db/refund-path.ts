@@ -19,12 +19,12 @@ import {
 import { type PlannedPart, partOf, planUndo } from '../core/refund-plan.ts';
 import { refundView } from '../core/views.ts';
 import { followAppeasement, splitLine } from './appeasements/progress.ts';
-import { raise, resolve } from './attention.ts';
+import { openAttentionItem, resolveAttentionItems } from './attention.ts';
 import type { Tx } from './database.ts';
-import { publish } from './events.ts';
+import { publishEvent } from './events.ts';
 import { newId } from './ids.ts';
 import { lockOrder, orderOf } from './orders.ts';
-import { getRefund, limitOf, selectParts } from './refunds.ts';
+import { getRefund, loadLimit, selectParts } from './refunds.ts';
 import { followReturn, reviewShortfall } from './returns.ts';
 import { assign, currencyColumns, document, identifies, insertInto, matching, sql } from './sql.ts';
 
@@ -37,7 +37,7 @@ export function newPart(planned: PlannedPart): RefundPart {
 async function checkLimit(tx: Tx, refund: NewRefund, parts: readonly RefundPart[]): Promise<void> {
   if (refund.orderId === null) return;
   const order = await lockOrder(tx, { merchantId: refund.merchantId, id: refund.orderId });
-  const limit = await limitOf(tx, order);
+  const limit = await loadLimit(tx, order);
   (refund.kind === 'undo' ? limit.withoutAwaiting() : limit).reserve(parts, 'amount');
 }
 
@@ -61,7 +61,7 @@ export async function addParts(
   const after = await insertParts(tx, before, parts);
   if (before.parts.length > 0) await reviewShortfall(tx, after);
   if (parts.some(waitsForOthers)) await publishRefund(tx, after, 'refund.requested');
-  if (parts.some(isOpen)) await tx.tell(runRefund(after, 'reserved'));
+  if (parts.some(isOpen)) await tx.enqueue(runRefund(after, 'reserved'));
   return after;
 }
 
@@ -97,7 +97,7 @@ export async function undoCaptured(
   payment: Payment,
   captured: Capture['parts'],
 ): Promise<void> {
-  const limit = await limitOf(tx, orderOf(payment));
+  const limit = await loadLimit(tx, orderOf(payment));
   const parts = planUndo(limit.withoutAwaiting(), captured).map(newPart);
   if (parts.length === 0) return;
   const { merchantId, orderId } = payment;
@@ -142,7 +142,7 @@ export async function decideAwaitingParts(tx: Tx, order: Ref): Promise<void> {
     matching({ merchantId, orderId: order.id, state: 'awaitingCapture' }),
   );
   if (awaiting.length === 0) return;
-  const decided = (await limitOf(tx, order)).decideAwaiting();
+  const decided = (await loadLimit(tx, order)).decideAwaiting();
   for (const id of new Set(awaiting.map(({ refundId }) => refundId))) {
     const refund = await getRefund(tx, { merchantId, id });
     const own = decided.filter((part) => refund.parts.some((stored) => stored.id === part.id));
@@ -157,7 +157,7 @@ export async function changeParts(
   changed: readonly RefundPart[],
   reason: string,
 ): Promise<Refund> {
-  await tx.tell(runRefund(before, reason));
+  await tx.enqueue(runRefund(before, reason));
   return saveParts(tx, before, changed);
 }
 
@@ -172,10 +172,16 @@ export async function saveParts(
     await tx.run(sql`
       update refund_parts set ${assign({ amount, state, awaitsApproval, attempt, reference, failureCode })}
       where ${identifies({ merchantId, id })}`);
-    await resolve(tx, { merchantId, id });
+    await resolveAttentionItems(tx, { merchantId, id });
     if (state === 'failed') {
       const message = `The processor refused to pay back ${amount.describe()} of ${before.id} (${failureCode}).`;
-      await raise(tx, { merchantId, kind: 'refundFailed', subjectId: id, orderId, message });
+      await openAttentionItem(tx, {
+        merchantId,
+        kind: 'refundFailed',
+        subjectId: id,
+        orderId,
+        message,
+      });
     }
   }
   const after = withParts(before, changed);
@@ -187,16 +193,16 @@ export async function saveParts(
   if (after.kind === 'return') await followReturn(tx, after);
   // A part that is merely being booked was counted before, and is counted still.
   if (changed.some((part) => !isBooked(part))) await reviewShortfall(tx, after);
-  tx.touch(after.id);
+  tx.notify(after.id);
   return after;
 }
 
-export function processOf({ kind }: Refund): 'appeasement' | 'refund' {
+export function workflowOf({ kind }: Refund): 'appeasement' | 'refund' {
   return kind === 'appeasement' ? 'appeasement' : 'refund';
 }
 
 function runRefund(refund: Refund, reason: string): Message {
-  return run(processOf(refund), refund, reason);
+  return run(workflowOf(refund), refund, reason);
 }
 
 async function publishRefund(tx: Tx, refund: Refund, type: string): Promise<void> {
@@ -204,5 +210,5 @@ async function publishRefund(tx: Tx, refund: Refund, type: string): Promise<void
   if (refund.kind === 'appeasement' || refund.kind === 'imported') return;
   const { merchantId, orderId, id: subjectId } = refund;
   const data = (): object => ({ refund: refundView(refund) });
-  await publish(tx, { merchantId, purpose: 'result', type, orderId, subjectId, data });
+  await publishEvent(tx, { merchantId, purpose: 'result', type, orderId, subjectId, data });
 }

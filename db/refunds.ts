@@ -69,7 +69,7 @@ export async function refundsOfOrder(db: Db, { merchantId, id }: Ref): Promise<R
   return select(db, merchantId, sql`${matching({ merchantId, orderId: id })} order by id`);
 }
 
-export async function limitOf(db: Db, order: Ref): Promise<RefundLimit> {
+export async function loadLimit(db: Db, order: Ref): Promise<RefundLimit> {
   const parts = await selectParts(
     db,
     matching({ merchantId: order.merchantId, orderId: order.id }),

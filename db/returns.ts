@@ -7,11 +7,11 @@ import { notFound } from '../core/refusal.ts';
 import { outstanding, type Standing, uncharged } from '../core/returns/repayments.ts';
 import { hasStarted, type Return } from '../core/returns/return.ts';
 import { PROFILE_AND_ORDER } from './appeasements/search.ts';
-import { raise, resolve } from './attention.ts';
+import { openAttentionItem, resolveAttentionItems } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { lockOrderOf } from './orders.ts';
-import { limitOf, refundsOfOrder } from './refunds.ts';
+import { loadLimit, refundsOfOrder } from './refunds.ts';
 import { attribute, type Found, type Search, search } from './search.ts';
 import { document, fromDocument, matching, type Sql, sql, upsert } from './sql.ts';
 
@@ -45,10 +45,10 @@ export async function returnsOfOrder(db: Db, order: Ref): Promise<Return[]> {
   return select(db, order.merchantId, sql`order_id = ${order.id} order by id`);
 }
 
-export async function standingOf(db: Db, order: Order): Promise<Standing> {
+export async function loadStanding(db: Db, order: Order): Promise<Standing> {
   return {
     order,
-    limit: await limitOf(db, order),
+    limit: await loadLimit(db, order),
     refunds: await refundsOfOrder(db, order),
     returns: await returnsOfOrder(db, order),
   };
@@ -116,8 +116,8 @@ export async function reviewShortfall(tx: Tx, { merchantId, orderId }: Refund): 
     .map((currency) => uncharged({ refunds, returns }, currency).negated())
     .filter((amount) => amount.isPositive());
   const subjectId = returns[0]?.id ?? orderId;
-  await resolve(tx, { merchantId, id: subjectId });
+  await resolveAttentionItems(tx, { merchantId, id: subjectId });
   if (owed.length === 0) return;
   const message = `${describeAll(owed)} was taken off a return for an appeasement or refund that was then not paid.`;
-  await raise(tx, { merchantId, kind: 'returnShortfall', subjectId, orderId, message });
+  await openAttentionItem(tx, { merchantId, kind: 'returnShortfall', subjectId, orderId, message });
 }

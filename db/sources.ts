@@ -4,10 +4,10 @@ import { notFound } from '../core/refusal.ts';
 import { SOURCE_TYPES, type Source, sourceInState } from '../core/source.ts';
 import type { Tender } from '../core/tender.ts';
 import { sourceView } from '../core/views.ts';
-import { raise } from './attention.ts';
+import { openAttentionItem } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
-import { publish } from './events.ts';
+import { publishEvent } from './events.ts';
 import {
   currencyColumns,
   empty,
@@ -63,13 +63,13 @@ export async function saveSource(tx: Tx, source: Source): Promise<void> {
       { ...columns, ...currencyColumns(source.amount.currency), details: json(details) },
     ),
   );
-  tx.touch(id);
+  tx.notify(id);
 }
 
 /** Tells the merchant how a source that had to wait has turned out. */
 export async function announceSource(tx: Tx, source: Source): Promise<void> {
   const { merchantId, id: subjectId, state } = source;
-  await publish(tx, {
+  await publishEvent(tx, {
     merchantId,
     purpose: 'result',
     type: `source.${state}`,
@@ -95,11 +95,17 @@ export async function endClaim(
 }
 
 /** A receiver's money is with us before any payment. What no payment takes has to go back by hand. */
-export async function listUnusedFunds(tx: Tx, source: Source, taken: Money): Promise<void> {
+export async function flagUnusedFunds(tx: Tx, source: Source, taken: Money): Promise<void> {
   const { merchantId, id: subjectId, amount, type } = source;
   if (SOURCE_TYPES[type].flow !== 'receiver' || !amount.exceeds(taken)) return;
   const message = `${amount.minus(taken).describe()} arrived for ${subjectId}, and no payment can take it.`;
-  await raise(tx, { merchantId, kind: 'fundsUnused', subjectId, orderId: null, message });
+  await openAttentionItem(tx, {
+    merchantId,
+    kind: 'fundsUnused',
+    subjectId,
+    orderId: null,
+    message,
+  });
 }
 
 /** Once nothing more will be captured from the tender. */
@@ -107,5 +113,5 @@ export async function settleSource(tx: Tx, tender: Tender): Promise<void> {
   const { merchantId, sourceId: id, captured } = tender;
   await endClaim(tx, tender, captured.isPositive() ? 'consumed' : 'chargeable');
   if (id !== null && captured.isPositive())
-    await listUnusedFunds(tx, await getSource(tx, { merchantId, id }), captured);
+    await flagUnusedFunds(tx, await getSource(tx, { merchantId, id }), captured);
 }

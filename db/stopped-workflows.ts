@@ -1,7 +1,7 @@
 /** Workflows that were terminated or failed. Every step can run again, so the cure is to start them anew. */
 import type { Ref, StoppedWorkflow } from '../core/processes.ts';
 import { conflict, required } from '../core/refusal.ts';
-import { raise } from './attention.ts';
+import { openAttentionItem } from './attention.ts';
 import type { Db } from './connection.ts';
 import type { Tx } from './database.ts';
 import { lockPayment, requestCancel } from './payments.ts';
@@ -12,7 +12,7 @@ export async function isKnownStop(db: Db, runId: string): Promise<boolean> {
 }
 
 /** Once for each run, however many workers notice it. */
-export async function listStopped(
+export async function flagStoppedWorkflow(
   tx: Tx,
   { runId, status, message }: StoppedWorkflow,
 ): Promise<void> {
@@ -21,7 +21,7 @@ export async function listStopped(
   const row = { runId, merchantId, workflowId, message: json(message), createdAt: tx.now };
   if (!(await tx.run(sql`${insertInto('stopped_workflows', row)} on conflict do nothing`))) return;
   const text = `The workflow ${workflowId} ended as ${status}. What it held is still held.`;
-  await raise(tx, {
+  await openAttentionItem(tx, {
     merchantId,
     kind: 'workflowStopped',
     subjectId: workflowId,
@@ -51,7 +51,7 @@ async function release(tx: Tx, ref: Ref): Promise<void> {
 }
 
 /** A payment that is not to `resume` is canceled first, and so only winds down. */
-export async function restart(
+export async function restartWorkflow(
   tx: Tx,
   { merchantId, id: workflowId }: Ref,
   resume: boolean,
@@ -59,5 +59,5 @@ export async function restart(
   const { message } = await tx.one<Pick<StoppedWorkflow, 'message'>>(sql`
     select message from stopped_workflows where ${matching({ merchantId, workflowId })} order by created_at desc limit 1`);
   if (message.process === 'payment' && !resume) await release(tx, required(message.input, 'input'));
-  await tx.tell(message);
+  await tx.enqueue(message);
 }

@@ -31,6 +31,6 @@ export async function releaseUnused(tx: Tx, ref: Ref): Promise<void> {
   const payment = await lockPayment(tx, ref);
   await savePayment(tx, payment, { ...payment, reversal: 'forced' });
   if (hasEnded(payment) || payment.reversal === 'skipped')
-    await tx.tell(run('reversal', ref, 'periodic reversal'));
+    await tx.enqueue(run('reversal', ref, 'periodic reversal'));
   else await requestCancel(tx, ref);
 }

@@ -7,7 +7,7 @@ import { assign, identifies, insertInto, sql } from './sql.ts';
 
 const COLUMNS = sql`merchant_id, id, username, role, first_name, last_name, email, active`;
 
-export async function createUser(
+export async function insertUser(
   db: Db,
   user: Omit<User, 'id'>,
   passwordHash: string,

@@ -14,7 +14,8 @@ export async function openValidation(
   subject: { merchantId: string; id: string; direction: 'in' | 'out' },
   endpoint: Endpoint | undefined,
 ): Promise<ValidationInput | null> {
-  if (!endpoint || (subject.direction === 'out' && !endpoint.manners.validatesPayouts)) return null;
+  if (!endpoint || (subject.direction === 'out' && !endpoint.capabilities.validatesPayouts))
+    return null;
   const { merchantId, id: subjectId, direction } = subject;
   const { postponed, deadlineSeconds } = endpoint;
   const id = newId('val');
@@ -51,7 +52,7 @@ export async function setDeadline(tx: Tx, validation: Validation, deadline: Date
   await tx.run(sql`
     update validations set deadline = coalesce(deadline, ${deadline})
     where ${identifies(validation)}`);
-  tx.touch(validation.subjectId);
+  tx.notify(validation.subjectId);
 }
 
 /** The first verdict stands. Returns the validation as it is afterwards. */
@@ -63,7 +64,7 @@ export async function decideValidation(tx: Tx, ref: Ref, verdict: Verdict): Prom
   });
   const decided = await tx.maybe<Validation>(sql`
     update validations set ${columns} where ${identifies(ref)} and state = 'pending' returning *`);
-  if (decided?.postponed) await tx.tell(wake('validation', ref, `${decided.state}`));
+  if (decided?.postponed) await tx.enqueue(wake('validation', ref, `${decided.state}`));
   return decided ?? getValidation(tx, ref);
 }
 

@@ -16,7 +16,7 @@ import { findProcessor, saveProcessor } from '../db/processors.ts';
 import type { Vault } from '../db/secrets.ts';
 import { DEFAULT_SITE_ID } from '../db/sites.ts';
 import { tendersOfOrder } from '../db/tenders.ts';
-import { createUser } from '../db/users.ts';
+import { insertUser } from '../db/users.ts';
 import { CREDENTIALS } from './credentials.ts';
 
 export interface SeededMerchant {
@@ -46,7 +46,7 @@ export async function seedMerchant(
   const users = ROLES.map((role) => ({ username: `${prefix}${role}`, password, role }));
   for (const { username, role } of users) {
     const details = { firstName: null, lastName: null, email: null, active: true };
-    await createUser(tx, { merchantId, username, role, ...details }, hash);
+    await insertUser(tx, { merchantId, username, role, ...details }, hash);
   }
   return { merchantId, apiKey: await createApiKey(tx, merchantId, 'Sandbox', SCOPES), users };
 }

@@ -2,17 +2,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../activities/context.ts';
 import type { Temporal } from '../connectors/temporal/index.ts';
 import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
-import { resolve } from '../db/attention.ts';
+import { resolveAttentionItems } from '../db/attention.ts';
 import { forgetOldCodes } from '../db/gift-cards.ts';
-import { claimOverdue, deliver } from '../db/outbox.ts';
+import { claimOverdue, sendMessage } from '../db/outbox.ts';
 import { forgetExpiredSessions } from '../db/sessions.ts';
-import { isKnownStop, listStopped, someOpenStops } from '../db/stopped-workflows.ts';
+import { flagStoppedWorkflow, isKnownStop, someOpenStops } from '../db/stopped-workflows.ts';
 import { forgetOldThrottles } from '../db/throttles.ts';
 
 const RELAY_BATCH = 50;
 
 /** The work that cannot be a workflow's, or is not worth one. Resolves once it has been stopped. */
-export async function runChores(
+export async function runBackgroundJobs(
   context: Context,
   client: Temporal,
   stop: AbortSignal,
@@ -37,15 +37,15 @@ export async function runChores(
       const next = new Date(Date.now() - 10 * MINUTE_MS);
       const isKnown = (runId: string): Promise<boolean> => isKnownStop(database, runId);
       for await (const stopped of client.stops.since(since, isKnown))
-        await database.transaction((tx) => listStopped(tx, stopped));
+        await database.transaction((tx) => flagStoppedWorkflow(tx, stopped));
       since = next;
       for (const ref of await someOpenStops(database))
         if (await client.stops.isSound(ref.id))
-          await database.transaction((tx) => resolve(tx, ref));
+          await database.transaction((tx) => resolveAttentionItems(tx, ref));
     }),
     every(SECOND_MS, 'relay the outbox', async () => {
       const overdue = await claimOverdue(database, clock(), RELAY_BATCH);
-      await Promise.all(overdue.map((queued) => deliver(database, client.send, queued)));
+      await Promise.all(overdue.map((queued) => sendMessage(database, client.send, queued)));
     }),
     every(MINUTE_MS, 'forget expired secrets', async () => {
       await forgetOldThrottles(database, clock());

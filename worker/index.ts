@@ -12,7 +12,7 @@ import type { Context } from '../activities/context.ts';
 import { createActivities } from '../activities/index.ts';
 import type { Temporal, TemporalSettings } from '../connectors/temporal/index.ts';
 import { workflowCode } from './bundle.ts';
-import { runChores } from './chores.ts';
+import { runBackgroundJobs } from './chores.ts';
 import { fairShare } from './fair-share.ts';
 import { heartbeat } from './heartbeat.ts';
 
@@ -80,7 +80,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     stickyQueueScheduleToStartTimeout: '3s',
   });
   const stopping = new AbortController();
-  const chores = runChores(context, client, stopping.signal);
+  const chores = runBackgroundJobs(context, client, stopping.signal);
   const finished = worker
     .run()
     .then(

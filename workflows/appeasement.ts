@@ -1,6 +1,6 @@
 import type { Ref } from '../core/processes.ts';
 import { refund } from './refund.ts';
-import { books } from './steps.ts';
+import { localActivities } from './steps.ts';
 import { showState } from './visibility.ts';
 import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 
@@ -15,11 +15,11 @@ async function awaitApproval(ref: Ref): Promise<void> {
   const submittedMs = Date.now();
   for (;;) {
     const woken = listen();
-    const patienceMs = await books.approvalPatienceMs(ref);
+    const patienceMs = await localActivities.approvalPatienceMs(ref);
     if (patienceMs === null) return;
     showState('pendingApproval');
     if (await waitUntil('approval by a second person', woken, submittedMs + patienceMs)) continue;
-    await books.listOverdueParts(ref);
+    await localActivities.listOverdueParts(ref);
     await waitUntil('approval by a second person (overdue)', woken, FOREVER);
   }
 }

@@ -1,5 +1,5 @@
 import { type CheckoutInput, refOf } from '../core/processes.ts';
-import { books, outside } from './steps.ts';
+import { activities, localActivities } from './steps.ts';
 import { FOREVER, uninterrupted, watch } from './waiting.ts';
 
 /** Stays with a shopper until they have paid, or have left and all that they applied is given back. */
@@ -11,19 +11,19 @@ export async function checkout(input: CheckoutInput): Promise<void> {
       for (;;) {
         const next = await watch({
           what: untilMs === FOREVER ? 'the payment' : 'the shopper',
-          look: () => books.advanceCheckout(ref),
+          look: () => localActivities.advanceCheckout(ref),
           done: (progress) => progress !== 'waiting',
           atMs: [untilMs],
         });
         if (next === 'ended') return;
-        if (next === 'credit') await outside.askForCredit(ref);
+        if (next === 'credit') await activities.askForCredit(ref);
         else {
           // A payment in flight is seen through: it may be waiting for the bank, or for a verdict.
-          await books.closeCheckout(ref, 'expired');
+          await localActivities.closeCheckout(ref, 'expired');
           untilMs = FOREVER;
         }
       }
     },
-    () => books.closeCheckout(ref, 'canceled'),
+    () => localActivities.closeCheckout(ref, 'canceled'),
   );
 }

@@ -1,7 +1,7 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
 import type { DeliveryState } from '../activities/delivery.ts';
 import type { DeliveryInput } from '../core/processes.ts';
-import { books, outside } from './steps.ts';
+import { activities, localActivities } from './steps.ts';
 import { showState } from './visibility.ts';
 import { waitUntil } from './waiting.ts';
 
@@ -11,12 +11,17 @@ export async function delivery({ scheduleMs, ...round }: DeliveryInput): Promise
   try {
     for (const [index, offsetMs] of scheduleMs.entries()) {
       await waitUntil(`attempt ${index + 1}`, () => false, firstMs + offsetMs);
-      const state = await outside.attemptDelivery(round, { number: index + 1, atMs: Date.now() });
+      const state = await activities.attemptDelivery(round, {
+        number: index + 1,
+        atMs: Date.now(),
+      });
       if (showState(state) !== 'pending') return state;
     }
   } catch (error) {
     // A canceled delivery is listed as undelivered, so that the event is not silently lost.
     if (!isCancellation(error)) throw error;
   }
-  return showState(await CancellationScope.nonCancellable(() => books.markUndelivered(round)));
+  return showState(
+    await CancellationScope.nonCancellable(() => localActivities.markUndelivered(round)),
+  );
 }

@@ -1,6 +1,6 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
-import type { Answer } from '../activities/processor-call.ts';
+import type { ProcessorResponse } from '../activities/processor-call.ts';
 import {
   automaticCaptureId,
   type PaymentInput,
@@ -12,7 +12,7 @@ import {
 import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/time.ts';
 import type { delivery } from './delivery.ts';
 import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
-import { books, outside } from './steps.ts';
+import { activities, localActivities } from './steps.ts';
 import { validate } from './validation.ts';
 import { childOptions, showState } from './visibility.ts';
 import { uninterrupted, waitUntil, watch } from './waiting.ts';
@@ -32,7 +32,7 @@ export async function payment(input: PaymentInput): Promise<void> {
       if (input.undoneBy) await undoUnlessDelivered(ref, input.undoneBy);
       await Promise.all(reversals);
     },
-    () => books.cancelPayment(ref),
+    () => localActivities.cancelPayment(ref),
   );
 }
 
@@ -42,16 +42,16 @@ async function take(input: PaymentInput): Promise<boolean> {
   const { validation } = input;
   // Dialects differ here: in whether the merchant has a say in the processor.
   if (input.asksForProviders) {
-    const allowed = await outside.askForProviders(ref, 'in');
-    if (!(await books.chooseProcessor(ref, allowed))) return false;
+    const allowed = await activities.askForProviders(ref, 'in');
+    if (!(await localActivities.chooseProcessor(ref, allowed))) return false;
   }
   // Dialects differ here: in asking the merchant before or after the tenders are held.
   const asksAfter = validation?.afterAuthorization;
   if (validation && !asksAfter && !(await approved(ref, validation))) return false;
   const atOnce = input.capture === 'automatic';
-  if (atOnce && !asksAfter && !input.needsProcessor) return books.takeOwnTenders(ref);
+  if (atOnce && !asksAfter && !input.needsProcessor) return localActivities.takeOwnTenders(ref);
   // Our own tenders come first: holding them is free to undo, and a card's hold is not.
-  const cards = await books.holdOwnTenders(ref);
+  const cards = await localActivities.holdOwnTenders(ref);
   if (!cards || !(await authorize(ref, cards))) return false;
   if (asksAfter && !(await approved(ref, validation))) return false;
   return atOnce ? capture(ref, automaticCaptureId(ref), cards) : captureAsRequested(input);
@@ -60,18 +60,18 @@ async function take(input: PaymentInput): Promise<boolean> {
 async function approved(ref: Ref, validation: ValidationInput): Promise<boolean> {
   if (validation.waitMs !== null) showState('validating');
   if (await validate(validation)) return true;
-  await books.refusePayment(ref);
+  await localActivities.refusePayment(ref);
   return false;
 }
 
 async function authorize(ref: Ref, cards: string[]): Promise<boolean> {
   for (const card of cards) {
-    const ask = (): Promise<Answer> => outside.authorizeCard(ref, card);
+    const ask = (): Promise<ProcessorResponse> => activities.authorizeCard(ref, card);
     let answer = await askBriefly(ask);
     if (answer.state === 'requiresAction') showState(answer.state);
     if (answer.state === 'requiresAction') answer = await awaitCustomer(ask, Date.now() + HOUR_MS);
-    if (answer.state === 'requiresAction') await books.stopPayment(ref, 'action_expired');
-    if (answer.state === 'unknown') await books.stopPayment(ref, 'processor_unavailable');
+    if (answer.state === 'requiresAction') await localActivities.stopPayment(ref, 'action_expired');
+    if (answer.state === 'unknown') await localActivities.stopPayment(ref, 'processor_unavailable');
     if (answer.state !== 'approved') return false;
   }
   return true;
@@ -81,36 +81,38 @@ async function authorize(ref: Ref, cards: string[]): Promise<boolean> {
 async function captureAsRequested(input: PaymentInput): Promise<false> {
   const ref = refOf(input);
   const wanted = input.captureAtMs ?? Date.now() + input.authorizationLifetimeMs;
-  let expiresAtMs = await books.markAuthorized(ref, wanted);
+  let expiresAtMs = await localActivities.markAuthorized(ref, wanted);
   showState('authorized');
   for (;;) {
     const next = await watch({
       what: 'a capture',
-      look: () => books.nextCapture(ref),
+      look: () => localActivities.nextCapture(ref),
       done: (capture) => capture !== 'waiting',
       atMs: [expiresAtMs],
     });
     if (next === 'finished') return false;
     // Around once more after this, for a capture that was accepted at the last moment.
-    if (next === 'waiting') expiresAtMs += (await books.endWait(ref)) ? 0 : DAY_MS;
+    if (next === 'waiting') expiresAtMs += (await localActivities.endWait(ref)) ? 0 : DAY_MS;
     else await capture(ref, next.captureId, next.cards);
   }
 }
 
 async function capture(ref: Ref, captureId: string, cards: string[]): Promise<boolean> {
   for (const card of cards) {
-    if (!(await askUntilKnown(ref.merchantId, () => outside.captureCard(ref, captureId, card))))
+    if (!(await askUntilKnown(ref.merchantId, () => activities.captureCard(ref, captureId, card))))
       break;
   }
-  return books.bookCapture(ref, captureId);
+  return localActivities.bookCapture(ref, captureId);
 }
 
 /** The payment's answer waits briefly for its cards to be released, but not for a processor that is down. */
 async function giveBack(ref: Ref): Promise<Promise<void>[]> {
-  const cards = (await books.releaseTenders(ref)) ? await books.cardsOnHold(ref) : [];
+  const cards = (await localActivities.releaseTenders(ref))
+    ? await localActivities.cardsOnHold(ref)
+    : [];
   let released = 0;
   const reversals = cards.map(async (card) => {
-    await askUntilKnown(ref.merchantId, () => outside.reverseCard(ref, card));
+    await askUntilKnown(ref.merchantId, () => activities.reverseCard(ref, card));
     released += 1;
   });
   await waitUntil(
@@ -118,12 +120,12 @@ async function giveBack(ref: Ref): Promise<Promise<void>[]> {
     () => released === cards.length,
     Date.now() + 2 * SECOND_MS,
   );
-  showState(await books.endPayment(ref));
+  showState(await localActivities.endPayment(ref));
   return reversals;
 }
 
 async function undoUnlessDelivered(ref: Ref, undoneBy: PaymentInput['undoneBy']): Promise<void> {
-  const input = await books.requiredDelivery(ref);
+  const input = await localActivities.requiredDelivery(ref);
   if (!input) return;
   const state = await executeChild<typeof delivery>('delivery', {
     ...childOptions(workflowIdOf('delivery', input), 'the result that the payment depends on'),
@@ -137,7 +139,7 @@ async function undoUnlessDelivered(ref: Ref, undoneBy: PaymentInput['undoneBy'])
       return 'superseded';
     throw error;
   });
-  if (state === 'refused') showState(await books.undoPayment(ref, 'result_refused'));
+  if (state === 'refused') showState(await localActivities.undoPayment(ref, 'result_refused'));
   if (state === 'undelivered' && undoneBy === 'silence')
-    showState(await books.undoPayment(ref, 'result_undelivered'));
+    showState(await localActivities.undoPayment(ref, 'result_undelivered'));
 }

@@ -1,6 +1,6 @@
 import { type PayoutInput, refOf } from '../core/processes.ts';
 import { askUntilKnown } from './processor.ts';
-import { books, outside } from './steps.ts';
+import { activities, localActivities } from './steps.ts';
 import { validate } from './validation.ts';
 import { uninterrupted } from './waiting.ts';
 
@@ -8,10 +8,11 @@ import { uninterrupted } from './waiting.ts';
 export async function payout(input: PayoutInput): Promise<void> {
   const ref = refOf(input);
   await uninterrupted(async () => {
-    const allowed = input.asksForProviders ? await outside.askForProviders(ref, 'out') : null;
-    if (!(await books.choosePayoutProcessor(ref, allowed))) return;
-    if (input.validation && !(await validate(input.validation))) return books.refusePayout(ref);
-    if (await books.holdPayout(ref))
-      await askUntilKnown(ref.merchantId, () => outside.sendPayout(ref));
+    const allowed = input.asksForProviders ? await activities.askForProviders(ref, 'out') : null;
+    if (!(await localActivities.choosePayoutProcessor(ref, allowed))) return;
+    if (input.validation && !(await validate(input.validation)))
+      return localActivities.refusePayout(ref);
+    if (await localActivities.holdPayout(ref))
+      await askUntilKnown(ref.merchantId, () => activities.sendPayout(ref));
   });
 }

@@ -1,6 +1,6 @@
 import { continueAsNew, workflowInfo } from '@temporalio/workflow';
 import type { Ref } from '../core/processes.ts';
-import { books } from './steps.ts';
+import { localActivities } from './steps.ts';
 import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 
 /** Instalments and memberships. Each charge is a payment of its own, which wakes us when it ends. */
@@ -9,7 +9,7 @@ export async function plan(ref: Ref): Promise<void> {
     async () => {
       for (;;) {
         const woken = listen();
-        const next = await books.advancePlan(ref, Date.now());
+        const next = await localActivities.advancePlan(ref, Date.now());
         if (next === 'over') return;
         if (next === 'payment') await waitUntil('the payment', woken, FOREVER);
         else await waitUntil('the next charge', woken, next);
@@ -17,6 +17,6 @@ export async function plan(ref: Ref): Promise<void> {
         if (workflowInfo().continueAsNewSuggested) await continueAsNew<typeof plan>(ref);
       }
     },
-    () => books.cancelPlan(ref),
+    () => localActivities.cancelPlan(ref),
   );
 }

@@ -1,8 +1,8 @@
 /** Unknown is not failed: how we keep asking a processor, always under the same key. */
-import type { Answer } from '../activities/processor-call.ts';
+import type { ProcessorResponse } from '../activities/processor-call.ts';
 import { isDecided } from '../core/operation.ts';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/time.ts';
-import { books } from './steps.ts';
+import { localActivities } from './steps.ts';
 import { FOREVER, watch } from './waiting.ts';
 
 /** Counted from the first call. A customer is waiting through these. */
@@ -16,16 +16,21 @@ const PATIENTLY_MS = [
 ];
 
 const fromNow = (offsetsMs: readonly number[]): number[] => offsetsMs.map((ms) => Date.now() + ms);
-const decided = (answer: Answer): boolean => isDecided(answer.state);
+const decided = (answer: ProcessorResponse): boolean => isDecided(answer.state);
 
 /** For an authorization, which we can give up on, because it can be reversed. */
-export async function askBriefly(look: () => Promise<Answer>): Promise<Answer> {
-  const done = (answer: Answer): boolean => answer.state !== 'unknown';
+export async function askBriefly(
+  look: () => Promise<ProcessorResponse>,
+): Promise<ProcessorResponse> {
+  const done = (answer: ProcessorResponse): boolean => answer.state !== 'unknown';
   return watch({ what: 'the processor', look, done, atMs: fromNow(SOON_MS) });
 }
 
 /** Events usually bring the news. We also ask now and then, for a processor that sends none. */
-export async function awaitCustomer(look: () => Promise<Answer>, untilMs: number): Promise<Answer> {
+export async function awaitCustomer(
+  look: () => Promise<ProcessorResponse>,
+  untilMs: number,
+): Promise<ProcessorResponse> {
   const atMs = [
     ...fromNow(PATIENTLY_MS.slice(SOON_MS.length - 1)).filter((ms) => ms < untilMs),
     untilMs,
@@ -36,7 +41,7 @@ export async function awaitCustomer(look: () => Promise<Answer>, untilMs: number
 /** For a capture, reversal or refund, which stays open until someone knows. True if approved. */
 export async function askUntilKnown(
   merchantId: string,
-  look: () => Promise<Answer>,
+  look: () => Promise<ProcessorResponse>,
 ): Promise<boolean> {
   let answer = await watch({
     what: 'the processor',
@@ -45,7 +50,7 @@ export async function askUntilKnown(
     atMs: fromNow(PATIENTLY_MS),
   });
   if (answer.operationId) {
-    await books.listUnknownOutcome({ merchantId, id: answer.operationId });
+    await localActivities.listUnknownOutcome({ merchantId, id: answer.operationId });
     answer = await watch({ what: 'an operator', look, done: decided, atMs: [FOREVER] });
   }
   return answer.state === 'approved';

@@ -1,6 +1,6 @@
 import type { Ref } from '../core/processes.ts';
 import { askUntilKnown } from './processor.ts';
-import { books, outside } from './steps.ts';
+import { activities, localActivities } from './steps.ts';
 import { showState } from './visibility.ts';
 import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 
@@ -16,13 +16,13 @@ export async function refund(ref: Ref): Promise<void> {
     let overdueAtMs: number | undefined;
     for (;;) {
       const woken = listen();
-      const { cards, waiting, overdueAfterMs } = await books.bookRefund(ref);
+      const { cards, waiting, overdueAfterMs } = await localActivities.bookRefund(ref);
       for (const card of cards) {
         const key = `${card.partId}:${card.attempt}`;
         if (cardsAsked.has(key)) continue;
         cardsAsked.add(key);
         cardsOpen += 1;
-        void askUntilKnown(ref.merchantId, () => outside.refundCard(ref, card)).then(() => {
+        void askUntilKnown(ref.merchantId, () => activities.refundCard(ref, card)).then(() => {
           cardsOpen -= 1;
         });
       }
@@ -35,7 +35,7 @@ export async function refund(ref: Ref): Promise<void> {
       showState('pending');
       overdueAtMs ??= Date.now() + overdueAfterMs;
       if (!(await waitUntil('an outside system', woken, overdueAtMs))) {
-        await books.listOverdueParts(ref);
+        await localActivities.listOverdueParts(ref);
         await waitUntil('an outside system (overdue)', woken, FOREVER);
       }
     }

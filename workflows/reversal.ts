@@ -1,13 +1,13 @@
 import type { Ref } from '../core/processes.ts';
 import { askUntilKnown } from './processor.ts';
-import { books, outside } from './steps.ts';
+import { activities, localActivities } from './steps.ts';
 import { untilQuiet } from './waiting.ts';
 
 /** Releases what a payment that has ended turns out to hold: a late approval, or a skipped reversal. */
 export async function reversal(payment: Ref): Promise<void> {
   await untilQuiet(async () => {
-    for (const card of await books.cardsOnHold(payment)) {
-      await askUntilKnown(payment.merchantId, () => outside.reverseCard(payment, card));
+    for (const card of await localActivities.cardsOnHold(payment)) {
+      await askUntilKnown(payment.merchantId, () => activities.reverseCard(payment, card));
     }
   });
 }
@@ -16,7 +16,7 @@ export async function reversal(payment: Ref): Promise<void> {
 export async function periodicReversal(): Promise<number> {
   let total = 0;
   for (;;) {
-    const released = await books.releaseUnusedBatch();
+    const released = await localActivities.releaseUnusedBatch();
     if (released === 0) return total;
     total += released;
   }

@@ -18,12 +18,12 @@ function summarized(proxyWith: (summary: string) => Activities): Activities {
 }
 
 /** Steps that are one transaction in our database. Each adds a single event to the history. */
-export const books = summarized((summary) =>
+export const localActivities = summarized((summary) =>
   proxyLocalActivities<Activities>({ startToCloseTimeout: '45s', retry, summary }),
 );
 
 /** Steps that call out. A worker that dies in one is noticed by its missing heartbeat. */
-export const outside = summarized((summary) =>
+export const activities = summarized((summary) =>
   proxyActivities<Activities>({
     startToCloseTimeout: '10m',
     heartbeatTimeout: '10s',

@@ -1,6 +1,6 @@
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import { refOf, type ValidationInput, workflowIdOf } from '../core/processes.ts';
-import { books, outside } from './steps.ts';
+import { activities, localActivities } from './steps.ts';
 import { childOptions } from './visibility.ts';
 import { uninterrupted, watch } from './waiting.ts';
 
@@ -10,19 +10,19 @@ export async function validation(input: ValidationInput): Promise<boolean> {
   return uninterrupted(
     async () => {
       const deadlineMs = Date.now() + (input.waitMs ?? 0);
-      let state = await outside.askMerchant(ref, deadlineMs);
+      let state = await activities.askMerchant(ref, deadlineMs);
       if (state === 'pending') {
         state = await watch({
           what: "the merchant's verdict",
-          look: () => books.readVerdict(ref),
+          look: () => localActivities.readVerdict(ref),
           done: (verdict) => verdict !== 'pending',
           atMs: [deadlineMs],
         });
       }
-      if (state === 'pending') state = await books.closeValidation(ref, 'deadline');
+      if (state === 'pending') state = await localActivities.closeValidation(ref, 'deadline');
       return state === 'approved';
     },
-    () => books.closeValidation(ref, 'canceled'),
+    () => localActivities.closeValidation(ref, 'canceled'),
   );
 }
 
@@ -43,6 +43,6 @@ async function asChild(input: ValidationInput): Promise<boolean> {
     });
   } catch (error) {
     if (!(error instanceof ChildWorkflowFailure)) throw error;
-    return (await books.closeValidation(refOf(input), 'error')) === 'approved';
+    return (await localActivities.closeValidation(refOf(input), 'error')) === 'approved';
   }
 }

@@ -4,9 +4,9 @@ import { Refusal } from '../../core/refusal.ts';
 import type { SignOn } from '../../core/sign-on.ts';
 import { findSignOn } from '../../db/sign-on.ts';
 import { getSite } from '../../db/sites.ts';
-import type { Fault } from '../http/errors.ts';
+import type { ApiError } from '../http/errors.ts';
 import { Email, Name, parseWith } from '../http/schemas.ts';
-import { attempt, html, type Page, redirect, type Visit } from '../pages/page.tsx';
+import { attempt, html, type Page, type PageContext, redirect } from '../pages/page.tsx';
 import { loadOverview, Overview } from './overview.tsx';
 import {
   accountPath,
@@ -33,36 +33,39 @@ function page(
   method: Page['method'],
   path: string,
   name: string,
-  handle: (visit: Visit, site: SignOn, back: string) => Promise<Response>,
+  handle: (context: PageContext, site: SignOn, back: string) => Promise<Response>,
 ): Page {
   return {
     method,
     path: `/account/{merchantId}/{siteId}${path}`,
     name,
     leadsAway: true,
-    async handle(visit) {
-      const { merchantId = '', siteId: id = '' } = visit.params;
-      const site = await findSignOn(visit.database, visit.vault, { merchantId, id });
+    async handle(context) {
+      const { merchantId = '', siteId: id = '' } = context.params;
+      const site = await findSignOn(context.database, context.vault, { merchantId, id });
       if (!site) throw new Refusal('notFound', 'not_found', 'This shop has no accounts here.');
-      return handle(visit, site, returnAddress(visit, site, visit.query.returnTo));
+      return handle(context, site, returnAddress(context, site, context.query.returnTo));
     },
   };
 }
 
-async function shopName({ database }: Visit, { merchantId, siteId: id }: SignOn): Promise<string> {
+async function shopName(
+  { database }: PageContext,
+  { merchantId, siteId: id }: SignOn,
+): Promise<string> {
   return (await getSite(database, { merchantId, id })).name;
 }
 
 async function signInPage(
-  visit: Visit,
+  context: PageContext,
   site: SignOn,
   back: string,
-  fault?: Fault,
+  error?: ApiError,
 ): Promise<Response> {
-  const shop = await shopName(visit, site);
+  const shop = await shopName(context, site);
   return html(
-    <SignIn shop={shop} site={site} back={back} form={visit.form} problem={fault?.message} />,
-    fault?.status,
+    <SignIn shop={shop} site={site} back={back} form={context.form} problem={error?.message} />,
+    error?.status,
   );
 }
 
@@ -75,34 +78,34 @@ function away(site: SignOn, to: string | null, back: string): Response {
 }
 
 export const accountPages: Page[] = [
-  page('GET', '', 'showAccount', async (visit, site, back) => {
-    const customerId = await recognize(visit, site);
-    const clean = withoutTokens(visit, site);
+  page('GET', '', 'showAccount', async (context, site, back) => {
+    const customerId = await recognize(context, site);
+    const clean = withoutTokens(context, site);
     if (clean) return redirect(clean);
-    if (customerId === null) return signInPage(visit, site, back);
-    if (back !== visit.origin + accountPath(site)) return redirect(back);
-    const overview = await visit.database.snapshot((db) =>
-      loadOverview(db, site, customerId, visit.query.before, visit.clock()),
+    if (customerId === null) return signInPage(context, site, back);
+    if (back !== context.origin + accountPath(site)) return redirect(back);
+    const overview = await context.database.snapshot((db) =>
+      loadOverview(db, site, customerId, context.query.before, context.clock()),
     );
-    return html(<Overview shop={await shopName(visit, site)} site={site} {...overview} />);
+    return html(<Overview shop={await shopName(context, site)} site={site} {...overview} />);
   }),
-  page('POST', '', 'signInShopper', (visit, site, back) =>
+  page('POST', '', 'signInShopper', (context, site, back) =>
     attempt(
       async () => {
-        if (visit.form.do === 'register') {
-          const { password, ...person } = parseWith(Registration, visit.form);
-          await register(visit, site, person, password);
+        if (context.form.do === 'register') {
+          const { password, ...person } = parseWith(Registration, context.form);
+          await register(context, site, person, password);
         } else {
-          const { login, password } = parseWith(Login, visit.form);
-          await signIn(visit, site, login, password);
+          const { login, password } = parseWith(Login, context.form);
+          await signIn(context, site, login, password);
         }
         return redirect(back);
       },
-      (fault) => signInPage(visit, site, back, fault),
+      (error) => signInPage(context, site, back, error),
     ),
   ),
-  page('POST', '/sign-out', 'signOutShopper', async (visit, site, back) => {
-    await signOut(visit, site);
+  page('POST', '/sign-out', 'signOutShopper', async (context, site, back) => {
+    await signOut(context, site);
     return away(site, site.logoutUrl, back);
   }),
   page('GET', '/forgot-password', 'forgotPassword', async (_, site, back) =>
@@ -115,10 +118,11 @@ export const accountPages: Page[] = [
       `${origin}${accountPath(site)}/profile-changed?${new URLSearchParams({ returnTo: back })}`,
     ),
   ),
-  page('GET', '/profile-changed', 'refreshProfile', async (visit, site, back) => {
-    const externalId = await recognize(visit, site);
-    const token = (site.cookie && visit.cookies[site.cookie]) || undefined;
-    if (externalId !== null) await fetchProfile(visit, site, { externalId, attributes: {} }, token);
+  page('GET', '/profile-changed', 'refreshProfile', async (context, site, back) => {
+    const externalId = await recognize(context, site);
+    const token = (site.cookie && context.cookies[site.cookie]) || undefined;
+    if (externalId !== null)
+      await fetchProfile(context, site, { externalId, attributes: {} }, token);
     return redirect(back);
   }),
 ];

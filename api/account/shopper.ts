@@ -12,7 +12,7 @@ import { digest } from '../../db/secrets.ts';
 import { closeSession, extendSession, findSession, openSession } from '../../db/sessions.ts';
 import { countGuess, forgiveGuess } from '../../db/throttles.ts';
 import { unauthenticated } from '../http/access.ts';
-import type { Visit } from '../pages/page.tsx';
+import type { PageContext } from '../pages/page.tsx';
 
 export function accountPath({ merchantId, siteId }: Pick<SignOn, 'merchantId' | 'siteId'>): string {
   return `/account/${merchantId}/${encodeURIComponent(siteId)}`;
@@ -28,7 +28,11 @@ function mark(text: string): string {
 }
 
 /** The address that was asked for if it is ours or on the site's list, and else the account page. */
-export function returnAddress({ origin }: Visit, site: SignOn, wanted: string | undefined): string {
+export function returnAddress(
+  { origin }: PageContext,
+  site: SignOn,
+  wanted: string | undefined,
+): string {
   const own = [`${origin}/checkout`, origin + accountPath(site)];
   const address = wanted && URL.canParse(wanted, origin) ? new URL(wanted, origin).href : '';
   return isUnder(address, [...own, ...site.allowedReturnUrls])
@@ -38,56 +42,56 @@ export function returnAddress({ origin }: Visit, site: SignOn, wanted: string | 
 
 /** A failure is not shown: the shopper goes on with the details that we had. */
 export async function fetchProfile(
-  visit: Visit,
+  context: PageContext,
   site: SignOn,
   user: RemoteUser,
   token?: string,
 ): Promise<void> {
-  const fetched = await new UserSystem(site, visit.http).profile(user.externalId, token);
+  const fetched = await new UserSystem(site, context.http).profile(user.externalId, token);
   if ('error' in fetched)
-    visit.log.warn({ cause: fetched.error }, 'A profile could not be fetched');
+    context.log.warn({ cause: fetched.error }, 'A profile could not be fetched');
   const { profile = {}, ...person } = 'value' in fetched ? fetched.value : {};
   const ref = { merchantId: site.merchantId, id: user.externalId };
   const known = Object.fromEntries(Object.entries(person).filter(([, value]) => value !== null));
-  await visit.database.transaction((tx) =>
+  await context.database.transaction((tx) =>
     saveRemoteCustomer(tx, ref, known, profile, user.attributes),
   );
 }
 
 /** The cookie also records which cookie of the merchant's it rests on, so that it ends with that one. */
 async function begin(
-  visit: Visit,
+  context: PageContext,
   site: SignOn,
   user: RemoteUser,
   token?: string,
 ): Promise<string> {
-  await fetchProfile(visit, site, user, token);
+  await fetchProfile(context, site, user, token);
   const holder = {
     merchantId: site.merchantId,
     audience: 'shopper',
     customerId: user.externalId,
   } as const;
   const session = await openSession(
-    visit.database,
+    context.database,
     holder,
-    visit.clock(),
+    context.clock(),
     site.sessionMinutes * MINUTE_MS,
   );
-  const theirs = site.cookie && visit.cookies[site.cookie];
-  visit.setCookie(cookieOf(site), `${session.token}.${theirs ? mark(theirs) : ''}`);
+  const theirs = site.cookie && context.cookies[site.cookie];
+  context.setCookie(cookieOf(site), `${session.token}.${theirs ? mark(theirs) : ''}`);
   return user.externalId;
 }
 
-export async function signOut(visit: Visit, site: SignOn): Promise<void> {
-  await closeSession(visit.database, visit.cookies[cookieOf(site)]?.split('.')[0] ?? '');
+export async function signOut(context: PageContext, site: SignOn): Promise<void> {
+  await closeSession(context.database, context.cookies[cookieOf(site)]?.split('.')[0] ?? '');
   // The merchant's cookie may outlast this, and must not sign them on again.
-  const theirs = site.cookie && visit.cookies[site.cookie];
-  visit.setCookie(cookieOf(site), theirs ? `.${mark(theirs)}` : null);
+  const theirs = site.cookie && context.cookies[site.cookie];
+  context.setCookie(cookieOf(site), theirs ? `.${mark(theirs)}` : null);
 }
 
 /** The customer's id, or null. A token that cannot be validated is not reported to the shopper. */
-export async function recognize(visit: Visit, site: SignOn): Promise<string | null> {
-  const { cookies, query, database, clock } = visit;
+export async function recognize(context: PageContext, site: SignOn): Promise<string | null> {
+  const { cookies, query, database, clock } = context;
   const [ours = '', restsOn = ''] = cookies[cookieOf(site)]?.split('.') ?? [];
   const [inCookie, inQuery] = [
     site.cookie && cookies[site.cookie],
@@ -105,13 +109,13 @@ export async function recognize(visit: Visit, site: SignOn): Promise<string | nu
     const extra = site.extraTokens
       .map((name) => [name, query[name] ?? cookies[name]])
       .filter(([, value]) => value);
-    const verdict = await new UserSystem(site, visit.http).validateSession(
+    const verdict = await new UserSystem(site, context.http).validateSession(
       token,
       Object.fromEntries(extra),
     );
-    if ('value' in verdict) return begin(visit, site, verdict.value, token);
+    if ('value' in verdict) return begin(context, site, verdict.value, token);
     if ('error' in verdict)
-      visit.log.warn({ cause: verdict.error }, 'A session could not be validated');
+      context.log.warn({ cause: verdict.error }, 'A session could not be validated');
     // It may be someone else's turn at this browser.
     if (session) await closeSession(database, ours);
     return null;
@@ -122,7 +126,7 @@ export async function recognize(visit: Visit, site: SignOn): Promise<string | nu
 }
 
 /** The page's address without the merchant's tokens, if it has any: they should not stay in the history. */
-export function withoutTokens({ url }: Visit, site: SignOn): string | undefined {
+export function withoutTokens({ url }: PageContext, site: SignOn): string | undefined {
   if (!site.parameter || !url.searchParams.has(site.parameter)) return undefined;
   const clean = new URL(url);
   for (const name of [site.parameter, ...site.extraTokens]) clean.searchParams.delete(name);
@@ -130,7 +134,7 @@ export function withoutTokens({ url }: Visit, site: SignOn): string | undefined 
 }
 
 async function accept(
-  visit: Visit,
+  context: PageContext,
   site: SignOn,
   verdict: Verdict,
   refuse: (words?: string) => Refusal,
@@ -138,14 +142,14 @@ async function accept(
   if ('refused' in verdict) throw refuse(verdict.refused);
   if ('error' in verdict) {
     // Not the cause: it can quote a reply, and a reply can quote the password.
-    visit.log.warn({ merchantId: site.merchantId }, 'The user system gave no usable answer');
+    context.log.warn({ merchantId: site.merchantId }, 'The user system gave no usable answer');
     throw conflict('user_system_unavailable', 'We could not reach your account. Please try again.');
   }
-  await begin(visit, site, verdict.value);
+  await begin(context, site, verdict.value);
 }
 
 export async function signIn(
-  visit: Visit,
+  context: PageContext,
   site: SignOn,
   login: string,
   password: string,
@@ -155,29 +159,31 @@ export async function signIn(
     limit: 10,
     windowMs: 5 * MINUTE_MS,
   };
-  await countGuess(visit.database, throttle, visit.clock());
-  const verdict = await new UserSystem(site, visit.http).login(login, password);
-  if (!('refused' in verdict)) await forgiveGuess(visit.database, throttle);
-  await accept(visit, site, verdict, () => unauthenticated('The login or the password is wrong.'));
+  await countGuess(context.database, throttle, context.clock());
+  const verdict = await new UserSystem(site, context.http).login(login, password);
+  if (!('refused' in verdict)) await forgiveGuess(context.database, throttle);
+  await accept(context, site, verdict, () =>
+    unauthenticated('The login or the password is wrong.'),
+  );
 }
 
 export async function register(
-  visit: Visit,
+  context: PageContext,
   site: SignOn,
   person: Record<'firstName' | 'lastName' | 'email', string>,
   password: string,
 ): Promise<void> {
   await countGuess(
-    visit.database,
+    context.database,
     { key: `register ${site.merchantId}`, limit: 120, windowMs: MINUTE_MS },
-    visit.clock(),
+    context.clock(),
   );
-  const verdict = await new UserSystem(site, visit.http).createUser(person, password);
+  const verdict = await new UserSystem(site, context.http).createUser(person, password);
   if ('value' in verdict) {
     const ref = { merchantId: site.merchantId, id: verdict.value.externalId };
-    await visit.database.transaction((tx) => saveRemoteCustomer(tx, ref, person, {}, {}));
+    await context.database.transaction((tx) => saveRemoteCustomer(tx, ref, person, {}, {}));
   }
-  await accept(visit, site, verdict, (words) =>
+  await accept(context, site, verdict, (words) =>
     conflict('registration_refused', words ?? 'The account could not be created.'),
   );
 }

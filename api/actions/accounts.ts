@@ -33,7 +33,7 @@ export const AccountRequest = AccountChanges.extend({
   customerId: Id.nullable().default(null),
 });
 
-export async function issue(
+export async function issueValue(
   tx: Tx,
   vault: Vault,
   merchantId: string,
@@ -65,7 +65,7 @@ export async function lockAccount(tx: Tx, ref: Ref): Promise<Account> {
   return required((await lockAccounts(tx, ref.merchantId, [{ accountId: ref.id }]))[0], 'account');
 }
 
-export async function recharge(tx: Tx, ref: Ref, text: string): Promise<void> {
+export async function rechargeAccount(tx: Tx, ref: Ref, text: string): Promise<void> {
   const account = await lockAccount(tx, ref);
   const state = stateOfAccount(account, tx.now);
   if (state !== 'active') throw conflict(`account_${state}`, `This ${account.type} is ${state}.`);

@@ -6,7 +6,7 @@ import { getAttention, markSettled } from '../../db/attention.ts';
 import type { Tx } from '../../db/database.ts';
 import { lockOperation, reportOutcome } from '../../db/operations.ts';
 import type { Vault } from '../../db/secrets.ts';
-import { restart } from '../../db/stopped-workflows.ts';
+import { restartWorkflow } from '../../db/stopped-workflows.ts';
 import { Name, Text } from '../http/schemas.ts';
 
 export const Settlement = z.strictObject({
@@ -25,7 +25,7 @@ export const Settlement = z.strictObject({
 });
 
 /** Settling an unknown outcome or a stopped workflow lets that move the money. Any other item is only taken off the list. */
-export async function settle(
+export async function settleAttentionItem(
   tx: Tx,
   vault: Vault,
   ref: Ref,
@@ -53,6 +53,6 @@ export async function settle(
         : { state: outcome, code: 'settled_by_operator' };
     await reportOutcome(tx, vault, operation, found, 'settled by an operator');
   }
-  if (kind === 'workflowStopped') await restart(tx, { ...ref, id: subjectId }, resume);
+  if (kind === 'workflowStopped') await restartWorkflow(tx, { ...ref, id: subjectId }, resume);
   if (!(await markSettled(tx, ref, actor, reason))) throw gone();
 }

@@ -1,15 +1,15 @@
-import { converse } from '../../connectors/dialects/converse.ts';
+import { callEndpoint } from '../../connectors/dialects/converse.ts';
 import type { DataPoint, DataVerdict } from '../../connectors/dialects/dialect.ts';
 import { dialectOf } from '../../connectors/dialects/index.ts';
 import type { Ref } from '../../core/processes.ts';
 import { required } from '../../core/refusal.ts';
 import { logCall } from '../../db/calls.ts';
 import { findEndpoint, targetOf } from '../../db/endpoints.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 /** Moves no money, so it needs no workflow. Undefined if the merchant has no endpoint for it. */
 export async function validateData(
-  { database, vault, http, clock }: Services,
+  { database, vault, http, clock }: ApiContext,
   { merchantId, id: subjectId }: Ref,
   dataPoints: DataPoint[],
 ): Promise<(DataVerdict & { error: string | null }) | undefined> {
@@ -17,7 +17,7 @@ export async function validateData(
   if (!endpoint) return undefined;
   const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).validateData, 'way to validate data');
-  const { answer, exchange } = await converse(http, endpoint, ask(target, dataPoints));
+  const { answer, exchange } = await callEndpoint(http, endpoint, ask(target, dataPoints));
   await logCall(database, { merchantId, subjectId, at: target.now, ...exchange });
   return { valid: false, responseCode: null, dataPoints: [], ...answer, error: exchange.error };
 }

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { DIALECTS, dialectOf } from '../../connectors/dialects/index.ts';
 import { newSigner } from '../../connectors/pkcs7.ts';
-import { type Purpose, type Signer, USUAL_MANNERS } from '../../core/endpoint.ts';
+import { DEFAULT_CAPABILITIES, type Purpose, type Signer } from '../../core/endpoint.ts';
 import { invalid, required } from '../../core/refusal.ts';
 import type { Db } from '../../db/connection.ts';
 import type { Tx } from '../../db/database.ts';
 import { findSigner, keepSigner, listEndpoints, saveEndpoint } from '../../db/endpoints.ts';
 import { Name, parseWith, Whole, YEAR_SECONDS } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 const Schedule = z
   .array(Whole(0, YEAR_SECONDS))
@@ -54,12 +54,12 @@ export const EndpointRequest = z.looseObject({
 
 export async function putEndpoint(
   tx: Tx,
-  services: Services,
+  context: ApiContext,
   merchantId: string,
   purpose: Purpose,
   request: z.infer<typeof EndpointRequest>,
 ): Promise<void> {
-  const { http, vault, dev } = services;
+  const { http, vault, dev } = context;
   const {
     url,
     secret: given = request.password,
@@ -87,16 +87,16 @@ export async function putEndpoint(
   const own = Object.entries(request).filter(([key]) => !Object.hasOwn(EndpointRequest.shape, key));
   const same = (await listEndpoints(tx, merchantId)).filter((it) => it.dialect === name);
   // A gateway gives a shop one secret, and one set of settings, for all of its calls.
-  const sibling = same.find((it) => it.purpose !== purpose && it.manners.events);
+  const sibling = same.find((it) => it.purpose !== purpose && it.capabilities.events);
   const before = same.find((it) => it.purpose === purpose) ?? sibling;
   const options = parseWith(dialect.options, { ...sibling?.options, ...Object.fromEntries(own) });
   const { afterAuthorization, required: isRequired } = dialect.defaults;
-  const manners = {
-    ...USUAL_MANNERS,
-    ...dialect.manners?.(options),
+  const capabilities = {
+    ...DEFAULT_CAPABILITIES,
+    ...dialect.capabilities?.(options),
     standingIn: { afterAuthorization, required: isRequired },
   };
-  if (manners.signs) await signerOf(tx, services, merchantId);
+  if (capabilities.signs) await signerOf(tx, context, merchantId);
   const keeps = before && !rotateSecret;
   const secret =
     given ?? (keeps ? vault.open(merchantId, before.sealedSecret) : dialect.newSecret());
@@ -115,14 +115,14 @@ export async function putEndpoint(
       purpose === 'validation' && (request.afterAuthorization ?? defaults.afterAuthorization),
     required: purpose === 'result' && (request.required ?? defaults.required),
     options,
-    manners,
+    capabilities,
   });
 }
 
 /** The merchant's key for PKCS#7, which is made when it is first needed. */
 export async function signerOf(
   db: Db,
-  { vault, clock }: Services,
+  { vault, clock }: ApiContext,
   merchantId: string,
 ): Promise<Signer> {
   const found = await findSigner(db, vault, merchantId);

@@ -8,7 +8,7 @@ import { findGiftCard } from '../../db/gift-cards.ts';
 import { newId } from '../../db/ids.ts';
 import { configOf, type StoredProcessor } from '../../db/processors.ts';
 import { checkThrottle, countGuess } from '../../db/throttles.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 export interface Guess {
   merchantId: string;
@@ -23,7 +23,7 @@ export interface Guess {
  * down, on its wrong codes: shutting it out would let one shopper stop every gift card.
  */
 async function throttled<T>(
-  { database, clock }: Services,
+  { database, clock }: ApiContext,
   guess: Guess,
   find: () => Promise<T | null | undefined>,
 ): Promise<T> {
@@ -46,22 +46,22 @@ async function throttled<T>(
   });
 }
 
-export function ownGiftCard(services: Services, guess: Guess): Promise<Account> {
-  return throttled(services, guess, () =>
-    findGiftCard(services.database, guess.merchantId, guess.code),
+export function findOwnGiftCard(context: ApiContext, guess: Guess): Promise<Account> {
+  return throttled(context, guess, () =>
+    findGiftCard(context.database, guess.merchantId, guess.code),
   );
 }
 
-export function outsideBalance(
-  services: Services,
+export function askOutsideBalance(
+  context: ApiContext,
   guess: Guess,
   stored: StoredProcessor,
   currency: Currency,
 ): Promise<Money> {
-  const { giftBalance } = connectProcessor(configOf(services.vault, stored), services.http);
+  const { giftBalance } = connectProcessor(configOf(context.vault, stored), context.http);
   if (!giftBalance)
     throw invalid('invalid_request', `"${stored.name}" keeps no gift cards.`, 'processor');
-  return throttled(services, guess, async () => {
+  return throttled(context, guess, async () => {
     const request = {
       key: newId('inq'),
       isRepeat: false,

@@ -7,7 +7,7 @@ import { conflict, invalid } from '../../core/refusal.ts';
 import { TENDER_TYPES, type Tender } from '../../core/tender.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
-import { dueOf } from '../../db/due.ts';
+import { loadDue } from '../../db/due.ts';
 import { newId } from '../../db/ids.ts';
 import { getProcessor } from '../../db/processors.ts';
 import { insertTenders, updateTender } from '../../db/tenders.ts';
@@ -54,7 +54,7 @@ export async function importTenders(
   const counted = given
     .map(({ amount }) => amount)
     .filter((amount) => currenciesOf(order).some((it) => amount.isIn(it)));
-  checkFits(await dueOf(tx, order, existing), counted, order.currency);
+  checkFits(await loadDue(tx, order, existing), counted, order.currency);
   await insertTenders(tx, given);
   return given;
 }

@@ -10,7 +10,7 @@ import { isUnbookedImport } from '../../core/tender.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import { getCustomer } from '../../db/customers.ts';
 import type { Tx } from '../../db/database.ts';
-import { claimsOn } from '../../db/due.ts';
+import { loadClaims } from '../../db/due.ts';
 import { type Terms, termsFor } from '../../db/mixed-orders.ts';
 import { findLockedOrder, insertOrder, updateOrder } from '../../db/orders.ts';
 import { paymentsOfOrder, requestCancel } from '../../db/payments.ts';
@@ -107,7 +107,7 @@ export async function putOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<voi
   if (before) {
     const submittedAt = input.submittedAt ?? before.submittedAt ?? order.submittedAt;
     order = { ...order, submittedAt, createdAt: before.createdAt };
-    const claims = await claimsOn(tx, before, tenders);
+    const claims = await loadClaims(tx, before, tenders);
     const hasMoney =
       claims.some((claim) => claim.isPositive()) ||
       tenders.some((t) => t.imported || t.captured.isPositive());
@@ -118,7 +118,7 @@ export async function putOrder(tx: Tx, ref: Ref, input: OrderInput): Promise<voi
   }
   if (input.tenders?.length) tenders = await importTenders(tx, order, tenders, input.tenders);
   if (tenders.some((tender) => isUnbookedImport(order, tender))) {
-    await tx.tell(run('importOrder', ref, 'tenders to book'));
+    await tx.enqueue(run('importOrder', ref, 'tenders to book'));
   }
 }
 

@@ -8,7 +8,7 @@ import { type Ref, wake } from '../../core/processes.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { later, SECOND_MS } from '../../core/time.ts';
 import { getAccount } from '../../db/accounts.ts';
-import { admitPayment, type Offered } from '../../db/admission.ts';
+import { createPayment, type TenderInput } from '../../db/admission.ts';
 import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
 import { newId } from '../../db/ids.ts';
@@ -26,8 +26,8 @@ import {
   WebUrl,
   YEAR_SECONDS,
 } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
-import { outsideBalance, ownGiftCard } from './gift-codes.ts';
+import type { ApiContext } from '../services.ts';
+import { askOutsideBalance, findOwnGiftCard } from './gift-codes.ts';
 import { checkOwnUrls, TransactionFields } from './transaction-fields.ts';
 
 const common = {
@@ -87,17 +87,17 @@ export const PaymentRequest = TransactionFields.extend({
 });
 export type PaymentRequest = z.infer<typeof PaymentRequest>;
 
-type Payer = Services & Pick<Call<unknown>, 'commit' | 'isRepeat'>;
+type Payer = ApiContext & Pick<Call<unknown>, 'commit' | 'isRepeat'>;
 
 /** Returns the payment's id. Codes are looked up before the transaction, so that wrong ones count. */
-export async function startPayment(
+export async function requestPayment(
   call: Payer,
   merchantId: string,
   request: PaymentRequest,
 ): Promise<string> {
   const { orderId, tenders, capture, captureAt, partial, metadata, ...options } = request;
   const ref = { merchantId, id: orderId };
-  const offers: Offered[] = [];
+  const offers: TenderInput[] = [];
   if (!(await call.isRepeat())) {
     const now = call.clock();
     if (captureAt && (captureAt <= now || captureAt > later(now, YEAR_SECONDS * SECOND_MS))) {
@@ -106,10 +106,10 @@ export async function startPayment(
     const order = await getOrder(call.database, ref, 'orderId');
     await checkOwnUrls(call.database, call, merchantId, options);
     for (const [index, tender] of tenders.entries())
-      offers.push(await offerOf(call, order, tender, `tenders[${index}]`));
+      offers.push(await readTenderRequest(call, order, tender, `tenders[${index}]`));
   }
   return call.commit(async (tx) =>
-    admitPayment(tx, await lockOrder(tx, ref), {
+    createPayment(tx, await lockOrder(tx, ref), {
       capture: captureAt ? 'manual' : capture,
       partial,
       metadata,
@@ -119,13 +119,13 @@ export async function startPayment(
   );
 }
 
-async function offerOf(
-  services: Services,
+async function readTenderRequest(
+  context: ApiContext,
   order: Order,
   tender: TenderRequest,
   at: string,
-): Promise<Offered> {
-  const { database, vault, clock } = services;
+): Promise<TenderInput> {
+  const { database, vault, clock } = context;
   const [{ merchantId }, { amount }] = [order, tender];
   const requested =
     amount === undefined
@@ -149,7 +149,7 @@ async function offerOf(
       at: `${at}.type`,
     };
   }
-  const own = (account: Account, field: string): Offered => {
+  const own = (account: Account, field: string): TenderInput => {
     if (account.type !== tender.type)
       throw invalid('account_type_mismatch', `This is a ${account.type} account.`, field);
     const state = stateOfAccount(account, clock());
@@ -168,9 +168,9 @@ async function offerOf(
     code: ('code' in tender && tender.code) || '',
     field: `${at}.code`,
   };
-  if (!stored) return own(await ownGiftCard(services, guess), guess.field);
-  const balance = await outsideBalance(
-    services,
+  if (!stored) return own(await findOwnGiftCard(context, guess), guess.field);
+  const balance = await askOutsideBalance(
+    context,
     guess,
     stored,
     moneyCurrencyOf(order, guess.field),
@@ -208,6 +208,6 @@ export async function requestCapture(
   if (hold) throw conflict('order_on_hold', `The order is on ${hold.code} hold. Release it first.`);
   const id = newId('cap');
   await savePayment(tx, payment, withCapture(payment, { id, amount: asked, final }));
-  await tx.tell(wake('payment', ref, 'capture requested'));
+  await tx.enqueue(wake('payment', ref, 'capture requested'));
   return id;
 }

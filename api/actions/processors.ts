@@ -8,7 +8,7 @@ import { newId } from '../../db/ids.ts';
 import { lockMerchant } from '../../db/merchants.ts';
 import { findProcessor, getProcessor, saveProcessor, secretsOf } from '../../db/processors.ts';
 import { CurrencyCode, Name, parseWith, Whole } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 export const ProcessorChanges = z
   .strictObject({
@@ -43,7 +43,7 @@ function merged(stored: object, given: object = {}): object {
 /** Creates a processor if `id` is null, and else changes what is given. Returns its id. */
 export async function writeProcessor(
   tx: Tx,
-  { http, vault, dev }: Services,
+  { http, vault, dev }: ApiContext,
   { merchantId, id }: { merchantId: string; id: string | null },
   input: z.infer<typeof ProcessorChanges> & { kind?: string },
 ): Promise<string> {

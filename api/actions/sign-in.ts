@@ -4,11 +4,11 @@ import { verifyPassword } from '../../db/passwords.ts';
 import { countGuess, forgiveGuess } from '../../db/throttles.ts';
 import { findLogin } from '../../db/users.ts';
 import { unauthenticated } from '../http/access.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 /** An unknown username gets the same answer, after the same time, and is throttled the same. */
 export async function signIn(
-  { database, clock }: Services,
+  { database, clock }: ApiContext,
   username: string,
   password: string,
 ): Promise<User> {

@@ -30,7 +30,7 @@ import {
   Whole,
   YEAR_SECONDS,
 } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 const CardDetails = z
   .strictObject({
@@ -65,7 +65,7 @@ export const SourceRequest = z.looseObject({
 
 export async function createSource(
   tx: Tx,
-  { vault, http }: Services,
+  { vault, http }: ApiContext,
   merchantId: string,
   input: z.infer<typeof SourceRequest>,
 ): Promise<string> {
@@ -128,7 +128,7 @@ export async function createSource(
   };
   await saveSource(tx, source);
   if (source.expiresAt)
-    await tx.tell(
+    await tx.enqueue(
       start('source', { merchantId, id: source.id, expiresAtMs: source.expiresAt.getTime() }),
     );
   return source.id;
@@ -136,7 +136,7 @@ export async function createSource(
 
 /** Saves a source to a customer, with a token from its processor that can be charged again. */
 export async function attachSource(
-  call: Services & Pick<Call<unknown>, 'commit'>,
+  call: ApiContext & Pick<Call<unknown>, 'commit'>,
   customer: Ref,
   ref: Ref,
 ): Promise<void> {

@@ -8,7 +8,7 @@ import { conflict, invalid } from '../../core/refusal.ts';
 import type { Db } from '../../db/connection.ts';
 import { listEndpoints } from '../../db/endpoints.ts';
 import { Amount, Id, Metadata, Name } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 const OwnUrl = z
   .string()
@@ -67,7 +67,7 @@ export const TransactionFields = z.strictObject({
 /** A URL of one's own still needs an endpoint, for its dialect and its secret. */
 export async function checkOwnUrls(
   db: Db,
-  { http }: Services,
+  { http }: ApiContext,
   merchantId: string,
   options: PaymentOptions,
 ): Promise<void> {

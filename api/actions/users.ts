@@ -4,7 +4,7 @@ import type { Ref } from '../../core/processes.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import type { Tx } from '../../db/database.ts';
 import { hashPassword } from '../../db/passwords.ts';
-import { createUser, getUser, lockActiveAdmins, updateUser } from '../../db/users.ts';
+import { getUser, insertUser, lockActiveAdmins, updateUser } from '../../db/users.ts';
 import { Email, Name } from '../http/schemas.ts';
 
 export const NewUser = z.object({
@@ -27,7 +27,7 @@ export async function addUser(
   { password, ...given }: z.infer<typeof NewUser>,
 ): Promise<string> {
   const user = { merchantId, firstName: null, lastName: null, email: null, active: true, ...given };
-  return createUser(tx, user, await hashPassword(password));
+  return insertUser(tx, user, await hashPassword(password));
 }
 
 export async function changeUser(

@@ -3,7 +3,7 @@ import { conflict, invalid } from '../../core/refusal.ts';
 import { MINUTE_MS } from '../../core/time.ts';
 import { countGuess } from '../../db/throttles.ts';
 import { validateData } from '../actions/data-validation.ts';
-import type { Visit } from '../pages/page.tsx';
+import type { PageContext } from '../pages/page.tsx';
 
 const MAX_LENGTH = 255;
 
@@ -14,11 +14,11 @@ export function inputOf(name: string): string {
 
 /** What the shopper typed, once the merchant has accepted it. */
 export async function acceptedAnswers(
-  visit: Visit,
+  pageContext: PageContext,
   checkout: Checkout,
 ): Promise<Record<string, string>> {
   const answers = checkout.customFields.flatMap(({ name, label, required }) => {
-    const value = visit.form[inputOf(name)]?.trim() ?? '';
+    const value = pageContext.form[inputOf(name)]?.trim() ?? '';
     if (required && !value) throw invalid('invalid_request', `Please fill in “${label}”.`);
     if (value.length > MAX_LENGTH)
       throw invalid('invalid_request', `“${label}” can have ${MAX_LENGTH} characters.`);
@@ -27,11 +27,11 @@ export async function acceptedAnswers(
   if (answers.length === 0 || checkout.state !== 'open') return {};
   // Such a field is often a membership number, which the page must not help anyone to guess.
   await countGuess(
-    visit.database,
+    pageContext.database,
     { key: `fields ${checkout.id}`, limit: 15, windowMs: 5 * MINUTE_MS },
-    visit.clock(),
+    pageContext.clock(),
   );
-  const verdict = await validateData(visit, checkout, answers);
+  const verdict = await validateData(pageContext, checkout, answers);
   if (verdict?.error)
     throw conflict('data_not_checked', 'Your details could not be checked. Please try again.');
   if (verdict && !verdict.valid)

@@ -4,7 +4,7 @@ import type { Checkout } from '../../core/checkout/session.ts';
 import type { Payment } from '../../core/payment.ts';
 import { listEndpoints, targetOf } from '../../db/endpoints.ts';
 import type { Site } from '../../db/sites.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 export function homeOf({ url }: Site): Exit | undefined {
   return url === null ? undefined : { method: 'GET', url, fields: [], automatic: false };
@@ -12,7 +12,7 @@ export function homeOf({ url }: Site): Exit | undefined {
 
 /** Back to the shop: in its gateway's way if it has one, and else with two parameters after its own. */
 export async function exitOf(
-  { database, vault, clock }: Services,
+  { database, vault, clock }: ApiContext,
   site: Site,
   checkout: Checkout,
   outcome: { paid: boolean; payment: Payment | undefined },

@@ -7,10 +7,10 @@ import { shown } from '../../core/price-format.ts';
 import { accountPath } from '../account/shopper.ts';
 import type { Basket } from '../actions/checkout/basket.ts';
 import { Document, Form, Row } from '../pages/parts.tsx';
-import type { Scene } from './scene.tsx';
+import type { CheckoutContext } from './scene.tsx';
 
 export interface View {
-  scene: Scene;
+  context: CheckoutContext;
   basket: Basket;
   exit: Exit | undefined;
 }
@@ -42,7 +42,7 @@ export const Leave: FC<{ exit: Exit | undefined; style?: string }> = ({
   );
 };
 
-const Who: FC<{ scene: Scene }> = ({ scene: { signOn, shopper, path } }) => {
+const Who: FC<{ context: CheckoutContext }> = ({ context: { signOn, shopper, path } }) => {
   if (!signOn) return null;
   const [account, back] = [accountPath(signOn), new URLSearchParams({ returnTo: path })];
   if (!shopper) return <a href={`${account}?${back}`}>Sign in to use your credit and points</a>;
@@ -92,16 +92,16 @@ const Summary: FC<PropsWithChildren<{ basket: Basket }>> = ({ basket, children }
 };
 
 export const Frame: FC<PropsWithChildren<View & { title: string; totals?: Child }>> = ({
-  scene,
+  context,
   basket,
   title,
   totals,
   children,
 }) => (
-  <Document title={`${title} · ${scene.site.name}`}>
+  <Document title={`${title} · ${context.site.name}`}>
     <header class="masthead">
-      <strong>{scene.site.name}</strong>
-      <Who scene={scene} />
+      <strong>{context.site.name}</strong>
+      <Who context={context} />
     </header>
     <main class="columns">
       <Summary basket={basket}>{totals}</Summary>

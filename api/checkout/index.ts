@@ -18,56 +18,58 @@ import {
   applyGiftCard,
   dropCredit,
   isChangeable,
-  pay,
+  payCheckout,
   removeAccount,
 } from '../actions/checkout/shopping.ts';
-import { ownGiftCard } from '../actions/gift-codes.ts';
+import { findOwnGiftCard } from '../actions/gift-codes.ts';
 import { commit, outcome } from '../http/acting.ts';
-import { attempt, type Page, redirect, type Visit } from '../pages/page.tsx';
+import { attempt, type Page, type PageContext, redirect } from '../pages/page.tsx';
 import { acceptedAnswers } from './custom-fields.ts';
-import { type Scene, sceneOf, settled, show } from './scene.tsx';
+import { type CheckoutContext, checkoutContextOf, settled, show } from './scene.tsx';
 
-type Action = (visit: Visit, scene: Scene) => Promise<Response | undefined>;
+type Action = (pageContext: PageContext, context: CheckoutContext) => Promise<Response | undefined>;
 
 /** A change that comes too late, such as a second click on Pay, is dropped without a word. */
 async function change(
-  visit: Visit,
-  { checkout, shopperId }: Scene,
+  pageContext: PageContext,
+  { checkout, shopperId }: CheckoutContext,
   work: (tx: Tx, basket: Basket) => Promise<void>,
 ): Promise<undefined> {
-  await commit(visit, async (tx) => {
+  await commit(pageContext, async (tx) => {
     const basket = await loadBasket(tx, await lockCheckout(tx, checkout), shopperId, tx.now);
     if (isChangeable(basket, tx.now)) await work(tx, basket);
   });
 }
 
 const ACTIONS: Record<string, Action> = {
-  async giftCard(visit, scene) {
-    const { merchantId, orderId } = scene.checkout;
-    const card = await ownGiftCard(visit, {
+  async giftCard(pageContext, context) {
+    const { merchantId, orderId } = context.checkout;
+    const card = await findOwnGiftCard(pageContext, {
       merchantId,
       guesser: `order ${orderId}`,
-      code: visit.form.code ?? '',
+      code: pageContext.form.code ?? '',
       field: 'code',
     });
-    return change(visit, scene, (tx, basket) => applyGiftCard(tx, basket, card));
+    return change(pageContext, context, (tx, basket) => applyGiftCard(tx, basket, card));
   },
-  apply: (visit, scene) =>
-    change(visit, scene, (tx, basket) =>
-      applyAccount(tx, basket, visit.form.id ?? '', visit.form.amount ?? ''),
+  apply: (pageContext, context) =>
+    change(pageContext, context, (tx, basket) =>
+      applyAccount(tx, basket, pageContext.form.id ?? '', pageContext.form.amount ?? ''),
     ),
-  remove: (visit, scene) =>
-    change(visit, scene, (tx, basket) => removeAccount(tx, basket, visit.form.id ?? '')),
-  removeCredit: (visit, scene) =>
-    change(visit, scene, (tx, basket) => dropCredit(tx, basket, visit.form.id ?? '')),
+  remove: (pageContext, context) =>
+    change(pageContext, context, (tx, basket) =>
+      removeAccount(tx, basket, pageContext.form.id ?? ''),
+    ),
+  removeCredit: (pageContext, context) =>
+    change(pageContext, context, (tx, basket) => dropCredit(tx, basket, pageContext.form.id ?? '')),
 
-  async applyCredit(visit, scene) {
-    const { id = '' } = visit.form;
-    await change(visit, scene, (tx, basket) => applyCredit(tx, basket, id));
-    const load = (db: Db): Promise<Checkout> => getCheckout(db, scene.checkout);
+  async applyCredit(pageContext, context) {
+    const { id = '' } = pageContext.form;
+    await change(pageContext, context, (tx, basket) => applyCredit(tx, basket, id));
+    const load = (db: Db): Promise<Checkout> => getCheckout(db, context.checkout);
     const { credits } = await outcome(
-      visit,
-      scene.checkout.id,
+      pageContext,
+      context.checkout.id,
       load,
       (it) => !it.credits.some(awaitsMerchant),
     );
@@ -79,25 +81,25 @@ const ACTIONS: Record<string, Action> = {
     return undefined;
   },
 
-  async pay(visit, scene) {
-    const { fingerprint = '', source } = visit.form;
+  async pay(pageContext, context) {
+    const { fingerprint = '', source } = pageContext.form;
     const intent = {
       fingerprint,
-      answers: await acceptedAnswers(visit, scene.checkout),
+      answers: await acceptedAnswers(pageContext, context.checkout),
       sourceId: source || undefined,
-      returnUrl: `${visit.origin}${scene.path}/return`,
+      returnUrl: `${pageContext.origin}${context.path}/return`,
     };
-    await change(visit, scene, (tx, basket) => pay(tx, basket, intent));
-    const payment = await settled(visit, scene.checkout, 'orBank');
+    await change(pageContext, context, (tx, basket) => payCheckout(tx, basket, intent));
+    const payment = await settled(pageContext, context.checkout, 'orBank');
     return payment?.actionUrl && !payment.stopping ? redirect(payment.actionUrl) : undefined;
   },
 
-  async cancel(visit, { checkout }) {
-    await commit(visit, async (tx) => {
+  async cancel(pageContext, { checkout }) {
+    await commit(pageContext, async (tx) => {
       const payment = await latestPayment(tx, await lockCheckout(tx, checkout));
       if (payment && isInFlight(payment)) await requestCancel(tx, payment);
     });
-    await settled(visit, checkout);
+    await settled(pageContext, checkout);
     return undefined;
   },
 };
@@ -106,44 +108,47 @@ function page(
   method: Page['method'],
   path: string,
   name: string,
-  handle: (visit: Visit, scene: Scene) => Promise<Response>,
+  handle: (pageContext: PageContext, context: CheckoutContext) => Promise<Response>,
 ): Page {
   return {
     method,
     path: `/checkout/{token}${path}`,
     name,
     leadsAway: true,
-    async handle(visit) {
-      const checkout = await findCheckoutByToken(visit.database, visit.params.token ?? '');
+    async handle(pageContext) {
+      const checkout = await findCheckoutByToken(
+        pageContext.database,
+        pageContext.params.token ?? '',
+      );
       if (!checkout)
         throw new Refusal(
           'notFound',
           'not_found',
           'This checkout does not exist. Please go back to the shop.',
         );
-      return handle(visit, await sceneOf(visit, checkout));
+      return handle(pageContext, await checkoutContextOf(pageContext, checkout));
     },
   };
 }
 
 export const checkoutPages: Page[] = [
   page('GET', '', 'showCheckout', show),
-  page('POST', '', 'actOnCheckout', (visit, scene) =>
+  page('POST', '', 'actOnCheckout', (pageContext, context) =>
     attempt(
       async () => {
-        const name = visit.form.do ?? '';
+        const name = pageContext.form.do ?? '';
         if (!Object.hasOwn(ACTIONS, name))
           throw invalid('invalid_request', 'The form was not understood.');
-        return (await ACTIONS[name]?.(visit, scene)) ?? redirect(scene.path);
+        return (await ACTIONS[name]?.(pageContext, context)) ?? redirect(context.path);
       },
-      (fault) => show(visit, scene, fault),
+      (error) => show(pageContext, context, error),
     ),
   ),
   // The shopper can be back from the bank before its event is, so the processor is asked at once.
-  page('GET', '/return', 'returnToCheckout', async (visit, { checkout, path }) => {
-    const payment = await latestPayment(visit.database, checkout);
+  page('GET', '/return', 'returnToCheckout', async (pageContext, { checkout, path }) => {
+    const payment = await latestPayment(pageContext.database, checkout);
     if (payment && isInFlight(payment))
-      await commit(visit, (tx) => tx.tell(wake('payment', payment, 'shopper returned')));
+      await commit(pageContext, (tx) => tx.enqueue(wake('payment', payment, 'shopper returned')));
     return redirect(path);
   }),
 ];

@@ -18,13 +18,13 @@ import { loadBasket } from '../actions/checkout/basket.ts';
 import { checkoutPath } from '../actions/checkout/open.ts';
 import { isChangeable } from '../actions/checkout/shopping.ts';
 import { outcome } from '../http/acting.ts';
-import type { Fault } from '../http/errors.ts';
-import { html, redirect, type Visit } from '../pages/page.tsx';
+import type { ApiError } from '../http/errors.ts';
+import { html, type PageContext, redirect } from '../pages/page.tsx';
 import { exitOf, homeOf } from './exit.ts';
 import { Paying } from './paying.tsx';
 import { AtTheBank, Over, Paid, Waiting } from './status.tsx';
 
-export interface Scene {
+export interface CheckoutContext {
   checkout: Checkout;
   path: string;
   site: Site;
@@ -34,12 +34,15 @@ export interface Scene {
 }
 
 /** On a site with no sign-on, the merchant vouches for the order's customer by handing them the link. */
-export async function sceneOf(visit: Visit, checkout: Checkout): Promise<Scene> {
-  const { database, vault } = visit;
+export async function checkoutContextOf(
+  pageContext: PageContext,
+  checkout: Checkout,
+): Promise<CheckoutContext> {
+  const { database, vault } = pageContext;
   const { merchantId, siteId, customerId } = await getOrder(database, orderOf(checkout));
   const site = await getSite(database, { merchantId, id: siteId });
   const signOn = await findSignOn(database, vault, site);
-  const shopperId = signOn ? await recognize(visit, signOn) : customerId;
+  const shopperId = signOn ? await recognize(pageContext, signOn) : customerId;
   const shopper =
     shopperId === null ? undefined : await getCustomer(database, { merchantId, id: shopperId });
   return { checkout, path: checkoutPath(vault, checkout), site, signOn, shopperId, shopper };
@@ -47,11 +50,11 @@ export async function sceneOf(visit: Visit, checkout: Checkout): Promise<Scene> 
 
 /** Waits briefly for the latest payment, unless the next move is the merchant's or the shopper's. */
 export async function settled(
-  visit: Visit,
+  pageContext: PageContext,
   ref: Checkout,
   until?: 'orBank',
 ): Promise<Payment | undefined> {
-  const checkout = await getCheckout(visit.database, ref);
+  const checkout = await getCheckout(pageContext.database, ref);
   const load = async (db: Db): Promise<{ payment: Payment | undefined; done: boolean }> => {
     const payment = await latestPayment(db, checkout);
     const atTheBank = until === 'orBank' && payment?.state === 'requiresAction';
@@ -60,10 +63,15 @@ export async function settled(
       done: !payment || !isInFlight(payment) || atTheBank || (await isPostponed(db, payment)),
     };
   };
-  const { payment } = await outcome(visit, checkout.paymentId ?? '', load, ({ done }) => done);
+  const { payment } = await outcome(
+    pageContext,
+    checkout.paymentId ?? '',
+    load,
+    ({ done }) => done,
+  );
   if (isPaid(payment))
     await outcome(
-      visit,
+      pageContext,
       ref.id,
       (db) => getCheckout(db, ref),
       ({ state }) => state !== 'open',
@@ -71,18 +79,23 @@ export async function settled(
   return payment;
 }
 
-export async function show(visit: Visit, scene: Scene, fault?: Fault): Promise<Response> {
-  const clean = scene.signOn && withoutTokens(visit, scene.signOn);
+export async function show(
+  pageContext: PageContext,
+  context: CheckoutContext,
+  error?: ApiError,
+): Promise<Response> {
+  const clean = context.signOn && withoutTokens(pageContext, context.signOn);
   if (clean) return redirect(clean);
-  const now = visit.clock();
-  const basket = await visit.database.snapshot(async (db) =>
-    loadBasket(db, await getCheckout(db, scene.checkout), scene.shopperId, now),
+  const now = pageContext.clock();
+  const basket = await pageContext.database.snapshot(async (db) =>
+    loadBasket(db, await getCheckout(db, context.checkout), context.shopperId, now),
   );
   const { checkout, order, payment, due } = basket;
   const stands =
-    isPaid(payment) && !(payment?.resultRequired && (await mayBeRejected(visit.database, payment)));
-  const exit = await exitOf(visit, scene.site, checkout, { paid: stands, payment });
-  const view = { scene, basket, exit };
+    isPaid(payment) &&
+    !(payment?.resultRequired && (await mayBeRejected(pageContext.database, payment)));
+  const exit = await exitOf(pageContext, context.site, checkout, { paid: stands, payment });
+  const view = { context, basket, exit };
   const leave = async (last: Child, status?: number): Promise<Response> =>
     exit?.automatic && exit.method === 'GET' ? redirect(exit.url) : html(last, status);
 
@@ -112,13 +125,17 @@ export async function show(visit: Visit, scene: Scene, fault?: Fault): Promise<R
     return html(
       <Over
         {...view}
-        exit={homeOf(scene.site)}
+        exit={homeOf(context.site)}
         title="There is nothing to pay"
         why="This order has been paid in another way."
       />,
     );
   return html(
-    <Paying {...view} problem={fault?.message ?? payment?.failure?.message} typed={visit.form} />,
-    fault?.status,
+    <Paying
+      {...view}
+      problem={error?.message ?? payment?.failure?.message}
+      typed={pageContext.form}
+    />,
+    error?.status,
   );
 }

@@ -18,7 +18,7 @@ export const Waiting: FC<View> = (view) => {
             ? 'This can take a while. You can close this page, and come back to it later.'
             : 'This page will go on by itself.'}
         </p>
-        <a href={view.scene.path}>Check again</a>
+        <a href={view.context.path}>Check again</a>
       </section>
     </Frame>
   );

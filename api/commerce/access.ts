@@ -7,7 +7,7 @@ import type { Author } from '../actions/appeasements/request.ts';
 import { bearerToken, forbidden, unauthenticated } from '../http/access.ts';
 import type { Access, Headers, Principal } from '../http/route.ts';
 import { Id, parseWith } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 export type StaffApi = 'agent' | 'admin';
 
@@ -19,7 +19,7 @@ export interface Staff extends Author, Principal {
 async function sessionOf(
   audience: Audience,
   headers: Headers,
-  { database, clock }: Services,
+  { database, clock }: ApiContext,
 ): Promise<ActiveSession> {
   const session = await findSession(database, bearerToken(headers), audience, clock());
   if (session) return session;
@@ -42,8 +42,8 @@ export function staff(api: StaffApi, role: Role = api): Access<Staff> {
     scheme: `${api}Token`,
     role,
     description: `Needs a token from /cc${api}/v1/login, and the role ${role} or above.`,
-    async authenticate(headers, services) {
-      const session = await sessionOf(api, headers, services);
+    async authenticate(headers, context) {
+      const session = await sessionOf(api, headers, context);
       if (!session.role || !hasRole(session.role, role))
         throw forbidden(`This needs the role ${role}.`);
       const named = (header: string): string | undefined =>
@@ -69,8 +69,8 @@ export interface Shopper extends Principal {
 export const shopper: Access<Shopper> = {
   scheme: 'storeToken',
   description: "Needs a shopper's token, from POST /v1/customers/{id}/tokens.",
-  async authenticate(headers, services) {
-    const session = await sessionOf('store', headers, services);
+  async authenticate(headers, context) {
+    const session = await sessionOf('store', headers, context);
     const customerId = required(session.customerId, 'customer');
     return { merchantId: session.merchantId, actor: `shopper ${customerId}`, customerId };
   },

@@ -4,15 +4,15 @@ import {
   LINE_STATES,
   REFUND_TYPES,
 } from '../../core/appeasement/appeasement.ts';
-import { Links, NumberAnswer } from './shapes.ts';
+import { Links, NumberResponse } from './shapes.ts';
 
 const text = z.string().nullable();
 
-const LineAnswer = z.looseObject({
+const LineResponse = z.looseObject({
   id: z.string(),
   refundType: z.enum(REFUND_TYPES),
   paymentGroupId: text,
-  amount: NumberAnswer,
+  amount: NumberResponse,
   currencyCode: z.string(),
   state: z.enum(LINE_STATES),
   description: text,
@@ -24,12 +24,12 @@ const LineAnswer = z.looseObject({
     .meta({ description: 'Null until it is submitted.' }),
   awaitingCapture: z.boolean(),
   paidAs: z
-    .object({ amount: NumberAnswer, currencyCode: z.string(), exchangeRate: z.string() })
+    .object({ amount: NumberResponse, currencyCode: z.string(), exchangeRate: z.string() })
     .nullable(),
   failureCode: text,
 });
 
-export const AppeasementAnswer = z
+export const AppeasementResponse = z
   .looseObject({
     id: z.string(),
     state: z.enum(APPEASEMENT_STATES),
@@ -46,7 +46,7 @@ export const AppeasementAnswer = z
     createdBy: text,
     approvedBy: text,
     originOfAppeasement: z.string(),
-    appeasementRefunds: z.array(LineAnswer),
+    appeasementRefunds: z.array(LineResponse),
     comments: z.array(
       z.looseObject({
         id: z.string(),
@@ -61,4 +61,4 @@ export const AppeasementAnswer = z
     links: Links.optional(),
   })
   .meta({ id: 'Appeasement' });
-export type AppeasementAnswer = z.infer<typeof AppeasementAnswer>;
+export type AppeasementResponse = z.infer<typeof AppeasementResponse>;

@@ -22,7 +22,7 @@ export function policyReadRoute(api: StaffApi): Route {
     name: `${api}GetPolicies`,
     summary: 'Read the limits on what agents give',
     access: staff(api),
-    answer: Policies,
+    response: Policies,
     handle: async ({ caller, database }) =>
       ok({ policies: (await getSettings(database, caller.merchantId)).policies }),
   });
@@ -37,7 +37,7 @@ export const appeasementSettingRoutes: Route[] = [
     access: staff('admin'),
     audited: true,
     body: Policies,
-    answer: Policies,
+    response: Policies,
     async handle({ caller: { merchantId }, body, commit, database }) {
       await commit((tx) => setPolicies(tx, merchantId, body.policies));
       return ok({ policies: (await getSettings(database, merchantId)).policies });
@@ -49,7 +49,7 @@ export const appeasementSettingRoutes: Route[] = [
     name: 'getEmailTemplate',
     summary: 'Read the template of the email to customers',
     access: staff('admin'),
-    answer: Template,
+    response: Template,
     handle: async ({ caller, database }) =>
       ok((await getSettings(database, caller.merchantId)).appeasementEmail),
   }),
@@ -61,7 +61,7 @@ export const appeasementSettingRoutes: Route[] = [
     access: staff('admin'),
     audited: true,
     body: Template.partial(),
-    answer: Template,
+    response: Template,
     async handle({ caller: { merchantId }, body, commit, database }) {
       await commit(async (tx) => {
         await lockMerchant(tx, merchantId);

@@ -7,13 +7,13 @@ import { searchAppeasements } from '../../db/appeasements/search.ts';
 import type { Db } from '../../db/connection.ts';
 import { decideApproval, deleteAppeasement, mendLine } from '../actions/appeasements/decide.ts';
 import { AppeasementRequest } from '../actions/appeasements/request.ts';
-import { type Request, saveOrSubmit, writeOf } from '../actions/appeasements/submit.ts';
+import { type Request, submitAppeasement, writeOf } from '../actions/appeasements/submit.ts';
 import { writeAppeasement } from '../actions/appeasements/write.ts';
 import { awaitOwnParts } from '../actions/refunds.ts';
 import { type Call, NO_CONTENT, ok, type Reply, type Route, route } from '../http/route.ts';
 import { Text } from '../http/schemas.ts';
 import { type Staff, type StaffApi, staff } from './access.ts';
-import { AppeasementAnswer } from './appeasement-answer.ts';
+import { AppeasementResponse } from './appeasement-answer.ts';
 import { FieldsQuery, ListOf, ListQuery, listed, mapFound, withFields } from './lists.ts';
 import { links } from './shapes.ts';
 
@@ -23,7 +23,7 @@ async function load(
   db: Db,
   { caller, url }: StaffCall,
   ref: Ref,
-): Promise<AppeasementAnswer & { type: { id: string }; reason: { id: string } | null }> {
+): Promise<AppeasementResponse & { type: { id: string }; reason: { id: string } | null }> {
   const appeasement = await getAppeasement(db, ref);
   return {
     ...appeasementView(appeasement, await vocabularyOf(db, ref.merchantId), caller.language),
@@ -32,7 +32,7 @@ async function load(
 }
 
 /** Waits for the parts that we pay. The vendor answers 200 to every write, whatever the state. */
-async function settled(call: StaffCall, id: string): Promise<Reply<AppeasementAnswer>> {
+async function settled(call: StaffCall, id: string): Promise<Reply<AppeasementResponse>> {
   const ref = { merchantId: call.caller.merchantId, id };
   await awaitOwnParts(call, ref);
   const view = await call.database.snapshot((db) => load(db, call, ref));
@@ -44,11 +44,11 @@ async function settled(call: StaffCall, id: string): Promise<Reply<AppeasementAn
   );
 }
 
-async function write(call: StaffCall, request: Request): Promise<Reply<AppeasementAnswer>> {
-  return settled(call, await saveOrSubmit(call, call.caller, request));
+async function write(call: StaffCall, request: Request): Promise<Reply<AppeasementResponse>> {
+  return settled(call, await submitAppeasement(call, call.caller, request));
 }
 
-const writing = { audited: true, answer: AppeasementAnswer } as const;
+const writing = { audited: true, response: AppeasementResponse } as const;
 const supervising = { ...writing, method: 'POST', access: staff('agent', 'supervisor') } as const;
 
 export const agentOnlyRoutes: Route[] = [
@@ -73,9 +73,9 @@ export const agentOnlyRoutes: Route[] = [
     summary: 'See what submitting would do, or why it would be refused, without any effect',
     access: staff('agent'),
     body: AppeasementRequest,
-    answer: AppeasementAnswer,
+    response: AppeasementResponse,
     handle: (call) =>
-      call.database.rehearse(async (tx) => {
+      call.database.dryRun(async (tx) => {
         const request = writeOf(call, { id: call.body.id ?? null, input: call.body, submit: true });
         return ok(
           await load(tx, call, (await writeAppeasement(tx, call.caller, request)).appeasement),
@@ -127,7 +127,7 @@ export function appeasementRoutes(api: StaffApi): Route[] {
       summary: 'Search appeasements',
       access,
       query: ListQuery,
-      answer: ListOf(AppeasementAnswer),
+      response: ListOf(AppeasementResponse),
       handle: (call) =>
         call.database.snapshot(async (db) => {
           const { merchantId, language } = call.caller;
@@ -158,7 +158,7 @@ export function appeasementRoutes(api: StaffApi): Route[] {
       summary: 'Read an appeasement',
       access,
       query: FieldsQuery,
-      answer: AppeasementAnswer,
+      response: AppeasementResponse,
       handle: async (call) =>
         ok(withFields(await call.database.snapshot((db) => load(db, call, call.ref)), call.query)),
     }),

@@ -14,14 +14,14 @@ import { getUser } from '../../db/users.ts';
 import { addUser, changeUser, NewUser, UserChanges } from '../actions/users.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Id, Name } from '../http/schemas.ts';
-import { SiteAnswer, SiteFields, SiteRequest, siteView } from '../native/merchant.ts';
+import { SiteFields, SiteRequest, SiteResponse, siteView } from '../native/merchant.ts';
 import { staff } from './access.ts';
 import { ListOf, ListQuery, listed, mapFound } from './lists.ts';
 
 interface Directory<Row, View, New, Changes> {
   listing: Listing;
   noun: string;
-  answer: z.ZodType<View>;
+  response: z.ZodType<View>;
   view(row: Row): View;
   get(db: Db, ref: Ref): Promise<Row>;
   creation: z.ZodType<New>;
@@ -31,7 +31,7 @@ interface Directory<Row, View, New, Changes> {
 }
 
 function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, Changes>): Route[] {
-  const { listing, noun, answer, view, get } = directory;
+  const { listing, noun, response, view, get } = directory;
   const path = `/ccadmin/v1/${listing}` as const;
   const [access, name] = [staff('admin'), noun.toLowerCase()];
   const change = async (tx: Tx, ref: Ref, changes: Changes | { active: false }): Promise<void> => {
@@ -46,7 +46,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       summary: `Search ${listing}`,
       access,
       query: ListQuery,
-      answer: ListOf(answer),
+      response: ListOf(response),
       handle: (call) =>
         listed(call, async (search) =>
           mapFound(
@@ -64,7 +64,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       audited: true,
       hasPasswords: true,
       body: directory.creation,
-      answer,
+      response: response,
       async handle({ caller: { merchantId }, body, commit, database }) {
         const id = await commit((tx) => directory.create(tx, merchantId, body));
         return ok(view(await get(database, { merchantId, id })));
@@ -76,7 +76,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       name: `adminGet${noun}`,
       summary: `Read one ${name}`,
       access,
-      answer,
+      response: response,
       handle: async ({ ref, database }) => ok(view(await get(database, ref))),
     }),
     route({
@@ -87,7 +87,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       access,
       audited: true,
       body: directory.changes,
-      answer,
+      response: response,
       async handle({ ref, body, commit, database }) {
         await commit((tx) => change(tx, ref, body));
         return ok(view(await get(database, ref)));
@@ -131,7 +131,7 @@ export const directoryRoutes: Route[] = [
   ...routesOf({
     listing: 'users',
     noun: 'User',
-    answer: z
+    response: z
       .object({
         id: z.string(),
         username: z.string(),
@@ -160,7 +160,7 @@ export const directoryRoutes: Route[] = [
   ...routesOf({
     listing: 'sites',
     noun: 'Site',
-    answer: SiteAnswer,
+    response: SiteResponse,
     view: (site: Site) => siteView(site),
     get: getSite,
     creation: unwrapped(SiteRequest.extend({ id: Id.optional() })),
@@ -175,7 +175,7 @@ export const directoryRoutes: Route[] = [
   ...routesOf({
     listing: 'organizations',
     noun: 'Organization',
-    answer: z
+    response: z
       .object({ id: z.string(), name: z.string(), active: z.boolean() })
       .meta({ id: 'Organization' }),
     view: ({ id, name, active }: Organization) => ({ id, name, active }),

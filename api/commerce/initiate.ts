@@ -11,12 +11,12 @@ import { type Tender, uncaptured } from '../../core/tender.ts';
 import { newId } from '../../db/ids.ts';
 import { pointsRateOf } from '../../db/mixed-orders.ts';
 import { getOrder } from '../../db/orders.ts';
-import { limitOf } from '../../db/refunds.ts';
+import { loadLimit } from '../../db/refunds.ts';
 import { checkOrderAndSite } from '../actions/appeasements/write.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { staff } from './access.ts';
-import { Links, links, NumberAnswer } from './shapes.ts';
+import { Links, links, NumberResponse } from './shapes.ts';
 
 const Option = z.object({
   id: z.string(),
@@ -26,7 +26,7 @@ const Option = z.object({
     .array(z.enum(REFUND_TYPES))
     .meta({ description: 'Every type that this payment group allows.' }),
   amount: z.literal(0),
-  maximumRefundAmount: NumberAnswer.nullable(),
+  maximumRefundAmount: NumberResponse.nullable(),
   currencyCode: z.string().nullable(),
   state: z.literal('INCOMPLETE'),
 });
@@ -70,7 +70,7 @@ export const initiateRoute: Route = route({
   summary: 'See the refund types, and the most that each payment group can give back',
   access: staff('agent'),
   body: z.object({ orderId: Id.nullish() }),
-  answer: z.object({
+  response: z.object({
     orderId: z.string().nullable(),
     appeasementRefunds: z.array(Option),
     links: Links,
@@ -82,7 +82,7 @@ export const initiateRoute: Route = route({
     return database.transaction(async (tx) => {
       const order = await getOrder(tx, { merchantId: caller.merchantId, id: orderId }, 'orderId');
       await checkOrderAndSite(tx, caller, { order }, order);
-      const limit = await limitOf(tx, order);
+      const limit = await loadLimit(tx, order);
       const paying = limit.tenders.filter((tender) =>
         tender.captured.plus(uncaptured(tender)).isPositive(),
       );

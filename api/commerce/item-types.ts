@@ -38,7 +38,7 @@ const Specification = z.object({
   internalOnly: z.boolean().optional(),
 });
 
-const ItemTypeAnswer = z
+const ItemTypeResponse = z
   .object({
     id: z.enum(ITEM_TYPES),
     displayName: z.string(),
@@ -63,7 +63,7 @@ async function itemTypeView(
   db: Db,
   { merchantId, language }: Staff,
   id: ItemType,
-): Promise<z.infer<typeof ItemTypeAnswer>> {
+): Promise<z.infer<typeof ItemTypeResponse>> {
   const lengths: Partial<Record<string, number>> = MAX_LENGTHS;
   const specifications = definedOn(await propertiesOf(db, merchantId), id).map((definition) => {
     const { type, required, internalOnly, itemType } = definition;
@@ -167,7 +167,7 @@ export function itemTypeReadRoute(api: StaffApi): Route {
     name: `${api}GetItemType`,
     summary: 'Read the custom properties of appeasements, their refunds or their comments',
     access: staff(api),
-    answer: ItemTypeAnswer,
+    response: ItemTypeResponse,
     handle: async ({ caller, params, database }) =>
       ok(await itemTypeView(database, caller, itemTypeOf(params.id))),
   });
@@ -183,7 +183,7 @@ export const itemTypeWriteRoutes: Route[] = [
     audited: true,
     query: z.object({ allowNonUnderscoreNames: z.enum(['true', 'false']).default('false') }),
     body: z.object({ specifications: z.array(Specification).max(MAX_PROPERTIES).default([]) }),
-    answer: ItemTypeAnswer,
+    response: ItemTypeResponse,
     async handle({ caller, params, query, body, headers, commit, database }) {
       const itemType = itemTypeOf(params.id);
       requireLanguage(headers);

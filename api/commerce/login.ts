@@ -7,7 +7,7 @@ import { signIn } from '../actions/sign-in.ts';
 import { anyone, apiKeyWith, bearerToken, forbidden } from '../http/access.ts';
 import { type Headers, ok, type Reply, type Route, route } from '../http/route.ts';
 import { Name } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 import { type StaffApi, staff } from './access.ts';
 
 const LoginRequest = z.object({
@@ -16,14 +16,14 @@ const LoginRequest = z.object({
   password: z.string().max(1024).optional(),
 });
 
-const TokenAnswer = z
+const TokenResponse = z
   .object({ access_token: z.string(), token_type: z.literal('bearer'), expires_in: z.int() })
   .meta({ id: 'Token' });
 
 async function issueToken(
-  { database, clock }: Services,
+  { database, clock }: ApiContext,
   session: Session,
-): Promise<Reply<z.infer<typeof TokenAnswer>>> {
+): Promise<Reply<z.infer<typeof TokenResponse>>> {
   const { token } = await openSession(database, session, clock());
   return ok({
     access_token: token,
@@ -33,7 +33,7 @@ async function issueToken(
 }
 
 async function identify(
-  services: Services,
+  context: ApiContext,
   audience: StaffApi,
   headers: Headers,
   { grant_type, username, password }: z.infer<typeof LoginRequest>,
@@ -45,14 +45,14 @@ async function identify(
         'The Agent API needs grant_type=password: what is done there is tied to a person.';
       throw invalid('unsupported_grant_type', message, 'grant_type');
     }
-    const { merchantId, id } = await apiKeyWith('admin', headers, services);
+    const { merchantId, id } = await apiKeyWith('admin', headers, context);
     return { ...nobody, merchantId, apiKeyId: id };
   }
   if (username === undefined || password === undefined) {
     const field = username === undefined ? 'username' : 'password';
     throw invalid('invalid_request', `${field} is required.`, field);
   }
-  const user = await signIn(services, username, password);
+  const user = await signIn(context, username, password);
   if (!hasRole(user.role, audience)) throw forbidden(`This API needs the role ${audience}.`);
   return { ...nobody, merchantId: user.merchantId, userId: user.id };
 }
@@ -67,7 +67,7 @@ export function loginRoutes(api: StaffApi): Route[] {
       access: anyone,
       body: LoginRequest,
       bodyFormat: 'form',
-      answer: TokenAnswer,
+      response: TokenResponse,
       handle: async (call) => issueToken(call, await identify(call, api, call.headers, call.body)),
     });
   const withToken = { method: 'POST', access: staff(api) } as const;
@@ -81,7 +81,7 @@ export function loginRoutes(api: StaffApi): Route[] {
       path: `/cc${api}/v1/refresh`,
       name: `${api}Refresh`,
       summary: 'Get a fresh token. The old one lasts until it expires, for requests in flight',
-      answer: TokenAnswer,
+      response: TokenResponse,
       handle: (call) => issueToken(call, call.caller.session),
     }),
     route({
@@ -89,7 +89,7 @@ export function loginRoutes(api: StaffApi): Route[] {
       path: `/cc${api}/v1/verify`,
       name: `${api}Verify`,
       summary: 'Check a token',
-      answer: z.object({
+      response: z.object({
         success: z.literal(true),
         username: z.string().nullable(),
         role: z.enum(ROLES).nullable(),
@@ -110,7 +110,7 @@ export function loginRoutes(api: StaffApi): Route[] {
       path: `/cc${api}/v1/logout`,
       name: `${api}Logout`,
       summary: 'End a token, and those that it was refreshed from or into',
-      answer: z.object({ result: z.literal(true) }),
+      response: z.object({ result: z.literal(true) }),
       async handle({ headers, database }) {
         await closeSession(database, bearerToken(headers));
         return ok({ result: true } as const);

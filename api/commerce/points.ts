@@ -7,14 +7,14 @@ import { putPoints, putRate } from '../actions/currencies.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { CurrencyCode, Factor, Whole } from '../http/schemas.ts';
 import { staff } from './access.ts';
-import { NumberAnswer } from './shapes.ts';
+import { NumberResponse } from './shapes.ts';
 
 const access = staff('admin');
 const Configuration = z.strictObject({ createOrderForLoggedInAtCheckout: z.boolean() });
-const RateAnswer = z.object({
+const RateResponse = z.object({
   sourceCurrency: z.string(),
   targetCurrency: z.string(),
-  exchangeRate: NumberAnswer,
+  exchangeRate: NumberResponse,
 });
 
 export const pointsRoutes: Route[] = [
@@ -30,7 +30,7 @@ export const pointsRoutes: Route[] = [
       currencyType: z.literal('loyaltyPoints').default('loyaltyPoints'),
       fractionalDigits: Whole(0, 8).default(2),
     }),
-    answer: z.object({
+    response: z.object({
       currencyCode: z.string(),
       currencyType: z.string(),
       fractionalDigits: z.int(),
@@ -55,7 +55,7 @@ export const pointsRoutes: Route[] = [
       targetCurrency: CurrencyCode,
       exchangeRate: Factor,
     }),
-    answer: RateAnswer,
+    response: RateResponse,
     async handle({ caller: { merchantId }, body, commit }) {
       const { sourceCurrency: source, targetCurrency: target, exchangeRate: value } = body;
       await commit((tx) => putRate(tx, merchantId, { source, target, value }));
@@ -68,7 +68,7 @@ export const pointsRoutes: Route[] = [
     name: 'adminListExchangeRates',
     summary: 'List exchange rates',
     access,
-    answer: z.object({ items: z.array(RateAnswer) }),
+    response: z.object({ items: z.array(RateResponse) }),
     async handle({ caller: { merchantId }, database }) {
       const items = (await listRates(database, { merchantId })).map(
         ({ source, target, value }) => ({
@@ -86,7 +86,7 @@ export const pointsRoutes: Route[] = [
     name: 'getClientConfiguration',
     summary: 'Whether the checkout page takes points and money together',
     access,
-    answer: Configuration,
+    response: Configuration,
     handle: async ({ caller, database }) =>
       ok(Configuration.strip().parse(await getSettings(database, caller.merchantId))),
   }),
@@ -98,7 +98,7 @@ export const pointsRoutes: Route[] = [
     access,
     audited: true,
     body: Configuration,
-    answer: Configuration,
+    response: Configuration,
     async handle({ caller, body, commit }) {
       await commit((tx) => changeSettings(tx, caller.merchantId, body));
       return ok(body);

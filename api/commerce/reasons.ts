@@ -26,7 +26,7 @@ const ReasonRequest = z
   .object({ id: Id, active: z.boolean(), description: Name, readableDescription: Name })
   .partial();
 
-const ReasonAnswer = z
+const ReasonResponse = z
   .object({
     id: z.string(),
     active: z.boolean(),
@@ -40,7 +40,7 @@ type Key = Pick<Reason, 'merchantId' | 'kind' | 'id'>;
 function reasonView(
   { id, active, description, translations }: Reason,
   language: string,
-): z.infer<typeof ReasonAnswer> {
+): z.infer<typeof ReasonResponse> {
   return {
     id,
     active,
@@ -105,7 +105,7 @@ export const agentReasonRoutes: Route[] = [
     summary: 'Search reasons',
     access: staff('agent'),
     query: ListQuery.extend({ type: ReasonQuery.shape.type }),
-    answer: ListOf(ReasonAnswer),
+    response: ListOf(ReasonResponse),
     handle(call) {
       const { merchantId, language } = call.caller;
       return listed(call, async (search) =>
@@ -123,7 +123,7 @@ export const agentReasonRoutes: Route[] = [
     summary: 'Read a reason',
     access: staff('agent'),
     query: ReasonQuery.omit({ id: true }),
-    answer: ReasonAnswer,
+    response: ReasonResponse,
     handle: async ({ ref, caller, query, database }) =>
       ok(reasonView(await getReason(database, { ...ref, kind: kindOf(query) }), caller.language)),
   }),
@@ -138,7 +138,7 @@ export const adminReasonRoutes: Route[] = [
     name: 'adminListReasons',
     summary: 'List reasons as a bare array, or read the one with this id',
     query: ListQuery.extend(ReasonQuery.shape),
-    answer: z.union([z.array(ReasonAnswer), ReasonAnswer]),
+    response: z.union([z.array(ReasonResponse), ReasonResponse]),
     async handle({ caller, query, database }) {
       const { merchantId, language } = caller;
       if (query.id !== undefined)
@@ -162,7 +162,7 @@ export const adminReasonRoutes: Route[] = [
       audited: true,
       query: ReasonQuery,
       body: ReasonRequest,
-      answer: ReasonAnswer,
+      response: ReasonResponse,
       async handle({ caller, query, body, headers, commit, database }) {
         const [isNew, language] = [method === 'POST', requireLanguage(headers)];
         const key = keyOf(caller, {
@@ -181,7 +181,7 @@ export const adminReasonRoutes: Route[] = [
     summary: 'Delete a reason. Appeasements that were given for it keep its id',
     audited: true,
     query: ReasonQuery,
-    answer: z.object({}),
+    response: z.object({}),
     async handle({ caller, query, commit }) {
       const key = keyOf(caller, query);
       await commit(async (tx) => {

@@ -8,7 +8,7 @@ import { conflict, invalid, notFound } from '../../core/refusal.ts';
 import { type Tender, uncaptured } from '../../core/tender.ts';
 import type { Db } from '../../db/connection.ts';
 import { getCurrency } from '../../db/currencies.ts';
-import { claimsOn } from '../../db/due.ts';
+import { loadClaims } from '../../db/due.ts';
 import { payableIn } from '../../db/mixed-orders.ts';
 import { vendorStateOf } from '../../db/order-state.ts';
 import { getOrder } from '../../db/orders.ts';
@@ -18,7 +18,7 @@ import { type Access, ok, type Principal, type Route, route } from '../http/rout
 import { Amount, CurrencyCode, Id } from '../http/schemas.ts';
 import { shopper, staff } from './access.ts';
 import { PAYMENT_STATES, paymentMethodOf } from './order-view.ts';
-import { Links, links, NumberAnswer } from './shapes.ts';
+import { Links, links, NumberResponse } from './shapes.ts';
 
 const OPEN_STATES = ['BEING_AMENDED', 'INCOMPLETE', 'PENDING_PAYMENT', 'QUOTED'];
 
@@ -35,8 +35,8 @@ const Balance = z.object({
   currencyCode: z.string(),
   alternateCurrencyCode: z.string(),
   exchangeRate: z.string().nullable(),
-  amount: NumberAnswer,
-  alternateCurrencyAmount: NumberAnswer,
+  amount: NumberResponse,
+  alternateCurrencyAmount: NumberResponse,
   amountRemaining: z.string(),
   alternateCurrencyAmountRemaining: z.string(),
   alternateAmountRemaining: z
@@ -45,8 +45,8 @@ const Balance = z.object({
   minimumMonetaryCurrencyAmountRemaining: z.string(),
   payShippingInSecondaryCurrency: z.boolean(),
   payTaxInSecondaryCurrency: z.boolean(),
-  secondaryCurrencyShippingAmount: NumberAnswer.nullable(),
-  secondaryCurrencyTaxAmount: NumberAnswer.nullable(),
+  secondaryCurrencyShippingAmount: NumberResponse.nullable(),
+  secondaryCurrencyTaxAmount: NumberResponse.nullable(),
   payments: z.array(z.looseObject({ paymentGroupId: z.string() })),
 });
 
@@ -100,7 +100,7 @@ async function remainingBalance(
     other,
     'alternateCurrencyAmount',
   );
-  const claims = await claimsOn(db, order, tenders);
+  const claims = await loadClaims(db, order, tenders);
   const due = dueOn(order, claims);
   checkFits(due, [amount, alternate], order.currency);
   const money = isPoints(other) ? order.currency : other;
@@ -135,7 +135,7 @@ function routeAt(prefix: string, name: string, access: Access<Principal>): Route
     summary: 'See what these amounts would leave to pay, in points and in money',
     access,
     body: Question,
-    answer: Balance.extend({ links: Links }),
+    response: Balance.extend({ links: Links }),
     async handle({ caller, body, database, url }) {
       const balance = await database.snapshot((db) => remainingBalance(db, caller, body));
       return ok({ ...balance, links: links(url) });

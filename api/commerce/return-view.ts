@@ -12,15 +12,15 @@ import { returnableQuantity, sumShares, worth } from '../../core/returns/shares.
 import type { Db } from '../../db/connection.ts';
 import { getCustomer } from '../../db/customers.ts';
 import { getOrder, orderOf } from '../../db/orders.ts';
-import { standingOf } from '../../db/returns.ts';
+import { loadStanding } from '../../db/returns.ts';
 import type { Audience } from '../../db/sessions.ts';
 import { profileView, SHIPPING_GROUP_ID } from './order-view.ts';
-import { NumberAnswer } from './shapes.ts';
+import { NumberResponse } from './shapes.ts';
 
-const numbers = <Name extends string>(...names: Name[]): Record<Name, typeof NumberAnswer> =>
-  Object.fromEntries(names.map((name) => [name, NumberAnswer])) as Record<
+const numbers = <Name extends string>(...names: Name[]): Record<Name, typeof NumberResponse> =>
+  Object.fromEntries(names.map((name) => [name, NumberResponse])) as Record<
     Name,
-    typeof NumberAnswer
+    typeof NumberResponse
   >;
 
 const RefundInfo = z.object({
@@ -52,10 +52,10 @@ const Item = z.object({
   quantityAvailable: z.int().meta({ description: 'What is in no return yet.' }),
   returnReason: z.string().nullable(),
   disposition: z.string().nullable(),
-  refundAmount: NumberAnswer,
+  refundAmount: NumberResponse,
 });
 
-export const ReturnAnswer = z
+export const ReturnResponse = z
   .looseObject({
     id: z.string().nullable().meta({ description: 'Null in a calculation.' }),
     requestId: z.string().nullable(),
@@ -71,7 +71,7 @@ export const ReturnAnswer = z
       z.object({
         refundType: z.string(),
         paymentGroupId: z.string().nullable(),
-        amount: NumberAnswer,
+        amount: NumberResponse,
         currencyCode: z.string(),
         state: z.string(),
       }),
@@ -81,7 +81,7 @@ export const ReturnAnswer = z
     id: 'Return',
     description: "The Admin API also has refundInfo's members, and returnItemList, at the top.",
   });
-export type ReturnAnswer = z.infer<typeof ReturnAnswer>;
+export type ReturnResponse = z.infer<typeof ReturnResponse>;
 
 function refundInfoOf(
   order: Order,
@@ -118,7 +118,7 @@ function refundInfoOf(
 function refundMethodsOf(
   { refunds, limit }: Standing,
   { id }: Return,
-): ReturnAnswer['refundMethodList'] {
+): ReturnResponse['refundMethodList'] {
   const refund = refunds.find((candidate) => candidate.id === id);
   return (refund ? currentParts(refund) : []).map((part) => {
     const tender = limit.tenders.find((candidate) => candidate.id === part.tenderId);
@@ -133,8 +133,8 @@ function refundMethodsOf(
   });
 }
 
-export async function returnView(db: Db, api: Audience, shown: Return): Promise<ReturnAnswer> {
-  const standing = await standingOf(db, await getOrder(db, orderOf(shown)));
+export async function returnView(db: Db, api: Audience, shown: Return): Promise<ReturnResponse> {
+  const standing = await loadStanding(db, await getOrder(db, orderOf(shown)));
   const { order, returns } = standing;
   const { merchantId, customerId, state } = shown;
   const id = returns.some((stored) => stored.id === shown.id) ? shown.id : null;
@@ -186,8 +186,8 @@ export async function returnViews(
   db: Db,
   api: Audience,
   returns: readonly Return[],
-): Promise<ReturnAnswer[]> {
-  const views: ReturnAnswer[] = [];
+): Promise<ReturnResponse[]> {
+  const views: ReturnResponse[] = [];
   for (const each of returns) views.push(await returnView(db, api, each));
   return views;
 }

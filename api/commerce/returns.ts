@@ -14,7 +14,7 @@ import {
   createReturn,
   draftReturn,
   type Requester,
-  recalculate,
+  recalculateReturn,
 } from '../actions/returns/create.ts';
 import { ReturnRequest, ReturnUpdate } from '../actions/returns/request.ts';
 import { updateReturn } from '../actions/returns/update.ts';
@@ -22,8 +22,8 @@ import { type Access, type Call, ok, type Reply, type Route, route } from '../ht
 import { Amount, Id } from '../http/schemas.ts';
 import { type Staff, type StaffApi, shopper, staff } from './access.ts';
 import { type List, ListOf, ListQuery, listed } from './lists.ts';
-import { ReturnAnswer, returnView, returnViews } from './return-view.ts';
-import { NumberAnswer } from './shapes.ts';
+import { ReturnResponse, returnView, returnViews } from './return-view.ts';
+import { NumberResponse } from './shapes.ts';
 
 type ReturnCall<Caller = Requester, Query = unknown> = Omit<
   Call<Caller, string, unknown, Query>,
@@ -37,11 +37,11 @@ function show(
   api: Audience,
   ref: Ref,
   fresh = false,
-): Promise<Reply<ReturnAnswer>> {
+): Promise<Reply<ReturnResponse>> {
   return call.database.snapshot(async (db) => {
     const stored = await getReturn(db, ref);
     checkOwner(call.caller, stored, 'return request');
-    return ok(await returnView(db, api, fresh ? await recalculate(db, stored) : stored));
+    return ok(await returnView(db, api, fresh ? await recalculateReturn(db, stored) : stored));
   });
 }
 
@@ -50,7 +50,7 @@ async function perform(
   api: Audience,
   op: (typeof OPERATIONS)[number],
   input: ReturnRequest,
-): Promise<Reply<ReturnAnswer>> {
+): Promise<Reply<ReturnResponse>> {
   const { caller, database, clock } = call;
   if (op === 'createReturnRequest') {
     const id = await call.commit((tx) => createReturn(tx, caller, input));
@@ -66,7 +66,7 @@ function list(
   call: ReturnCall<Requester, z.infer<typeof ListQuery>>,
   api: Audience,
   orderId?: string,
-): Promise<Reply<List<ReturnAnswer>>> {
+): Promise<Reply<List<ReturnResponse>>> {
   const { merchantId, customerId } = call.caller;
   return call.database.snapshot((db) =>
     listed(call, async (search) => {
@@ -98,7 +98,7 @@ export function returnRoutes(api: Audience): Route[] {
       access,
       audited: true,
       body: ReturnRequest.extend({ op: z.enum(OPERATIONS).default('createReturnRequest') }),
-      answer: ReturnAnswer,
+      response: ReturnResponse,
       handle: (call) => perform(call, api, call.body.op, call.body),
     }),
     ...calculations.map(([segment, op, name, summary]) =>
@@ -109,7 +109,7 @@ export function returnRoutes(api: Audience): Route[] {
         summary,
         access,
         body: ReturnRequest,
-        answer: ReturnAnswer,
+        response: ReturnResponse,
         handle: (call) => perform(call, api, op, call.body),
       }),
     ),
@@ -119,7 +119,7 @@ export function returnRoutes(api: Audience): Route[] {
       name: `${api}ListReturns`,
       summary: 'Search returns',
       query: ListQuery.extend({ orderId: Id.optional() }),
-      answer: ListOf(ReturnAnswer),
+      response: ListOf(ReturnResponse),
       handle: (call) => list(call, api, call.query.orderId),
     }),
     route({
@@ -128,7 +128,7 @@ export function returnRoutes(api: Audience): Route[] {
       name: `${api}ListOrderReturns`,
       summary: "List an order's returns",
       query: ListQuery,
-      answer: ListOf(ReturnAnswer),
+      response: ListOf(ReturnResponse),
       async handle(call) {
         checkOwner(call.caller, await getOrder(call.database, call.ref), 'order');
         return list(call, api, call.ref.id);
@@ -139,7 +139,7 @@ export function returnRoutes(api: Audience): Route[] {
       path: `${path}/{id}`,
       name: `${api}GetReturn`,
       summary: 'Read a return',
-      answer: ReturnAnswer,
+      response: ReturnResponse,
       handle: (call) => show(call, api, call.ref, api !== 'admin'),
     }),
     ...(api === 'store' ? [] : staffRoutes(api)),
@@ -150,7 +150,7 @@ async function update(
   call: ReturnCall<Staff>,
   ref: Ref,
   input: ReturnUpdate,
-): Promise<Reply<ReturnAnswer>> {
+): Promise<Reply<ReturnResponse>> {
   const { api, session } = call.caller;
   await call.commit((tx) =>
     updateReturn(tx, { api, role: required(session.role, 'role') }, ref, input),
@@ -166,7 +166,7 @@ function staffRoutes(api: StaffApi): Route[] {
     access,
     audited: true,
     body: ReturnUpdate,
-    answer: ReturnAnswer,
+    response: ReturnResponse,
   } as const;
   return [
     route({
@@ -193,16 +193,16 @@ function staffRoutes(api: StaffApi): Route[] {
         primaryCurrencyRefundAmount: Amount.nullish(),
         secondaryCurrencyRefundAmount: Amount.nullish(),
       }),
-      answer: z.looseObject({
-        totalRefundAmount: NumberAnswer,
-        remainingRefundAmountInPrimaryCurrency: NumberAnswer,
-        remainingRefundAmountInSecondaryCurrency: NumberAnswer,
-        minimumAmountInPrimaryCurrency: NumberAnswer,
-        minimumAmountInSecondaryCurrency: NumberAnswer,
+      response: z.looseObject({
+        totalRefundAmount: NumberResponse,
+        remainingRefundAmountInPrimaryCurrency: NumberResponse,
+        remainingRefundAmountInSecondaryCurrency: NumberResponse,
+        minimumAmountInPrimaryCurrency: NumberResponse,
+        minimumAmountInSecondaryCurrency: NumberResponse,
       }),
       handle: ({ ref, body, database }) =>
         database.snapshot(async (db) => {
-          const fresh = await recalculate(db, await getReturn(db, ref));
+          const fresh = await recalculateReturn(db, await getReturn(db, ref));
           const primary = required(fresh.repayments[0], 'repayment').refund;
           const zero = Money.zero(primary.currency);
           const after = (owed: Money, field: keyof typeof body): Money => {
@@ -235,7 +235,7 @@ function staffRoutes(api: StaffApi): Route[] {
       name: `${api}ListReturnStates`,
       summary: 'List the states of a return',
       access,
-      answer: z.array(z.object({ displayKey: z.string(), displayName: z.string() })),
+      response: z.array(z.object({ displayKey: z.string(), displayName: z.string() })),
       handle: async () =>
         ok(
           Object.entries(RETURN_STATES).map(([displayKey, displayName]) => ({

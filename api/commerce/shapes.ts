@@ -2,7 +2,7 @@
 import type { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
 
-export const NumberAnswer = z.custom<LosslessNumber>().meta({ type: 'number' });
+export const NumberResponse = z.custom<LosslessNumber>().meta({ type: 'number' });
 
 export const Links = z.array(z.object({ rel: z.string(), href: z.string() }));
 

@@ -21,7 +21,7 @@ const TypeRequest = z.object({
   isOrderRequired: z.boolean().optional(),
 });
 
-const TypeAnswer = z
+const TypeResponse = z
   .object({
     id: z.string(),
     displayName: z.string().nullable(),
@@ -34,7 +34,7 @@ const TypeAnswer = z
 function typeView(
   { id, active, orderRequired, translations }: AppeasementType,
   language: string,
-): z.infer<typeof TypeAnswer> {
+): z.infer<typeof TypeResponse> {
   const { displayName = null, description = null } = translated(translations, language);
   return { id, displayName, description, active, isOrderRequired: orderRequired };
 }
@@ -75,7 +75,7 @@ export function typeReadRoutes(api: StaffApi): Route[] {
         name: `${api}${name}`,
         summary: 'Search appeasement types',
         query: ListQuery,
-        answer: ListOf(TypeAnswer),
+        response: ListOf(TypeResponse),
         handle(call) {
           const { merchantId, language } = call.caller;
           return listed(call, async (search) =>
@@ -91,14 +91,14 @@ export function typeReadRoutes(api: StaffApi): Route[] {
       path: `/cc${api}/v1/appeasementTypes/{id}`,
       name: `${api}GetAppeasementType`,
       summary: 'Read an appeasement type',
-      answer: TypeAnswer,
+      response: TypeResponse,
       handle: async ({ ref, caller, database }) =>
         ok(typeView(await getType(database, ref), caller.language)),
     }),
   ];
 }
 
-const writing = { access: staff('admin'), audited: true, answer: TypeAnswer };
+const writing = { access: staff('admin'), audited: true, response: TypeResponse };
 
 export const typeWriteRoutes: Route[] = [
   route({

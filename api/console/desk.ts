@@ -8,13 +8,13 @@ import { type ActiveSession, extendSession, findSession } from '../../db/session
 import type { Staff } from '../commerce/access.ts';
 import { forbidden } from '../http/access.ts';
 import { type Input, perform } from '../http/dispatch.ts';
-import type { Visit } from '../pages/page.tsx';
+import type { PageContext } from '../pages/page.tsx';
 
 export const COOKIE = 'tf_console';
 export const COOKIE_OPTIONS = { path: '/console' };
 export const IDLE_MS = 2 * HOUR_MS;
 
-export interface Desk extends Visit {
+export interface ConsoleContext extends PageContext {
   merchantId: string;
   username: string;
   role: Role;
@@ -23,15 +23,17 @@ export interface Desk extends Visit {
   csrf: string;
 }
 
-export async function deskOf(visit: Visit): Promise<Desk | undefined> {
-  const { database, clock, cookies } = visit;
+export async function consoleContextOf(
+  pageContext: PageContext,
+): Promise<ConsoleContext | undefined> {
+  const { database, clock, cookies } = pageContext;
   const token = cookies[COOKIE];
   const session = token ? await findSession(database, token, 'console', clock()) : undefined;
   if (!token || !session?.role || !session.username) return undefined;
   await extendSession(database, token, later(clock(), IDLE_MS));
   const { merchantId, username, role } = session;
   return {
-    ...visit,
+    ...pageContext,
     merchantId,
     username,
     role,
@@ -40,7 +42,7 @@ export async function deskOf(visit: Visit): Promise<Desk | undefined> {
   };
 }
 
-export function checkRole({ role }: Desk, needed: Role): void {
+export function checkRole({ role }: ConsoleContext, needed: Role): void {
   if (!hasRole(role, needed)) throw forbidden(`This needs the role ${needed}.`);
 }
 
@@ -49,17 +51,17 @@ export function checkRole({ role }: Desk, needed: Role): void {
  * that route's role, checks and audit entry. A form's `once` is the idempotency key of a POST, so a
  * second click or a reload moves no money twice.
  */
-export async function act<Answer>(
-  desk: Desk,
+export async function act<ResponseBody>(
+  context: ConsoleContext,
   name: string,
   input: Partial<Input> = {},
-): Promise<Answer> {
-  const { merchantId, username, session, form, url } = desk;
+): Promise<ResponseBody> {
+  const { merchantId, username, session, form, url } = context;
   const route = required(
-    desk.routes.find((it) => it.name === name),
+    context.routes.find((it) => it.name === name),
     `route "${name}"`,
   );
-  checkRole(desk, required(route.access.role, `role for "${name}"`));
+  checkRole(context, required(route.access.role, `role for "${name}"`));
   const api = route.path.startsWith('/ccadmin') ? 'admin' : 'agent';
   const caller: Staff = {
     merchantId,
@@ -74,6 +76,11 @@ export async function act<Answer>(
     ...(form.once && { 'idempotency-key': form.once }),
   };
   return (
-    await perform(route, caller, { params: {}, query: {}, body: {}, headers, url, ...input }, desk)
-  ).body as Answer;
+    await perform(
+      route,
+      caller,
+      { params: {}, query: {}, body: {}, headers, url, ...input },
+      context,
+    )
+  ).body as ResponseBody;
 }

@@ -2,20 +2,20 @@
 import { z } from 'zod';
 import { parseJson } from '../../core/json.ts';
 import { parseWith } from '../http/schemas.ts';
-import type { Desk } from './desk.ts';
+import type { ConsoleContext } from './desk.ts';
 
 /** A field that was left empty is left out. */
-export function filledIn({ form }: Desk, ...names: string[]): Record<string, string> {
+export function filledIn({ form }: ConsoleContext, ...names: string[]): Record<string, string> {
   return Object.fromEntries(names.flatMap((name) => (form[name] ? [[name, form[name]]] : [])));
 }
 
-export function jsonIn({ form }: Desk, name: string): Record<string, unknown> {
+export function jsonIn({ form }: ConsoleContext, name: string): Record<string, unknown> {
   return parseWith(z.record(z.string(), z.unknown()), parseJson(form[name]?.trim() || '{}'), [
     name,
   ]);
 }
 
-export function listIn({ form }: Desk, name: string): string[] {
+export function listIn({ form }: ConsoleContext, name: string): string[] {
   return (form[name] ?? '')
     .split(',')
     .map((item) => item.trim())
@@ -23,7 +23,7 @@ export function listIn({ form }: Desk, name: string): string[] {
 }
 
 /** Anything but a whole number is passed on as it is, for the API to refuse. */
-export function wholeIn({ form }: Desk, name: string): number | string | undefined {
+export function wholeIn({ form }: ConsoleContext, name: string): number | string | undefined {
   const text = form[name]?.trim() || undefined;
   return text && /^-?\d{1,9}$/.test(text) ? Number(text) : text;
 }

@@ -3,12 +3,12 @@ import { createContext, type FC, type PropsWithChildren, useContext } from 'hono
 import { hasRole, type Role } from '../../core/access.ts';
 import { required } from '../../core/refusal.ts';
 import { Document, Form, Problem } from '../pages/parts.tsx';
-import type { Desk } from './desk.ts';
+import type { ConsoleContext } from './desk.ts';
 
-const DeskContext = createContext<Desk | undefined>(undefined);
+const Current = createContext<ConsoleContext | undefined>(undefined);
 
-export function useDesk(): Desk {
-  return required(useContext(DeskContext), 'desk');
+export function useConsoleContext(): ConsoleContext {
+  return required(useContext(Current), 'console context');
 }
 
 const MENU: { heading: string; role: Role; links: Record<string, string> }[] = [
@@ -56,12 +56,17 @@ export const Action: FC<
 > = ({ do: name, values, ...form }) => (
   <Form
     {...form}
-    values={{ csrf: useDesk().csrf, once: randomUUID(), ...(name && { do: name }), ...values }}
+    values={{
+      csrf: useConsoleContext().csrf,
+      once: randomUUID(),
+      ...(name && { do: name }),
+      ...values,
+    }}
   />
 );
 
 const Menu: FC = () => {
-  const { role, url, username } = useDesk();
+  const { role, url, username } = useConsoleContext();
   const section = url.pathname.replace(/^\/console(\/orders.*)?/, '').replace(/(.)\/.*/, '$1');
   return (
     <header class="side">
@@ -90,13 +95,13 @@ const Menu: FC = () => {
 
 export const Layout: FC<
   PropsWithChildren<{
-    desk: Desk;
+    context: ConsoleContext;
     title: string;
     done?: string | undefined;
     problem?: string | undefined;
   }>
-> = ({ desk, title, done, problem, children }) => (
-  <DeskContext.Provider value={desk}>
+> = ({ context, title, done, problem, children }) => (
+  <Current.Provider value={context}>
     <Document title={`${title} · Tenderflow`} stylesheet="console.css">
       <div class="console">
         <Menu />
@@ -112,5 +117,5 @@ export const Layout: FC<
         </main>
       </div>
     </Document>
-  </DeskContext.Provider>
+  </Current.Provider>
 );

@@ -6,8 +6,8 @@ import { SEARCH_ATTRIBUTES } from '../../core/processes.ts';
 import type { Call } from '../../db/calls.ts';
 import type { PageRequest } from '../../db/sql.ts';
 import { day, sentence } from '../pages/words.ts';
-import type { Desk } from './desk.ts';
-import { Action, useDesk } from './layout.tsx';
+import type { ConsoleContext } from './desk.ts';
+import { Action, useConsoleContext } from './layout.tsx';
 
 export const Card: FC<PropsWithChildren<{ title?: Child; aside?: Child }>> = ({
   title,
@@ -91,7 +91,7 @@ export const OrderLink: FC<{ id: string | null }> = ({ id }) =>
 
 /** To one workflow, or to all of an order's. */
 export const Workflow: FC<{ id?: string | undefined; orderId?: string }> = ({ id, orderId }) => {
-  const { workflowsUrl, merchantId } = useDesk();
+  const { workflowsUrl, merchantId } = useConsoleContext();
   if (!workflowsUrl || (id ?? orderId) === undefined) return null;
   const query = `${SEARCH_ATTRIBUTES.merchant}="${merchantId}" AND ${SEARCH_ATTRIBUTES.order}=${JSON.stringify(orderId)}`;
   const href = id
@@ -150,7 +150,7 @@ export const Area: FC<{ label: string; name: string; value?: string | undefined 
 );
 
 export const Tabs: FC<{ name: string; options: Record<string, string> }> = ({ name, options }) => {
-  const chosen = useDesk().query[name] ?? Object.keys(options)[0];
+  const chosen = useConsoleContext().query[name] ?? Object.keys(options)[0];
   return (
     <nav class="tabs" aria-label="Filter">
       {Object.entries(options).map(([value, label]) => (
@@ -166,7 +166,7 @@ const PAGE_SIZE = 50;
 
 /** Loads one page of a list, and the link to the next. */
 export async function pageOf<Row extends { id: string }>(
-  { query }: Desk,
+  { query }: ConsoleContext,
   load: (page: PageRequest) => Promise<Row[]>,
 ): Promise<{ rows: Row[]; more: Child }> {
   const found = await load({ limit: PAGE_SIZE, cursor: query.before });

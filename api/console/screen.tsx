@@ -4,9 +4,9 @@ import type { Role } from '../../core/access.ts';
 import { invalid } from '../../core/refusal.ts';
 import { digest } from '../../db/secrets.ts';
 import { forbidden } from '../http/access.ts';
-import type { Fault } from '../http/errors.ts';
-import { attempt, html, type Page, redirect, type Visit } from '../pages/page.tsx';
-import { COOKIE_OPTIONS, checkRole, type Desk, deskOf } from './desk.ts';
+import type { ApiError } from '../http/errors.ts';
+import { attempt, html, type Page, type PageContext, redirect } from '../pages/page.tsx';
+import { COOKIE_OPTIONS, type ConsoleContext, checkRole, consoleContextOf } from './desk.ts';
 import { Layout } from './layout.tsx';
 
 /**
@@ -18,9 +18,9 @@ type Outcome = string | { done: string; goTo: string } | { shown: Child } | Resp
 export interface Screen {
   path: string;
   role: Role;
-  title: string | ((desk: Desk) => string);
-  show(desk: Desk, shown?: Child): Promise<Child | Response>;
-  actions?: Record<string, (desk: Desk) => Promise<Outcome>>;
+  title: string | ((context: ConsoleContext) => string);
+  show(context: ConsoleContext, shown?: Child): Promise<Child | Response>;
+  actions?: Record<string, (context: ConsoleContext) => Promise<Outcome>>;
 }
 
 const FLASH = 'tf_done';
@@ -28,57 +28,57 @@ const FLASH = 'tf_done';
 export function pagesOf(screen: Screen): Page[] {
   const { path, role, title, show, actions = {} } = screen;
 
-  function framed(desk: Desk, content: Child, fault?: Fault): Promise<Response> {
-    const done = desk.cookies[FLASH];
-    if (done) desk.setCookie(FLASH, null, COOKIE_OPTIONS);
-    const heading = typeof title === 'string' ? title : title(desk);
+  function framed(context: ConsoleContext, content: Child, error?: ApiError): Promise<Response> {
+    const done = context.cookies[FLASH];
+    if (done) context.setCookie(FLASH, null, COOKIE_OPTIONS);
+    const heading = typeof title === 'string' ? title : title(context);
     return html(
-      <Layout desk={desk} title={heading} done={done} problem={fault?.message}>
+      <Layout context={context} title={heading} done={done} problem={error?.message}>
         {content}
       </Layout>,
-      fault?.status,
+      error?.status,
     );
   }
 
-  async function page(desk: Desk, shown?: Child, fault?: Fault): Promise<Response> {
-    const content = await show(desk, shown);
-    return content instanceof Response ? content : framed(desk, content, fault);
+  async function page(context: ConsoleContext, shown?: Child, error?: ApiError): Promise<Response> {
+    const content = await show(context, shown);
+    return content instanceof Response ? content : framed(context, content, error);
   }
 
-  async function submit(desk: Desk): Promise<Response> {
-    const { csrf = '', do: name = '' } = desk.form;
-    if (!timingSafeEqual(digest(csrf), digest(desk.csrf)))
+  async function submit(context: ConsoleContext): Promise<Response> {
+    const { csrf = '', do: name = '' } = context.form;
+    if (!timingSafeEqual(digest(csrf), digest(context.csrf)))
       throw forbidden('This form is out of date. Please try again.');
     const action = Object.hasOwn(actions, name) && actions[name];
     if (!action) throw invalid('invalid_request', 'The form was not understood.');
-    const outcome = await action(desk);
+    const outcome = await action(context);
     if (outcome instanceof Response) return outcome;
-    if (typeof outcome === 'object' && 'shown' in outcome) return page(desk, outcome.shown);
+    if (typeof outcome === 'object' && 'shown' in outcome) return page(context, outcome.shown);
     const { done, goTo } =
       typeof outcome === 'string'
-        ? { done: outcome, goTo: desk.url.pathname + desk.url.search }
+        ? { done: outcome, goTo: context.url.pathname + context.url.search }
         : outcome;
-    desk.setCookie(FLASH, done, { ...COOKIE_OPTIONS, maxAge: 30 });
+    context.setCookie(FLASH, done, { ...COOKIE_OPTIONS, maxAge: 30 });
     return redirect(goTo);
   }
 
-  async function handle(visit: Visit, method: Page['method']): Promise<Response> {
-    const desk = await deskOf(visit);
-    if (!desk)
+  async function handle(pageContext: PageContext, method: Page['method']): Promise<Response> {
+    const context = await consoleContextOf(pageContext);
+    if (!context)
       return redirect(
-        `/console/sign-in?${new URLSearchParams({ next: visit.url.pathname + visit.url.search })}`,
+        `/console/sign-in?${new URLSearchParams({ next: pageContext.url.pathname + pageContext.url.search })}`,
       );
     return attempt(
       async () => {
-        checkRole(desk, role);
+        checkRole(context, role);
         return method === 'GET'
-          ? page(desk)
+          ? page(context)
           : attempt(
-              () => submit(desk),
-              (fault) => page(desk, undefined, fault),
+              () => submit(context),
+              (error) => page(context, undefined, error),
             );
       },
-      (fault) => framed(desk, null, fault),
+      (error) => framed(context, null, error),
     );
   }
 
@@ -87,6 +87,6 @@ export function pagesOf(screen: Screen): Page[] {
     method,
     path: `/console${path}`,
     name: `console${path}`,
-    handle: (visit) => handle(visit, method),
+    handle: (pageContext) => handle(pageContext, method),
   }));
 }

@@ -1,19 +1,19 @@
 import { closeSession, openSession } from '../../db/sessions.ts';
 import { signIn } from '../actions/sign-in.ts';
-import type { Fault } from '../http/errors.ts';
-import { attempt, html, type Page, redirect, type Visit } from '../pages/page.tsx';
+import type { ApiError } from '../http/errors.ts';
+import { attempt, html, type Page, type PageContext, redirect } from '../pages/page.tsx';
 import { Document, Field, Form, PasswordAndButton, Problem } from '../pages/parts.tsx';
 import { COOKIE, COOKIE_OPTIONS, IDLE_MS } from './desk.ts';
 import { pagesOf } from './screen.tsx';
 
 const path = '/console/sign-in';
 
-function form({ form: typed }: Visit, fault?: Fault): Promise<Response> {
+function form({ form: typed }: PageContext, error?: ApiError): Promise<Response> {
   return html(
     <Document title="Sign in · Tenderflow">
       <main class="narrow card">
         <h1>Tenderflow console</h1>
-        <Problem message={fault?.message} />
+        <Problem message={error?.message} />
         <Form>
           <Field
             label="Username"
@@ -26,33 +26,37 @@ function form({ form: typed }: Visit, fault?: Fault): Promise<Response> {
         </Form>
       </main>
     </Document>,
-    fault?.status,
+    error?.status,
   );
 }
 
-async function enter(visit: Visit): Promise<Response> {
-  const { username = '', password = '' } = visit.form;
-  const { merchantId, id: userId } = await signIn(visit, username.trim(), password.slice(0, 1024));
+async function enter(context: PageContext): Promise<Response> {
+  const { username = '', password = '' } = context.form;
+  const { merchantId, id: userId } = await signIn(
+    context,
+    username.trim(),
+    password.slice(0, 1024),
+  );
   const holder = { merchantId, userId, audience: 'console' } as const;
-  visit.setCookie(
+  context.setCookie(
     COOKIE,
-    (await openSession(visit.database, holder, visit.clock(), IDLE_MS)).token,
+    (await openSession(context.database, holder, context.clock(), IDLE_MS)).token,
     COOKIE_OPTIONS,
   );
-  const { next = '' } = visit.query;
+  const { next = '' } = context.query;
   return redirect(/^\/console([/?][!-~]*)?$/.test(next) ? next : '/console');
 }
 
 export const signInPages: Page[] = [
-  { method: 'GET', path, name: 'showSignIn', handle: (visit) => form(visit) },
+  { method: 'GET', path, name: 'showSignIn', handle: (context) => form(context) },
   {
     method: 'POST',
     path,
     name: 'signIn',
-    handle: (visit) =>
+    handle: (context) =>
       attempt(
-        () => enter(visit),
-        (fault) => form(visit, fault),
+        () => enter(context),
+        (error) => form(context, error),
       ),
   },
   ...pagesOf({

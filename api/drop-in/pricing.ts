@@ -6,7 +6,7 @@ import { Money } from '../../core/money.ts';
 import { formatPrice } from '../../core/price-format.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { findPricing, type StoredPricing } from '../../db/pricing.ts';
-import { NumberAnswer } from '../commerce/shapes.ts';
+import { NumberResponse } from '../commerce/shapes.ts';
 import { bearerToken, unauthenticated } from '../http/access.ts';
 import { type Access, ok, type Principal, type Route, route } from '../http/route.ts';
 import { Amount, CountryCode, MoneyCode } from '../http/schemas.ts';
@@ -27,7 +27,7 @@ const PriceId = z.union([z.string().max(255), z.int()]);
 
 const Converted = z.object({
   id: PriceId,
-  calculatedPrice: NumberAnswer.optional(),
+  calculatedPrice: NumberResponse.optional(),
   convertedPrice: z.string().optional().meta({ description: 'The same, as text.' }),
   formattedPrice: z.string().optional(),
   error: z.string().optional(),
@@ -59,7 +59,7 @@ export const publicPricingRoutes: Route[] = [
     name: 'getCountryCurrency',
     summary: 'The base country and currency, and the currencies of each country',
     access: publicKey,
-    answer: z.object({
+    response: z.object({
       baseCountry: z.string(),
       baseCurrency: z.string(),
       countries: z.array(
@@ -100,7 +100,7 @@ export const publicPricingRoutes: Route[] = [
       currencyCode: MoneyCode.optional(),
       prices: z.array(z.object({ id: PriceId, price: Amount })).max(1000),
     }),
-    answer: z.object({
+    response: z.object({
       countryCode: z.string(),
       currencyCode: z.string(),
       operatedByDr: z.boolean(),

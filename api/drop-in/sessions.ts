@@ -12,8 +12,8 @@ import { putOrder } from '../actions/orders.ts';
 import { keyWith } from '../http/access.ts';
 import { type Route, route } from '../http/route.ts';
 import { Amount, WebUrl } from '../http/schemas.ts';
-import { CheckoutAnswer, checkoutView } from '../native/checkout-sessions.ts';
-import type { Services } from '../services.ts';
+import { CheckoutResponse, checkoutView } from '../native/checkout-sessions.ts';
+import type { ApiContext } from '../services.ts';
 import { Cart, orderFor } from './cart.ts';
 
 const SessionRequest = Cart.extend({
@@ -29,7 +29,7 @@ const SessionRequest = Cart.extend({
 
 async function openSession(
   tx: Tx,
-  services: Services,
+  context: ApiContext,
   merchantId: string,
   request: z.infer<typeof SessionRequest>,
 ): Promise<string> {
@@ -56,7 +56,7 @@ async function openSession(
   );
   return openCheckout(
     tx,
-    services,
+    context,
     await getOrder(tx, ref),
     Object.fromEntries(given) as CheckoutFields,
     {
@@ -73,7 +73,7 @@ export const dropInSessionRoute: Route = route({
   summary: 'Make an order of a cart, and get a page on which the shopper pays it',
   access: keyWith('payments'),
   body: SessionRequest,
-  answer: CheckoutAnswer.extend({ liveMode: z.boolean() }),
+  response: CheckoutResponse.extend({ liveMode: z.boolean() }),
   statuses: [201],
   async handle(call) {
     const { merchantId } = call.caller;

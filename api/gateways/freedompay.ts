@@ -33,7 +33,7 @@ import { CheckoutFields, linkTo, openCheckout } from '../actions/checkout/open.t
 import { createOrder, OrderInput } from '../actions/orders.ts';
 import { anyone } from '../http/access.ts';
 import { formIn } from '../http/body.ts';
-import { faultOf } from '../http/errors.ts';
+import { toApiError } from '../http/errors.ts';
 import { type Call, type Route, route } from '../http/route.ts';
 import {
   Amount,
@@ -45,13 +45,13 @@ import {
   parseWith,
   WebUrl,
 } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 const SCRIPT = 'init_payment.php';
 const [BAD_SIGNATURE, UNKNOWN_MERCHANT, BAD_REQUEST, OUR_FAULT] = ['1100', '9998', '200', '1000'];
 const [MIN_LIFETIME_SECONDS, MAX_LIFETIME_SECONDS] = [60, 7 * 86_400];
 
-type Incoming = Services &
+type Incoming = ApiContext &
   Pick<Call<unknown>, 'url' | 'headers' | 'commit'> & { body: Buffer | undefined };
 
 /** PHP shops send an empty field for one that they do not use. */
@@ -93,7 +93,7 @@ async function fieldsIn({ url, headers, body }: Incoming): Promise<Fields> {
 /** The order is kept under the shop's id, unless that is taken: the vendor lets an id be used again. */
 async function start(
   tx: Tx,
-  services: Services,
+  context: ApiContext,
   merchantId: string,
   fields: Fields,
 ): Promise<string> {
@@ -105,7 +105,7 @@ async function start(
     .map(({ options }) => Options.parse(options));
   if (
     given.pg_testing_mode === '1' &&
-    !services.dev &&
+    !context.dev &&
     !settings.some(({ testingMode }) => testingMode)
   )
     throw invalid(
@@ -166,7 +166,7 @@ async function start(
   };
   return openCheckout(
     tx,
-    services,
+    context,
     await getOrder(tx, ref),
     { ...terms, ...options },
     { ownsOrder: true },
@@ -220,7 +220,7 @@ async function initPayment(call: Incoming): Promise<Fields> {
     );
   } catch (err) {
     if (!(err instanceof Refusal)) call.log.error({ err }, 'Request failed');
-    return sign(refuse(err instanceof Refusal ? BAD_REQUEST : OUR_FAULT, faultOf(err).message));
+    return sign(refuse(err instanceof Refusal ? BAD_REQUEST : OUR_FAULT, toApiError(err).message));
   }
 }
 
@@ -239,8 +239,8 @@ export const freedompayRoutes: Route[] = (['POST', 'GET'] as const).map((method)
       method === 'POST' ? z.custom<Buffer>(Buffer.isBuffer).meta({ type: 'string' }) : undefined,
     bodyFormat: 'file',
     bodyType: 'application/x-www-form-urlencoded',
-    answer: z.string(),
-    answerType: 'application/xml; charset=utf-8',
+    response: z.string(),
+    responseType: 'application/xml; charset=utf-8',
     handle: async (call) => ({
       status: 200,
       body: writeXml(element('response', toXml(await initPayment(call)))),

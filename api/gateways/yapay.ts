@@ -11,7 +11,7 @@ import { anyone, bearerToken, forbidden, unauthenticated } from '../http/access.
 import type { ErrorFormat } from '../http/errors.ts';
 import { type Access, ok, type Principal, type Route, route } from '../http/route.ts';
 import { Id, Name, Text } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 export const yapayErrors: ErrorFormat = {
   contentType: 'application/json',
@@ -31,7 +31,7 @@ const Tokens = z.object({
 });
 
 async function issue(
-  { database, clock }: Services,
+  { database, clock }: ApiContext,
   { merchantId, userId }: Pick<Session, 'merchantId' | 'userId'>,
   username: string,
 ): Promise<z.infer<typeof Tokens>> {
@@ -71,7 +71,7 @@ export const yapayRoutes: Route[] = [
     summary: 'Log in as a user with the role admin',
     access: anyone,
     body: z.object({ username: Name, password: z.string().max(1024) }),
-    answer: Tokens,
+    response: Tokens,
     async handle(call) {
       const {
         merchantId,
@@ -90,7 +90,7 @@ export const yapayRoutes: Route[] = [
     summary: 'Trade a refreshToken, once, for new tokens',
     access: anyone,
     body: z.object({ refreshToken: Name }),
-    answer: Tokens,
+    response: Tokens,
     async handle(call) {
       const { database, clock, body } = call;
       const session = await findSession(database, body.refreshToken, 'yapayRefresh', clock());
@@ -111,7 +111,7 @@ export const yapayRoutes: Route[] = [
       success: z.boolean(),
       description: Text.nullish(),
     }),
-    answer: z.object({ message: z.string() }),
+    response: z.object({ message: z.string() }),
     async handle({ caller, body, commit }) {
       await commit(async (tx) => {
         const ref = await validationNumbered(tx, caller.merchantId, body.validationId);

@@ -1,7 +1,7 @@
 import type { Scope } from '../../core/access.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { type ApiKey, findApiKey } from '../../db/api-keys.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 import type { Access, Headers, Principal } from './route.ts';
 
 export const anyone: Access<undefined> = {
@@ -27,7 +27,7 @@ export function bearerToken(headers: Headers): string {
 export async function apiKeyWith(
   scope: Scope,
   headers: Headers,
-  { database, clock }: Services,
+  { database, clock }: ApiContext,
 ): Promise<ApiKey> {
   const key = await findApiKey(database, bearerToken(headers), clock());
   if (!key) throw unauthenticated('The API key is unknown or revoked.');
@@ -40,8 +40,8 @@ export function keyWith(scope: Scope): Access<Principal> {
     scheme: 'apiKey',
     role: 'admin',
     description: `Needs an API key with the scope "${scope}".`,
-    async authenticate(headers, services) {
-      const { merchantId, id } = await apiKeyWith(scope, headers, services);
+    async authenticate(headers, context) {
+      const { merchantId, id } = await apiKeyWith(scope, headers, context);
       return { merchantId, actor: id };
     },
   };

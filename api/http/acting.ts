@@ -1,7 +1,7 @@
 /** How a request changes things, whether it came to the API or from one of our pages. */
 import type { Db } from '../../db/connection.ts';
 import type { Tx } from '../../db/database.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 /**
  * The outbox would start the workflow whenever Temporal came back, but a caller who is told 503
@@ -9,7 +9,7 @@ import type { Services } from '../services.ts';
  * while we wait for it.
  */
 export async function commit<T>(
-  { temporal, database }: Services,
+  { temporal, database }: ApiContext,
   work: (tx: Tx) => Promise<T>,
 ): Promise<T> {
   const outage = await temporal.ensureReachable().catch((error: unknown) => error);
@@ -22,7 +22,7 @@ export async function commit<T>(
 
 /** Reads a record until `done` holds, or until a call has waited long enough. */
 export function outcome<T>(
-  { changes, database, waitMs }: Services,
+  { changes, database, waitMs }: ApiContext,
   id: string,
   load: (db: Db) => Promise<T>,
   done: (record: T) => boolean,

@@ -6,7 +6,7 @@ import { audit, withoutSecrets } from '../../db/audit.ts';
 import type { Tx } from '../../db/database.ts';
 import { findResult, type IdempotencyKey, NONCES, withKey } from '../../db/idempotency.ts';
 import { digest } from '../../db/secrets.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 import { commit, outcome } from './acting.ts';
 import { readBody, readParameters } from './body.ts';
 import type { Call, Principal, Reply, Route } from './route.ts';
@@ -43,7 +43,7 @@ export async function perform(
   route: Route,
   caller: unknown,
   given: Input,
-  services: Services,
+  context: ApiContext,
 ): Promise<Reply<unknown>> {
   const { params, headers, url } = given;
   checkText(params);
@@ -55,7 +55,7 @@ export async function perform(
   const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };
   const keys = principal && route.method === 'POST' ? keysOf(principal, route, input) : [];
   return route.handle({
-    ...services,
+    ...context,
     ...input,
     commit(work) {
       const recorded = async (tx: Tx): Promise<string> => {
@@ -69,11 +69,11 @@ export async function perform(
         (inner, key) => (tx) => withKey(tx, key, () => inner(tx)),
         recorded,
       );
-      return commit(services, once);
+      return commit(context, once);
     },
     isRepeat: async () =>
-      (await Promise.all(keys.map((key) => findResult(services.database, key)))).some(Boolean),
-    outcome: (id, load, done) => outcome(services, id, load, done),
+      (await Promise.all(keys.map((key) => findResult(context.database, key)))).some(Boolean),
+    outcome: (id, load, done) => outcome(context, id, load, done),
   });
 }
 

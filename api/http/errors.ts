@@ -13,7 +13,7 @@ const STATUSES: Record<RefusalKind, number> = {
 };
 
 /** An error, before an audience's format is chosen. */
-export interface Fault {
+export interface ApiError {
   status: number;
   code: string;
   message: string;
@@ -24,11 +24,11 @@ export interface Fault {
 export interface ErrorFormat {
   contentType: string;
   schema: z.ZodType;
-  write(fault: Fault): object;
+  write(error: ApiError): object;
 }
 
 /** Only what we wrote for a caller reaches one; anything else could hold SQL or addresses. */
-export function faultOf(error: unknown): Fault {
+export function toApiError(error: unknown): ApiError {
   if (error instanceof Refusal) {
     const { kind, code, message, field, details } = error;
     return { status: STATUSES[kind], code, message, field, details };
@@ -40,7 +40,7 @@ export function faultOf(error: unknown): Fault {
   return { status: 500, code: 'internal_error', message: 'Something went wrong on our side.' };
 }
 
-export function headersOf({ status, details }: Fault): Record<string, string> {
+export function headersOf({ status, details }: ApiError): Record<string, string> {
   if (status === 401) return { 'www-authenticate': 'Bearer' };
   // The rest of the body is never read, so the connection cannot carry another request.
   if (status === 413) return { connection: 'close' };

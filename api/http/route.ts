@@ -3,7 +3,7 @@ import type { Role } from '../../core/access.ts';
 import type { Ref } from '../../core/processes.ts';
 import type { Db } from '../../db/connection.ts';
 import type { Tx } from '../../db/database.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 export type Headers = Record<string, string>;
 
@@ -24,7 +24,7 @@ export interface Access<Caller> {
   role?: Role;
   /** Whether a page on any origin may call it. */
   isPublic?: boolean;
-  authenticate(headers: Headers, services: Services): Promise<Caller>;
+  authenticate(headers: Headers, context: ApiContext): Promise<Caller>;
 }
 
 type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
@@ -34,7 +34,7 @@ type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
 /** Returns the id of what it made. Any other result leaves the record in the path as the subject. */
 export type Work = (tx: Tx) => Promise<unknown>;
 
-export interface Call<Caller, Path = string, Body = unknown, Query = unknown> extends Services {
+export interface Call<Caller, Path = string, Body = unknown, Query = unknown> extends ApiContext {
   caller: Caller;
   params: Record<ParamsOf<Path>, string>;
   /** The caller's own record with the id in the path. */
@@ -69,7 +69,7 @@ export interface Route<
   Path extends string = string,
   Body = unknown,
   Query = unknown,
-  Answer = unknown,
+  ResponseBody = unknown,
 > {
   method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   path: Path;
@@ -86,11 +86,11 @@ export interface Route<
   /** Records in the audit log who made the call, and with what. */
   audited?: boolean;
   hasPasswords?: boolean;
-  answer?: z.ZodType<Answer>;
+  response?: z.ZodType<ResponseBody>;
   /** For an answer that is not JSON. */
-  answerType?: string;
+  responseType?: string;
   statuses?: readonly number[];
-  handle(call: Call<Caller, Path, Body, Query>): Promise<Reply<NoInfer<Answer>>>;
+  handle(call: Call<Caller, Path, Body, Query>): Promise<Reply<NoInfer<ResponseBody>>>;
 }
 
 /** Ties a handler's types to its schemas. The server and the OpenAPI file are both made of these. */
@@ -99,8 +99,8 @@ export function route<
   Path extends string,
   Body = undefined,
   Query = undefined,
-  Answer = null,
->(definition: Route<Caller, Path, Body, Query, Answer>): Route {
+  ResponseBody = null,
+>(definition: Route<Caller, Path, Body, Query, ResponseBody>): Route {
   return definition as unknown as Route;
 }
 

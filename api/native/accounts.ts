@@ -4,14 +4,19 @@ import { Money } from '../../core/money.ts';
 import type { Ref } from '../../core/processes.ts';
 import { changeAccount, getAccount, historyOf, listAccounts } from '../../db/accounts.ts';
 import { recentCode } from '../../db/gift-cards.ts';
-import { AccountChanges, AccountRequest, issue, recharge } from '../actions/accounts.ts';
+import {
+  AccountChanges,
+  AccountRequest,
+  issueValue,
+  rechargeAccount,
+} from '../actions/accounts.ts';
 import { keyWith } from '../http/access.ts';
 import { type Call, ok, outcomeOr202, type Reply, type Route, route } from '../http/route.ts';
 import { Amount, Id } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
-export const AccountAnswer = z
+export const AccountResponse = z
   .object({
     id: z.string(),
     type: z.enum(ACCOUNT_TYPES),
@@ -28,9 +33,9 @@ export const AccountAnswer = z
     createdAt: z.string(),
   })
   .meta({ id: 'Account' });
-type AccountAnswer = z.infer<typeof AccountAnswer>;
+type AccountResponse = z.infer<typeof AccountResponse>;
 
-export function accountView(account: Account, now: Date): AccountAnswer {
+export function accountView(account: Account, now: Date): AccountResponse {
   const { id, type, customerId, balance, held, cashOut, lastFour, expiresAt, createdAt } = account;
   return {
     id,
@@ -50,10 +55,10 @@ export function accountView(account: Account, now: Date): AccountAnswer {
 
 /** Waits for newly issued value to be booked. */
 export async function booked(
-  call: Services & Pick<Call<unknown>, 'outcome'>,
+  call: ApiContext & Pick<Call<unknown>, 'outcome'>,
   ref: Ref,
   withCode = false,
-): Promise<Reply<AccountAnswer>> {
+): Promise<Reply<AccountResponse>> {
   const isBooked = (account: Account): boolean => account.unbooked.isZero();
   const account = await call.outcome(ref.id, (db) => getAccount(db, ref), isBooked);
   const code = withCode
@@ -66,7 +71,7 @@ const issuing = {
   method: 'POST',
   access: keyWith('storedValue'),
   audited: true,
-  answer: AccountAnswer,
+  response: AccountResponse,
   statuses: [201, 202],
 } as const;
 
@@ -81,7 +86,10 @@ export const accountRoutes: Route[] = [
       const { merchantId } = call.caller;
       return booked(
         call,
-        { merchantId, id: await call.commit((tx) => issue(tx, call.vault, merchantId, call.body)) },
+        {
+          merchantId,
+          id: await call.commit((tx) => issueValue(tx, call.vault, merchantId, call.body)),
+        },
         true,
       );
     },
@@ -93,7 +101,7 @@ export const accountRoutes: Route[] = [
     summary: 'Add value to an account',
     body: z.strictObject({ amount: Amount }),
     async handle(call) {
-      await call.commit((tx) => recharge(tx, call.ref, call.body.amount));
+      await call.commit((tx) => rechargeAccount(tx, call.ref, call.body.amount));
       return booked(call, call.ref);
     },
   }),
@@ -105,7 +113,7 @@ export const accountRoutes: Route[] = [
     access: keyWith('storedValue'),
     audited: true,
     body: AccountChanges,
-    answer: AccountAnswer,
+    response: AccountResponse,
     async handle({ ref, body, commit, database, clock }) {
       await commit(async (tx) => changeAccount(tx, await getAccount(tx, ref), body));
       return ok(accountView(await getAccount(database, ref), clock()));
@@ -118,7 +126,7 @@ export const accountRoutes: Route[] = [
     summary: 'List accounts',
     access: keyWith('read'),
     query: PageQuery.extend({ customerId: Id.optional(), type: z.enum(ACCOUNT_TYPES).optional() }),
-    answer: PageOf(AccountAnswer),
+    response: PageOf(AccountResponse),
     async handle({ caller: { merchantId }, query, database, clock }) {
       const accounts = await listAccounts(
         database,
@@ -134,7 +142,7 @@ export const accountRoutes: Route[] = [
     name: 'getAccount',
     summary: "Read an account's balance",
     access: keyWith('read'),
-    answer: AccountAnswer,
+    response: AccountResponse,
     handle: async ({ ref, database, clock }) =>
       ok(accountView(await getAccount(database, ref), clock())),
   }),
@@ -150,7 +158,7 @@ export const accountRoutes: Route[] = [
         .regex(/^\d{1,18}$/, 'is not a cursor of this list')
         .optional(),
     }),
-    answer: PageOf(
+    response: PageOf(
       z.object({
         id: z.string(),
         kind: z.string(),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Call } from '../../db/calls.ts';
 
-export const AttemptAnswer = z
+export const AttemptResponse = z
   .object({
     round: z.int(),
     number: z.int(),
@@ -17,7 +17,7 @@ export const AttemptAnswer = z
 export function attemptsOf(
   subject: { id: string },
   calls: readonly Call[],
-): z.infer<typeof AttemptAnswer>[] {
+): z.infer<typeof AttemptResponse>[] {
   return calls
     .filter(({ subjectId }) => subjectId === subject.id)
     .map(({ round, number, at, url, request, status, reply, error }) => ({

@@ -8,12 +8,12 @@ import { CheckoutFields, linkTo, openCheckout } from '../actions/checkout/open.t
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
-import { AttemptAnswer, attemptsOf } from './calls.ts';
+import type { ApiContext } from '../services.ts';
+import { AttemptResponse, attemptsOf } from './calls.ts';
 
 const text = z.string().nullable();
 
-export const CheckoutAnswer = z
+export const CheckoutResponse = z
   .object({
     id: z.string(),
     link: z
@@ -32,7 +32,7 @@ export const CheckoutAnswer = z
       }),
     ),
     attempts: z
-      .array(AttemptAnswer)
+      .array(AttemptResponse)
       .meta({ description: 'Our calls to your store credit and data validation endpoints.' }),
     expiresAt: z.string(),
     createdAt: z.string(),
@@ -40,9 +40,9 @@ export const CheckoutAnswer = z
   .meta({ id: 'CheckoutSession' });
 
 export async function checkoutView(
-  call: Services & { url: URL },
+  call: ApiContext & { url: URL },
   checkout: Checkout,
-): Promise<z.infer<typeof CheckoutAnswer>> {
+): Promise<z.infer<typeof CheckoutResponse>> {
   const { merchantId, id, state, orderId, upstreamId, paymentId, credits } = checkout;
   return {
     id,
@@ -71,7 +71,7 @@ export const checkoutRoutes: Route[] = [
     summary: 'Get a page on which the shopper pays an order',
     access: keyWith('payments'),
     body: CheckoutFields.extend({ orderId: Id }),
-    answer: CheckoutAnswer,
+    response: CheckoutResponse,
     statuses: [201],
     async handle(call) {
       const [{ merchantId }, { orderId, ...fields }] = [call.caller, call.body];
@@ -91,7 +91,7 @@ export const checkoutRoutes: Route[] = [
     summary: 'Read a checkout session',
     // The link can spend the customer's balances, which a key that may only read must not.
     access: keyWith('payments'),
-    answer: CheckoutAnswer,
+    response: CheckoutResponse,
     handle: async (call) =>
       ok(await checkoutView(call, await getCheckout(call.database, call.ref))),
   }),
@@ -102,13 +102,13 @@ export const checkoutRoutes: Route[] = [
     summary: 'End a checkout now. A payment in flight is seen through',
     access: keyWith('payments'),
     body: z.strictObject({}),
-    answer: CheckoutAnswer,
+    response: CheckoutResponse,
     statuses: [201, 202],
     async handle(call) {
       const { ref } = call;
       await call.commit(async (tx) => {
         await saveCheckout(tx, { ...(await lockCheckout(tx, ref)), closing: true });
-        await tx.tell(wake('checkout', ref, 'expiry requested'));
+        await tx.enqueue(wake('checkout', ref, 'expiry requested'));
       });
       const checkout = await call.outcome(
         ref.id,

@@ -8,11 +8,11 @@ import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { CurrencyCode, parseWith, Whole } from '../http/schemas.ts';
 import { PageOf } from './lists.ts';
 
-const RateAnswer = z
+const RateResponse = z
   .object({ source: z.string(), target: z.string(), rate: z.string() })
   .meta({ id: 'ExchangeRate' });
 
-function rateView({ source, target, value }: Rate): z.infer<typeof RateAnswer> {
+function rateView({ source, target, value }: Rate): z.infer<typeof RateResponse> {
   return { source: source.code, target: target.code, rate: value };
 }
 
@@ -25,7 +25,7 @@ export const currencyRoutes: Route[] = [
     access: keyWith('settings'),
     audited: true,
     body: z.strictObject({ digits: Whole(0, 8).default(0) }),
-    answer: z.object({ code: z.string(), digits: z.int() }),
+    response: z.object({ code: z.string(), digits: z.int() }),
     async handle({ caller, params, body: { digits }, commit }) {
       const code = parseWith(CurrencyCode, params.code, ['code']);
       const defined = await commit(
@@ -42,7 +42,7 @@ export const currencyRoutes: Route[] = [
     access: keyWith('settings'),
     audited: true,
     body: RateRequest,
-    answer: RateAnswer,
+    response: RateResponse,
     async handle({ caller: { merchantId }, params, body, commit }) {
       await commit((tx) => putRate(tx, merchantId, { ...params, value: body.rate }));
       return ok({ ...params, ...body });
@@ -54,7 +54,7 @@ export const currencyRoutes: Route[] = [
     name: 'listExchangeRates',
     summary: 'List exchange rates',
     access: keyWith('read'),
-    answer: PageOf(RateAnswer),
+    response: PageOf(RateResponse),
     handle: async ({ caller: { merchantId }, database }) =>
       ok({ data: (await listRates(database, { merchantId })).map(rateView), nextCursor: null }),
   }),

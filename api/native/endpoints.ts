@@ -14,7 +14,7 @@ import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { parseWith } from '../http/schemas.ts';
 import { PageOf } from './lists.ts';
 
-const EndpointAnswer = z
+const EndpointResponse = z
   .looseObject({
     purpose: z.enum(PURPOSES),
     url: z.string(),
@@ -32,10 +32,10 @@ const EndpointAnswer = z
 function endpointView({
   merchantId: _,
   sealedSecret: __,
-  manners: ___,
+  capabilities: ___,
   options,
   ...shown
-}: StoredEndpoint): z.infer<typeof EndpointAnswer> {
+}: StoredEndpoint): z.infer<typeof EndpointResponse> {
   return { ...shown, ...options };
 }
 
@@ -57,7 +57,7 @@ export const endpointRoutes: Route[] = [
     summary: `Set where we call you for one purpose: ${PURPOSES.join(', ')}`,
     access: keyWith('settings'),
     body: EndpointRequest,
-    answer: EndpointAnswer,
+    response: EndpointResponse,
     audited: true,
     async handle(call) {
       const [{ merchantId }, purpose] = [call.caller, purposeOf(call.params)];
@@ -75,7 +75,7 @@ export const endpointRoutes: Route[] = [
     name: 'listEndpoints',
     summary: 'List endpoints',
     access: keyWith('read'),
-    answer: PageOf(EndpointAnswer),
+    response: PageOf(EndpointResponse),
     async handle({ caller, database }) {
       const endpoints = await listEndpoints(database, caller.merchantId);
       return ok({ data: endpoints.map(endpointView), nextCursor: null });
@@ -87,7 +87,7 @@ export const endpointRoutes: Route[] = [
     name: 'getEndpoint',
     summary: 'Read an endpoint',
     access: keyWith('read'),
-    answer: EndpointAnswer,
+    response: EndpointResponse,
     async handle({ caller, params, database }) {
       return ok(endpointView(await getEndpoint(database, caller.merchantId, purposeOf(params))));
     },
@@ -98,8 +98,8 @@ export const endpointRoutes: Route[] = [
     name: 'getCertificate',
     summary: 'The certificate, in PEM, against which to verify our PKCS#7 messages',
     access: keyWith('read'),
-    answer: z.string(),
-    answerType: 'application/x-pem-file',
+    response: z.string(),
+    responseType: 'application/x-pem-file',
     handle: async (call) =>
       ok((await signerOf(call.database, call, call.caller.merchantId)).certificate),
   }),

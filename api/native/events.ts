@@ -3,14 +3,14 @@ import { EVENT_STATES, type MerchantEvent, PURPOSES } from '../../core/endpoint.
 import type { Ref } from '../../core/processes.ts';
 import { type Call, callsAbout } from '../../db/calls.ts';
 import type { Db } from '../../db/connection.ts';
-import { getEvent, listEvents, sendAgain } from '../../db/events.ts';
+import { getEvent, listEvents, resendEvent } from '../../db/events.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id, Name } from '../http/schemas.ts';
-import { AttemptAnswer, attemptsOf } from './calls.ts';
+import { AttemptResponse, attemptsOf } from './calls.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
-const EventAnswer = z
+const EventResponse = z
   .object({
     id: z.string(),
     purpose: z.enum([...PURPOSES, 'email']),
@@ -25,20 +25,20 @@ const EventAnswer = z
       .meta({ description: "The payment's own, instead of the endpoint's." }),
     refusal: z.string().nullable(),
     data: z.record(z.string(), z.unknown()),
-    attempts: z.array(AttemptAnswer),
+    attempts: z.array(AttemptResponse),
     createdAt: z.string(),
   })
   .meta({ id: 'Event' });
-type EventAnswer = z.infer<typeof EventAnswer>;
+type EventResponse = z.infer<typeof EventResponse>;
 
 function eventView(
   { merchantId: _, awaited: __, ...event }: MerchantEvent,
   calls: Call[],
-): EventAnswer {
+): EventResponse {
   return { ...event, attempts: attemptsOf(event, calls), createdAt: event.createdAt.toISOString() };
 }
 
-async function loadEvent(db: Db, ref: Ref): Promise<EventAnswer> {
+async function loadEvent(db: Db, ref: Ref): Promise<EventResponse> {
   return eventView(await getEvent(db, ref), await callsAbout(db, ref.merchantId, [ref.id]));
 }
 
@@ -50,7 +50,7 @@ export const eventRoutes: Route[] = [
     summary: "Read our calls about one record, such as the question of a payment's providers",
     access: keyWith('read'),
     query: z.strictObject({ subjectId: Id }),
-    answer: PageOf(AttemptAnswer),
+    response: PageOf(AttemptResponse),
     handle: async ({ caller, query: { subjectId: id }, database }) =>
       ok({
         data: attemptsOf({ id }, await callsAbout(database, caller.merchantId, [id])),
@@ -69,7 +69,7 @@ export const eventRoutes: Route[] = [
       type: Name.optional(),
       state: z.enum(EVENT_STATES).optional(),
     }),
-    answer: PageOf(EventAnswer),
+    response: PageOf(EventResponse),
     async handle({ caller: { merchantId }, query: { limit, cursor, ...filter }, database }) {
       const events = await listEvents(database, { ...filter, merchantId }, { limit, cursor });
       const calls = await callsAbout(
@@ -86,7 +86,7 @@ export const eventRoutes: Route[] = [
     name: 'getEvent',
     summary: 'Read an event, with every attempt to deliver it',
     access: keyWith('read'),
-    answer: EventAnswer,
+    response: EventResponse,
     handle: async ({ ref, database }) => ok(await loadEvent(database, ref)),
   }),
   route({
@@ -96,11 +96,11 @@ export const eventRoutes: Route[] = [
     summary: 'Send an event again, under the same id and on the whole schedule',
     access: keyWith('settings'),
     body: z.strictObject({}),
-    answer: EventAnswer,
+    response: EventResponse,
     statuses: [202],
     audited: true,
     async handle({ ref, commit, database }) {
-      await commit((tx) => sendAgain(tx, ref));
+      await commit((tx) => resendEvent(tx, ref));
       return { status: 202, body: await loadEvent(database, ref) };
     },
   }),

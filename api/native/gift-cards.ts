@@ -12,8 +12,8 @@ import type { Tx } from '../../db/database.ts';
 import { newId } from '../../db/ids.ts';
 import { findOperation, insertOperation } from '../../db/operations.ts';
 import { getProcessor } from '../../db/processors.ts';
-import { issue, lockAccount, recharge } from '../actions/accounts.ts';
-import { outsideBalance, ownGiftCard } from '../actions/gift-codes.ts';
+import { issueValue, lockAccount, rechargeAccount } from '../actions/accounts.ts';
+import { askOutsideBalance, findOwnGiftCard } from '../actions/gift-codes.ts';
 import { keyWith } from '../http/access.ts';
 import {
   type Call,
@@ -25,10 +25,10 @@ import {
   route,
 } from '../http/route.ts';
 import { Amount, CurrencyCode, Instant, Name } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
-import { AccountAnswer, accountView, booked } from './accounts.ts';
+import type { ApiContext } from '../services.ts';
+import { AccountResponse, accountView, booked } from './accounts.ts';
 
-const OutsideAnswer = z
+const OutsideResponse = z
   .object({
     id: z.string(),
     state: z.enum(['pending', 'succeeded', 'failed']),
@@ -40,8 +40,8 @@ const OutsideAnswer = z
   })
   .meta({ id: 'GiftCardOperation' });
 
-const Answer = z.union([AccountAnswer, OutsideAnswer]);
-type Answer = z.infer<typeof Answer>;
+const GiftCardResponse = z.union([AccountResponse, OutsideResponse]);
+type GiftCardResponse = z.infer<typeof GiftCardResponse>;
 type GiftCall = Omit<Call<Principal>, 'params' | 'ref'>;
 
 const outside = {
@@ -56,9 +56,9 @@ async function getGiftOperation(db: Db, ref: Ref): Promise<Operation> {
 }
 
 function operationView(
-  { vault, clock }: Services,
+  { vault, clock }: ApiContext,
   operation: Operation,
-): z.infer<typeof OutsideAnswer> {
+): z.infer<typeof OutsideResponse> {
   const { merchantId, id, type, state, amount, reference, code, sealedToken, createdAt } =
     operation;
   const shown = type === 'generateGift' && sealedToken && clock() < later(createdAt, DAY_MS);
@@ -84,7 +84,7 @@ async function viaProcessor(
   type: GiftOperation,
   name: string,
   input: { code?: string; amount?: string | undefined; currency?: string | undefined },
-): Promise<Reply<Answer>> {
+): Promise<Reply<GiftCardResponse>> {
   const { merchantId } = call.caller;
   const id = await call.commit(async (tx) => {
     const { id: processorId } = await getProcessor(tx, { merchantId, name }, 'processor');
@@ -105,7 +105,7 @@ async function viaProcessor(
       sealedToken,
       details: { payType: 'giftCard' },
     });
-    await tx.tell(start('outsideGiftCard', ref));
+    await tx.enqueue(start('outsideGiftCard', ref));
     return ref.id;
   });
   const operation = await call.outcome(
@@ -116,7 +116,7 @@ async function viaProcessor(
   return outcomeOr202(isDecided(operation.state), operationView(call, operation));
 }
 
-function guessOf({ caller }: GiftCall, code: string): Parameters<typeof ownGiftCard>[1] {
+function guessOf({ caller }: GiftCall, code: string): Parameters<typeof findOwnGiftCard>[1] {
   return { merchantId: caller.merchantId, guesser: caller.actor, code, field: 'code' };
 }
 
@@ -124,8 +124,8 @@ async function onOwnCard(
   call: GiftCall,
   code: string,
   act: (tx: Tx, card: Ref) => Promise<void>,
-): Promise<Reply<Answer>> {
-  const card = await ownGiftCard(call, guessOf(call, code));
+): Promise<Reply<GiftCardResponse>> {
+  const card = await findOwnGiftCard(call, guessOf(call, code));
   await call.commit((tx) => act(tx, card).then(() => card.id));
   return booked(call, card);
 }
@@ -134,7 +134,7 @@ const writing = {
   method: 'POST',
   access: keyWith('storedValue'),
   audited: true,
-  answer: Answer,
+  response: GiftCardResponse,
   statuses: [201, 202],
 } as const;
 
@@ -170,7 +170,7 @@ export const giftCardRoutes: Route[] = [
       } as const;
       return booked(
         call,
-        { merchantId, id: await call.commit((tx) => issue(tx, call.vault, merchantId, card)) },
+        { merchantId, id: await call.commit((tx) => issueValue(tx, call.vault, merchantId, card)) },
         true,
       );
     },
@@ -189,7 +189,7 @@ export const giftCardRoutes: Route[] = [
         if (active) throw conflict('gift_card_active', 'The gift card is active already.');
         if (everActive) throw conflict('account_inactive', 'The gift card has been blocked.');
         await changeAccount(tx, card, { active: true });
-        if (amount !== undefined) await recharge(tx, card, amount);
+        if (amount !== undefined) await rechargeAccount(tx, card, amount);
       });
     },
   }),
@@ -203,7 +203,7 @@ export const giftCardRoutes: Route[] = [
       const { processor, code, amount } = call.body;
       return processor
         ? viaProcessor(call, 'rechargeGift', processor, call.body)
-        : onOwnCard(call, code, (tx, card) => recharge(tx, card, amount));
+        : onOwnCard(call, code, (tx, card) => rechargeAccount(tx, card, amount));
     },
   }),
   route({
@@ -213,8 +213,8 @@ export const giftCardRoutes: Route[] = [
     summary: "Read a gift card's balance by its code",
     access: keyWith('payments'),
     body: z.strictObject({ ...outside, code: Name }),
-    answer: z.union([
-      AccountAnswer,
+    response: z.union([
+      AccountResponse,
       z.object({ balance: z.string(), available: z.string(), currency: z.string() }),
     ]),
     async handle(call) {
@@ -224,14 +224,14 @@ export const giftCardRoutes: Route[] = [
         database,
         clock,
       } = call;
-      if (!name) return ok(accountView(await ownGiftCard(call, guessOf(call, code)), clock()));
+      if (!name) return ok(accountView(await findOwnGiftCard(call, guessOf(call, code)), clock()));
       const currency = await getCurrency(
         database,
         merchantId,
         needed(call.body.currency),
         'currency',
       );
-      const balance = await outsideBalance(
+      const balance = await askOutsideBalance(
         call,
         guessOf(call, code),
         await getProcessor(database, { merchantId, name }, 'processor'),
@@ -250,7 +250,7 @@ export const giftCardRoutes: Route[] = [
     name: 'getGiftCardOperation',
     summary: 'Read an operation on an outside gift card',
     access: keyWith('storedValue'),
-    answer: OutsideAnswer,
+    response: OutsideResponse,
     handle: async (call) =>
       ok(operationView(call, await getGiftOperation(call.database, call.ref))),
   }),

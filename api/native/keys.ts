@@ -29,7 +29,7 @@ export const NewKey = z.strictObject({
   scopes: z.array(z.enum(SCOPES)).min(1).max(SCOPES.length),
 });
 
-const KeyAnswer = z
+const KeyResponse = z
   .object({
     id: z.string(),
     name: z.string(),
@@ -39,9 +39,9 @@ const KeyAnswer = z
     key: z.string().optional().meta({ description: 'Shown once, and not to a repeated request.' }),
   })
   .meta({ id: 'ApiKey' });
-type KeyAnswer = z.infer<typeof KeyAnswer>;
+type KeyResponse = z.infer<typeof KeyResponse>;
 
-function keyView({ id, name, scopes, createdAt, revokedAt }: ApiKey): KeyAnswer {
+function keyView({ id, name, scopes, createdAt, revokedAt }: ApiKey): KeyResponse {
   return {
     id,
     name,
@@ -58,7 +58,7 @@ async function issue(
     database,
   }: Pick<Call<Principal>, 'caller' | 'commit' | 'database'>,
   termsOf: (tx: Tx) => Promise<z.infer<typeof NewKey>>,
-): Promise<Reply<KeyAnswer>> {
+): Promise<Reply<KeyResponse>> {
   let key: string | undefined;
   const id = await commit(async (tx) => {
     const [{ name, scopes }, made] = [await termsOf(tx), newId('key')];
@@ -77,7 +77,7 @@ export const keyRoutes: Route[] = [
     name: 'listKeys',
     summary: 'List API keys',
     access: keyWith('read'),
-    answer: PageOf(KeyAnswer),
+    response: PageOf(KeyResponse),
     handle: async ({ caller, database }) =>
       ok({ data: (await listApiKeys(database, caller.merchantId)).map(keyView), nextCursor: null }),
   }),
@@ -88,7 +88,7 @@ export const keyRoutes: Route[] = [
     name: 'createKey',
     summary: 'Make an API key',
     body: NewKey,
-    answer: KeyAnswer,
+    response: KeyResponse,
     statuses: [201],
     handle: (call) => issue(call, async () => call.body),
   }),
@@ -99,7 +99,7 @@ export const keyRoutes: Route[] = [
     name: 'rotateKey',
     summary: 'Make a key like this one, which then works for a while longer',
     body: z.strictObject({ graceSeconds: Whole(0, 30 * 86_400).default(86_400) }),
-    answer: KeyAnswer,
+    response: KeyResponse,
     statuses: [201],
     handle: (call) =>
       issue(call, async (tx) => {

@@ -43,9 +43,9 @@ export const SiteRequest = SiteFields.extend({
   payTaxInSecondaryCurrency: off,
 });
 
-export const SiteAnswer = z.object({ id: z.string(), ...SiteFields.shape }).meta({ id: 'Site' });
+export const SiteResponse = z.object({ id: z.string(), ...SiteFields.shape }).meta({ id: 'Site' });
 
-export function siteView({ merchantId: _, ...site }: Site): z.infer<typeof SiteAnswer> {
+export function siteView({ merchantId: _, ...site }: Site): z.infer<typeof SiteResponse> {
   return site;
 }
 
@@ -56,7 +56,7 @@ export const merchantRoutes: Route[] = [
     name: 'getSettings',
     summary: "Read the merchant's settings",
     access: keyWith('read'),
-    answer: Settings,
+    response: Settings,
     handle: async ({ caller, database }) => ok(await settingsView(database, caller.merchantId)),
   }),
   route({
@@ -66,7 +66,7 @@ export const merchantRoutes: Route[] = [
     summary: 'Change the settings that are given, and keep the others',
     access: keyWith('settings'),
     body: Settings.partial(),
-    answer: Settings,
+    response: Settings,
     audited: true,
     async handle({ caller, body, commit, database }) {
       await commit((tx) => changeSettings(tx, caller.merchantId, body));
@@ -80,7 +80,7 @@ export const merchantRoutes: Route[] = [
     summary: 'Create or replace a site',
     access: keyWith('settings'),
     body: SiteRequest,
-    answer: SiteAnswer,
+    response: SiteResponse,
     audited: true,
     async handle({ ref, body, commit }) {
       await commit((tx) => saveSite(tx, { ...ref, ...body }));
@@ -93,7 +93,7 @@ export const merchantRoutes: Route[] = [
     name: 'getSite',
     summary: 'Read a site',
     access: keyWith('read'),
-    answer: SiteAnswer,
+    response: SiteResponse,
     handle: async ({ ref, database }) => ok(siteView(await getSite(database, ref))),
   }),
 ];

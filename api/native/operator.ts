@@ -7,13 +7,13 @@ import {
 } from '../../db/attention.ts';
 import { listAudit } from '../../db/audit.ts';
 import { checkLedger } from '../../db/ledger-check.ts';
-import { Settlement, settle } from '../actions/attention.ts';
+import { Settlement, settleAttentionItem } from '../actions/attention.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
-const AttentionAnswer = z
+const AttentionResponse = z
   .object({
     id: z.string(),
     kind: z.enum(ATTENTION_KINDS),
@@ -32,7 +32,7 @@ function attentionView({
   createdAt,
   resolvedAt,
   ...item
-}: AttentionItem): z.infer<typeof AttentionAnswer> {
+}: AttentionItem): z.infer<typeof AttentionResponse> {
   return {
     ...item,
     createdAt: createdAt.toISOString(),
@@ -47,7 +47,7 @@ export const operatorRoutes: Route[] = [
     name: 'checkLedger',
     summary: 'Recompute from the entries that the books balance and no refund passed its limit',
     access: keyWith('read'),
-    answer: z.object({
+    response: z.object({
       ok: z.boolean(),
       problems: z.array(z.object({ code: z.string(), subject: z.string(), message: z.string() })),
     }),
@@ -66,7 +66,7 @@ export const operatorRoutes: Route[] = [
       orderId: Id.optional(),
       state: z.enum(['open', 'resolved']).default('open'),
     }),
-    answer: PageOf(AttentionAnswer),
+    response: PageOf(AttentionResponse),
     async handle({ caller: { merchantId }, query, database }) {
       const items = await listAttention(
         database,
@@ -84,9 +84,9 @@ export const operatorRoutes: Route[] = [
     access: keyWith('admin'),
     audited: true,
     body: Settlement,
-    answer: AttentionAnswer,
+    response: AttentionResponse,
     async handle({ ref, caller, body, commit, database, vault }) {
-      await commit((tx) => settle(tx, vault, ref, caller.actor, body));
+      await commit((tx) => settleAttentionItem(tx, vault, ref, caller.actor, body));
       return ok(attentionView(await getAttention(database, ref)));
     },
   }),
@@ -97,7 +97,7 @@ export const operatorRoutes: Route[] = [
     summary: 'List who changed what',
     access: keyWith('read'),
     query: PageQuery.extend({ subjectId: Id.optional() }),
-    answer: PageOf(
+    response: PageOf(
       z.object({
         id: z.string(),
         actor: z.string(),

@@ -10,19 +10,19 @@ import { tenderView } from '../../core/views.ts';
 import { audit } from '../../db/audit.ts';
 import type { Db } from '../../db/connection.ts';
 import { type Customer, getCustomer, saveCustomer } from '../../db/customers.ts';
-import { dueOf } from '../../db/due.ts';
+import { loadDue } from '../../db/due.ts';
 import { getOrder, setHold } from '../../db/orders.ts';
-import { limitOf } from '../../db/refunds.ts';
+import { loadLimit } from '../../db/refunds.ts';
 import { openSession } from '../../db/sessions.ts';
 import { Address, OrderInput, putOrder } from '../actions/orders.ts';
 import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Email } from '../http/schemas.ts';
-import { TenderAnswer } from './payments.ts';
+import { TenderResponse } from './payments.ts';
 
 const PersonName = z.string().max(255).nullable().default(null);
 
-const CustomerAnswer = z
+const CustomerResponse = z
   .object({
     id: z.string(),
     email: z.string().nullable(),
@@ -39,7 +39,7 @@ function customerView({
   merchantId: _,
   createdAt,
   ...customer
-}: Customer): z.infer<typeof CustomerAnswer> {
+}: Customer): z.infer<typeof CustomerResponse> {
   return { ...customer, profile: { ...customer.profile }, createdAt: createdAt.toISOString() };
 }
 
@@ -52,7 +52,7 @@ const Figures = z.object({
   refundable: z.string(),
 });
 
-const OrderAnswer = z
+const OrderResponse = z
   .object({
     id: z.string(),
     state: z.enum(ORDER_STATES),
@@ -82,7 +82,7 @@ const OrderAnswer = z
       }),
     tenders: z.array(
       z.object({
-        ...TenderAnswer.shape,
+        ...TenderResponse.shape,
         paymentId: z.string().nullable(),
         refunded: z.string(),
         refundable: z.string(),
@@ -97,9 +97,9 @@ const OrderAnswer = z
     createdAt: z.string(),
   })
   .meta({ id: 'Order' });
-type OrderAnswer = z.infer<typeof OrderAnswer>;
+type OrderResponse = z.infer<typeof OrderResponse>;
 
-function tenderViews(limit: RefundLimit): OrderAnswer['tenders'] {
+function tenderViews(limit: RefundLimit): OrderResponse['tenders'] {
   return limit.tenders.map((tender) => ({
     ...tenderView(tender),
     paymentId: tender.paymentId,
@@ -120,8 +120,8 @@ function figuresOf(currency: Currency, due: Due, limit: RefundLimit): z.infer<ty
   };
 }
 
-async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<OrderAnswer> {
-  const [due, other] = [await dueOf(db, order, limit.tenders), alternateCurrencyOf(order)];
+async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<OrderResponse> {
+  const [due, other] = [await loadDue(db, order, limit.tenders), alternateCurrencyOf(order)];
   return {
     id: order.id,
     state: order.state,
@@ -157,9 +157,9 @@ async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<Orde
   };
 }
 
-async function loadOrder(db: Db, ref: Ref): Promise<{ view: OrderAnswer; booked: boolean }> {
+async function loadOrder(db: Db, ref: Ref): Promise<{ view: OrderResponse; booked: boolean }> {
   const order = await getOrder(db, ref);
-  const limit = await limitOf(db, ref);
+  const limit = await loadLimit(db, ref);
   const booked = !limit.tenders.some((tender) => isUnbookedImport(order, tender));
   return { view: await orderView(db, order, limit), booked };
 }
@@ -176,7 +176,7 @@ export const orderRoutes: Route[] = [
       firstName: PersonName,
       lastName: PersonName,
     }),
-    answer: CustomerAnswer,
+    response: CustomerResponse,
     async handle({ ref, body, database }) {
       return ok(
         customerView(await database.transaction((tx) => saveCustomer(tx, { ...ref, ...body }))),
@@ -189,7 +189,7 @@ export const orderRoutes: Route[] = [
     name: 'getCustomer',
     summary: 'Read a customer',
     access: keyWith('read'),
-    answer: CustomerAnswer,
+    response: CustomerResponse,
     handle: async ({ ref, database }) => ok(customerView(await getCustomer(database, ref))),
   }),
   route({
@@ -198,7 +198,7 @@ export const orderRoutes: Route[] = [
     name: 'createShopperToken',
     summary: 'Issue a token with which one shopper can use the Store API for 15 minutes',
     access: keyWith('orders'),
-    answer: z.object({ token: z.string(), expiresAt: z.string() }),
+    response: z.object({ token: z.string(), expiresAt: z.string() }),
     statuses: [201],
     async handle({ ref, database, clock }) {
       const { merchantId, id: customerId } = await getCustomer(database, ref);
@@ -214,7 +214,7 @@ export const orderRoutes: Route[] = [
     summary: 'Create or replace an order, or import one that was paid elsewhere',
     access: keyWith('orders'),
     body: OrderInput,
-    answer: OrderAnswer,
+    response: OrderResponse,
     statuses: [200, 202],
     async handle({ caller, ref, body, commit, outcome }) {
       await commit(async (tx) => {
@@ -237,7 +237,7 @@ export const orderRoutes: Route[] = [
     name: 'getOrder',
     summary: 'Read an order, with what is paid and what can still be refunded',
     access: keyWith('read'),
-    answer: OrderAnswer,
+    response: OrderResponse,
     handle: async ({ ref, database }) =>
       ok((await database.snapshot((db) => loadOrder(db, ref))).view),
   }),

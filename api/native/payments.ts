@@ -17,14 +17,14 @@ import {
   CaptureRequest,
   PaymentRequest,
   requestCapture,
-  startPayment,
+  requestPayment,
 } from '../actions/payments.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
-export const TenderAnswer = z.object({
+export const TenderResponse = z.object({
   id: z.string(),
   type: z.enum(TENDER_TYPES),
   state: z.enum(TENDER_STATES),
@@ -42,7 +42,7 @@ export const TenderAnswer = z.object({
     .meta({ description: "The processor's reason for a refusal; SU if it did not answer." }),
 });
 
-export const PaymentAnswer = z
+export const PaymentResponse = z
   .object({
     id: z.string(),
     orderId: z.string(),
@@ -69,7 +69,7 @@ export const PaymentAnswer = z
       .meta({
         description: "The part in the order's other currency. The figures above leave it out.",
       }),
-    tenders: z.array(TenderAnswer),
+    tenders: z.array(TenderResponse),
     captures: z.array(
       z.object({
         id: z.string(),
@@ -118,11 +118,11 @@ export const paymentRoutes: Route[] = [
     summary: 'Pay an order from one or more tenders',
     access: keyWith('payments'),
     body: PaymentRequest,
-    answer: PaymentAnswer,
+    response: PaymentResponse,
     statuses: [201, 202],
     async handle(call) {
       const { merchantId } = call.caller;
-      const id = await startPayment(call, merchantId, call.body);
+      const id = await requestPayment(call, merchantId, call.body);
       const { payment } = await call.outcome(
         id,
         (db) => loadProgress(db, { merchantId, id }),
@@ -138,7 +138,7 @@ export const paymentRoutes: Route[] = [
     summary: 'List payments',
     access: keyWith('read'),
     query: PageQuery.extend({ orderId: Id.optional(), state: z.enum(PAYMENT_STATES).optional() }),
-    answer: PageOf(PaymentAnswer),
+    response: PageOf(PaymentResponse),
     async handle({ caller: { merchantId }, query, database }) {
       const filter = { merchantId, orderId: query.orderId, state: query.state };
       const payments = await database.snapshot((db) => listPayments(db, filter, query));
@@ -151,7 +151,7 @@ export const paymentRoutes: Route[] = [
     name: 'getPayment',
     summary: 'Read a payment',
     access: keyWith('read'),
-    answer: PaymentAnswer,
+    response: PaymentResponse,
     handle: async ({ ref, database }) =>
       ok(paymentView(await database.snapshot((db) => getPayment(db, ref)))),
   }),
@@ -163,7 +163,7 @@ export const paymentRoutes: Route[] = [
     access: keyWith('payments'),
     audited: true,
     body: CaptureRequest,
-    answer: PaymentAnswer,
+    response: PaymentResponse,
     statuses: [201, 202],
     async handle({ ref, body, commit, outcome }) {
       const captureId = await commit((tx) => requestCapture(tx, ref, body));
@@ -180,7 +180,7 @@ export const paymentRoutes: Route[] = [
     access: keyWith('payments'),
     audited: true,
     body: z.strictObject({}),
-    answer: PaymentAnswer,
+    response: PaymentResponse,
     statuses: [201, 202],
     async handle({ ref, commit, outcome }) {
       await commit(async (tx) => {

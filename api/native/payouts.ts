@@ -19,9 +19,9 @@ import { checkOwnUrls, TransactionFields } from '../actions/transaction-fields.t
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Amount, Id, Name, Token } from '../http/schemas.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
-import { PaymentAnswer } from './payments.ts';
+import { PaymentResponse } from './payments.ts';
 
 const PayoutRequest = TransactionFields.extend({
   accountId: Id,
@@ -31,7 +31,7 @@ const PayoutRequest = TransactionFields.extend({
   processor: Name.optional(),
 });
 
-export const PayoutAnswer = PaymentAnswer.pick({
+export const PayoutResponse = PaymentResponse.pick({
   id: true,
   failure: true,
   amount: true,
@@ -43,9 +43,9 @@ export const PayoutAnswer = PaymentAnswer.pick({
   .extend({ accountId: z.string(), state: z.enum(PAYOUT_STATES), reference: z.string().nullable() })
   .meta({ id: 'Payout' });
 
-async function startPayout(
+async function requestPayout(
   tx: Tx,
-  services: Services,
+  context: ApiContext,
   merchantId: string,
   request: z.infer<typeof PayoutRequest>,
 ): Promise<string> {
@@ -56,7 +56,7 @@ async function startPayout(
       field: 'accountId',
     });
   const ref = { merchantId, id: newId('out') };
-  await checkOwnUrls(tx, services, merchantId, options);
+  await checkOwnUrls(tx, context, merchantId, options);
   const endpoints = await listEndpoints(tx, merchantId);
   const validation = await openValidation(
     tx,
@@ -69,7 +69,7 @@ async function startPayout(
     accountId,
     state: validation ? 'validating' : 'processing',
     amount: Money.parsePositive(amount, balance.currency, 'amount'),
-    sealedToken: services.vault.seal(merchantId, token),
+    sealedToken: context.vault.seal(merchantId, token),
     payType,
     processorId:
       name === undefined ? null : (await getProcessor(tx, { merchantId, name }, 'processor')).id,
@@ -81,7 +81,7 @@ async function startPayout(
     metadata,
     createdAt: tx.now,
   });
-  await tx.tell(
+  await tx.enqueue(
     start('payout', {
       ...ref,
       validation,
@@ -105,11 +105,11 @@ export const payoutRoutes: Route[] = [
     access: keyWith('payouts'),
     audited: true,
     body: PayoutRequest,
-    answer: PayoutAnswer,
+    response: PayoutResponse,
     statuses: [201, 202],
     async handle(call) {
       const { merchantId } = call.caller;
-      const id = await call.commit((tx) => startPayout(tx, call, merchantId, call.body));
+      const id = await call.commit((tx) => requestPayout(tx, call, merchantId, call.body));
       const { payout } = await call.outcome(
         id,
         (db) => loadProgress(db, { merchantId, id }),
@@ -125,7 +125,7 @@ export const payoutRoutes: Route[] = [
     summary: 'List payouts',
     access: keyWith('read'),
     query: PageQuery.extend({ accountId: Id.optional() }),
-    answer: PageOf(PayoutAnswer),
+    response: PageOf(PayoutResponse),
     handle: async ({ caller: { merchantId }, query, database }) =>
       ok(
         pageOf(
@@ -141,7 +141,7 @@ export const payoutRoutes: Route[] = [
     name: 'getPayout',
     summary: 'Read a payout',
     access: keyWith('read'),
-    answer: PayoutAnswer,
+    response: PayoutResponse,
     handle: async ({ ref, database }) => ok(payoutView(await getPayout(database, ref))),
   }),
 ];

@@ -5,7 +5,7 @@ import { INTERVALS, PLAN_STATES, type Plan } from '../../core/plan.ts';
 import { start } from '../../core/processes.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import type { Tx } from '../../db/database.ts';
-import { dueOf } from '../../db/due.ts';
+import { loadDue } from '../../db/due.ts';
 import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders.ts';
 import { chargePlan, getPlan, listPlans, savePlan, stopPlan } from '../../db/plans.ts';
@@ -31,7 +31,7 @@ const PlanRequest = z.discriminatedUnion('kind', [
   }),
 ]);
 
-const PlanAnswer = z
+const PlanResponse = z
   .object({
     id: z.string(),
     kind: z.enum(['instalments', 'membership']),
@@ -61,7 +61,7 @@ function planView({
   paid,
   paymentIds,
   nextAt,
-}: Plan): z.infer<typeof PlanAnswer> {
+}: Plan): z.infer<typeof PlanResponse> {
   return {
     id,
     kind,
@@ -92,7 +92,7 @@ async function startPlan(
     });
   if (isPoints(order.currency))
     throw invalid('currency_mismatch', 'A plan needs an order in money.', 'orderId');
-  const due = (await dueOf(tx, order))(order.currency);
+  const due = (await loadDue(tx, order))(order.currency);
   const others = await listPlans(tx, { merchantId, orderId: order.id }, { limit: 100 });
   if (due.isZero() || others.some(({ state }) => state === 'active')) {
     throw conflict('nothing_due', 'The order is paid, or has a plan already.', {
@@ -122,7 +122,7 @@ async function startPlan(
       createdAt: tx.now,
     }),
   );
-  await tx.tell(start('plan', ref, order.id));
+  await tx.enqueue(start('plan', ref, order.id));
   return ref.id;
 }
 
@@ -135,7 +135,7 @@ export const planRoutes: Route[] = [
     access: keyWith('payments'),
     audited: true,
     body: PlanRequest,
-    answer: PlanAnswer,
+    response: PlanResponse,
     statuses: [201, 202],
     async handle({ caller: { merchantId }, body, commit, outcome }) {
       const id = await commit((tx) => startPlan(tx, merchantId, body));
@@ -154,7 +154,7 @@ export const planRoutes: Route[] = [
     summary: 'List plans',
     access: keyWith('read'),
     query: PageQuery.extend({ orderId: Id.optional() }),
-    answer: PageOf(PlanAnswer),
+    response: PageOf(PlanResponse),
     handle: async ({ caller: { merchantId }, query, database }) =>
       ok(
         pageOf(
@@ -170,7 +170,7 @@ export const planRoutes: Route[] = [
     name: 'getPlan',
     summary: 'Read a plan',
     access: keyWith('read'),
-    answer: PlanAnswer,
+    response: PlanResponse,
     handle: async ({ ref, database }) => ok(planView(await getPlan(database, ref))),
   }),
   route({
@@ -181,7 +181,7 @@ export const planRoutes: Route[] = [
     access: keyWith('payments'),
     audited: true,
     body: z.strictObject({}),
-    answer: PlanAnswer,
+    response: PlanResponse,
     async handle({ ref, commit, database }) {
       await commit((tx) => stopPlan(tx, ref));
       return ok(planView(await getPlan(database, ref)));

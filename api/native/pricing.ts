@@ -53,7 +53,7 @@ const PricingRequest = z.strictObject({
   countries: z.record(CountryCode, PricedCountry).default({}),
 });
 
-const PricingAnswer = PricingRequest.extend({ publicKey: z.string() }).meta({ id: 'Pricing' });
+const PricingResponse = PricingRequest.extend({ publicKey: z.string() }).meta({ id: 'Pricing' });
 
 /** The base country and currency are offered whether they are listed or not. */
 function rulesOf(given: z.infer<typeof PricingRequest>): Pricing {
@@ -81,7 +81,7 @@ function rulesOf(given: z.infer<typeof PricingRequest>): Pricing {
   return { baseCountry, baseCurrency, currencies, countries };
 }
 
-async function pricingView(db: Db, merchantId: string): Promise<z.infer<typeof PricingAnswer>> {
+async function pricingView(db: Db, merchantId: string): Promise<z.infer<typeof PricingResponse>> {
   const pricing = await findPricing(db, { merchantId });
   if (!pricing) throw notFound('pricing', merchantId);
   return { ...pricing.rules, publicKey: pricing.publicKey };
@@ -96,7 +96,7 @@ export const pricingRoutes: Route[] = [
     access: keyWith('settings'),
     audited: true,
     body: PricingRequest,
-    answer: PricingAnswer,
+    response: PricingResponse,
     async handle({ caller: { merchantId }, body, commit, database }) {
       await commit((tx) => savePricing(tx, merchantId, rulesOf(body)));
       return ok(await pricingView(database, merchantId));
@@ -108,7 +108,7 @@ export const pricingRoutes: Route[] = [
     name: 'getPricing',
     summary: 'Read the rules for local prices, and the public key',
     access: keyWith('read'),
-    answer: PricingAnswer,
+    response: PricingResponse,
     handle: async ({ caller, database }) => ok(await pricingView(database, caller.merchantId)),
   }),
 ];

@@ -15,7 +15,7 @@ import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Name } from '../http/schemas.ts';
 import { PageOf } from './lists.ts';
 
-const ProcessorAnswer = z
+const ProcessorResponse = z
   .object({
     id: z.string(),
     number: z.int(),
@@ -35,7 +35,7 @@ function processorView({
   merchantId: _,
   sealedSecrets: __,
   ...shown
-}: StoredProcessor): z.infer<typeof ProcessorAnswer> {
+}: StoredProcessor): z.infer<typeof ProcessorResponse> {
   return shown;
 }
 
@@ -50,7 +50,7 @@ export const processorRoutes: Route[] = [
     name: 'createProcessor',
     summary: 'Set up a processor',
     body: NewProcessor,
-    answer: ProcessorAnswer,
+    response: ProcessorResponse,
     statuses: [201],
     async handle(call) {
       const { merchantId } = call.caller;
@@ -70,7 +70,7 @@ export const processorRoutes: Route[] = [
     name: 'changeProcessor',
     summary: 'Change what is given. A new URL needs the secrets again',
     body: ProcessorChanges,
-    answer: ProcessorAnswer,
+    response: ProcessorResponse,
     async handle(call) {
       await call.commit((tx) => writeProcessor(tx, call, call.ref, call.body));
       return ok(processorView(await getProcessor(call.database, call.ref)));
@@ -93,7 +93,7 @@ export const processorRoutes: Route[] = [
     name: 'listProcessors',
     summary: 'List processors, in the order in which they are tried',
     access: keyWith('read'),
-    answer: PageOf(ProcessorAnswer),
+    response: PageOf(ProcessorResponse),
     handle: async ({ caller: { merchantId }, database }) =>
       ok({
         data: (await listProcessors(database, { merchantId })).map(processorView),
@@ -106,7 +106,7 @@ export const processorRoutes: Route[] = [
     name: 'getProcessor',
     summary: 'Read a processor',
     access: keyWith('read'),
-    answer: ProcessorAnswer,
+    response: ProcessorResponse,
     handle: async ({ ref, database }) => ok(processorView(await getProcessor(database, ref))),
   }),
   route({
@@ -137,7 +137,7 @@ export const processorRoutes: Route[] = [
     access: keyWith('payments'),
     audited: true,
     body: z.strictObject({ payType: Name.optional() }),
-    answer: z.object({
+    response: z.object({
       paymentIds: z.array(z.string()).meta({ description: 'Empty if the request is a repeat.' }),
       more: z.boolean().meta({ description: 'Call again for the rest.' }),
     }),

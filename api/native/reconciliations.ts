@@ -5,7 +5,7 @@ import {
   getReconciliation,
   listReconciliations,
   type Reconciliation,
-  reconcileWith,
+  reconcileSettlement,
 } from '../../db/reconciliations.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
@@ -25,7 +25,7 @@ const Findings = z.array(
 );
 const head = { id: z.string(), processorId: z.string(), createdAt: z.string() };
 
-const ReconciliationAnswer = z
+const ReconciliationResponse = z
   .object({
     ...head,
     from: z.string(),
@@ -42,7 +42,7 @@ function view({
   processorId,
   createdAt,
   report,
-}: Reconciliation): z.infer<typeof ReconciliationAnswer> {
+}: Reconciliation): z.infer<typeof ReconciliationResponse> {
   return { id, processorId, createdAt: createdAt.toISOString(), ...report };
 }
 
@@ -71,12 +71,12 @@ export const reconciliationRoutes: Route[] = [
     query: FileQuery,
     body: z.custom<Buffer>(Buffer.isBuffer).meta({ type: 'string' }),
     bodyFormat: 'file',
-    answer: ReconciliationAnswer,
+    response: ReconciliationResponse,
     statuses: [201],
     async handle({ ref, query, body, commit, database }) {
       const processor = await getProcessor(database, ref);
       const rows = readSettlementFile(body, query);
-      const id = await commit((tx) => reconcileWith(tx, processor, rows, query));
+      const id = await commit((tx) => reconcileSettlement(tx, processor, rows, query));
       return { status: 201, body: view(await getReconciliation(database, { ...ref, id })) };
     },
   }),
@@ -87,7 +87,7 @@ export const reconciliationRoutes: Route[] = [
     summary: 'List reconciliations, with their counts',
     access: keyWith('read'),
     query: PageQuery,
-    answer: PageOf(
+    response: PageOf(
       z.object({ ...head, matched: z.int(), different: z.int(), missing: z.int(), extra: z.int() }),
     ),
     handle: async ({ caller, query, database }) =>
@@ -105,7 +105,7 @@ export const reconciliationRoutes: Route[] = [
     name: 'getReconciliation',
     summary: 'Read a reconciliation',
     access: keyWith('read'),
-    answer: ReconciliationAnswer,
+    response: ReconciliationResponse,
     handle: async ({ ref, database }) => ok(view(await getReconciliation(database, ref))),
   }),
 ];

@@ -18,7 +18,7 @@ import { getCurrency } from '../../db/currencies.ts';
 import type { Tx } from '../../db/database.ts';
 import { lockOrder } from '../../db/orders.ts';
 import { cancelPart, confirmPart, newPart, openRefund, retryPart } from '../../db/refund-path.ts';
-import { getRefund, limitOf, listRefunds, lockRefund } from '../../db/refunds.ts';
+import { getRefund, listRefunds, loadLimit, lockRefund } from '../../db/refunds.ts';
 import { awaitOwnParts } from '../actions/refunds.ts';
 import { keyWith } from '../http/access.ts';
 import { type Call, ok, outcomeOr202, type Route, route } from '../http/route.ts';
@@ -36,7 +36,7 @@ const RefundRequest = z.strictObject({
   reason: Text.nullable().default(null),
 });
 
-export const RefundAnswer = z
+export const RefundResponse = z
   .object({
     id: z.string(),
     orderId: z.string().nullable(),
@@ -71,14 +71,14 @@ export const RefundAnswer = z
   })
   .meta({ id: 'Refund' });
 
-async function startRefund(
+async function requestRefund(
   tx: Tx,
   merchantId: string,
   request: z.infer<typeof RefundRequest>,
 ): Promise<string> {
   const { orderId, tenderId, spillOver, reason } = request;
   const order = await lockOrder(tx, { merchantId, id: orderId }, 'orderId');
-  const limit = await limitOf(tx, order);
+  const limit = await loadLimit(tx, order);
   const named = limit.tenders.find(({ id }) => id === tenderId);
   const currency = request.currency
     ? await getCurrency(tx, merchantId, request.currency, 'currency')
@@ -106,7 +106,7 @@ function partRoute<Body>(
     access: keyWith('refunds'),
     body,
     audited: true,
-    answer: RefundAnswer,
+    response: RefundResponse,
     statuses: [201, 202],
     async handle(call) {
       const { ref, params } = call;
@@ -131,11 +131,11 @@ export const refundRoutes: Route[] = [
     access: keyWith('refunds'),
     audited: true,
     body: RefundRequest,
-    answer: RefundAnswer,
+    response: RefundResponse,
     statuses: [201, 202],
     async handle(call) {
       const { merchantId } = call.caller;
-      const id = await call.commit((tx) => startRefund(tx, merchantId, call.body));
+      const id = await call.commit((tx) => requestRefund(tx, merchantId, call.body));
       const refund = await settled(call, { merchantId, id });
       return outcomeOr202(stateOfRefund(refund) !== 'pending', refundView(refund));
     },
@@ -147,7 +147,7 @@ export const refundRoutes: Route[] = [
     summary: 'List refunds of every kind',
     access: keyWith('read'),
     query: PageQuery.extend({ orderId: Id.optional() }),
-    answer: PageOf(RefundAnswer),
+    response: PageOf(RefundResponse),
     async handle({ caller: { merchantId }, query, database }) {
       const refunds = await listRefunds(database, { merchantId, orderId: query.orderId }, query);
       return ok(pageOf(refunds, query, refundView));
@@ -159,7 +159,7 @@ export const refundRoutes: Route[] = [
     name: 'getRefund',
     summary: 'Read a refund',
     access: keyWith('read'),
-    answer: RefundAnswer,
+    response: RefundResponse,
     handle: async ({ ref, database }) => ok(refundView(await getRefund(database, ref))),
   }),
   partRoute(

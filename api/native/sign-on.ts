@@ -8,7 +8,7 @@ import { accountPath } from '../account/shopper.ts';
 import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Metadata, Name, WebUrl, Whole } from '../http/schemas.ts';
-import { publicUrlOf, type Services } from '../services.ts';
+import { type ApiContext, publicUrlOf } from '../services.ts';
 
 const TokenName = z.string().regex(/^[\w.-]{1,64}$/, 'must be the name of a cookie or a parameter');
 const Link = WebUrl.nullable().default(null);
@@ -41,11 +41,16 @@ const Secrets = z.strictObject({
     .optional(),
 });
 
-const Answer = Settings.extend({ accountUrl: z.string(), encryptsPasswords: z.boolean() }).meta({
+const SignOnResponse = Settings.extend({
+  accountUrl: z.string(),
+  encryptsPasswords: z.boolean(),
+}).meta({
   id: 'SignOn',
 });
 
-async function view(call: Services & { ref: Ref; url: URL }): Promise<z.infer<typeof Answer>> {
+async function view(
+  call: ApiContext & { ref: Ref; url: URL },
+): Promise<z.infer<typeof SignOnResponse>> {
   const found = await findSignOn(call.database, call.vault, call.ref);
   if (!found) throw notFound('sign-on', call.ref.id);
   const { merchantId: _, siteId: __, secrets, ...settings } = found;
@@ -67,7 +72,7 @@ export const signOnRoutes: Route[] = [
     access: keyWith('settings'),
     audited: true,
     body: Settings.extend({ secrets: Secrets.default({}) }),
-    answer: Answer,
+    response: SignOnResponse,
     async handle(call) {
       const { secrets, ...settings } = call.body;
       const fault = call.http.secureFaultOf(settings.url, call.dev);
@@ -84,7 +89,7 @@ export const signOnRoutes: Route[] = [
     name: 'getSignOn',
     summary: "Read how the site's shoppers sign on",
     access: keyWith('read'),
-    answer: Answer,
+    response: SignOnResponse,
     handle: async (call) => ok(await view(call)),
   }),
   route({

@@ -6,9 +6,9 @@ import { checkFree, FLOWS, isWaiting, SOURCE_STATES, sourceInState } from '../..
 import { sourceView } from '../../core/views.ts';
 import type { Tx } from '../../db/database.ts';
 import {
+  flagUnusedFunds,
   getSource,
   listSources,
-  listUnusedFunds,
   lockSource,
   saveSource,
 } from '../../db/sources.ts';
@@ -20,7 +20,7 @@ import { PageOf, PageQuery, pageOf } from './lists.ts';
 
 const text = z.string().nullable();
 
-export const SourceAnswer = z
+export const SourceResponse = z
   .looseObject({
     id: z.string(),
     type: z.string(),
@@ -39,19 +39,19 @@ export const SourceAnswer = z
   })
   .meta({ id: 'Source' });
 
-async function cancel(tx: Tx, ref: Ref): Promise<void> {
+async function cancelSource(tx: Tx, ref: Ref): Promise<void> {
   const source = await lockSource(tx, ref);
   if (source.state === 'cancelled') return;
   if (source.state === 'chargeable') {
     checkFree(source);
-    await listUnusedFunds(tx, source, Money.zero(source.amount.currency));
+    await flagUnusedFunds(tx, source, Money.zero(source.amount.currency));
   }
   await saveSource(tx, {
     ...sourceInState(source, 'cancelled'),
     customerId: null,
     reusable: false,
   });
-  if (isWaiting(source)) await tx.tell(wake('source', ref, 'cancelled'));
+  if (isWaiting(source)) await tx.enqueue(wake('source', ref, 'cancelled'));
 }
 
 const access = keyWith('payments');
@@ -64,7 +64,7 @@ export const sourceRoutes: Route[] = [
     summary: 'Record a way to pay, or start one that the customer must confirm',
     access,
     body: SourceRequest,
-    answer: SourceAnswer,
+    response: SourceResponse,
     statuses: [201],
     async handle(call) {
       const { merchantId } = call.caller;
@@ -84,7 +84,7 @@ export const sourceRoutes: Route[] = [
     summary: "List sources, or one customer's saved ones",
     access: keyWith('read'),
     query: PageQuery.extend({ customerId: Id.optional() }),
-    answer: PageOf(SourceAnswer),
+    response: PageOf(SourceResponse),
     handle: async ({ caller: { merchantId }, query, database }) =>
       ok(
         pageOf(
@@ -100,7 +100,7 @@ export const sourceRoutes: Route[] = [
     name: 'getSource',
     summary: 'Read a source',
     access: keyWith('read'),
-    answer: SourceAnswer,
+    response: SourceResponse,
     handle: async ({ ref, database }) => ok(sourceView(await getSource(database, ref))),
   }),
   route({
@@ -111,9 +111,9 @@ export const sourceRoutes: Route[] = [
     access,
     audited: true,
     body: z.strictObject({}),
-    answer: SourceAnswer,
+    response: SourceResponse,
     async handle({ ref, commit, database }) {
-      await commit((tx) => cancel(tx, ref));
+      await commit((tx) => cancelSource(tx, ref));
       return ok(sourceView(await getSource(database, ref)));
     },
   }),
@@ -124,7 +124,7 @@ export const sourceRoutes: Route[] = [
     summary: 'Save a source to a customer, which makes it reusable',
     access,
     audited: true,
-    answer: SourceAnswer,
+    response: SourceResponse,
     async handle(call) {
       const source = { ...call.ref, id: call.params.sourceId };
       await attachSource(call, call.ref, source);
@@ -142,7 +142,7 @@ export const sourceRoutes: Route[] = [
       await commit(async (tx) => {
         const source = await lockSource(tx, { ...ref, id: params.sourceId });
         if (source.customerId !== ref.id) throw notFound('source', source.id);
-        await cancel(tx, source);
+        await cancelSource(tx, source);
       });
       return NO_CONTENT;
     },

@@ -11,7 +11,7 @@ import { giveVerdict, VerdictRequest } from '../actions/verdicts.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Name, Text } from '../http/schemas.ts';
-import { AttemptAnswer, attemptsOf } from './calls.ts';
+import { AttemptResponse, attemptsOf } from './calls.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
 const DataPoint = z.strictObject({
@@ -20,7 +20,7 @@ const DataPoint = z.strictObject({
   valueDataType: Name.default('string'),
 });
 
-const ValidationAnswer = z
+const ValidationResponse = z
   .object({
     id: z.string(),
     paymentId: z.string().nullable(),
@@ -31,16 +31,16 @@ const ValidationAnswer = z
     reason: z.string().nullable(),
     postponed: z.boolean(),
     deadline: z.string().nullable(),
-    attempts: z.array(AttemptAnswer),
+    attempts: z.array(AttemptResponse),
     createdAt: z.string(),
   })
   .meta({ id: 'Validation' });
-type ValidationAnswer = z.infer<typeof ValidationAnswer>;
+type ValidationResponse = z.infer<typeof ValidationResponse>;
 
 function validationView(
   { merchantId: _, number: __, subjectId, direction, ...validation }: Validation,
   calls: Call[],
-): ValidationAnswer {
+): ValidationResponse {
   return {
     ...validation,
     paymentId: direction === 'in' ? subjectId : null,
@@ -52,7 +52,7 @@ function validationView(
   };
 }
 
-async function loadValidation(db: Db, ref: Ref): Promise<ValidationAnswer> {
+async function loadValidation(db: Db, ref: Ref): Promise<ValidationResponse> {
   return validationView(
     await getValidation(db, ref),
     await callsAbout(db, ref.merchantId, [ref.id]),
@@ -68,7 +68,7 @@ export const validationRoutes: Route[] = [
     access: keyWith('payments'),
     audited: true,
     body: VerdictRequest,
-    answer: ValidationAnswer,
+    response: ValidationResponse,
     async handle({ ref, body, commit, database }) {
       await commit((tx) => giveVerdict(tx, ref, body));
       return ok(await loadValidation(database, ref));
@@ -81,7 +81,7 @@ export const validationRoutes: Route[] = [
     summary: 'List validations',
     access: keyWith('read'),
     query: PageQuery.extend({ state: z.enum(VALIDATION_STATES).optional() }),
-    answer: PageOf(ValidationAnswer),
+    response: PageOf(ValidationResponse),
     async handle({ caller: { merchantId }, query, database }) {
       const validations = await listValidations(
         database,
@@ -102,7 +102,7 @@ export const validationRoutes: Route[] = [
     name: 'getValidation',
     summary: 'Read a validation, with the call that we made',
     access: keyWith('read'),
-    answer: ValidationAnswer,
+    response: ValidationResponse,
     handle: async ({ ref, database }) => ok(await loadValidation(database, ref)),
   }),
   route({
@@ -112,7 +112,7 @@ export const validationRoutes: Route[] = [
     summary: 'Have your dataValidation endpoint check some data points',
     access: keyWith('payments'),
     body: z.strictObject({ dataPoints: z.array(DataPoint).min(1).max(50) }),
-    answer: z.object({
+    response: z.object({
       id: z.string(),
       valid: z.boolean(),
       responseCode: z.string().nullable(),

@@ -6,12 +6,12 @@ import { checkText } from '../../core/json.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { forbidden } from '../http/access.ts';
 import { readForm } from '../http/body.ts';
-import { type Fault, faultOf, headersOf } from '../http/errors.ts';
+import { type ApiError, headersOf, toApiError } from '../http/errors.ts';
 import type { Route } from '../http/route.ts';
-import { publicUrlOf, type Services } from '../services.ts';
+import { type ApiContext, publicUrlOf } from '../services.ts';
 import { Document } from './parts.tsx';
 
-export interface Visit extends Services {
+export interface PageContext extends ApiContext {
   params: Record<string, string>;
   query: Record<string, string>;
   form: Record<string, string>;
@@ -33,7 +33,7 @@ export interface Page {
   name: string;
   /** Lets a form on the page end up at another site: the bank's, or the shop's. */
   leadsAway?: boolean;
-  handle(visit: Visit): Promise<Response>;
+  handle(context: PageContext): Promise<Response>;
 }
 
 const POLICY =
@@ -53,12 +53,12 @@ export function redirect(location: string): Response {
 /** Runs a form's action. What the visitor can put right comes back, to be shown beside the form. */
 export async function attempt(
   act: () => Promise<Response>,
-  showAgain: (fault: Fault) => Promise<Response>,
+  showAgain: (error: ApiError) => Promise<Response>,
 ): Promise<Response> {
   try {
     return await act();
   } catch (error) {
-    if (error instanceof Refusal) return showAgain(faultOf(error));
+    if (error instanceof Refusal) return showAgain(toApiError(error));
     throw error;
   }
 }
@@ -71,25 +71,25 @@ function checkSameOrigin({ req }: Context, origin: string): void {
   if (!isOurs) throw forbidden('This form was sent from another site.');
 }
 
-export async function visit(
+export async function servePage(
   page: Page,
-  context: Context,
-  services: Services,
+  hono: Context,
+  context: ApiContext,
   routes: readonly Route[],
 ): Promise<Response> {
-  const { req } = context;
+  const { req } = hono;
   const url = new URL(req.url);
-  const origin = publicUrlOf(services, url);
+  const origin = publicUrlOf(context, url);
   const cookies: string[] = [];
-  const setCookie: Visit['setCookie'] = (name, value, options) => {
-    const usual = { path: '/', httpOnly: true, sameSite: 'Lax', secure: !services.dev } as const;
+  const setCookie: PageContext['setCookie'] = (name, value, options) => {
+    const usual = { path: '/', httpOnly: true, sameSite: 'Lax', secure: !context.dev } as const;
     cookies.push(
       serialize(name, value ?? '', { ...usual, ...options, ...(value === null && { maxAge: 0 }) }),
     );
   };
   let response: Response;
   try {
-    if (page.method === 'POST') checkSameOrigin(context, origin);
+    if (page.method === 'POST') checkSameOrigin(hono, origin);
     const { form, file } =
       page.method === 'POST' ? await readForm(req.raw) : { form: {}, file: undefined };
     const given = {
@@ -99,7 +99,7 @@ export async function visit(
     };
     checkText(given);
     response = await page.handle({
-      ...services,
+      ...context,
       ...given,
       file,
       routes,
@@ -109,10 +109,10 @@ export async function visit(
       setCookie,
     });
   } catch (err) {
-    const fault = faultOf(err);
-    if (fault.status >= 500) services.log.error({ err }, 'Request failed');
-    response = await html(<FaultPage {...fault} />, fault.status);
-    for (const header of Object.entries(headersOf(fault))) response.headers.set(...header);
+    const error = toApiError(err);
+    if (error.status >= 500) context.log.error({ err }, 'Request failed');
+    response = await html(<ErrorPage {...error} />, error.status);
+    for (const header of Object.entries(headersOf(error))) response.headers.set(...header);
   }
   const { headers } = response;
   if (!headers.has('cache-control')) headers.set('cache-control', 'no-store');
@@ -124,7 +124,7 @@ export async function visit(
   return response;
 }
 
-const FaultPage: FC<Fault> = ({ status, message }) => {
+const ErrorPage: FC<ApiError> = ({ status, message }) => {
   const title =
     status === 404 ? 'Nothing here' : status >= 500 ? 'Something went wrong' : 'That did not work';
   return (

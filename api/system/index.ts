@@ -16,7 +16,7 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       path: '/healthz',
       name: 'checkHealth',
       summary: 'Whether the process is running',
-      answer: Health,
+      response: Health,
       handle: async () => ok({ ok: true } as const),
     }),
     route({
@@ -24,7 +24,7 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       path: '/readyz',
       name: 'checkReadiness',
       summary: 'Whether Postgres and Temporal answer',
-      answer: Health,
+      response: Health,
       async handle({ database, temporal }) {
         await Promise.all([
           database.run(sql`select from merchants limit 1`),
@@ -38,8 +38,8 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       path: '/metrics',
       name: 'getMetrics',
       summary: 'Prometheus metrics',
-      answer: z.string(),
-      answerType: registry.contentType,
+      response: z.string(),
+      responseType: registry.contentType,
       handle: async () => ok(await registry.metrics()),
     }),
     route({
@@ -47,7 +47,7 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       path: '/openapi.json',
       name: 'getOpenApi',
       summary: 'The OpenAPI description',
-      answer: z.unknown(),
+      response: z.unknown(),
       handle: async () => ok(openApiDocument()),
     }),
     route({
@@ -55,8 +55,8 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       path: '/docs',
       name: 'getReference',
       summary: 'The API reference',
-      answer: z.string(),
-      answerType: 'text/html; charset=utf-8',
+      response: z.string(),
+      responseType: 'text/html; charset=utf-8',
       handle: async () => ok(await referencePage(openApiDocument())),
     }),
   ];

@@ -1,7 +1,7 @@
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { ATTENTION_KINDS, countOpenItems } from '../../db/attention.ts';
 import { outboxSize } from '../../db/outbox.ts';
-import type { Services } from '../services.ts';
+import type { ApiContext } from '../services.ts';
 
 export interface Metrics {
   registry: Registry;
@@ -9,7 +9,7 @@ export interface Metrics {
 }
 
 /** No label names a merchant or an id, so `/metrics` shows nobody's data. */
-export function createMetrics({ database }: Services): Metrics {
+export function createMetrics({ database }: ApiContext): Metrics {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
   new Gauge({

@@ -68,14 +68,14 @@ function generate(): OpenApiDocument {
 }
 
 function describe(route: Route, tag: string): RouteConfig {
-  const { method, path, access, body, answer } = route;
+  const { method, path, access, body, response: answer } = route;
   const params = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => [name, z.string()]);
   const errors = errorFormatOf(path);
   const answers = (route.statuses ?? [answer ? 200 : 204]).map((status) => [
     status,
     {
       description: STATUS_CODES[status],
-      content: answer && { [route.answerType ?? MEDIA_TYPES.json]: { schema: answer } },
+      content: answer && { [route.responseType ?? MEDIA_TYPES.json]: { schema: answer } },
     },
   ]);
   return {

@@ -1,10 +1,10 @@
 /** The calls that we make to merchants, for the API reference. */
 import { z } from 'zod';
-import { AppeasementAnswer } from '../commerce/appeasement-answer.ts';
-import { PaymentAnswer } from '../native/payments.ts';
-import { PayoutAnswer } from '../native/payouts.ts';
-import { RefundAnswer } from '../native/refunds.ts';
-import { SourceAnswer } from '../native/sources.ts';
+import { AppeasementResponse } from '../commerce/appeasement-answer.ts';
+import { PaymentResponse } from '../native/payments.ts';
+import { PayoutResponse } from '../native/payouts.ts';
+import { RefundResponse } from '../native/refunds.ts';
+import { SourceResponse } from '../native/sources.ts';
 
 export interface Webhook {
   summary: string;
@@ -58,12 +58,16 @@ const PRAXIS = 'merchant_id application_key customer session version timestamp';
 const praxisReply = z.object({ status: z.int(), description: text, timestamp: z.int() });
 
 export const WEBHOOKS: Record<string, Webhook> = {
-  paymentValidation: question('payment', PaymentAnswer),
-  payoutValidation: question('payout', PayoutAnswer),
-  paymentResult: result('payment', ['authorized', 'captured', 'failed', 'canceled'], PaymentAnswer),
-  payoutResult: result('payout', ['succeeded', 'failed'], PayoutAnswer),
-  refundResult: result('refund', ['requested', 'succeeded', 'failed'], RefundAnswer),
-  sourceResult: result('source', ['chargeable', 'failed', 'cancelled'], SourceAnswer),
+  paymentValidation: question('payment', PaymentResponse),
+  payoutValidation: question('payout', PayoutResponse),
+  paymentResult: result(
+    'payment',
+    ['authorized', 'captured', 'failed', 'canceled'],
+    PaymentResponse,
+  ),
+  payoutResult: result('payout', ['succeeded', 'failed'], PayoutResponse),
+  refundResult: result('refund', ['requested', 'succeeded', 'failed'], RefundResponse),
+  sourceResult: result('source', ['chargeable', 'failed', 'cancelled'], SourceResponse),
   orderCreated: {
     summary: 'Tells that a checkout was paid',
     description: 'See docs/checkout.md.',
@@ -82,7 +86,7 @@ export const WEBHOOKS: Record<string, Webhook> = {
   appeasementValidation: {
     summary: 'Asks whether an appeasement may be submitted',
     description: 'See docs/appeasements.md.',
-    body: z.looseObject({ appeasement: AppeasementAnswer }),
+    body: z.looseObject({ appeasement: AppeasementResponse }),
     reply: z.object({
       responseCode: z.enum(['8001', '8002']),
       reasonForValidationFailure: text.optional(),
@@ -91,7 +95,7 @@ export const WEBHOOKS: Record<string, Webhook> = {
   appeasementSubmit: {
     summary: 'Tells that an appeasement was submitted',
     description: 'See docs/appeasements.md.',
-    body: z.looseObject({ appeasement: AppeasementAnswer }),
+    body: z.looseObject({ appeasement: AppeasementResponse }),
   },
   dataValidation: {
     summary: 'Has data points checked',

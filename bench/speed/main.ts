@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { Narrator } from '../../cli/demo/narrator.ts';
-import { tellStory } from '../../cli/demo/story.ts';
+import { runDemoSteps } from '../../cli/demo/story.ts';
 import type { Lifetime } from '../../cli/lifetime.ts';
 import { floorOn } from './floor.ts';
 import { callsFor, type Measurement, measure } from './measure.ts';
@@ -102,7 +102,7 @@ function compareWithPeer(measured: Map<string, Measurement>): void {
 await benchmark({ workers, temporalBin: values['temporal-bin'] }, async (lifetime, system) => {
   if (values.demo) {
     const { apiKey, users } = await seedShop(system);
-    await tellStory(new Narrator(system.apiUrl, apiKey), system.sandboxUrl, users);
+    await runDemoSteps(new Narrator(system.apiUrl, apiKey), system.sandboxUrl, users);
   }
   const peer = values.medusa ? await startMedusa(lifetime, system, callsFor(count)) : undefined;
   const { api, workers: workerPids, temporal } = system.pids;

@@ -4,7 +4,7 @@ import { DIALECTS, dialectOf } from '../../connectors/dialects/index.ts';
 import { addressPolicy, LOOPBACK_NETWORKS } from '../../connectors/http/address-policy.ts';
 import { GuardedClient } from '../../connectors/http/guarded-client.ts';
 import { isoCurrency } from '../../core/currency.ts';
-import { PURPOSES, type Purpose, type Target, USUAL_MANNERS } from '../../core/endpoint.ts';
+import { DEFAULT_CAPABILITIES, PURPOSES, type Purpose, type Target } from '../../core/endpoint.ts';
 import { Money } from '../../core/money.ts';
 import { findEndpoint, targetOf } from '../../db/endpoints.ts';
 import { CommandError } from '../command-error.ts';
@@ -42,8 +42,9 @@ function described(values: Values, purpose: Purpose): Target {
   });
   const { postponed = false, ...own } = Object.fromEntries(settings);
   const options = parseWith(dialect.options, own);
-  const manners = { ...USUAL_MANNERS, ...dialect.manners?.(options) };
-  if (manners.signs) throw new CommandError("PKCS#7 needs the merchant's own key. Use --merchant.");
+  const capabilities = { ...DEFAULT_CAPABILITIES, ...dialect.capabilities?.(options) };
+  if (capabilities.signs)
+    throw new CommandError("PKCS#7 needs the merchant's own key. Use --merchant.");
   const isUnsigned = dialect.unsigned?.includes(purpose);
   const secret = isUnsigned ? dialect.newSecret() : given(values.secret, 'secret');
   const fault = dialect.secretFault(secret);
@@ -57,7 +58,7 @@ function described(values: Values, purpose: Purpose): Target {
     postponed,
     deadlineSeconds: 0,
     options,
-    manners,
+    capabilities,
   };
   return { endpoint, secret, now: new Date() };
 }

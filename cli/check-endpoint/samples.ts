@@ -1,6 +1,6 @@
 /** One call of each purpose, about things that do not exist. */
 import { randomInt } from 'node:crypto';
-import type { Conversation } from '../../connectors/dialects/dialect.ts';
+import type { EndpointCall } from '../../connectors/dialects/dialect.ts';
 import { dialectOf } from '../../connectors/dialects/index.ts';
 import { ORDER_CREATED } from '../../core/checkout/order-created.ts';
 import type { Purpose, Target } from '../../core/endpoint.ts';
@@ -20,7 +20,7 @@ export function sampleCall(
   orderId: string,
   amount: Money,
   createdAt: Date,
-): (target: Target) => Conversation<unknown> {
+): (target: Target) => EndpointCall<unknown> {
   const [id, eventId, validationId, number] = [
     newId('pay'),
     newId('evt'),
@@ -107,7 +107,7 @@ export function sampleCall(
       refusal: null,
       createdAt,
     } as const;
-    const tell = (): Conversation<unknown> | undefined =>
+    const tell = (): EndpointCall<unknown> | undefined =>
       dialect.report?.(target, transaction, { type, at: createdAt, canReject: true }) ??
       dialect.notify?.(target, event);
     const call = {

@@ -1,5 +1,5 @@
-import { converse } from '../../connectors/dialects/converse.ts';
-import type { Conversation } from '../../connectors/dialects/dialect.ts';
+import { callEndpoint } from '../../connectors/dialects/converse.ts';
+import type { EndpointCall } from '../../connectors/dialects/dialect.ts';
 import { dialectOf } from '../../connectors/dialects/index.ts';
 import { MASK } from '../../connectors/dialects/signing.ts';
 import type { GuardedClient } from '../../connectors/http/guarded-client.ts';
@@ -29,7 +29,7 @@ function meaningOf(answer: unknown): Said {
 export async function tryEndpoint(
   http: GuardedClient,
   target: Target,
-  callOf: (target: Target) => Conversation<unknown>,
+  callOf: (target: Target) => EndpointCall<unknown>,
 ): Promise<Finding[]> {
   const { endpoint, secret } = target;
   const masked = (text: string): string => text.replaceAll(secret, MASK).replace(/\p{Cc}+/gu, ' ');
@@ -37,7 +37,7 @@ export async function tryEndpoint(
   // The reply is always read with the right secret, which is the one that the merchant signs with.
   async function send(sender: Target): Promise<{ said: Said; details: string[] }> {
     const { request, signed } = callOf(sender);
-    const { answer, exchange } = await converse(http, endpoint, {
+    const { answer, exchange } = await callEndpoint(http, endpoint, {
       request,
       read: callOf(target).read,
     });

@@ -6,7 +6,7 @@ import { startStack } from '../dev.ts';
 import type { Lifetime } from '../lifetime.ts';
 import type { Settings } from '../settings.ts';
 import { Narrator } from './narrator.ts';
-import { tellStory } from './story.ts';
+import { runDemoSteps } from './story.ts';
 
 export async function runDemo(lifetime: Lifetime, settings: Settings): Promise<void> {
   const running = await new DataFolder(settings.TENDERFLOW_DATA_DIR).readInfo();
@@ -15,7 +15,7 @@ export async function runDemo(lifetime: Lifetime, settings: Settings): Promise<v
   );
   const { apiUrl, sandboxUrl, demo } = running ?? (await startThrowaway(lifetime, settings));
   const narrator = new Narrator(apiUrl, demo.apiKey, lifetime.signal);
-  await tellStory(narrator, sandboxUrl, demo.users);
+  await runDemoSteps(narrator, sandboxUrl, demo.users);
   console.log(`\nAll ${narrator.checks} results are as they should be.`);
 }
 

@@ -8,7 +8,7 @@ interface Scene {
   customerId: string;
 }
 
-export async function tellStory(
+export async function runDemoSteps(
   tell: Narrator,
   sandboxUrl: string,
   users: SeededMerchant['users'],

@@ -3,22 +3,22 @@ import { storable } from '../../core/json.ts';
 import { SECOND_MS } from '../../core/time.ts';
 import type { GuardedClient } from '../http/guarded-client.ts';
 import { textOf } from '../http/reply-text.ts';
-import type { Conversation } from './dialect.ts';
+import type { EndpointCall } from './dialect.ts';
 
 /** Enough of a reply to see what went wrong. */
 const LOGGED_REPLY_LENGTH = 4096;
 
-export interface Spoken<Answer> {
+export interface CallResult<Result> {
   /** Undefined if the call failed, in which case the exchange says why. */
-  answer: Answer | undefined;
+  answer: Result | undefined;
   exchange: Exchange;
 }
 
-export async function converse<Answer>(
+export async function callEndpoint<Result>(
   http: GuardedClient,
   endpoint: Endpoint,
-  { request, read }: Conversation<Answer>,
-): Promise<Spoken<Answer>> {
+  { request, read }: EndpointCall<Result>,
+): Promise<CallResult<Result>> {
   const reply = await http.send(request, endpoint.timeoutSeconds * SECOND_MS);
   const received = 'error' in reply ? undefined : reply;
   const result = 'error' in reply ? reply : read(reply);

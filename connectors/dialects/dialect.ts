@@ -1,6 +1,12 @@
 import type { z } from 'zod';
 import type { Checkout, Credit } from '../../core/checkout/session.ts';
-import type { Endpoint, Manners, MerchantEvent, Purpose, Target } from '../../core/endpoint.ts';
+import type {
+  Capabilities,
+  Endpoint,
+  MerchantEvent,
+  Purpose,
+  Target,
+} from '../../core/endpoint.ts';
 import type { Money } from '../../core/money.ts';
 import type { Payment } from '../../core/payment.ts';
 import type { Routing } from '../../core/routing.ts';
@@ -14,11 +20,11 @@ import {
 } from '../http/guarded-client.ts';
 
 /** A request, and how to read the reply to it. A dialect does no I/O of its own. */
-export interface Conversation<Answer> {
+export interface EndpointCall<Result> {
   request: HttpRequest;
   /** The text that was signed, with the secret masked, for whoever has to find a mistake. */
   signed?: string;
-  read(reply: HttpReply): { value: Answer } | HttpFailure;
+  read(reply: HttpReply): { value: Result } | HttpFailure;
 }
 
 /** What is asked about: as gateways see it, and as our own API shows it. */
@@ -67,7 +73,7 @@ export interface Dialect {
     'timeoutSeconds' | 'scheduleSeconds' | 'afterAuthorization' | 'required'
   >;
   /** Where it differs from `USUAL_MANNERS`. */
-  manners?(options: Endpoint['options']): Partial<Manners>;
+  capabilities?(options: Endpoint['options']): Partial<Capabilities>;
   /** The dialect's own settings, each with a default. */
   options: z.ZodObject;
   newSecret(): string;
@@ -78,25 +84,25 @@ export interface Dialect {
     target: Target,
     validation: Validation,
     subject: Subject,
-  ): Conversation<Verdict | 'postponed'>;
+  ): EndpointCall<Verdict | 'postponed'>;
   /** Tells of any event, from the data that it was published with. */
-  notify?(target: Target, event: MerchantEvent): Conversation<Receipt>;
+  notify?(target: Target, event: MerchantEvent): EndpointCall<Receipt>;
   /** Instead of `notify`, for a gateway that knows only of payments and payouts. */
-  report?(target: Target, transaction: Transaction, report: Report): Conversation<Receipt>;
+  report?(target: Target, transaction: Transaction, report: Report): EndpointCall<Receipt>;
   /** The numbers of the providers that the merchant allows. */
   askForProviders?(
     target: Target,
     transaction: Transaction,
     providers: Provider[],
-  ): Conversation<{ numbers: number[]; message: string | null }>;
-  validateAppeasement?(target: Target, context: object): Conversation<Verdict>;
+  ): EndpointCall<{ numbers: number[]; message: string | null }>;
+  validateAppeasement?(target: Target, context: object): EndpointCall<Verdict>;
   /** The amount that the merchant approves, which may be less than was asked for. */
   askForCredit?(
     target: Target,
     checkout: Pick<Checkout, 'id' | 'upstreamId'>,
     credit: Credit,
-  ): Conversation<Money | 'refused'>;
-  validateData?(target: Target, dataPoints: DataPoint[]): Conversation<DataVerdict>;
+  ): EndpointCall<Money | 'refused'>;
+  validateData?(target: Target, dataPoints: DataPoint[]): EndpointCall<DataVerdict>;
   sendBack?(
     target: Target,
     checkout: Checkout,

@@ -1,4 +1,4 @@
-import type { Conversation, DataPoint, DataVerdict } from '../dialects/dialect.ts';
+import type { DataPoint, DataVerdict, EndpointCall } from '../dialects/dialect.ts';
 import { child } from '../http/xml.ts';
 import {
   extendedAttributes,
@@ -16,7 +16,7 @@ export function dataValidation(
   url: string,
   format: (typeof FORMATS)[number],
   dataPoints: DataPoint[],
-): Conversation<DataVerdict> {
+): EndpointCall<DataVerdict> {
   const items = dataPoints.map(({ name, value, valueDataType }) =>
     typed('item', 'ns1:DataPointInfo', strings({ name, value, valueDataType })),
   );

@@ -9,7 +9,7 @@ import { appeasementView } from '../../core/appeasement/view.ts';
 import type { Ref } from '../../core/processes.ts';
 import { isUnderWay, type RefundPart } from '../../core/refund.ts';
 import type { Tx } from '../database.ts';
-import { publish } from '../events.ts';
+import { publishEvent } from '../events.ts';
 import { newId } from '../ids.ts';
 import { sql } from '../sql.ts';
 import { vocabularyOf } from './catalog.ts';
@@ -75,7 +75,7 @@ async function handOver(tx: Tx, appeasement: Appeasement): Promise<Appeasement> 
   );
   if (!isGoingAhead(appeasement) || due.length === 0) return appeasement;
   const { merchantId, orderId, id: subjectId } = appeasement;
-  await publish(tx, {
+  await publishEvent(tx, {
     merchantId,
     purpose: 'appeasementSubmit',
     type: 'appeasement.submitted',
@@ -107,7 +107,7 @@ async function emailIfDue(tx: Tx, appeasement: Appeasement): Promise<Appeasement
   const { merchantId, orderId, id: subjectId } = appeasement;
   const email = await emailDataOf(tx, { ...appeasement, lines });
   if (email)
-    await publish(tx, {
+    await publishEvent(tx, {
       merchantId,
       purpose: 'email',
       type: 'appeasement.email',

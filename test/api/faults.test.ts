@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createActivities } from '../../activities/index.ts';
-import { startPayment } from '../../api/actions/payments.ts';
+import { requestPayment } from '../../api/actions/payments.ts';
 import { automaticCaptureId } from '../../core/processes.ts';
 import { Database } from '../../db/database.ts';
 import { outboxSize } from '../../db/outbox.ts';
@@ -75,14 +75,14 @@ test('a payment whose API died between the commit and the start is started by th
     ...stack.parts,
     url: stack.wiring.databaseUrl,
     poolSize: 2,
-    courier,
+    send: courier,
   });
   const call = {
     ...stack.parts,
     isRepeat: async () => false,
     commit: (work) => dying.transaction(work),
   };
-  const id = await startPayment(call, shop.merchantId, request).finally(() => dying.close());
+  const id = await requestPayment(call, shop.merchantId, request).finally(() => dying.close());
   await expect.poll(() => shop.paymentState({ id })).toBe('captured');
   await expect.poll(() => outboxSize(stack.parts.database)).toBe(0);
 });

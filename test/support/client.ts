@@ -16,7 +16,7 @@ function checkAgainstSchema(method, url, { status, headers, body, text }) {
     ? undefined
     : PATTERNS.find(({ pattern }) => pattern.test(`${method} ${url.pathname}`))?.route;
   if (!route || body === undefined || /[?&](fields|exclude)=/.test(url.search)) return;
-  const schema = status < 400 ? route.answer : errorFormatOf(route.path).schema;
+  const schema = status < 400 ? route.response : errorFormatOf(route.path).schema;
   expect(schema.safeParse(body).error?.issues, `${route.name}: ${text}`).toBeUndefined();
   if (status < 400) expect(route.statuses ?? [200]).toContain(status);
 }

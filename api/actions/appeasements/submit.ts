@@ -1,5 +1,5 @@
 /** Writes an appeasement, after asking the merchant's validation webhook if it submits anything. */
-import { converse } from '../../../connectors/dialects/converse.ts';
+import { callEndpoint } from '../../../connectors/dialects/converse.ts';
 import { dialectOf } from '../../../connectors/dialects/index.ts';
 import type { Appeasement } from '../../../core/appeasement/appeasement.ts';
 import { movesOtherMoney } from '../../../core/appeasement/revision.ts';
@@ -8,20 +8,20 @@ import { logCall } from '../../../db/calls.ts';
 import { findEndpoint, targetOf } from '../../../db/endpoints.ts';
 import { newId } from '../../../db/ids.ts';
 import type { Call } from '../../http/route.ts';
-import type { Services } from '../../services.ts';
+import type { ApiContext } from '../../services.ts';
 import type { Author } from './request.ts';
 import { validationContext } from './validation-context.ts';
 import { type Write, writeAppeasement } from './write.ts';
 
 export type Request = Pick<Write, 'id' | 'input' | 'submit'>;
-type Writer = Services & Pick<Call<unknown>, 'commit' | 'isRepeat'>;
+type Writer = ApiContext & Pick<Call<unknown>, 'commit' | 'isRepeat'>;
 
-export function writeOf({ mailer }: Services, request: Request): Write {
+export function writeOf({ mailer }: ApiContext, request: Request): Write {
   return { ...request, seed: newId(''), canEmail: mailer.isSetUp };
 }
 
 /** Returns the appeasement's id. */
-export async function saveOrSubmit(
+export async function submitAppeasement(
   call: Writer,
   author: Author,
   request: Request,
@@ -58,7 +58,7 @@ async function validate(
   if (author.api === 'agent' && !write.submit) return 'notAsked';
   const endpoint = await findEndpoint(database, merchantId, 'appeasementValidation');
   if (!endpoint || (await call.isRepeat())) return 'notAsked';
-  const { appeasement, submits } = await database.rehearse((tx) =>
+  const { appeasement, submits } = await database.dryRun((tx) =>
     writeAppeasement(tx, author, write),
   );
   if (!submits) return null;
@@ -66,7 +66,7 @@ async function validate(
   const context = await database.snapshot((db) => validationContext(db, author, appeasement));
   const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).validateAppeasement, 'way to validate');
-  const { answer, exchange } = await converse(http, endpoint, ask(target, context));
+  const { answer, exchange } = await callEndpoint(http, endpoint, ask(target, context));
   await logCall(database, { merchantId, subjectId: appeasement.id, at: target.now, ...exchange });
   if (answer?.approved) return appeasement;
   if (answer)

@@ -6,7 +6,7 @@ import type { Db } from '../../../db/connection.ts';
 import { getCustomer } from '../../../db/customers.ts';
 import { getOrder } from '../../../db/orders.ts';
 import { getOrganization } from '../../../db/organizations.ts';
-import { limitOf } from '../../../db/refunds.ts';
+import { loadLimit } from '../../../db/refunds.ts';
 import { returnsOfOrder } from '../../../db/returns.ts';
 import { getSite } from '../../../db/sites.ts';
 import { matching, sql } from '../../../db/sql.ts';
@@ -53,7 +53,7 @@ export async function validationContext(
     },
     agentInfo: agent ? agentInfoView(agent) : null,
     profile: customer && profileView(customer),
-    order: order && (await orderView(db, order, await limitOf(db, order))),
+    order: order && (await orderView(db, order, await loadLimit(db, order))),
     returnRequests: order ? await returnViews(db, 'admin', await returnsOfOrder(db, order)) : [],
     previousAppeasements: previous.map((earlier) => appeasementView(earlier, vocabulary)),
   };

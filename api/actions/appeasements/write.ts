@@ -19,7 +19,7 @@ import { getSettings } from '../../../db/merchants.ts';
 import { pointsRateOf } from '../../../db/mixed-orders.ts';
 import { lockOrder } from '../../../db/orders.ts';
 import { addParts, changeParts, newPart, openRefund } from '../../../db/refund-path.ts';
-import { findRefund, limitOf } from '../../../db/refunds.ts';
+import { findRefund, loadLimit } from '../../../db/refunds.ts';
 import { getSite } from '../../../db/sites.ts';
 import { blank, type Reading, readRequest } from './read.ts';
 import type { AppeasementRequest, Author } from './request.ts';
@@ -177,7 +177,7 @@ async function lockPaying(
 ): Promise<PayingOrder | null> {
   if (!id) return null;
   const order = await lockOrder(tx, { merchantId, id }, 'orderId');
-  return { order, limit: await limitOf(tx, order), pointsRate: await pointsRateOf(tx, order) };
+  return { order, limit: await loadLimit(tx, order), pointsRate: await pointsRateOf(tx, order) };
 }
 
 /** The Admin API brings in history too, so it may name a site or an order that has been closed. */

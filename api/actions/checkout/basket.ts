@@ -13,7 +13,7 @@ import { getAccount, listAccounts } from '../../../db/accounts.ts';
 import { latestPayment } from '../../../db/checkouts.ts';
 import type { Db } from '../../../db/connection.ts';
 import { beingRemoved } from '../../../db/credits.ts';
-import { dueOf } from '../../../db/due.ts';
+import { loadDue } from '../../../db/due.ts';
 import { getSettings } from '../../../db/merchants.ts';
 import { payableIn } from '../../../db/mixed-orders.ts';
 import { getOrder, orderOf } from '../../../db/orders.ts';
@@ -87,7 +87,7 @@ export async function loadBasket(
     )
       accounts.push(account);
   }
-  const due = await dueOf(db, order, tenders);
+  const due = await loadDue(db, order, tenders);
   const sources = owner ? await listSources(db, owner, PAGE) : [];
   return {
     checkout,

@@ -9,11 +9,11 @@ import { conflict } from '../../../core/refusal.ts';
 import { later, SECOND_MS } from '../../../core/time.ts';
 import { insertCheckout } from '../../../db/checkouts.ts';
 import type { Tx } from '../../../db/database.ts';
-import { dueOf } from '../../../db/due.ts';
+import { loadDue } from '../../../db/due.ts';
 import { newId } from '../../../db/ids.ts';
 import { newToken, type Vault } from '../../../db/secrets.ts';
 import { Amount, Email, Id, Name, WebUrl, Whole } from '../../http/schemas.ts';
-import { publicUrlOf, type Services } from '../../services.ts';
+import { type ApiContext, publicUrlOf } from '../../services.ts';
 import { checkOwnUrls, TransactionFields } from '../transaction-fields.ts';
 
 const StoreCredit = z.object({
@@ -61,7 +61,7 @@ export function checkoutPath(vault: Vault, { merchantId, sealedToken }: Checkout
   return `/checkout/${vault.open(merchantId, sealedToken)}`;
 }
 
-export function linkTo(call: Services & { url: URL }, checkout: Checkout): string {
+export function linkTo(call: ApiContext & { url: URL }, checkout: Checkout): string {
   return publicUrlOf(call, call.url) + checkoutPath(call.vault, checkout);
 }
 
@@ -87,7 +87,7 @@ function creditsOf(order: Order, given: z.infer<typeof StoreCredit>[]): Credit[]
 /** The order's lock must be held. Returns the checkout's id. */
 export async function openCheckout(
   tx: Tx,
-  services: Services,
+  context: ApiContext,
   order: Order,
   fields: CheckoutFields & Pick<PaymentOptions, 'number' | 'dialectOptions'>,
   own: Partial<Pick<Checkout, 'ownsOrder' | 'format'>> = {},
@@ -107,10 +107,10 @@ export async function openCheckout(
   } = fields;
   if (state === 'closed' || state === 'canceled')
     throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
-  const due = await dueOf(tx, order);
+  const due = await loadDue(tx, order);
   if (currenciesOf(order).every((currency) => due(currency).isZero()))
     throw conflict('nothing_due', 'Nothing is due on the order.');
-  await checkOwnUrls(tx, services, merchantId, paymentOptions);
+  await checkOwnUrls(tx, context, merchantId, paymentOptions);
   const token = newToken('cs');
   const checkout: Checkout = {
     merchantId,
@@ -119,7 +119,7 @@ export async function openCheckout(
     ownsOrder: false,
     state: 'open',
     closing: false,
-    sealedToken: services.vault.seal(merchantId, token),
+    sealedToken: context.vault.seal(merchantId, token),
     upstreamId,
     email,
     successUrl,
@@ -136,7 +136,7 @@ export async function openCheckout(
     ...own,
   };
   await insertCheckout(tx, checkout, token);
-  await tx.tell(
+  await tx.enqueue(
     start(
       'checkout',
       { merchantId, id: checkout.id, expiresAtMs: checkout.expiresAt.getTime() },

@@ -11,7 +11,7 @@ import { currenciesOf } from '../../../core/due.ts';
 import { Money } from '../../../core/money.ts';
 import { wake } from '../../../core/processes.ts';
 import { conflict, invalid } from '../../../core/refusal.ts';
-import { admitPayment, type Offered } from '../../../db/admission.ts';
+import { createPayment, type TenderInput } from '../../../db/admission.ts';
 import { saveCheckout } from '../../../db/checkouts.ts';
 import { attachCredit, claimCredit, removeCredit } from '../../../db/credits.ts';
 import type { Tx } from '../../../db/database.ts';
@@ -96,7 +96,7 @@ export async function applyCredit(tx: Tx, basket: Basket, index: string): Promis
     ? { ...credit, state: 'requested', amount }
     : await attachCredit(tx, checkout, credit, amount);
   await saveCheckout(tx, withCredit(checkout, next));
-  if (asks) await tx.tell(wake('checkout', checkout, 'credit requested'));
+  if (asks) await tx.enqueue(wake('checkout', checkout, 'credit requested'));
 }
 
 export async function dropCredit(tx: Tx, basket: Basket, index: string): Promise<void> {
@@ -116,7 +116,7 @@ export interface Intent {
   answers: Record<string, string>;
 }
 
-function cardOffer({ quote, sources }: Basket, { sourceId }: Intent): Offered[] {
+function cardOffer({ quote, sources }: Basket, { sourceId }: Intent): TenderInput[] {
   const terms = { requested: null, at: 'card' };
   if (!quote.byCard) return [];
   if (!sourceId) return [{ ...terms, type: 'card', sealedToken: null, processorId: null }];
@@ -125,7 +125,7 @@ function cardOffer({ quote, sources }: Basket, { sourceId }: Intent): Offered[] 
   return [{ ...terms, sourceId }];
 }
 
-export async function pay(tx: Tx, basket: Basket, intent: Intent): Promise<void> {
+export async function payCheckout(tx: Tx, basket: Basket, intent: Intent): Promise<void> {
   const { checkout, quote, payerId } = basket;
   if (intent.fingerprint !== fingerprintOf(basket))
     throw conflict('basket_changed', 'Something has changed. Check the amounts, and pay again.');
@@ -134,7 +134,7 @@ export async function pay(tx: Tx, basket: Basket, intent: Intent): Promise<void>
   const shares = quote.shares
     .filter(({ amount }) => amount.isPositive())
     .map(
-      ({ fund, amount }): Offered => ({
+      ({ fund, amount }): TenderInput => ({
         requested: () => amount,
         at: 'balance',
         ...('credit' in fund
@@ -142,7 +142,7 @@ export async function pay(tx: Tx, basket: Basket, intent: Intent): Promise<void>
           : { account: fund.account }),
       }),
     );
-  const paymentId = await admitPayment(tx, await getOrder(tx, basket.order), {
+  const paymentId = await createPayment(tx, await getOrder(tx, basket.order), {
     ...checkout.terms,
     partial: false,
     metadata: { ...checkout.terms.metadata, ...intent.answers },
@@ -155,5 +155,6 @@ export async function pay(tx: Tx, basket: Basket, intent: Intent): Promise<void>
     payerId,
     closing: checkout.terms.options.number !== undefined,
   });
-  if (checkout.terms.options.number) await tx.tell(wake('checkout', checkout, 'only attempt made'));
+  if (checkout.terms.options.number)
+    await tx.enqueue(wake('checkout', checkout, 'only attempt made'));
 }

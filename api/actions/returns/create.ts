@@ -9,7 +9,7 @@ import type { Db } from '../../../db/connection.ts';
 import type { Tx } from '../../../db/database.ts';
 import { newId } from '../../../db/ids.ts';
 import { getOrder, lockOrder, orderOf } from '../../../db/orders.ts';
-import { saveReturn, standingOf } from '../../../db/returns.ts';
+import { loadStanding, saveReturn } from '../../../db/returns.ts';
 import { detailsOf, type ReturnRequest } from './request.ts';
 
 /** A shopper, who has a `customerId`, or a member of staff. */
@@ -28,8 +28,8 @@ export function recalculated(standing: Standing, stored: Return): Return {
   };
 }
 
-export async function recalculate(db: Db, stored: Return): Promise<Return> {
-  return recalculated(await standingOf(db, await getOrder(db, orderOf(stored))), stored);
+export async function recalculateReturn(db: Db, stored: Return): Promise<Return> {
+  return recalculated(await loadStanding(db, await getOrder(db, orderOf(stored))), stored);
 }
 
 /** To a shopper, another customer's record does not exist. */
@@ -57,7 +57,7 @@ export async function draftReturn(
   if (isUnplaced(order) || order.state === 'canceled') {
     throw invalid('order_not_returnable', `The order is ${order.state}.`, 'orderId');
   }
-  const standing = await standingOf(db, order);
+  const standing = await loadStanding(db, order);
   const asked = await askedItems(db, order, input);
   if (asked.length === 0 && !orAll) {
     throw invalid(

@@ -12,8 +12,8 @@ import type { Tx } from '../../../db/database.ts';
 import { getOrder, orderOf } from '../../../db/orders.ts';
 import { paymentsOfOrder } from '../../../db/payments.ts';
 import { addParts, changeParts, newPart, openRefund } from '../../../db/refund-path.ts';
-import { findRefund, limitOf } from '../../../db/refunds.ts';
-import { followReturn, saveReturn, standingOf } from '../../../db/returns.ts';
+import { findRefund, loadLimit } from '../../../db/refunds.ts';
+import { followReturn, loadStanding, saveReturn } from '../../../db/returns.ts';
 
 /** We pay; or the merchant's own system is to pay; or it has paid. */
 type Manner = 'initiateRefund' | 'markManualRefund' | 'markAsComplete';
@@ -33,7 +33,7 @@ export async function refundReturn(tx: Tx, stored: Return, manner: Manner): Prom
   });
   if (refund && changed.length > 0) refund = await changeParts(tx, refund, changed, manner);
 
-  const limit = await limitOf(tx, orderOf(fixed));
+  const limit = await loadLimit(tx, orderOf(fixed));
   if (refund) {
     fixed = lessWhatWentBack(fixed, refund, limit);
     await saveReturn(tx, fixed);
@@ -78,7 +78,7 @@ function lessWhatWentBack(stored: Return, refund: Refund, limit: RefundLimit): R
 
 /** Fixes the amounts. Of a return that has partly arrived, only that part is refunded. */
 async function fix(tx: Tx, stored: Return): Promise<Return> {
-  const standing = await standingOf(tx, await getOrder(tx, orderOf(stored)));
+  const standing = await loadStanding(tx, await getOrder(tx, orderOf(stored)));
   const { order, limit, returns } = standing;
   let { items, changes } = stored;
   if (stored.state === 'PARTIAL_RETURN') {

@@ -8,7 +8,7 @@ import { sumShares } from '../../../core/returns/shares.ts';
 import type { Tx } from '../../../db/database.ts';
 import { getOrder, orderOf } from '../../../db/orders.ts';
 import { lockReturn, saveReturn } from '../../../db/returns.ts';
-import { recalculate } from './create.ts';
+import { recalculateReturn } from './create.ts';
 import { isFullyReserved, refundReturn } from './refund.ts';
 import { detailsOf, type ReturnUpdate } from './request.ts';
 
@@ -55,9 +55,9 @@ export async function updateReturn(
     next = { ...next, state: 'CANCELED' };
   }
   // As at the vendor, neither receiving nor the Admin API recalculates the adjustment.
-  if (op !== 'receiveReturns' && clerk.api === 'agent') next = await recalculate(tx, next);
+  if (op !== 'receiveReturns' && clerk.api === 'agent') next = await recalculateReturn(tx, next);
   else if (next.changes !== stored.changes)
-    next = keepingAdjustments(next, await recalculate(tx, next));
+    next = keepingAdjustments(next, await recalculateReturn(tx, next));
   return saveReturn(tx, next);
 }
 

@@ -7,7 +7,7 @@ import { selectParts } from '../../../db/refunds.ts';
 import { identifies } from '../../../db/sql.ts';
 import { Field } from '../../pages/parts.tsx';
 import { sentence } from '../../pages/words.ts';
-import { act, type Desk } from '../desk.ts';
+import { act, type ConsoleContext } from '../desk.ts';
 import { Action } from '../layout.tsx';
 import { Button, Card, OrderLink, pageOf, Select, Tabs, When, Workflow } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
@@ -95,17 +95,17 @@ const Settle: FC<{ item: AttentionItem }> = ({ item: { id, kind, subjectId } }) 
   </Action>
 );
 
-function onPart(action: string, done: string): (desk: Desk) => Promise<string> {
-  return async (desk) => {
-    await act(desk, `${action}RefundPart`, {
-      params: { id: desk.form.id ?? '', partId: desk.form.partId ?? '' },
+function onPart(action: string, done: string): (context: ConsoleContext) => Promise<string> {
+  return async (context) => {
+    await act(context, `${action}RefundPart`, {
+      params: { id: context.form.id ?? '', partId: context.form.partId ?? '' },
     });
     return done;
   };
 }
 
-export async function resend(desk: Desk): Promise<string> {
-  await act(desk, 'resendEvent', { params: { id: desk.form.id ?? '' } });
+export async function resend(context: ConsoleContext): Promise<string> {
+  await act(context, 'resendEvent', { params: { id: context.form.id ?? '' } });
   return 'It is being sent again.';
 }
 
@@ -113,10 +113,10 @@ export const attention: Screen = {
   path: '/attention',
   role: 'admin',
   title: 'Needs attention',
-  async show(desk) {
-    const { database, merchantId, query } = desk;
+  async show(context) {
+    const { database, merchantId, query } = context;
     const open = query.state !== 'resolved';
-    const { rows, more } = await pageOf(desk, (page) =>
+    const { rows, more } = await pageOf(context, (page) =>
       listAttention(database, { merchantId, open }, page),
     );
     const cards: Child[] = [];
@@ -166,9 +166,9 @@ export const attention: Screen = {
     retry: onPart('retry', 'The refund was tried again.'),
     cancel: onPart('cancel', 'The refund was given up.'),
     complete: onPart('complete', 'The refund is booked as paid.'),
-    async settle(desk) {
-      const { id = '', reason, outcome, reference, resume } = desk.form;
-      await act(desk, 'settleAttention', {
+    async settle(context) {
+      const { id = '', reason, outcome, reference, resume } = context.form;
+      await act(context, 'settleAttention', {
         params: { id },
         body: {
           reason,

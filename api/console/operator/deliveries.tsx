@@ -22,10 +22,10 @@ export const deliveries: Screen = {
   path: '/deliveries',
   role: 'admin',
   title: 'Deliveries',
-  async show(desk) {
-    const { database, merchantId, query } = desk;
+  async show(context) {
+    const { database, merchantId, query } = context;
     const state = EVENT_STATES.find((it) => it === query.state);
-    const { rows, more } = await pageOf(desk, (page) =>
+    const { rows, more } = await pageOf(context, (page) =>
       listEvents(database, { merchantId, state }, page),
     );
     return (

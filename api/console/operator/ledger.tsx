@@ -39,8 +39,8 @@ export const ledger: Screen = {
     </>
   ),
   actions: {
-    async check(desk) {
-      const { problems } = await act<{ problems: LedgerProblem[] }>(desk, 'checkLedger');
+    async check(context) {
+      const { problems } = await act<{ problems: LedgerProblem[] }>(context, 'checkLedger');
       if (problems.length === 0)
         return {
           shown: (

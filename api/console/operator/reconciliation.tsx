@@ -11,10 +11,10 @@ export const reconciliations: Screen = {
   path: '/reconciliation',
   role: 'admin',
   title: 'Reconciliation',
-  async show(desk) {
-    const { database, merchantId, form } = desk;
+  async show(context) {
+    const { database, merchantId, form } = context;
     const processors = await listProcessors(database, { merchantId });
-    const { rows, more } = await pageOf(desk, (page) =>
+    const { rows, more } = await pageOf(context, (page) =>
       listReconciliations(database, merchantId, page),
     );
     return (
@@ -76,13 +76,13 @@ export const reconciliations: Screen = {
     );
   },
   actions: {
-    async upload(desk) {
+    async upload(context) {
       const input = {
-        params: { id: desk.form.id ?? '' },
-        query: filledIn(desk, 'from', 'to', 'currency', 'decimal'),
-        body: desk.file,
+        params: { id: context.form.id ?? '' },
+        query: filledIn(context, 'from', 'to', 'currency', 'decimal'),
+        body: context.file,
       };
-      const { id } = await act<{ id: string }>(desk, 'reconcile', input);
+      const { id } = await act<{ id: string }>(context, 'reconcile', input);
       return { done: 'The file was compared.', goTo: `/console/reconciliation/${id}` };
     },
   },

@@ -7,15 +7,15 @@ import { getTransaction } from '../../../db/transactions.ts';
 import { listValidations } from '../../../db/validations.ts';
 import { Field } from '../../pages/parts.tsx';
 import { sentence } from '../../pages/words.ts';
-import { act, type Desk } from '../desk.ts';
+import { act, type ConsoleContext } from '../desk.ts';
 import { Action } from '../layout.tsx';
 import { Card, Exchange, pageOf, Tabs, When, Workflow } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
-async function decide(desk: Desk, approved: boolean): Promise<string> {
-  await act(desk, 'decideValidation', {
-    params: { id: desk.form.id ?? '' },
-    body: { approved, reason: desk.form.reason || null },
+async function decide(context: ConsoleContext, approved: boolean): Promise<string> {
+  await act(context, 'decideValidation', {
+    params: { id: context.form.id ?? '' },
+    body: { approved, reason: context.form.reason || null },
   });
   return approved ? 'It was approved.' : 'It was refused.';
 }
@@ -24,10 +24,10 @@ export const validations: Screen = {
   path: '/validations',
   role: 'admin',
   title: 'Validations',
-  async show(desk) {
-    const { database, merchantId, query } = desk;
+  async show(context) {
+    const { database, merchantId, query } = context;
     const state = VALIDATION_STATES.find((it) => it === query.state) ?? 'pending';
-    const { rows, more } = await pageOf(desk, (page) =>
+    const { rows, more } = await pageOf(context, (page) =>
       listValidations(database, { merchantId, state }, page),
     );
     const calls = await callsAbout(
@@ -87,5 +87,8 @@ export const validations: Screen = {
       </>
     );
   },
-  actions: { approve: (desk) => decide(desk, true), refuse: (desk) => decide(desk, false) },
+  actions: {
+    approve: (context) => decide(context, true),
+    refuse: (context) => decide(context, false),
+  },
 };

@@ -10,7 +10,7 @@ import { allowancesOf } from '../../../db/appeasements/allowances.ts';
 import { getSettings } from '../../../db/merchants.ts';
 import { Field } from '../../pages/parts.tsx';
 import { reasonName, TENDER_NAMES } from '../../pages/words.ts';
-import { act, type Desk } from '../desk.ts';
+import { act, type ConsoleContext } from '../desk.ts';
 import { Action } from '../layout.tsx';
 import { Select } from '../parts.tsx';
 import type { OrderFile } from './file.ts';
@@ -38,7 +38,7 @@ const DESTINATIONS: Partial<Record<RefundType, string>> = {
 };
 
 async function policyLines(
-  { database, merchantId, username: agentId }: Desk,
+  { database, merchantId, username: agentId }: ConsoleContext,
   file: OrderFile,
 ): Promise<string[]> {
   const { policies } = await getSettings(database, merchantId);
@@ -59,11 +59,11 @@ async function policyLines(
   });
 }
 
-export async function appeaseForm(desk: Desk, file: OrderFile): Promise<Child> {
+export async function appeaseForm(context: ConsoleContext, file: OrderFile): Promise<Child> {
   const { order, limit, vocabulary } = file;
-  const { form } = desk;
+  const { form } = context;
   const offer = await act<{ appeasementRefunds: Option[] }>(
-    { ...desk, form: {} },
+    { ...context, form: {} },
     'initiateAppeasement',
     { body: { orderId: order.id } },
   ).catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error)));
@@ -77,7 +77,7 @@ export async function appeaseForm(desk: Desk, file: OrderFile): Promise<Child> {
     vocabulary.types.filter(({ active }) => active),
     vocabulary.reasons.filter(({ active }) => active),
   ];
-  const maySubmit = hasRole(desk.role, 'supervisor');
+  const maySubmit = hasRole(context.role, 'supervisor');
   return (
     <Action>
       {options.map(({ tender, refundTypes, maximumRefundAmount, currencyCode }) => (
@@ -127,7 +127,7 @@ export async function appeaseForm(desk: Desk, file: OrderFile): Promise<Child> {
         autocomplete="off"
       />
       <ul class="policy">
-        {(await policyLines(desk, file)).map((line) => (
+        {(await policyLines(context, file)).map((line) => (
           <li>{line}</li>
         ))}
       </ul>
@@ -145,7 +145,7 @@ export async function appeaseForm(desk: Desk, file: OrderFile): Promise<Child> {
   );
 }
 
-export function appeasementIn({ form, params }: Desk): object {
+export function appeasementIn({ form, params }: ConsoleContext): object {
   const appeasementRefunds = Object.entries(form).flatMap(([name, amount]) => {
     const id = name.match(/^amount\.(.*)/s)?.[1];
     return id && amount.trim()

@@ -13,12 +13,12 @@ import { type AttentionItem, listAttention } from '../../../db/attention.ts';
 import { type AuditEntry, listAudit } from '../../../db/audit.ts';
 import type { Db } from '../../../db/connection.ts';
 import { type Customer, getCustomer } from '../../../db/customers.ts';
-import { dueOf } from '../../../db/due.ts';
+import { loadDue } from '../../../db/due.ts';
 import { listEvents } from '../../../db/events.ts';
 import { selectOperations } from '../../../db/operations.ts';
 import { getOrder } from '../../../db/orders.ts';
 import { paymentsOfOrder } from '../../../db/payments.ts';
-import { standingOf } from '../../../db/returns.ts';
+import { loadStanding } from '../../../db/returns.ts';
 import { matching, sql } from '../../../db/sql.ts';
 
 export interface OrderFile extends Standing {
@@ -37,7 +37,7 @@ export async function loadFile(db: Db, ref: Ref): Promise<OrderFile> {
   const order = await getOrder(db, ref);
   const { merchantId, id: orderId, customerId } = order;
   const [standing, own, page] = [
-    await standingOf(db, order),
+    await loadStanding(db, order),
     { merchantId, orderId },
     { limit: 200 },
   ];
@@ -45,7 +45,7 @@ export async function loadFile(db: Db, ref: Ref): Promise<OrderFile> {
     ...standing,
     customer:
       customerId === null ? undefined : await getCustomer(db, { merchantId, id: customerId }),
-    due: await dueOf(db, order, standing.limit.tenders),
+    due: await loadDue(db, order, standing.limit.tenders),
     payments: await paymentsOfOrder(db, order),
     operations: await selectOperations(db, sql`${matching(own)} order by position`),
     appeasements: await selectAppeasements(

@@ -16,9 +16,9 @@ export const orderScreen: Screen = {
   path: '/orders/{id}',
   role: 'agent',
   title: ({ params }) => `Order ${params.id}`,
-  async show(desk) {
-    const file = await desk.database.snapshot((db) =>
-      loadFile(db, { merchantId: desk.merchantId, id: desk.params.id ?? '' }),
+  async show(context) {
+    const file = await context.database.snapshot((db) =>
+      loadFile(db, { merchantId: context.merchantId, id: context.params.id ?? '' }),
     );
     const { order, returns } = file;
     const { name, email } = whoOrdered(file);
@@ -49,7 +49,7 @@ export const orderScreen: Screen = {
             </Card>
           </div>
           <div class="stack">
-            <Card title="Appease">{await appeaseForm(desk, file)}</Card>
+            <Card title="Appease">{await appeaseForm(context, file)}</Card>
             <Card
               title="Items"
               aside={isReturnable && <a href={`${orderPath(order.id)}/return`}>Make a return</a>}
@@ -77,10 +77,10 @@ export const orderScreen: Screen = {
   },
   actions: {
     ...openWorkActions,
-    submit: async (desk) =>
-      saidOf(await act(desk, 'submitAppeasement', { body: appeasementIn(desk) })),
-    async draft(desk) {
-      await act(desk, 'agentCreateAppeasement', { body: appeasementIn(desk) });
+    submit: async (context) =>
+      saidOf(await act(context, 'submitAppeasement', { body: appeasementIn(context) })),
+    async draft(context) {
+      await act(context, 'agentCreateAppeasement', { body: appeasementIn(context) });
       return 'The draft was saved. A supervisor can submit it.';
     },
   },

@@ -5,8 +5,8 @@ import { amountsOf } from '../../../core/appeasement/policies.ts';
 import type { Return } from '../../../core/returns/return.ts';
 import { recalculated } from '../../actions/returns/create.ts';
 import { customerMessageOf, reasonName, shownAll } from '../../pages/words.ts';
-import { act, type Desk } from '../desk.ts';
-import { useDesk } from '../layout.tsx';
+import { act, type ConsoleContext } from '../desk.ts';
+import { useConsoleContext } from '../layout.tsx';
 import { Button, Card } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 import { saidOf } from './appease.tsx';
@@ -52,7 +52,7 @@ const OpenReturn: FC<{ file: OrderFile; stored: Return }> = ({ file, stored }) =
 };
 
 export const OpenWork: FC<{ file: OrderFile }> = ({ file }) => {
-  const { role } = useDesk();
+  const { role } = useConsoleContext();
   const supervises = hasRole(role, 'supervisor');
   const { order, appeasements, returns, refunds, vocabulary } = file;
   const hasFailed = ({ id }: Return): boolean =>
@@ -129,12 +129,12 @@ export function onRecord(
   name: string,
   done: string,
   body: object = {},
-): (desk: Desk) => Promise<string> {
-  return async (desk) => {
-    await act(desk, name, {
+): (context: ConsoleContext) => Promise<string> {
+  return async (context) => {
+    await act(context, name, {
       params: {
-        id: desk.form.id ?? desk.params.id ?? '',
-        ...(desk.form.refundId && { refundId: desk.form.refundId }),
+        id: context.form.id ?? context.params.id ?? '',
+        ...(context.form.refundId && { refundId: context.form.refundId }),
       },
       body,
     });
@@ -143,10 +143,10 @@ export function onRecord(
 }
 
 export const draftActions: Screen['actions'] = {
-  submitDraft: async (desk) =>
+  submitDraft: async (context) =>
     saidOf(
-      await act(desk, 'submitAppeasement', {
-        body: { id: desk.form.id, lastModifiedDate: desk.form.seen },
+      await act(context, 'submitAppeasement', {
+        body: { id: context.form.id, lastModifiedDate: context.form.seen },
       }),
     ),
   deleteDraft: onRecord('agentDeleteAppeasement', 'The draft was deleted.'),

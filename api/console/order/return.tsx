@@ -9,12 +9,12 @@ import { draftReturn } from '../../actions/returns/create.ts';
 import { ReturnRequest } from '../../actions/returns/request.ts';
 import { parseWith } from '../../http/schemas.ts';
 import { Field, Row } from '../../pages/parts.tsx';
-import { act, type Desk } from '../desk.ts';
+import { act, type ConsoleContext } from '../desk.ts';
 import { Action } from '../layout.tsx';
 import { Card, orderPath, Select } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
-function requestIn({ form, params }: Desk): object {
+function requestIn({ form, params }: ConsoleContext): object {
   const returnItems = Object.entries(form).flatMap(([name, quantity]) => {
     const commerceItemId = name.match(/^quantity\.(.*)/s)?.[1];
     return commerceItemId
@@ -25,13 +25,15 @@ function requestIn({ form, params }: Desk): object {
 }
 
 /** The second step has the quantities as they were calculated, whatever is typed into the first meanwhile. */
-async function calculation(desk: Desk): Promise<Child> {
-  const request = parseWith(ReturnRequest, requestIn(desk));
-  const { repayments } = await desk.database.snapshot((db) =>
-    draftReturn(db, desk, request, { now: desk.clock(), orAll: false }),
+async function calculation(context: ConsoleContext): Promise<Child> {
+  const request = parseWith(ReturnRequest, requestIn(context));
+  const { repayments } = await context.database.snapshot((db) =>
+    draftReturn(db, context, request, { now: context.clock(), orAll: false }),
   );
   const values = Object.fromEntries(
-    Object.entries(desk.form).filter(([name]) => name === 'reason' || name.startsWith('quantity.')),
+    Object.entries(context.form).filter(
+      ([name]) => name === 'reason' || name.startsWith('quantity.'),
+    ),
   );
   return (
     <Card title="The customer gets back">
@@ -106,12 +108,12 @@ export const returnScreen: Screen = {
     );
   },
   actions: {
-    calculate: async (desk) => ({ shown: await calculation(desk) }),
-    async create(desk) {
-      await act(desk, 'agentCreateReturn', { body: requestIn(desk) });
+    calculate: async (context) => ({ shown: await calculation(context) }),
+    async create(context) {
+      await act(context, 'agentCreateReturn', { body: requestIn(context) });
       return {
         done: 'The return was created. Refund it once it has arrived.',
-        goTo: orderPath(desk.params.id ?? ''),
+        goTo: orderPath(context.params.id ?? ''),
       };
     },
   },

@@ -9,9 +9,11 @@ export const audit: Screen = {
   path: '/audit',
   role: 'admin',
   title: 'Audit log',
-  async show(desk) {
-    const { database, merchantId } = desk;
-    const { rows, more } = await pageOf(desk, (page) => listAudit(database, { merchantId }, page));
+  async show(context) {
+    const { database, merchantId } = context;
+    const { rows, more } = await pageOf(context, (page) =>
+      listAudit(database, { merchantId }, page),
+    );
     const keyNames = new Map(
       (await listApiKeys(database, merchantId)).map(({ id, name }) => [id, `Key “${name}”`]),
     );

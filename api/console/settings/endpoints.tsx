@@ -98,15 +98,18 @@ export const endpoints: Screen = {
     );
   },
   actions: {
-    async save(desk) {
-      const body = { ...jsonIn(desk, 'settings'), ...filledIn(desk, 'url', 'dialect', 'secret') };
-      const before = await listEndpoints(desk.database, desk.merchantId);
-      const { secret } = await act<{ secret: string }>(desk, 'putEndpoint', {
-        params: { purpose: desk.form.purpose ?? '' },
+    async save(context) {
+      const body = {
+        ...jsonIn(context, 'settings'),
+        ...filledIn(context, 'url', 'dialect', 'secret'),
+      };
+      const before = await listEndpoints(context.database, context.merchantId);
+      const { secret } = await act<{ secret: string }>(context, 'putEndpoint', {
+        params: { purpose: context.form.purpose ?? '' },
         body,
       });
-      const kept = before.find(({ purpose }) => purpose === desk.form.purpose)?.sealedSecret;
-      if (kept && desk.vault.open(desk.merchantId, kept) === secret) return 'Saved.';
+      const kept = before.find(({ purpose }) => purpose === context.form.purpose)?.sealedSecret;
+      if (kept && context.vault.open(context.merchantId, kept) === secret) return 'Saved.';
       return {
         shown: (
           <p class="notice" role="status">
@@ -115,8 +118,8 @@ export const endpoints: Screen = {
         ),
       };
     },
-    async remove(desk) {
-      await act(desk, 'deleteEndpoint', { params: { purpose: desk.form.purpose ?? '' } });
+    async remove(context) {
+      await act(context, 'deleteEndpoint', { params: { purpose: context.form.purpose ?? '' } });
       return 'The endpoint was removed.';
     },
   },

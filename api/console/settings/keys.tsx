@@ -90,17 +90,17 @@ export const keys: Screen = {
     );
   },
   actions: {
-    create: async (desk) =>
+    create: async (context) =>
       shownOnce(
-        await act(desk, 'createKey', {
+        await act(context, 'createKey', {
           body: {
-            name: desk.form.name,
-            scopes: SCOPES.filter((scope) => desk.form[`scope.${scope}`]),
+            name: context.form.name,
+            scopes: SCOPES.filter((scope) => context.form[`scope.${scope}`]),
           },
         }),
       ),
-    rotate: async (desk) =>
-      shownOnce(await act(desk, 'rotateKey', { params: { id: desk.form.id ?? '' } })),
+    rotate: async (context) =>
+      shownOnce(await act(context, 'rotateKey', { params: { id: context.form.id ?? '' } })),
     revoke: onRecord('revokeKey', 'The key was revoked.'),
   },
 };

@@ -6,26 +6,29 @@ import {
 import { getSettings } from '../../../db/merchants.ts';
 import { Field } from '../../pages/parts.tsx';
 import { sentence } from '../../pages/words.ts';
-import { act, type Desk } from '../desk.ts';
+import { act, type ConsoleContext } from '../desk.ts';
 import { listIn, wholeIn } from '../forms.ts';
 import { Action } from '../layout.tsx';
 import { Button, Card, Select, Table } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
-async function change(desk: Desk, edit: (policies: Policy[]) => object[]): Promise<string> {
-  const { policies: present } = await getSettings(desk.database, desk.merchantId);
-  await act(desk, 'putPolicies', { body: { policies: edit(present) } });
+async function change(
+  context: ConsoleContext,
+  edit: (policies: Policy[]) => object[],
+): Promise<string> {
+  const { policies: present } = await getSettings(context.database, context.merchantId);
+  await act(context, 'putPolicies', { body: { policies: edit(present) } });
   return 'The policies were changed.';
 }
 
-function policyIn(desk: Desk): object {
-  const { kind, limit, currency } = desk.form;
+function policyIn(context: ConsoleContext): object {
+  const { kind, limit, currency } = context.form;
   const scope = ['types', 'agents']
-    .map((name) => [name, listIn(desk, name)] as const)
+    .map((name) => [name, listIn(context, name)] as const)
     .filter(([, list]) => list.length > 0);
   const size = PERCENT_POLICIES.some((it) => it === kind)
     ? { percent: limit }
-    : { amount: limit, currency, days: wholeIn(desk, 'days') };
+    : { amount: limit, currency, days: wholeIn(context, 'days') };
   return { kind, ...size, ...Object.fromEntries(scope) };
 }
 
@@ -89,9 +92,11 @@ export const policies: Screen = {
     </>
   ),
   actions: {
-    add: (desk) => change(desk, (present) => [...present, policyIn(desk)]),
+    add: (context) => change(context, (present) => [...present, policyIn(context)]),
     // By its content, since someone else may have changed the list since it was shown.
-    remove: (desk) =>
-      change(desk, (present) => present.filter((it) => JSON.stringify(it) !== desk.form.policy)),
+    remove: (context) =>
+      change(context, (present) =>
+        present.filter((it) => JSON.stringify(it) !== context.form.policy),
+      ),
   },
 };

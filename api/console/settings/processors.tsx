@@ -2,7 +2,7 @@ import { PROCESSOR_KINDS } from '../../../connectors/processors/index.ts';
 import { getProcessor, listProcessors } from '../../../db/processors.ts';
 import { Field } from '../../pages/parts.tsx';
 import { sentence } from '../../pages/words.ts';
-import { act, type Desk } from '../desk.ts';
+import { act, type ConsoleContext } from '../desk.ts';
 import { jsonIn, listIn, wholeIn } from '../forms.ts';
 import { Action } from '../layout.tsx';
 import { Area, Button, Card, Select, State, Table } from '../parts.tsx';
@@ -17,7 +17,7 @@ const LIST_NAMES = ['currencies', 'payTypes', 'tags'] as const;
 
 /** The API keeps a setting that is left out, and the form shows them all, so one that is gone was removed. */
 async function unsetting(
-  { database, merchantId }: Desk,
+  { database, merchantId }: ConsoleContext,
   id: string,
 ): Promise<Record<string, null>> {
   const { settings } = await getProcessor(database, { merchantId, id });
@@ -107,27 +107,27 @@ export const processors: Screen = {
     );
   },
   actions: {
-    async save(desk) {
-      const { id, name, kind } = desk.form;
+    async save(context) {
+      const { id, name, kind } = context.form;
       const lists = Object.fromEntries(
-        [...LIST_NAMES, 'directions'].map((list) => [list, listIn(desk, list)]),
+        [...LIST_NAMES, 'directions'].map((list) => [list, listIn(context, list)]),
       );
       const body = {
         name,
-        priority: wholeIn(desk, 'priority'),
+        priority: wholeIn(context, 'priority'),
         ...lists,
-        settings: { ...(id && (await unsetting(desk, id))), ...jsonIn(desk, 'settings') },
-        secrets: jsonIn(desk, 'secrets'),
+        settings: { ...(id && (await unsetting(context, id))), ...jsonIn(context, 'settings') },
+        secrets: jsonIn(context, 'secrets'),
       };
       await (id
-        ? act(desk, 'changeProcessor', { params: { id }, body })
-        : act(desk, 'createProcessor', { body: { ...body, kind } }));
-      return { done: 'The processor was saved.', goTo: desk.url.pathname };
+        ? act(context, 'changeProcessor', { params: { id }, body })
+        : act(context, 'createProcessor', { body: { ...body, kind } }));
+      return { done: 'The processor was saved.', goTo: context.url.pathname };
     },
-    async switch(desk) {
-      await act(desk, 'changeProcessor', {
-        params: { id: desk.form.id ?? '' },
-        body: { active: Boolean(desk.form.active) },
+    async switch(context) {
+      await act(context, 'changeProcessor', {
+        params: { id: context.form.id ?? '' },
+        body: { active: Boolean(context.form.active) },
       });
       return 'The processor was changed.';
     },

@@ -1,12 +1,12 @@
 import { DEFAULT_LANGUAGE, translated } from '../../../core/translations.ts';
 import { reasonsOf } from '../../../db/appeasements/catalog.ts';
 import { Field } from '../../pages/parts.tsx';
-import { act, type Desk } from '../desk.ts';
+import { act, type ConsoleContext } from '../desk.ts';
 import { Action } from '../layout.tsx';
 import { Button, Card, State, Table, Tabs } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
-function kindOf({ query }: Desk): 'appeasementReason' | 'returnReasons' {
+function kindOf({ query }: ConsoleContext): 'appeasementReason' | 'returnReasons' {
   return query.kind === 'returnReasons' ? query.kind : 'appeasementReason';
 }
 
@@ -14,7 +14,7 @@ export const reasons: Screen = {
   path: '/reasons',
   role: 'admin',
   title: 'Reasons',
-  show: async (desk) => (
+  show: async (context) => (
     <>
       <Tabs
         name="kind"
@@ -22,7 +22,7 @@ export const reasons: Screen = {
       />
       <Card>
         <Table
-          rows={await reasonsOf(desk.database, desk.merchantId, kindOf(desk))}
+          rows={await reasonsOf(context.database, context.merchantId, kindOf(context))}
           empty="There are none."
           columns={{
             Reason: ({ id, translations }) => (
@@ -42,8 +42,8 @@ export const reasons: Screen = {
       </Card>
       <Card title="Add a reason">
         <Action do="add" class="line">
-          <Field label="Id" name="id" value={desk.form.id} required />
-          <Field label="What agents see" name="text" value={desk.form.text} required />
+          <Field label="Id" name="id" value={context.form.id} required />
+          <Field label="What agents see" name="text" value={context.form.text} required />
           <button type="submit" class="primary">
             Add
           </button>
@@ -52,18 +52,18 @@ export const reasons: Screen = {
     </>
   ),
   actions: {
-    async add(desk) {
-      const { id, text } = desk.form;
-      await act(desk, 'createReason', {
-        query: { type: kindOf(desk) },
+    async add(context) {
+      const { id, text } = context.form;
+      await act(context, 'createReason', {
+        query: { type: kindOf(context) },
         body: { id, active: true, description: text, readableDescription: text },
       });
       return 'The reason was added.';
     },
-    async switch(desk) {
-      await act(desk, 'updateReason', {
-        query: { type: kindOf(desk), id: desk.form.id ?? '' },
-        body: { active: Boolean(desk.form.active) },
+    async switch(context) {
+      await act(context, 'updateReason', {
+        query: { type: kindOf(context), id: context.form.id ?? '' },
+        body: { active: Boolean(context.form.active) },
       });
       return 'The reason was changed.';
     },

@@ -82,23 +82,23 @@ export const users: Screen = {
     );
   },
   actions: {
-    async save(desk) {
-      const { id } = desk.form;
+    async save(context) {
+      const { id } = context.form;
       const body = {
         firstName: null,
         lastName: null,
         email: null,
-        ...filledIn(desk, 'username', 'password', 'role', 'firstName', 'lastName', 'email'),
+        ...filledIn(context, 'username', 'password', 'role', 'firstName', 'lastName', 'email'),
       };
       await (id
-        ? act(desk, 'adminUpdateUser', { params: { id }, body })
-        : act(desk, 'adminCreateUser', { body }));
-      return { done: 'The user was saved.', goTo: desk.url.pathname };
+        ? act(context, 'adminUpdateUser', { params: { id }, body })
+        : act(context, 'adminCreateUser', { body }));
+      return { done: 'The user was saved.', goTo: context.url.pathname };
     },
-    async switch(desk) {
-      await act(desk, 'adminUpdateUser', {
-        params: { id: desk.form.id ?? '' },
-        body: { active: Boolean(desk.form.active) },
+    async switch(context) {
+      await act(context, 'adminUpdateUser', {
+        params: { id: context.form.id ?? '' },
+        body: { active: Boolean(context.form.active) },
       });
       return 'The user was changed.';
     },

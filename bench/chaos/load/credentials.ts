@@ -14,7 +14,7 @@ export async function enrol(
     url: databaseUrl,
     poolSize: 2,
     clock: () => new Date(),
-    courier: async () => {},
+    send: async () => {},
     log: pino({ level: 'silent' }),
   });
   const vault = new Vault(encryptionKey);

@@ -4,7 +4,7 @@ import type { Target } from '../../../core/endpoint.ts';
 import type { PaymentOptions } from '../../../core/payment.ts';
 import type { Transaction } from '../../../core/transaction.ts';
 import { withTwoDecimals } from '../amounts.ts';
-import { type Conversation, type Dialect, not200, type Receipt } from '../dialect.ts';
+import { type Dialect, type EndpointCall, not200, type Receipt } from '../dialect.ts';
 import { type Fields, fieldsOf, ownFields } from './fields.ts';
 import { callOf, exitTo, Options, readStatus } from './transport.ts';
 
@@ -35,7 +35,7 @@ function about(
   return [...fieldsOf({ ...common, ...more }), ...ownFields(metadata)];
 }
 
-function reportPayout(target: Target, payout: Transaction, at: Date): Conversation<Receipt> {
+function reportPayout(target: Target, payout: Transaction, at: Date): EndpointCall<Receipt> {
   const options = optionsOf(target, payout.options);
   const fields = fieldsOf({
     pg_payment_id: payout.number,
@@ -63,7 +63,7 @@ export const freedompay: Dialect = {
     afterAuthorization: false,
     required: false,
   },
-  manners: (options) => ({
+  capabilities: (options) => ({
     reportsOnce: true,
     payoutUrl: Options.parse(options).postLink,
     events: [

@@ -3,7 +3,7 @@ import type { Target } from '../../../core/endpoint.ts';
 import type { HttpFailure, HttpReply, HttpRequest } from '../../http/guarded-client.ts';
 import { textOf } from '../../http/reply-text.ts';
 import { element, readXml, writeXml } from '../../http/xml.ts';
-import { type Conversation, type Exit, not200 } from '../dialect.ts';
+import { type EndpointCall, type Exit, not200 } from '../dialect.ts';
 import { type Fields, flat, fromXml, nested, toXml, valueIn } from './fields.ts';
 import { isSigned, salted, scriptOf, signed, signedText } from './signature.ts';
 
@@ -56,7 +56,7 @@ export function callOf(
   { secret }: Target,
   options: Options,
   content: Fields,
-): Omit<Conversation<never>, 'read'> {
+): Omit<EndpointCall<never>, 'read'> {
   const { requestMethod: method } = options;
   const query =
     method === 'GET' || (method === 'POST' && options.signQueryOfPost) ? queryOf(url) : [];

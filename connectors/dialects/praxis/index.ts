@@ -8,7 +8,7 @@ import { SECOND_MS } from '../../../core/time.ts';
 import type { Transaction } from '../../../core/transaction.ts';
 import type { HttpFailure, HttpReply } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
-import type { Conversation, Dialect } from '../dialect.ts';
+import type { Dialect, EndpointCall } from '../dialect.ts';
 import { hashOf, isSameHex, MASK } from '../signing.ts';
 
 const Options = z.strictObject({
@@ -56,7 +56,7 @@ function callOf(
   session_status: string,
   own: object,
   signedOwn: Signable[],
-): Omit<Conversation<never>, 'read'> {
+): Omit<EndpointCall<never>, 'read'> {
   const options = Options.parse(endpoint.options);
   const { id, direction, orderId, customer, country, provider, metadata } = transaction;
   const figures = figuresOf(transaction);
@@ -136,7 +136,7 @@ export const praxis: Dialect = {
     afterAuthorization: false,
     required: false,
   },
-  manners: () => ({ events: Object.keys(STATUSES) }),
+  capabilities: () => ({ events: Object.keys(STATUSES) }),
   options: Options,
   newSecret: () => randomBytes(16).toString('hex'),
   secretFault: () => undefined,

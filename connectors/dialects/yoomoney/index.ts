@@ -61,7 +61,7 @@ export const yoomoney: Dialect = {
     afterAuthorization: true,
     required: true,
   },
-  manners: (options) => ({
+  capabilities: (options) => ({
     events: ['payment.captured'],
     validatesPayouts: false,
     signs: options.format === 'pkcs7',

@@ -6,7 +6,7 @@ import type { Transaction } from '../../../core/transaction.ts';
 import { element, writeXml } from '../../http/xml.ts';
 import { signPkcs7 } from '../../pkcs7.ts';
 import { numericCodeOf, withTwoDecimals } from '../amounts.ts';
-import type { Conversation } from '../dialect.ts';
+import type { EndpointCall } from '../dialect.ts';
 import { hashOf, MASK } from '../signing.ts';
 
 const Digits = z.coerce.string().regex(/^\d{1,18}$/, 'must be a whole number');
@@ -107,13 +107,13 @@ export function requestOf(
   target: Target,
   transaction: Transaction,
   paidAt?: Date,
-): Omit<Conversation<never>, 'read'> {
+): Omit<EndpointCall<never>, 'read'> {
   const { endpoint, secret, signer } = target;
   const fields = fieldsOf(target, transaction, paidAt);
   const extra = Object.entries(transaction.metadata).filter(
     ([name]) => !Object.hasOwn(fields, name) && !NOT_EXTRA.includes(name),
   );
-  const post = (type: string, body: string): Conversation<never>['request'] => ({
+  const post = (type: string, body: string): EndpointCall<never>['request'] => ({
     method: 'POST',
     url: endpoint.url,
     headers: { 'content-type': type },
