@@ -3,16 +3,25 @@ const MAY_IMPORT = {
   core: [],
   db: ['core'],
   connectors: ['core'],
-  activities: ['core', 'db', 'connectors'],
+  services: ['core', 'db', 'connectors'],
+  activities: ['core', 'db', 'services'],
   workflows: ['core', 'activities'],
-  api: ['core', 'db', 'connectors'],
-  worker: ['core', 'db', 'connectors', 'activities'],
-  sandbox: ['core', 'db', 'connectors'],
-  cli: ['core', 'db', 'connectors', 'api', 'worker', 'sandbox'],
+  api: ['core', 'db', 'connectors', 'services'],
+  worker: ['core', 'db', 'connectors', 'services', 'activities'],
+  sandbox: ['core', 'db', 'connectors', 'services'],
+  cli: ['core', 'db', 'connectors', 'services', 'api', 'worker', 'sandbox'],
 };
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to });
-const ours = `^(${Object.keys(MAY_IMPORT).join('|')}|test)/`;
+const ours = `^(${Object.keys(MAY_IMPORT).join('|')}|test|bench)/`;
+
+/** Keeps the folders in `parent` from importing each other. */
+const apart = (name, parent) =>
+  rule(
+    name,
+    { path: `^${parent}/([^/]+)/` },
+    { path: `^${parent}/[^/]+/`, pathNot: `^${parent}/$1/` },
+  );
 
 module.exports = {
   forbidden: [
@@ -28,6 +37,12 @@ module.exports = {
       { path: '^core/' },
       { pathNot: '^core/|node_modules/(decimal\\.js|lossless-json)/' },
     ),
+    rule('db-starts-no-workflow', { path: '^db/' }, { path: '^core/workflows/messages\\.ts$' }),
+    rule(
+      'queries-stay-in-db',
+      { pathNot: '^(db|sandbox|cli)/' },
+      { path: 'node_modules/(kysely|pg)/' },
+    ),
     rule(
       'workflows-know-only-the-types-of-activities',
       { path: '^workflows/' },
@@ -35,8 +50,16 @@ module.exports = {
     ),
     rule(
       'money-moves-only-in-activities',
-      { pathNot: '^activities/' },
-      { path: '^db/ledger\\.ts$' },
+      { path: '^(api|sandbox)/' },
+      { path: '^db/ledger/postings\\.ts$', reachable: true },
+    ),
+    apart('vendors-routes-stay-apart', 'api/vendors'),
+    apart('dialects-stay-apart', 'connectors/dialects'),
+    apart('processors-stay-apart', 'connectors/processors'),
+    rule(
+      'pages-and-our-own-routes-know-no-vendor',
+      { path: '^api/(http|native|pages)/' },
+      { path: '^api/vendors/' },
     ),
     rule('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
   ],

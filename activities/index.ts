@@ -4,53 +4,32 @@
  * under a lock, and does only what is still to do.
  */
 
-import * as capture from './capture.ts';
-import * as checkout from './checkout.ts';
-import type { Context } from './context.ts';
-import * as delivery from './delivery.ts';
-import * as giveBack from './give-back.ts';
-import * as hold from './hold.ts';
-import * as imports from './imports.ts';
-import * as payout from './payout.ts';
-import * as plan from './plan.ts';
-import * as refund from './refund.ts';
-import * as reversal from './reversal.ts';
-import * as routing from './routing.ts';
-import * as source from './source.ts';
-import * as storedValue from './stored-value.ts';
-import * as unknown from './unknown.ts';
-import * as validation from './validation.ts';
+import type { Context } from '../services/context.ts';
+import { LOCAL_STEPS } from './local.ts';
+import { OUTBOUND_STEPS } from './outbound.ts';
 
-const STEPS = {
-  ...hold,
-  ...capture,
-  ...giveBack,
-  ...validation,
-  ...delivery,
-  ...refund,
-  ...storedValue,
-  ...imports,
-  ...unknown,
-  ...routing,
-  ...reversal,
-  ...payout,
-  ...source,
-  ...plan,
-  ...checkout,
+/** Steps as a workflow calls them: without their first argument. */
+type Bound<Steps> = {
+  [Name in keyof Steps]: Steps[Name] extends (given: never, ...args: infer Args) => infer Result
+    ? (...args: Args) => Result
+    : never;
 };
 
-type Bound<Step> = Step extends (context: Context, ...args: infer Args) => infer Result
-  ? (...args: Args) => Result
-  : never;
+export type LocalActivities = Bound<typeof LOCAL_STEPS>;
+export type Activities = Bound<typeof OUTBOUND_STEPS>;
 
-export type Activities = { [Name in keyof typeof STEPS]: Bound<(typeof STEPS)[Name]> };
-
-export function createActivities(contextOf: () => Context): Activities {
-  const steps: Record<string, (context: Context, ...args: never[]) => unknown> = STEPS;
+function bind<Given, Steps extends Record<string, (given: Given, ...args: never[]) => unknown>>(
+  steps: Steps,
+  give: () => Given,
+): Bound<Steps> {
   return Object.fromEntries(
     Object.entries(steps).map(([name, step]) => [
       name,
-      (...args: never[]) => step(contextOf(), ...args),
+      (...args: never[]) => step(give(), ...args),
     ]),
-  ) as unknown as Activities;
+  ) as Bound<Steps>;
+}
+
+export function createActivities(contextOf: () => Context): LocalActivities & Activities {
+  return { ...bind(LOCAL_STEPS, () => contextOf().database), ...bind(OUTBOUND_STEPS, contextOf) };
 }

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
 import { getPath } from 'hono/utils/url';
 import { stringifyJson } from '../core/json.ts';
-import { noSuchScreen } from './console/index.ts';
+import type { ApiContext } from './context.ts';
 import { corsHeaders, PREFLIGHT_HEADERS } from './http/cors.ts';
 import { inputOf, perform } from './http/dispatch.ts';
 import { type ApiError, headersOf, toApiError } from './http/errors.ts';
 import type { Principal, Route } from './http/route.ts';
+import { noSuchScreen } from './pages/console/index.ts';
 import { servePage } from './pages/page.tsx';
 import { errorFormatOf, PAGES, ROUTES } from './routes.ts';
-import type { ApiContext } from './services.ts';
 import { systemRoutes } from './system/index.ts';
 import { createMetrics } from './system/metrics.ts';
 

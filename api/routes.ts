@@ -1,13 +1,3 @@
-import { accountPages } from './account/index.tsx';
-import { checkoutPages } from './checkout/index.ts';
-import { commerceErrors } from './commerce/errors.ts';
-import { commerceRoutes } from './commerce/index.ts';
-import { consolePages } from './console/index.ts';
-import { digitalRiverErrors } from './drop-in/errors.ts';
-import { publicPricingRoutes } from './drop-in/pricing.ts';
-import { dropInSessionRoute } from './drop-in/sessions.ts';
-import { freedompayRoutes } from './gateways/freedompay.ts';
-import { yapayErrors, yapayRoutes } from './gateways/yapay.ts';
 import { type ErrorFormat, problemDetails } from './http/errors.ts';
 import type { Route } from './http/route.ts';
 import { accountRoutes } from './native/accounts.ts';
@@ -30,8 +20,18 @@ import { refundRoutes } from './native/refunds.ts';
 import { signOnRoutes } from './native/sign-on.ts';
 import { sourceRoutes } from './native/sources.ts';
 import { validationRoutes } from './native/validations.ts';
+import { accountPages } from './pages/account/index.tsx';
 import { assetPages } from './pages/assets.ts';
+import { checkoutPages } from './pages/checkout/index.ts';
+import { consolePages } from './pages/console/index.ts';
 import type { Page } from './pages/page.tsx';
+import { digitalRiverErrors } from './vendors/digital-river/errors.ts';
+import { publicPricingRoutes } from './vendors/digital-river/pricing.ts';
+import { dropInSessionRoute } from './vendors/digital-river/sessions.ts';
+import { freedompayRoutes } from './vendors/freedompay/index.ts';
+import { commerceErrors } from './vendors/oracle/errors.ts';
+import { commerceRoutes } from './vendors/oracle/index.ts';
+import { yapayErrors, yapayRoutes } from './vendors/yapay/index.ts';
 
 /** Every route that acts for a merchant, under the heading that it has in the API reference. */
 export const ROUTES: Record<string, readonly Route[]> = {

@@ -1,17 +1,21 @@
 /** What an operator does before there is a key to call the API with, or across merchants. */
+
 import { randomBytes } from 'node:crypto';
-import { addUser, NewUser } from '../api/actions/users.ts';
-import { Name, parseWith } from '../api/http/schemas.ts';
+import { Name } from '../api/http/schemas.ts';
 import { NewKey } from '../api/native/keys.ts';
-import { SCOPES } from '../core/access.ts';
-import { createApiKey } from '../db/api-keys.ts';
-import { audit } from '../db/audit.ts';
-import type { Db } from '../db/connection.ts';
+import { NewUser } from '../api/vendors/oracle/user-request.ts';
+import { SCOPES } from '../core/access/access.ts';
+import { createApiKey } from '../db/access/api-keys.ts';
+import { audit } from '../db/access/audit.ts';
+import type { Db } from '../db/client/connection.ts';
 import { newId } from '../db/ids.ts';
-import { checkLedger } from '../db/ledger-check.ts';
-import { createMerchant, listMerchants, merchantExists } from '../db/merchants.ts';
-import { migrate } from '../db/migrate.ts';
-import { reencrypt } from '../db/reencrypt.ts';
+import { checkLedger } from '../db/ledger/check.ts';
+import { migrate } from '../db/schema/migrate.ts';
+import { reencrypt } from '../db/schema/reencrypt.ts';
+import { listMerchants, merchantExists } from '../db/settings/merchants.ts';
+import { addUser } from '../services/access/add-user.ts';
+import { parseWith } from '../services/parse-input.ts';
+import { createMerchant } from '../services/settings/create-merchant.ts';
 import { CommandError } from './command-error.ts';
 import { openInstallation } from './installation.ts';
 import type { Lifetime } from './lifetime.ts';

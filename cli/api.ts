@@ -1,7 +1,7 @@
 import type { Hono } from 'hono';
 import { createApp } from '../api/app.ts';
 import { RateLimit } from '../api/http/rate-limit.ts';
-import { Changes } from '../db/changes.ts';
+import { Changes } from '../db/client/changes.ts';
 import type { Lifetime } from './lifetime.ts';
 import { listen } from './listen.ts';
 import { checkIfReachable } from './preflight.ts';

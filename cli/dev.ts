@@ -1,6 +1,6 @@
 import { LOOPBACK_NETWORKS } from '../connectors/http/address-policy.ts';
-import { merchantExists } from '../db/merchants.ts';
-import { migrate } from '../db/migrate.ts';
+import { migrate } from '../db/schema/migrate.ts';
+import { merchantExists } from '../db/settings/merchants.ts';
 import { openSandbox } from '../sandbox/index.ts';
 import {
   newPassword,

@@ -1,9 +1,10 @@
 /** What a command makes sure of before it works, so that a mistake shows at once and by its name. */
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Unavailable } from '../core/refusal.ts';
 import { SECOND_MS } from '../core/time.ts';
-import { hasTheKey } from '../db/reencrypt.ts';
-import { missingMigrations } from '../db/schema.ts';
+import { missingMigrations } from '../db/schema/migrations.ts';
+import { hasTheKey } from '../db/schema/reencrypt.ts';
 import { CommandError } from './command-error.ts';
 import type { Parts } from './wiring.ts';
 

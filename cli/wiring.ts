@@ -6,7 +6,7 @@ import { GuardedClient } from '../connectors/http/guarded-client.ts';
 import { Mailer } from '../connectors/mail.ts';
 import { Temporal, type TemporalSettings } from '../connectors/temporal/index.ts';
 import type { Clock } from '../core/time.ts';
-import { Database } from '../db/database.ts';
+import { Database } from '../db/client/database.ts';
 import { Vault } from '../db/secrets.ts';
 import type { Lifetime } from './lifetime.ts';
 import { need, type Settings } from './settings.ts';

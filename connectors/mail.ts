@@ -1,6 +1,6 @@
 import { createTransport } from 'nodemailer';
-import type { Email } from '../core/appeasement/email.ts';
-import type { Exchange } from '../core/endpoint.ts';
+import type { Email } from '../core/appeasements/email.ts';
+import type { Exchange } from '../core/callbacks/endpoint.ts';
 import { storable } from '../core/json.ts';
 
 const TIMEOUT_MS = 15_000;

@@ -1,7 +1,7 @@
 import { generateKeyPair, randomBytes } from 'node:crypto';
 import { promisify } from 'node:util';
 import forge from 'node-forge';
-import type { Signer } from '../core/endpoint.ts';
+import type { Signer } from '../core/callbacks/endpoint.ts';
 import { DAY_MS, later } from '../core/time.ts';
 
 /** Merchants pin the certificate and check no chain, so it signs itself, and lasts. */

@@ -1,5 +1,5 @@
 import { LosslessNumber, parse, stringify } from 'lossless-json';
-import type { Money } from './money.ts';
+import type { Money } from './money/money.ts';
 import { invalid } from './refusal.ts';
 
 const MAX_DEPTH = 32;

@@ -56,3 +56,11 @@ export function required<T>(value: T | null | undefined, what: string): T {
   if (value === null || value === undefined) throw new Error(`Broken invariant: no ${what}.`);
   return value;
 }
+
+export function unauthenticated(message: string): Refusal {
+  return new Refusal('unauthenticated', 'unauthenticated', message);
+}
+
+export function forbidden(message: string): Refusal {
+  return new Refusal('forbidden', 'forbidden', message);
+}

@@ -2,10 +2,11 @@
  * Locks are always taken in one order, so that they cannot deadlock: the order, its customer, the
  * sources, and then the accounts. A transaction locks all of a kind that it will touch at once, by id.
  */
-import type { Account } from '../core/account.ts';
-import type { Payment } from '../core/payment.ts';
-import { lockAccounts } from './accounts.ts';
-import type { Tx } from './database.ts';
+
+import type { Account } from '../core/accounts/account.ts';
+import type { Payment } from '../core/payments/payment.ts';
+import { lockAccounts } from './accounts/accounts.ts';
+import type { Tx } from './client/database.ts';
 import { sql } from './sql.ts';
 
 /** The sources and accounts that a payment draws on. Other orders' payments may share them. */

@@ -3,7 +3,7 @@
 import { badFilter, type Filter, type Operator, type Path, type Value } from '../core/filter.ts';
 import { invalid } from '../core/refusal.ts';
 import { isoInstant } from '../core/time.ts';
-import type { Db } from './connection.ts';
+import type { Db } from './client/connection.ts';
 import { join, literally, raw, type Sql, sql } from './sql.ts';
 
 /** `text` ignores case. `id` and `state` are compared as they are stored, so that an index can serve. */

@@ -1,6 +1,6 @@
 import sql, { bulk, empty, join, raw, type Sql } from 'sql-template-tag';
-import type { Currency } from '../core/currency.ts';
-import { Money } from '../core/money.ts';
+import type { Currency } from '../core/money/currency.ts';
+import { Money } from '../core/money/money.ts';
 import { required } from '../core/refusal.ts';
 
 export { empty, join, raw, type Sql, sql };

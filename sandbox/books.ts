@@ -5,8 +5,8 @@ import type {
   ServiceReply,
   ServiceRequest,
 } from '../connectors/processors/external-payment-service/protocol.ts';
-import { Money } from '../core/money.ts';
-import { Db } from '../db/connection.ts';
+import { Money } from '../core/money/money.ts';
+import { Db } from '../db/client/connection.ts';
 import { insertInto, json, matching, sql } from '../db/sql.ts';
 
 export interface Booked {

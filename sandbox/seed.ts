@@ -1,22 +1,22 @@
 import { randomBytes } from 'node:crypto';
 import { Settings } from '../connectors/processors/external-payment-service/config.ts';
-import { ROLES, type Role, SCOPES } from '../core/access.ts';
-import { Money } from '../core/money.ts';
-import { NO_MIXING } from '../core/order.ts';
-import { DIRECTIONS } from '../core/routing.ts';
-import { createApiKey } from '../db/api-keys.ts';
-import type { Db } from '../db/connection.ts';
-import { saveCustomer } from '../db/customers.ts';
-import type { Tx } from '../db/database.ts';
+import { ROLES, type Role, SCOPES } from '../core/access/access.ts';
+import { Money } from '../core/money/money.ts';
+import { NO_MIXING } from '../core/orders/order.ts';
+import { DIRECTIONS } from '../core/processors/routing.ts';
+import { DEFAULT_SITE_ID } from '../core/settings/site.ts';
+import { createApiKey } from '../db/access/api-keys.ts';
+import { insertUser } from '../db/access/users.ts';
+import type { Db } from '../db/client/connection.ts';
+import type { Tx } from '../db/client/database.ts';
+import { saveCustomer } from '../db/customers/customers.ts';
 import { newId } from '../db/ids.ts';
-import { createMerchant } from '../db/merchants.ts';
-import { insertOrder } from '../db/orders.ts';
-import { hashPassword } from '../db/passwords.ts';
-import { findProcessor, saveProcessor } from '../db/processors.ts';
+import { insertOrder } from '../db/orders/orders.ts';
+import { tendersOfOrder } from '../db/payments/tenders.ts';
+import { findProcessor, saveProcessor } from '../db/processors/processors.ts';
 import type { Vault } from '../db/secrets.ts';
-import { DEFAULT_SITE_ID } from '../db/sites.ts';
-import { tendersOfOrder } from '../db/tenders.ts';
-import { insertUser } from '../db/users.ts';
+import { hashPassword } from '../services/access/passwords.ts';
+import { createMerchant } from '../services/settings/create-merchant.ts';
 import { CREDENTIALS } from './credentials.ts';
 
 export interface SeededMerchant {

@@ -1,6 +1,6 @@
 import { ApplicationFailure } from '@temporalio/common';
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
-import type { Ref } from '../core/processes.ts';
+import type { Ref } from '../core/ref.ts';
 import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
 
 /**

@@ -8,11 +8,11 @@ import {
   Worker,
 } from '@temporalio/worker';
 import type { Logger } from 'pino';
-import type { Context } from '../activities/context.ts';
 import { createActivities } from '../activities/index.ts';
 import type { Temporal, TemporalSettings } from '../connectors/temporal/index.ts';
+import type { Context } from '../services/context.ts';
+import { runBackgroundJobs } from './background-jobs.ts';
 import { workflowCode } from './bundle.ts';
-import { runBackgroundJobs } from './chores.ts';
 import { fairShare } from './fair-share.ts';
 import { heartbeat } from './heartbeat.ts';
 

@@ -1,4 +1,4 @@
-import type { Ref } from '../core/processes.ts';
+import type { Ref } from '../core/ref.ts';
 import { refund } from './refund.ts';
 import { localActivities } from './steps.ts';
 import { showState } from './visibility.ts';

@@ -1,5 +1,5 @@
 /** One-step workflows, for postings that the API asks for: it may not move money itself. */
-import type { Ref } from '../core/processes.ts';
+import type { Ref } from '../core/ref.ts';
 import { localActivities } from './steps.ts';
 import { untilQuiet } from './waiting.ts';
 

@@ -1,4 +1,5 @@
-import { type CheckoutInput, refOf } from '../core/processes.ts';
+import { refOf } from '../core/ref.ts';
+import type { CheckoutInput } from '../core/workflows/contracts.ts';
 import { activities, localActivities } from './steps.ts';
 import { FOREVER, uninterrupted, watch } from './waiting.ts';
 

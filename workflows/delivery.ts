@@ -1,6 +1,6 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
-import type { DeliveryState } from '../activities/delivery.ts';
-import type { DeliveryInput } from '../core/processes.ts';
+import type { DeliveryState } from '../core/callbacks/event.ts';
+import type { DeliveryInput } from '../core/workflows/contracts.ts';
 import { activities, localActivities } from './steps.ts';
 import { showState } from './visibility.ts';
 import { waitUntil } from './waiting.ts';

@@ -1,15 +1,14 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
-import type { ProcessorResponse } from '../activities/processor-call.ts';
+import type { ProcessorResponse } from '../core/processors/operation.ts';
+import { type Ref, refOf } from '../core/ref.ts';
+import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/time.ts';
 import {
   automaticCaptureId,
   type PaymentInput,
-  type Ref,
-  refOf,
   type ValidationInput,
   workflowIdOf,
-} from '../core/processes.ts';
-import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/time.ts';
+} from '../core/workflows/contracts.ts';
 import type { delivery } from './delivery.ts';
 import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
 import { activities, localActivities } from './steps.ts';

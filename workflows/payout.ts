@@ -1,4 +1,5 @@
-import { type PayoutInput, refOf } from '../core/processes.ts';
+import { refOf } from '../core/ref.ts';
+import type { PayoutInput } from '../core/workflows/contracts.ts';
 import { askUntilKnown } from './processor.ts';
 import { activities, localActivities } from './steps.ts';
 import { validate } from './validation.ts';

@@ -1,5 +1,5 @@
 import { continueAsNew, workflowInfo } from '@temporalio/workflow';
-import type { Ref } from '../core/processes.ts';
+import type { Ref } from '../core/ref.ts';
 import { localActivities } from './steps.ts';
 import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 

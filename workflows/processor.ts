@@ -1,6 +1,6 @@
 /** Unknown is not failed: how we keep asking a processor, always under the same key. */
-import type { ProcessorResponse } from '../activities/processor-call.ts';
-import { isDecided } from '../core/operation.ts';
+
+import { isDecided, type ProcessorResponse } from '../core/processors/operation.ts';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import { localActivities } from './steps.ts';
 import { FOREVER, watch } from './waiting.ts';

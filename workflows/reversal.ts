@@ -1,4 +1,4 @@
-import type { Ref } from '../core/processes.ts';
+import type { Ref } from '../core/ref.ts';
 import { askUntilKnown } from './processor.ts';
 import { activities, localActivities } from './steps.ts';
 import { untilQuiet } from './waiting.ts';

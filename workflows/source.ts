@@ -1,5 +1,6 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
-import { refOf, type WorkflowInputs } from '../core/processes.ts';
+import { refOf } from '../core/ref.ts';
+import type { WorkflowInputs } from '../core/workflows/contracts.ts';
 import { askBriefly, awaitCustomer } from './processor.ts';
 import { activities, localActivities } from './steps.ts';
 

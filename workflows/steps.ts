@@ -1,5 +1,5 @@
 import { proxyActivities, proxyLocalActivities } from '@temporalio/workflow';
-import type { Activities } from '../activities/index.ts';
+import type { Activities, LocalActivities } from '../activities/index.ts';
 
 /**
  * A step throws only when our own side fails, such as Postgres being down, and then there is no
@@ -9,17 +9,17 @@ import type { Activities } from '../activities/index.ts';
 const retry = { initialInterval: '200ms', maximumInterval: '10s' } as const;
 
 /** Gives each step its name in words, which is what the timeline in Temporal's UI shows. */
-function summarized(proxyWith: (summary: string) => Activities): Activities {
+function summarized<Steps extends object>(proxyWith: (summary: string) => Steps): Steps {
   const words = (name: string): string =>
     name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
-  return new Proxy({} as Activities, {
-    get: (_, name: keyof Activities) => proxyWith(words(name))[name],
+  return new Proxy({} as Steps, {
+    get: (_, name: keyof Steps & string) => proxyWith(words(name))[name],
   });
 }
 
 /** Steps that are one transaction in our database. Each adds a single event to the history. */
 export const localActivities = summarized((summary) =>
-  proxyLocalActivities<Activities>({ startToCloseTimeout: '45s', retry, summary }),
+  proxyLocalActivities<LocalActivities>({ startToCloseTimeout: '45s', retry, summary }),
 );
 
 /** Steps that call out. A worker that dies in one is noticed by its missing heartbeat. */

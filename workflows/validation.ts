@@ -1,5 +1,6 @@
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
-import { refOf, type ValidationInput, workflowIdOf } from '../core/processes.ts';
+import { refOf } from '../core/ref.ts';
+import { type ValidationInput, workflowIdOf } from '../core/workflows/contracts.ts';
 import { activities, localActivities } from './steps.ts';
 import { childOptions } from './visibility.ts';
 import { uninterrupted, watch } from './waiting.ts';

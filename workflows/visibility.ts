@@ -1,10 +1,11 @@
 /** What a workflow shows of itself in Temporal's lists. */
+
 import {
   type ChildWorkflowOptions,
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import { SEARCH_ATTRIBUTES } from '../core/processes.ts';
+import { SEARCH_ATTRIBUTES } from '../core/workflows/contracts.ts';
 
 const STATE = { name: SEARCH_ATTRIBUTES.state, type: 'KEYWORD' } as const;
 const MERCHANT = { name: SEARCH_ATTRIBUTES.merchant, type: 'KEYWORD' } as const;

@@ -5,7 +5,7 @@ import {
   setCurrentDetails,
   setHandler,
 } from '@temporalio/workflow';
-import { WAKE_SIGNAL } from '../core/processes.ts';
+import { WAKE_SIGNAL } from '../core/workflows/contracts.ts';
 
 const wakeSignal = defineSignal<[reason?: string]>(WAKE_SIGNAL);
 

@@ -1,7 +1,7 @@
-import type { Scope } from '../../core/access.ts';
-import { Refusal } from '../../core/refusal.ts';
-import { type ApiKey, findApiKey } from '../../db/api-keys.ts';
-import type { ApiContext } from '../services.ts';
+import type { Scope } from '../../core/access/access.ts';
+import { forbidden, unauthenticated } from '../../core/refusal.ts';
+import { type ApiKey, findApiKey } from '../../db/access/api-keys.ts';
+import type { ApiContext } from '../context.ts';
 import type { Access, Headers, Principal } from './route.ts';
 
 export const anyone: Access<undefined> = {
@@ -9,14 +9,6 @@ export const anyone: Access<undefined> = {
   description: 'Needs no credential.',
   authenticate: async () => undefined,
 };
-
-export function unauthenticated(message: string): Refusal {
-  return new Refusal('unauthenticated', 'unauthenticated', message);
-}
-
-export function forbidden(message: string): Refusal {
-  return new Refusal('forbidden', 'forbidden', message);
-}
 
 export function bearerToken(headers: Headers): string {
   const token = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];

@@ -1,6 +1,6 @@
 /** Which pages on other origins may read our answers. Our own pages never come through here. */
-import type { Db } from '../../db/connection.ts';
-import { listsOrigin } from '../../db/merchants.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { listsOrigin } from '../../db/settings/merchants.ts';
 
 export const PREFLIGHT_HEADERS = {
   'access-control-allow-methods': 'GET, POST, PUT, DELETE',

@@ -1,18 +1,15 @@
 /** What happens between a matched route and its handler: what it is called with, and only once. */
 
-import { checkText, stringifyJson } from '../../core/json.ts';
-import { invalid } from '../../core/refusal.ts';
-import { audit, withoutSecrets } from '../../db/audit.ts';
-import type { Tx } from '../../db/database.ts';
-import { findResult, type IdempotencyKey, NONCES, withKey } from '../../db/idempotency.ts';
-import { digest } from '../../db/secrets.ts';
-import type { ApiContext } from '../services.ts';
-import { commit, outcome } from './acting.ts';
+import { checkText } from '../../core/json.ts';
+import { audit } from '../../db/access/audit.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { parseWith } from '../../services/parse-input.ts';
+import type { ApiContext } from '../context.ts';
 import { readBody, readParameters } from './body.ts';
-import type { Call, Principal, Reply, Route } from './route.ts';
-import { Id, parseWith } from './schemas.ts';
-
-const MAX_KEY_LENGTH = 255;
+import { findResult, keysOf, withKey } from './idempotency.ts';
+import type { Principal, Reply, Route } from './route.ts';
+import { Id } from './schemas.ts';
+import { commit, outcome } from './unit-of-work.ts';
 
 /** A request's parts, before they are checked. */
 export interface Input {
@@ -75,42 +72,4 @@ export async function perform(
       (await Promise.all(keys.map((key) => findResult(context.database, key)))).some(Boolean),
     outcome: (id, load, done) => outcome(context, id, load, done),
   });
-}
-
-/** An `Idempotency-Key` holds for one path. A transaction's `nonce` holds for all of the merchant's. */
-function keysOf(
-  { merchantId, customerId }: Principal,
-  route: Route,
-  { params, query, body, headers }: Pick<Call<unknown>, 'params' | 'query' | 'body' | 'headers'>,
-): IdempotencyKey[] {
-  const [key, nonce] = [
-    headers['idempotency-key'],
-    (body as { nonce?: string } | undefined)?.nonce,
-  ];
-  if (key === undefined && nonce === undefined) return [];
-  if (key?.length === 0 || (key?.length ?? 0) > MAX_KEY_LENGTH) {
-    const message = `Idempotency-Key must have 1 to ${MAX_KEY_LENGTH} characters.`;
-    throw invalid('invalid_request', message, 'Idempotency-Key');
-  }
-  // A plain hash of a password could be guessed at by whoever reads the table.
-  const kept = route.hasPasswords ? withoutSecrets(body) : body;
-  const common = { merchantId, fingerprint: digest(stringifyJson(sorted({ query, body: kept }))) };
-  const path = JSON.stringify([
-    route.name,
-    ...Object.values(params),
-    ...(customerId ? [customerId] : []),
-  ]);
-  return [
-    ...(key === undefined ? [] : [{ ...common, route: path, key }]),
-    ...(typeof nonce === 'string' ? [{ ...common, route: NONCES, key: nonce }] : []),
-  ];
-}
-
-/** The order of an object's members is no difference between two requests. */
-function sorted(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(sorted);
-  if (typeof value !== 'object' || value === null) return value;
-  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
-  const members = Object.entries(value).toSorted(([a], [b]) => (a < b ? -1 : 1));
-  return Object.fromEntries(members.map(([name, member]) => [name, sorted(member)]));
 }

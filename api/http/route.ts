@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import type { Role } from '../../core/access.ts';
-import type { Ref } from '../../core/processes.ts';
-import type { Db } from '../../db/connection.ts';
-import type { Tx } from '../../db/database.ts';
-import type { ApiContext } from '../services.ts';
+import type { Role } from '../../core/access/access.ts';
+import type { Ref } from '../../core/ref.ts';
+import type { Db } from '../../db/client/connection.ts';
+import type { UnitOfWork } from '../../services/context.ts';
+import type { ApiContext } from '../context.ts';
 
 export type Headers = Record<string, string>;
 
@@ -31,10 +31,9 @@ type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? Name | ParamsOf<Rest>
   : never;
 
-/** Returns the id of what it made. Any other result leaves the record in the path as the subject. */
-export type Work = (tx: Tx) => Promise<unknown>;
-
-export interface Call<Caller, Path = string, Body = unknown, Query = unknown> extends ApiContext {
+export interface Call<Caller, Path = string, Body = unknown, Query = unknown>
+  extends ApiContext,
+    UnitOfWork {
   caller: Caller;
   params: Record<ParamsOf<Path>, string>;
   /** The caller's own record with the id in the path. */
@@ -47,14 +46,7 @@ export interface Call<Caller, Path = string, Body = unknown, Query = unknown> ex
   body: Body;
   headers: Headers;
   url: URL;
-  /**
-   * The request's one transaction. It returns the id of its subject, and is skipped
-   * if the `Idempotency-Key` has been seen. If it needs a workflow and Temporal is down, it is
-   * rolled back.
-   */
-  commit(work: Work): Promise<string>;
-  /** Whether `commit` will skip its work, because this request has been carried out before. */
-  isRepeat(): Promise<boolean>;
+
   /** Reads a record until `done` holds, or until a call has waited long enough. */
   outcome<T>(id: string, load: (db: Db) => Promise<T>, done: (record: T) => boolean): Promise<T>;
 }

@@ -2,41 +2,8 @@
 
 import { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
-import { isoCurrency } from '../../core/currency.ts';
-import { fieldName } from '../../core/json.ts';
-import { Exact } from '../../core/money.ts';
-import { Refusal } from '../../core/refusal.ts';
-
-const MAX_ERRORS = 20;
-
-export function parseWith<T>(schema: z.ZodType<T>, value: unknown, at: PropertyKey[] = []): T {
-  const result = schema.safeParse(value instanceof LosslessNumber ? 0 : value, {
-    error: (issue) => {
-      if (issue.input === undefined) return 'is required';
-      if (issue.code !== 'invalid_type' || !(issue.input instanceof LosslessNumber))
-        return undefined;
-      return issue.expected === 'number'
-        ? 'must be a whole number in range'
-        : 'must not be a number';
-    },
-  });
-  if (result.success) return result.data;
-  const errors = result.error.issues
-    .flatMap((issue) =>
-      issue.code === 'unrecognized_keys'
-        ? issue.keys.map((key) => ({ path: [...issue.path, key], message: 'is not a known field' }))
-        : [issue],
-    )
-    .slice(0, MAX_ERRORS)
-    .map(({ path, message }) => ({ field: fieldName([...at, ...path]), message }));
-  const summary = errors
-    .map(({ field, message }) => `${field || 'The body'}: ${message}.`)
-    .join(' ');
-  throw new Refusal('invalid', 'invalid_request', summary, {
-    field: errors[0]?.field || undefined,
-    details: { errors },
-  });
-}
+import { isoCurrency } from '../../core/money/currency.ts';
+import { Exact } from '../../core/money/money.ts';
 
 /** A JSON number's own digits. An exponent is written out, unless that would take a page. */
 function digitsOf(value: unknown): unknown {
@@ -165,3 +132,12 @@ export const CountryCode = z
   .string()
   .toUpperCase()
   .regex(/^[A-Z]{2}$/, 'must be a two-letter country code');
+
+export const NumberResponse = z.custom<LosslessNumber>().meta({ type: 'number' });
+
+/** The members of a loose object that its schema does not name. */
+export function otherMembers(schema: z.ZodObject, value: object): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(value).filter(([name]) => !Object.hasOwn(schema.shape, name)),
+  );
+}

@@ -1,19 +1,21 @@
 import { z } from 'zod';
-import { ACCOUNT_TYPES, type Account, available, stateOfAccount } from '../../core/account.ts';
-import { Money } from '../../core/money.ts';
-import type { Ref } from '../../core/processes.ts';
-import { changeAccount, getAccount, historyOf, listAccounts } from '../../db/accounts.ts';
-import { recentCode } from '../../db/gift-cards.ts';
 import {
-  AccountChanges,
-  AccountRequest,
-  issueValue,
-  rechargeAccount,
-} from '../actions/accounts.ts';
+  ACCOUNT_TYPES,
+  type Account,
+  available,
+  stateOfAccount,
+} from '../../core/accounts/account.ts';
+import { Money } from '../../core/money/money.ts';
+import type { Ref } from '../../core/ref.ts';
+import { changeAccount, getAccount, historyOf, listAccounts } from '../../db/accounts/accounts.ts';
+import { recentCode } from '../../db/accounts/gift-cards.ts';
+import { issueValue } from '../../services/accounts/issue-value.ts';
+import { rechargeAccount } from '../../services/accounts/recharge-account.ts';
+import type { ApiContext } from '../context.ts';
 import { keyWith } from '../http/access.ts';
 import { type Call, ok, outcomeOr202, type Reply, type Route, route } from '../http/route.ts';
 import { Amount, Id } from '../http/schemas.ts';
-import type { ApiContext } from '../services.ts';
+import { AccountChanges, AccountRequest } from './account-request.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
 export const AccountResponse = z

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Call } from '../../db/calls.ts';
+import type { Call } from '../../db/callbacks/calls.ts';
 
 export const AttemptResponse = z
   .object({

@@ -1,15 +1,17 @@
 import { z } from 'zod';
 import { CHECKOUT_STATES, type Checkout, CREDIT_STATES } from '../../core/checkout/session.ts';
-import { wake } from '../../core/processes.ts';
-import { callsAbout } from '../../db/calls.ts';
-import { getCheckout, lockCheckout, saveCheckout } from '../../db/checkouts.ts';
-import { lockOrder } from '../../db/orders.ts';
-import { CheckoutFields, linkTo, openCheckout } from '../actions/checkout/open.ts';
+import { callsAbout } from '../../db/callbacks/calls.ts';
+import { getCheckout } from '../../db/checkout/checkouts.ts';
+import { lockOrder } from '../../db/orders/orders.ts';
+import { requestClose } from '../../services/checkout/close-checkout.ts';
+import { openCheckout } from '../../services/checkout/open-checkout.ts';
+import type { ApiContext } from '../context.ts';
 import { keyWith } from '../http/access.ts';
+import { linkTo } from '../http/links.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
-import type { ApiContext } from '../services.ts';
 import { AttemptResponse, attemptsOf } from './calls.ts';
+import { CheckoutFields } from './checkout-request.ts';
 
 const text = z.string().nullable();
 
@@ -106,10 +108,7 @@ export const checkoutRoutes: Route[] = [
     statuses: [201, 202],
     async handle(call) {
       const { ref } = call;
-      await call.commit(async (tx) => {
-        await saveCheckout(tx, { ...(await lockCheckout(tx, ref)), closing: true });
-        await tx.enqueue(wake('checkout', ref, 'expiry requested'));
-      });
+      await call.commit((tx) => requestClose(tx, ref, 'expiry requested'));
       const checkout = await call.outcome(
         ref.id,
         (db) => getCheckout(db, ref),

@@ -1,12 +1,18 @@
 import { z } from 'zod';
-import type { Rate } from '../../core/rates.ts';
-import { getCurrency } from '../../db/currencies.ts';
-import { deleteRate, listRates } from '../../db/rates.ts';
-import { putPoints, putRate, RateRequest } from '../actions/currencies.ts';
+import type { Rate } from '../../core/money/rates.ts';
+import { listRates } from '../../db/settings/rates.ts';
+import { parseWith } from '../../services/parse-input.ts';
+import { putPoints } from '../../services/settings/put-points.ts';
+import { putRate } from '../../services/settings/put-rate.ts';
+import { withdrawRate } from '../../services/settings/withdraw-rate.ts';
 import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
-import { CurrencyCode, parseWith, Whole } from '../http/schemas.ts';
+import { CurrencyCode, Factor, Whole } from '../http/schemas.ts';
 import { PageOf } from './lists.ts';
+
+const RateRequest = z.strictObject({
+  rate: Factor.meta({ description: 'Target = source × rate.' }),
+});
 
 const RateResponse = z
   .object({ source: z.string(), target: z.string(), rate: z.string() })
@@ -66,15 +72,7 @@ export const currencyRoutes: Route[] = [
     access: keyWith('settings'),
     audited: true,
     async handle({ caller: { merchantId }, params, commit }) {
-      await commit(async (tx) => {
-        const source = await getCurrency(tx, merchantId, params.source, 'source');
-        await deleteRate(
-          tx,
-          merchantId,
-          source,
-          await getCurrency(tx, merchantId, params.target, 'target'),
-        );
-      });
+      await commit((tx) => withdrawRate(tx, merchantId, params));
       return NO_CONTENT;
     },
   }),

@@ -1,17 +1,19 @@
 import { z } from 'zod';
-import { PURPOSES, type Purpose } from '../../core/endpoint.ts';
+import { PURPOSES, type Purpose } from '../../core/callbacks/endpoint.ts';
 import { notFound } from '../../core/refusal.ts';
-import type { Db } from '../../db/connection.ts';
 import {
   deleteEndpoint,
   findEndpoint,
   listEndpoints,
   type StoredEndpoint,
-} from '../../db/endpoints.ts';
-import { EndpointRequest, putEndpoint, signerOf } from '../actions/endpoints.ts';
+} from '../../db/callbacks/endpoints.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { signerOf } from '../../services/callbacks/ensure-signer.ts';
+import { putEndpoint } from '../../services/callbacks/put-endpoint.ts';
+import { parseWith } from '../../services/parse-input.ts';
 import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
-import { parseWith } from '../http/schemas.ts';
+import { EndpointRequest, endpointInputOf } from './endpoint-request.ts';
 import { PageOf } from './lists.ts';
 
 const EndpointResponse = z
@@ -61,7 +63,9 @@ export const endpointRoutes: Route[] = [
     audited: true,
     async handle(call) {
       const [{ merchantId }, purpose] = [call.caller, purposeOf(call.params)];
-      await call.commit((tx) => putEndpoint(tx, call, merchantId, purpose, call.body));
+      await call.commit((tx) =>
+        putEndpoint(tx, call, merchantId, purpose, endpointInputOf(call.body)),
+      );
       const endpoint = await getEndpoint(call.database, merchantId, purpose);
       return ok({
         ...endpointView(endpoint),

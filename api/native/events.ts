@@ -1,9 +1,11 @@
 import { z } from 'zod';
-import { EVENT_STATES, type MerchantEvent, PURPOSES } from '../../core/endpoint.ts';
-import type { Ref } from '../../core/processes.ts';
-import { type Call, callsAbout } from '../../db/calls.ts';
-import type { Db } from '../../db/connection.ts';
-import { getEvent, listEvents, resendEvent } from '../../db/events.ts';
+import { PURPOSES } from '../../core/callbacks/endpoint.ts';
+import { EVENT_STATES, type MerchantEvent } from '../../core/callbacks/event.ts';
+import type { Ref } from '../../core/ref.ts';
+import { type Call, callsAbout } from '../../db/callbacks/calls.ts';
+import { getEvent, listEvents } from '../../db/callbacks/events.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { resendEvent } from '../../services/callbacks/resend-event.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id, Name } from '../http/schemas.ts';

@@ -1,19 +1,22 @@
 /** The same four operations on our own gift cards and on those that a processor keeps. Codes stay out of URLs. */
 import { z } from 'zod';
-import { Money } from '../../core/money.ts';
-import { type GiftOperation, isDecided, type Operation } from '../../core/operation.ts';
-import { type Ref, start } from '../../core/processes.ts';
-import { conflict, invalid, notFound } from '../../core/refusal.ts';
+import { type GiftOperation, isDecided, type Operation } from '../../core/processors/operation.ts';
+import type { Ref } from '../../core/ref.ts';
+import { invalid, notFound } from '../../core/refusal.ts';
 import { DAY_MS, later } from '../../core/time.ts';
-import { changeAccount } from '../../db/accounts.ts';
-import type { Db } from '../../db/connection.ts';
-import { getCurrency } from '../../db/currencies.ts';
-import type { Tx } from '../../db/database.ts';
-import { newId } from '../../db/ids.ts';
-import { findOperation, insertOperation } from '../../db/operations.ts';
-import { getProcessor } from '../../db/processors.ts';
-import { issueValue, lockAccount, rechargeAccount } from '../actions/accounts.ts';
-import { askOutsideBalance, findOwnGiftCard } from '../actions/gift-codes.ts';
+import type { Db } from '../../db/client/connection.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { findOperation } from '../../db/processors/operations.ts';
+import { getProcessor } from '../../db/processors/processors.ts';
+import { activateGiftCard } from '../../services/accounts/activate-gift-card.ts';
+import { askOutsideBalance, findOwnGiftCard } from '../../services/accounts/find-gift-card.ts';
+import { issueValue } from '../../services/accounts/issue-value.ts';
+import { rechargeAccount } from '../../services/accounts/recharge-account.ts';
+import {
+  outsideCurrency,
+  requestGiftOperation,
+} from '../../services/accounts/request-gift-operation.ts';
+import type { ApiContext } from '../context.ts';
 import { keyWith } from '../http/access.ts';
 import {
   type Call,
@@ -25,7 +28,6 @@ import {
   route,
 } from '../http/route.ts';
 import { Amount, CurrencyCode, Instant, Name } from '../http/schemas.ts';
-import type { ApiContext } from '../services.ts';
 import { AccountResponse, accountView, booked } from './accounts.ts';
 
 const OutsideResponse = z
@@ -73,12 +75,6 @@ function operationView(
   };
 }
 
-function needed(currency: string | undefined): string {
-  if (currency === undefined)
-    throw invalid('invalid_request', 'currency is required with a processor.', 'currency');
-  return currency;
-}
-
 async function viaProcessor(
   call: GiftCall,
   type: GiftOperation,
@@ -86,28 +82,9 @@ async function viaProcessor(
   input: { code?: string; amount?: string | undefined; currency?: string | undefined },
 ): Promise<Reply<GiftCardResponse>> {
   const { merchantId } = call.caller;
-  const id = await call.commit(async (tx) => {
-    const { id: processorId } = await getProcessor(tx, { merchantId, name }, 'processor');
-    const currency = await getCurrency(tx, merchantId, needed(input.currency), 'currency');
-    const amount =
-      input.amount === undefined
-        ? Money.zero(currency)
-        : Money.parsePositive(input.amount, currency, 'amount');
-    const ref = { merchantId, id: newId('op') };
-    const sealedToken = input.code === undefined ? null : call.vault.seal(merchantId, input.code);
-    await insertOperation(tx, {
-      ...ref,
-      processorId,
-      type,
-      process: 'outsideGiftCard',
-      ownerId: ref.id,
-      amount,
-      sealedToken,
-      details: { payType: 'giftCard' },
-    });
-    await tx.enqueue(start('outsideGiftCard', ref));
-    return ref.id;
-  });
+  const id = await call.commit((tx) =>
+    requestGiftOperation(tx, call.vault, merchantId, { ...input, type, processor: name }),
+  );
   const operation = await call.outcome(
     id,
     (db) => getGiftOperation(db, { merchantId, id }),
@@ -184,13 +161,7 @@ export const giftCardRoutes: Route[] = [
     handle(call) {
       const { processor, code, amount } = call.body;
       if (processor) return viaProcessor(call, 'activateGift', processor, call.body);
-      return onOwnCard(call, code, async (tx, card) => {
-        const { active, everActive } = await lockAccount(tx, card);
-        if (active) throw conflict('gift_card_active', 'The gift card is active already.');
-        if (everActive) throw conflict('account_inactive', 'The gift card has been blocked.');
-        await changeAccount(tx, card, { active: true });
-        if (amount !== undefined) await rechargeAccount(tx, card, amount);
-      });
+      return onOwnCard(call, code, (tx, card) => activateGiftCard(tx, card, amount));
     },
   }),
   route({
@@ -225,12 +196,7 @@ export const giftCardRoutes: Route[] = [
         clock,
       } = call;
       if (!name) return ok(accountView(await findOwnGiftCard(call, guessOf(call, code)), clock()));
-      const currency = await getCurrency(
-        database,
-        merchantId,
-        needed(call.body.currency),
-        'currency',
-      );
+      const currency = await outsideCurrency(database, merchantId, call.body.currency);
       const balance = await askOutsideBalance(
         call,
         guessOf(call, code),

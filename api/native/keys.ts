@@ -1,16 +1,15 @@
 import { z } from 'zod';
-import { SCOPES } from '../../core/access.ts';
-import { conflict } from '../../core/refusal.ts';
-import { later, SECOND_MS } from '../../core/time.ts';
+import { SCOPES } from '../../core/access/access.ts';
 import {
   type ApiKey,
   createApiKey,
   getApiKey,
   listApiKeys,
   revokeApiKey,
-} from '../../db/api-keys.ts';
-import type { Tx } from '../../db/database.ts';
+} from '../../db/access/api-keys.ts';
+import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
+import { retireApiKey } from '../../services/access/retire-api-key.ts';
 import { keyWith } from '../http/access.ts';
 import {
   type Call,
@@ -101,14 +100,7 @@ export const keyRoutes: Route[] = [
     body: z.strictObject({ graceSeconds: Whole(0, 30 * 86_400).default(86_400) }),
     response: KeyResponse,
     statuses: [201],
-    handle: (call) =>
-      issue(call, async (tx) => {
-        const old = await getApiKey(tx, call.ref);
-        if (old.revokedAt)
-          throw conflict('key_revoked', 'The key has been rotated or revoked already.');
-        await revokeApiKey(tx, old, later(tx.now, call.body.graceSeconds * SECOND_MS));
-        return old;
-      }),
+    handle: (call) => issue(call, (tx) => retireApiKey(tx, call.ref, call.body.graceSeconds)),
   }),
   route({
     ...changing,

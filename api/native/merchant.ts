@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import type { Db } from '../../db/connection.ts';
-import { changeSettings, getSettings } from '../../db/merchants.ts';
-import { getSite, type Site, saveSite } from '../../db/sites.ts';
+import type { Site } from '../../core/settings/site.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { changeSettings, getSettings } from '../../db/settings/merchants.ts';
+import { getSite, saveSite } from '../../db/settings/sites.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { MoneyCode, Name, Origin, WebUrl, Whole, YEAR_SECONDS } from '../http/schemas.ts';

@@ -1,16 +1,12 @@
 import { z } from 'zod';
-import {
-  ATTENTION_KINDS,
-  type AttentionItem,
-  getAttention,
-  listAttention,
-} from '../../db/attention.ts';
-import { listAudit } from '../../db/audit.ts';
-import { checkLedger } from '../../db/ledger-check.ts';
-import { Settlement, settleAttentionItem } from '../actions/attention.ts';
+import { ATTENTION_KINDS, type AttentionItem } from '../../core/attention/attention-item.ts';
+import { listAudit } from '../../db/access/audit.ts';
+import { getAttention, listAttention } from '../../db/attention/items.ts';
+import { checkLedger } from '../../db/ledger/check.ts';
+import { settleAttentionItem } from '../../services/attention/settle-attention-item.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
-import { Id } from '../http/schemas.ts';
+import { Id, Name, Text } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
 const AttentionResponse = z
@@ -39,6 +35,21 @@ function attentionView({
     resolvedAt: resolvedAt?.toISOString() ?? null,
   };
 }
+
+const Settlement = z.strictObject({
+  reason: Text.trim()
+    .min(1)
+    .meta({ description: 'What you found, and what you did. It is kept with your name.' }),
+  outcome: z
+    .enum(['approved', 'declined'])
+    .optional()
+    .meta({ description: "For an unknown outcome: what the processor's own records say." }),
+  reference: Name.optional(),
+  resume: z.boolean().default(false).meta({
+    description:
+      'For a payment whose workflow was stopped: carry on, instead of releasing what it holds.',
+  }),
+});
 
 export const operatorRoutes: Route[] = [
   route({

@@ -1,23 +1,26 @@
 import { z } from 'zod';
-import type { Currency } from '../../core/currency.ts';
-import type { Due } from '../../core/due.ts';
-import { Money } from '../../core/money.ts';
-import { alternateCurrencyOf, ORDER_STATES, type Order, totalOf } from '../../core/order.ts';
-import type { Ref } from '../../core/processes.ts';
-import type { RefundLimit } from '../../core/refund-limit.ts';
-import { isUnbookedImport } from '../../core/tender.ts';
-import { tenderView } from '../../core/views.ts';
-import { audit } from '../../db/audit.ts';
-import type { Db } from '../../db/connection.ts';
-import { type Customer, getCustomer, saveCustomer } from '../../db/customers.ts';
-import { loadDue } from '../../db/due.ts';
-import { getOrder, setHold } from '../../db/orders.ts';
-import { loadLimit } from '../../db/refunds.ts';
-import { openSession } from '../../db/sessions.ts';
-import { Address, OrderInput, putOrder } from '../actions/orders.ts';
+import type { Customer } from '../../core/customers/customer.ts';
+import type { Currency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
+import type { Due } from '../../core/orders/due.ts';
+import { alternateCurrencyOf, ORDER_STATES, type Order, totalOf } from '../../core/orders/order.ts';
+import { isUnbookedImport } from '../../core/payments/tender.ts';
+import { tenderView } from '../../core/payments/view.ts';
+import type { Ref } from '../../core/ref.ts';
+import type { RefundLimit } from '../../core/refunds/limit.ts';
+import { audit } from '../../db/access/audit.ts';
+import { openSession } from '../../db/access/sessions.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { getCustomer, saveCustomer } from '../../db/customers/customers.ts';
+import { getOrder } from '../../db/orders/orders.ts';
+import { loadLimit } from '../../db/refunds/refunds.ts';
+import { loadDue } from '../../services/orders/load-due.ts';
+import { putOrder } from '../../services/orders/put-order.ts';
+import { releaseHold } from '../../services/orders/release-hold.ts';
 import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Email } from '../http/schemas.ts';
+import { Address, OrderRequest } from './order-request.ts';
 import { TenderResponse } from './payments.ts';
 
 const PersonName = z.string().max(255).nullable().default(null);
@@ -213,7 +216,7 @@ export const orderRoutes: Route[] = [
     name: 'putOrder',
     summary: 'Create or replace an order, or import one that was paid elsewhere',
     access: keyWith('orders'),
-    body: OrderInput,
+    body: OrderRequest,
     response: OrderResponse,
     statuses: [200, 202],
     async handle({ caller, ref, body, commit, outcome }) {
@@ -249,7 +252,7 @@ export const orderRoutes: Route[] = [
     access: keyWith('payments'),
     audited: true,
     async handle({ ref, commit }) {
-      await commit(async (tx) => setHold(tx, await getOrder(tx, ref), null));
+      await commit((tx) => releaseHold(tx, ref));
       return NO_CONTENT;
     },
   }),

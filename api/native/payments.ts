@@ -5,24 +5,21 @@ import {
   hasEnded,
   PAYMENT_STATES,
   type Payment,
-} from '../../core/payment.ts';
-import type { Ref } from '../../core/processes.ts';
-import { conflict } from '../../core/refusal.ts';
-import { TENDER_STATES, TENDER_TYPES } from '../../core/tender.ts';
-import { paymentView } from '../../core/views.ts';
-import type { Db } from '../../db/connection.ts';
-import { getPayment, listPayments, requestCancel } from '../../db/payments.ts';
-import { isPostponed } from '../../db/validations.ts';
-import {
-  CaptureRequest,
-  PaymentRequest,
-  requestCapture,
-  requestPayment,
-} from '../actions/payments.ts';
+} from '../../core/payments/payment.ts';
+import { TENDER_STATES, TENDER_TYPES } from '../../core/payments/tender.ts';
+import { paymentView } from '../../core/payments/view.ts';
+import type { Ref } from '../../core/ref.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { getPayment, listPayments } from '../../db/payments/payments.ts';
+import { isPostponed } from '../../db/validations/validations.ts';
+import { cancelPayment } from '../../services/payments/cancel-payment.ts';
+import { requestCapture } from '../../services/payments/request-capture.ts';
+import { requestPayment } from '../../services/payments/request-payment.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
+import { CaptureRequest, PaymentRequest } from './payment-request.ts';
 
 export const TenderResponse = z.object({
   id: z.string(),
@@ -183,13 +180,7 @@ export const paymentRoutes: Route[] = [
     response: PaymentResponse,
     statuses: [201, 202],
     async handle({ ref, commit, outcome }) {
-      await commit(async (tx) => {
-        if (await requestCancel(tx, ref)) return;
-        throw conflict(
-          'payment_not_cancelable',
-          'The payment has been captured. Refund it instead.',
-        );
-      });
+      await commit((tx) => cancelPayment(tx, ref));
       const payment = await outcome(ref.id, (db) => getPayment(db, ref), hasEnded);
       return outcomeOr202(hasEnded(payment), paymentView(payment));
     },

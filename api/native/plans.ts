@@ -1,15 +1,8 @@
 import { z } from 'zod';
-import { allocate } from '../../core/allocate.ts';
-import { isPoints } from '../../core/currency.ts';
-import { INTERVALS, PLAN_STATES, type Plan } from '../../core/plan.ts';
-import { start } from '../../core/processes.ts';
-import { conflict, invalid } from '../../core/refusal.ts';
-import type { Tx } from '../../db/database.ts';
-import { loadDue } from '../../db/due.ts';
-import { newId } from '../../db/ids.ts';
-import { lockOrder } from '../../db/orders.ts';
-import { chargePlan, getPlan, listPlans, savePlan, stopPlan } from '../../db/plans.ts';
-import { getSource } from '../../db/sources.ts';
+import { INTERVALS, PLAN_STATES, type Plan } from '../../core/billing/plan.ts';
+import { getPlan, listPlans } from '../../db/billing/plans.ts';
+import { cancelPlan } from '../../services/billing/cancel-plan.ts';
+import { startPlan } from '../../services/billing/start-plan.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id, Whole } from '../http/schemas.ts';
@@ -22,7 +15,7 @@ const terms = {
   every: Whole(1, 366).default(1),
 };
 
-const PlanRequest = z.discriminatedUnion('kind', [
+export const PlanRequest = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('instalments'), ...terms, count: Whole(2, 120) }),
   z.strictObject({
     kind: z.literal('membership'),
@@ -76,54 +69,6 @@ function planView({
     paymentIds,
     nextAt: nextAt?.toISOString() ?? null,
   };
-}
-
-/** The first charge is made now, while the customer is there. */
-async function startPlan(
-  tx: Tx,
-  merchantId: string,
-  request: z.infer<typeof PlanRequest>,
-): Promise<string> {
-  const order = await lockOrder(tx, { merchantId, id: request.orderId }, 'orderId');
-  const source = await getSource(tx, { merchantId, id: request.sourceId }, 'sourceId');
-  if (!source.reusable)
-    throw conflict('source_not_reusable', 'Save the source to the customer first.', {
-      field: 'sourceId',
-    });
-  if (isPoints(order.currency))
-    throw invalid('currency_mismatch', 'A plan needs an order in money.', 'orderId');
-  const due = (await loadDue(tx, order))(order.currency);
-  const others = await listPlans(tx, { merchantId, orderId: order.id }, { limit: 100 });
-  if (due.isZero() || others.some(({ state }) => state === 'active')) {
-    throw conflict('nothing_due', 'The order is paid, or has a plan already.', {
-      field: 'orderId',
-    });
-  }
-  const amounts = request.kind === 'instalments' ? allocate(due, Array(request.count).fill(1)) : [];
-  if (amounts.some((amount) => amount.isZero()))
-    throw invalid('invalid_request', `${due.describe()} cannot be split so finely.`, 'count');
-  const ref = { merchantId, id: newId('plan') };
-  const progress = {
-    paymentIds: [],
-    paid: 0,
-    failures: 0,
-    awaiting: false,
-    first: null,
-    nextAt: null,
-  };
-  await savePlan(
-    tx,
-    await chargePlan(tx, {
-      ...ref,
-      ...request,
-      ...progress,
-      state: 'active',
-      amounts,
-      createdAt: tx.now,
-    }),
-  );
-  await tx.enqueue(start('plan', ref, order.id));
-  return ref.id;
 }
 
 export const planRoutes: Route[] = [
@@ -183,7 +128,7 @@ export const planRoutes: Route[] = [
     body: z.strictObject({}),
     response: PlanResponse,
     async handle({ ref, commit, database }) {
-      await commit((tx) => stopPlan(tx, ref));
+      await commit((tx) => cancelPlan(tx, ref));
       return ok(planView(await getPlan(database, ref)));
     },
   }),

@@ -1,11 +1,10 @@
 import { z } from 'zod';
-import { isoCurrency } from '../../core/currency.ts';
-import type { Pricing } from '../../core/local-pricing.ts';
-import { Money } from '../../core/money.ts';
-import { NUMBER_FORMATS } from '../../core/price-format.ts';
-import { invalid, notFound, required } from '../../core/refusal.ts';
-import type { Db } from '../../db/connection.ts';
-import { findPricing, savePricing } from '../../db/pricing.ts';
+import type { Pricing } from '../../core/checkout/local-pricing.ts';
+import { NUMBER_FORMATS } from '../../core/money/price-format.ts';
+import { notFound } from '../../core/refusal.ts';
+import { findPricing } from '../../db/checkout/pricing.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { putPricing } from '../../services/checkout/put-pricing.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Amount, CountryCode, Factor, MoneyCode, Whole } from '../http/schemas.ts';
@@ -63,21 +62,6 @@ function rulesOf(given: z.infer<typeof PricingRequest>): Pricing {
     [baseCountry]: PricedCountry.parse({ currency: baseCurrency }),
     ...given.countries,
   };
-  for (const [code, { currency }] of Object.entries(countries)) {
-    if (!currencies[currency])
-      throw invalid(
-        'invalid_request',
-        `${currency} is not among the currencies.`,
-        `countries.${code}.currency`,
-      );
-  }
-  for (const [code, { rounding }] of Object.entries(currencies)) {
-    if (!rounding) continue;
-    const [currency, at] = [required(isoCurrency(code), 'currency'), `currencies.${code}.rounding`];
-    const step = Money.parsePositive(rounding.step, currency, `${at}.step`);
-    if (!step.exceeds(Money.parse(rounding.ending, currency, `${at}.ending`)))
-      throw invalid('invalid_request', `${at}.ending must be less than the step.`, `${at}.ending`);
-  }
   return { baseCountry, baseCurrency, currencies, countries };
 }
 
@@ -98,7 +82,7 @@ export const pricingRoutes: Route[] = [
     body: PricingRequest,
     response: PricingResponse,
     async handle({ caller: { merchantId }, body, commit, database }) {
-      await commit((tx) => savePricing(tx, merchantId, rulesOf(body)));
+      await commit((tx) => putPricing(tx, merchantId, rulesOf(body)));
       return ok(await pricingView(database, merchantId));
     },
   }),

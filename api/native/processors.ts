@@ -1,19 +1,19 @@
 import { z } from 'zod';
-import { connectProcessor } from '../../connectors/processors/index.ts';
-import { DIRECTIONS } from '../../core/routing.ts';
-import { findOperation, reportOutcome } from '../../db/operations.ts';
+import { DIRECTIONS } from '../../core/processors/routing.ts';
+import { findUnused } from '../../db/payments/unused-authorizations.ts';
 import {
-  configOf,
   getProcessor,
   listProcessors,
   type StoredProcessor,
-} from '../../db/processors.ts';
-import { findUnused, releaseUnused } from '../../db/unused-authorizations.ts';
-import { NewProcessor, ProcessorChanges, writeProcessor } from '../actions/processors.ts';
+} from '../../db/processors/processors.ts';
+import { releaseUnusedNow } from '../../services/payments/release-unused.ts';
+import { receiveEvent } from '../../services/processors/receive-event.ts';
+import { writeProcessor } from '../../services/processors/write-processor.ts';
 import { anyone, keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Name } from '../http/schemas.ts';
 import { PageOf } from './lists.ts';
+import { NewProcessor, ProcessorChanges } from './processor-request.ts';
 
 const ProcessorResponse = z
   .object({
@@ -117,14 +117,8 @@ export const processorRoutes: Route[] = [
     access: { ...anyone, description: "Needs the processor's signature." },
     body: z.string(),
     bodyFormat: 'text',
-    /** An event about anything but an operation of ours is acknowledged, or it would be sent for days. */
-    async handle({ params, headers, body, database, vault, http, commit }) {
-      const stored = await getProcessor(database, { id: params.id });
-      const event = connectProcessor(configOf(vault, stored), http).readEvent({ headers, body });
-      const operation =
-        event && (await findOperation(database, { merchantId: stored.merchantId, id: event.key }));
-      if (event && operation?.processorId === stored.id)
-        await commit((tx) => reportOutcome(tx, vault, operation, event.outcome, 'processor event'));
+    async handle(call) {
+      await receiveEvent(call, call.params.id, { headers: call.headers, body: call.body });
       return NO_CONTENT;
     },
   }),
@@ -146,9 +140,7 @@ export const processorRoutes: Route[] = [
       const scope = { merchantId, payType };
       let paymentIds: string[] = [];
       await commit(async (tx) => {
-        const unused = await findUnused(tx, scope, MOST_AT_ONCE);
-        for (const ref of unused) await releaseUnused(tx, ref);
-        paymentIds = unused.map(({ id }) => id);
+        paymentIds = await releaseUnusedNow(tx, scope, MOST_AT_ONCE);
       });
       const more = (await findUnused(database, scope, 1)).length > 0;
       return { status: 202, body: { paymentIds, more } };

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { readSettlementFile } from '../../connectors/settlement-file/index.ts';
-import { getProcessor } from '../../db/processors.ts';
+import { getProcessor } from '../../db/processors/processors.ts';
 import {
   getReconciliation,
   listReconciliations,
   type Reconciliation,
-  reconcileSettlement,
-} from '../../db/reconciliations.ts';
+} from '../../db/processors/reconciliations.ts';
+import { reconcileSettlement } from '../../services/processors/reconcile-settlement.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { CurrencyCode, Instant } from '../http/schemas.ts';

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { Money } from '../../core/money.ts';
-import type { Ref } from '../../core/processes.ts';
+import type { Ref } from '../../core/ref.ts';
 import {
   isUnderWay,
   PART_ROUTES,
@@ -10,22 +9,22 @@ import {
   type Refund,
   type RefundPart,
   stateOfRefund,
-} from '../../core/refund.ts';
-import { planRefund } from '../../core/refund-plan.ts';
-import { notFound, required } from '../../core/refusal.ts';
-import { refundView } from '../../core/views.ts';
-import { getCurrency } from '../../db/currencies.ts';
-import type { Tx } from '../../db/database.ts';
-import { lockOrder } from '../../db/orders.ts';
-import { cancelPart, confirmPart, newPart, openRefund, retryPart } from '../../db/refund-path.ts';
-import { getRefund, listRefunds, loadLimit, lockRefund } from '../../db/refunds.ts';
-import { awaitOwnParts } from '../actions/refunds.ts';
+} from '../../core/refunds/refund.ts';
+import { refundView } from '../../core/refunds/view.ts';
+import { required } from '../../core/refusal.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { getRefund, listRefunds, lockPart } from '../../db/refunds/refunds.ts';
+import { cancelPart } from '../../services/refunds/cancel-part.ts';
+import { confirmPart } from '../../services/refunds/confirm-part.ts';
+import { requestRefund } from '../../services/refunds/request-refund.ts';
+import { retryPart } from '../../services/refunds/retry-part.ts';
 import { keyWith } from '../http/access.ts';
+import { awaitOwnParts } from '../http/await-refund.ts';
 import { type Call, ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Amount, CurrencyCode, Id, Name, Text } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
-const RefundRequest = z.strictObject({
+export const RefundRequest = z.strictObject({
   orderId: Id,
   amount: Amount,
   currency: CurrencyCode.optional().meta({
@@ -71,23 +70,6 @@ export const RefundResponse = z
   })
   .meta({ id: 'Refund' });
 
-async function requestRefund(
-  tx: Tx,
-  merchantId: string,
-  request: z.infer<typeof RefundRequest>,
-): Promise<string> {
-  const { orderId, tenderId, spillOver, reason } = request;
-  const order = await lockOrder(tx, { merchantId, id: orderId }, 'orderId');
-  const limit = await loadLimit(tx, order);
-  const named = limit.tenders.find(({ id }) => id === tenderId);
-  const currency = request.currency
-    ? await getCurrency(tx, merchantId, request.currency, 'currency')
-    : (named?.amount ?? order).currency;
-  const amount = Money.parsePositive(request.amount, currency, 'amount');
-  const parts = planRefund(limit, { amount, tenderId, spillOver }, order).map(newPart);
-  return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason }, parts)).id;
-}
-
 async function settled(call: Pick<Call<unknown>, 'outcome'>, ref: Ref): Promise<Refund> {
   return required(await awaitOwnParts(call, ref), 'refund');
 }
@@ -111,9 +93,7 @@ function partRoute<Body>(
     async handle(call) {
       const { ref, params } = call;
       await call.commit(async (tx) => {
-        const refund = await lockRefund(tx, ref);
-        const part = refund.parts.find(({ id }) => id === params.partId);
-        if (!part) throw notFound('refund part', params.partId);
+        const { refund, part } = await lockPart(tx, ref, params.partId);
         await act(tx, refund, part, call.body);
       });
       const refund = await settled(call, ref);

@@ -1,14 +1,15 @@
 import { z } from 'zod';
-import { FORMATS } from '../../connectors/digital-river/messages.ts';
-import type { Ref } from '../../core/processes.ts';
-import { invalid, notFound } from '../../core/refusal.ts';
-import { deleteSignOn, findSignOn, saveSignOn } from '../../db/sign-on.ts';
-import { getSite } from '../../db/sites.ts';
-import { accountPath } from '../account/shopper.ts';
+import { FORMATS } from '../../connectors/dialects/digital-river/messages.ts';
+import type { Ref } from '../../core/ref.ts';
+import { notFound } from '../../core/refusal.ts';
+import { deleteSignOn, findSignOn } from '../../db/customers/sign-on.ts';
+import { getSite } from '../../db/settings/sites.ts';
+import { putSignOn } from '../../services/customers/put-sign-on.ts';
+import type { ApiContext } from '../context.ts';
 import { keyWith } from '../http/access.ts';
+import { accountPath, publicUrlOf } from '../http/links.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Metadata, Name, WebUrl, Whole } from '../http/schemas.ts';
-import { type ApiContext, publicUrlOf } from '../services.ts';
 
 const TokenName = z.string().regex(/^[\w.-]{1,64}$/, 'must be the name of a cookie or a parameter');
 const Link = WebUrl.nullable().default(null);
@@ -75,11 +76,7 @@ export const signOnRoutes: Route[] = [
     response: SignOnResponse,
     async handle(call) {
       const { secrets, ...settings } = call.body;
-      const fault = call.http.secureFaultOf(settings.url, call.dev);
-      if (fault) throw invalid('invalid_request', `url ${fault}.`, 'url');
-      await call.commit(async (tx) =>
-        saveSignOn(tx, call.vault, await getSite(tx, call.ref), settings, secrets),
-      );
+      await putSignOn(call, call.ref, settings, secrets);
       return ok(await view(call));
     },
   }),

@@ -1,22 +1,16 @@
 import { z } from 'zod';
-import { Money } from '../../core/money.ts';
-import { type Ref, wake } from '../../core/processes.ts';
-import { notFound } from '../../core/refusal.ts';
-import { checkFree, FLOWS, isWaiting, SOURCE_STATES, sourceInState } from '../../core/source.ts';
-import { sourceView } from '../../core/views.ts';
-import type { Tx } from '../../db/database.ts';
-import {
-  flagUnusedFunds,
-  getSource,
-  listSources,
-  lockSource,
-  saveSource,
-} from '../../db/sources.ts';
-import { attachSource, createSource, SourceRequest } from '../actions/sources.ts';
+import { FLOWS, isWaiting, SOURCE_STATES } from '../../core/sources/source.ts';
+import { sourceView } from '../../core/sources/view.ts';
+import { getSource, listSources } from '../../db/sources/sources.ts';
+import { attachSource } from '../../services/sources/attach-source.ts';
+import { cancelSource } from '../../services/sources/cancel-source.ts';
+import { createSource } from '../../services/sources/create-source.ts';
+import { detachSource } from '../../services/sources/detach-source.ts';
 import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
+import { SourceRequest, sourceInputOf } from './source-request.ts';
 
 const text = z.string().nullable();
 
@@ -39,21 +33,6 @@ export const SourceResponse = z
   })
   .meta({ id: 'Source' });
 
-async function cancelSource(tx: Tx, ref: Ref): Promise<void> {
-  const source = await lockSource(tx, ref);
-  if (source.state === 'cancelled') return;
-  if (source.state === 'chargeable') {
-    checkFree(source);
-    await flagUnusedFunds(tx, source, Money.zero(source.amount.currency));
-  }
-  await saveSource(tx, {
-    ...sourceInState(source, 'cancelled'),
-    customerId: null,
-    reusable: false,
-  });
-  if (isWaiting(source)) await tx.enqueue(wake('source', ref, 'cancelled'));
-}
-
 const access = keyWith('payments');
 
 export const sourceRoutes: Route[] = [
@@ -68,7 +47,9 @@ export const sourceRoutes: Route[] = [
     statuses: [201],
     async handle(call) {
       const { merchantId } = call.caller;
-      const id = await call.commit((tx) => createSource(tx, call, merchantId, call.body));
+      const id = await call.commit((tx) =>
+        createSource(tx, call, merchantId, sourceInputOf(call.body)),
+      );
       const source = await call.outcome(
         id,
         (db) => getSource(db, { merchantId, id }),
@@ -139,11 +120,7 @@ export const sourceRoutes: Route[] = [
     access,
     audited: true,
     async handle({ ref, params, commit }) {
-      await commit(async (tx) => {
-        const source = await lockSource(tx, { ...ref, id: params.sourceId });
-        if (source.customerId !== ref.id) throw notFound('source', source.id);
-        await cancelSource(tx, source);
-      });
+      await commit((tx) => detachSource(tx, ref, params.sourceId));
       return NO_CONTENT;
     },
   }),

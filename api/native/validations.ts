@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import type { Ref } from '../../core/processes.ts';
+import type { Ref } from '../../core/ref.ts';
 import { conflict } from '../../core/refusal.ts';
-import { VALIDATION_STATES, type Validation } from '../../core/validation.ts';
-import { type Call, callsAbout } from '../../db/calls.ts';
-import type { Db } from '../../db/connection.ts';
+import { VALIDATION_STATES, type Validation } from '../../core/validations/validation.ts';
+import { type Call, callsAbout } from '../../db/callbacks/calls.ts';
+import type { Db } from '../../db/client/connection.ts';
 import { newId } from '../../db/ids.ts';
-import { getValidation, listValidations } from '../../db/validations.ts';
-import { validateData } from '../actions/data-validation.ts';
-import { giveVerdict, VerdictRequest } from '../actions/verdicts.ts';
+import { getValidation, listValidations } from '../../db/validations/validations.ts';
+import { giveVerdict } from '../../services/validations/give-verdict.ts';
+import { validateData } from '../../services/validations/validate-data.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Name, Text } from '../http/schemas.ts';
@@ -58,6 +58,8 @@ async function loadValidation(db: Db, ref: Ref): Promise<ValidationResponse> {
     await callsAbout(db, ref.merchantId, [ref.id]),
   );
 }
+
+const VerdictRequest = z.strictObject({ approved: z.boolean(), reason: Text.nullish() });
 
 export const validationRoutes: Route[] = [
   route({

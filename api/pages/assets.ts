@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import type { Page } from './page.tsx';
 
-const FOLDER = new URL('../assets/', import.meta.url);
+const FOLDER = new URL('assets/', import.meta.url);
 
 /** Where Digital River serves the same two files, so that a shop changes only the host. */
 const ALSO_AT: Record<string, string> = {

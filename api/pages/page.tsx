@@ -1,14 +1,15 @@
 /** What our own pages share: how they are reached, their forms and cookies, and their safeguards. */
+
 import type { Context } from 'hono';
 import type { Child, FC } from 'hono/jsx';
 import { type CookieOptions, parse, serialize } from 'hono/utils/cookie';
 import { checkText } from '../../core/json.ts';
-import { Refusal } from '../../core/refusal.ts';
-import { forbidden } from '../http/access.ts';
+import { forbidden, Refusal } from '../../core/refusal.ts';
+import type { ApiContext } from '../context.ts';
 import { readForm } from '../http/body.ts';
 import { type ApiError, headersOf, toApiError } from '../http/errors.ts';
+import { publicUrlOf } from '../http/links.ts';
 import type { Route } from '../http/route.ts';
-import { type ApiContext, publicUrlOf } from '../services.ts';
 import { Document } from './parts.tsx';
 
 export interface PageContext extends ApiContext {

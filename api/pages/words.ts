@@ -1,13 +1,13 @@
 /** What things are called on our pages. */
 
-import type { Account } from '../../core/account.ts';
-import type { Appeasement } from '../../core/appeasement/appeasement.ts';
-import type { Vocabulary } from '../../core/appeasement/vocabulary.ts';
-import type { Money } from '../../core/money.ts';
-import { shown } from '../../core/price-format.ts';
-import type { RefundKind } from '../../core/refund.ts';
-import type { Source } from '../../core/source.ts';
-import type { TenderType } from '../../core/tender.ts';
+import type { Account } from '../../core/accounts/account.ts';
+import type { Appeasement } from '../../core/appeasements/appeasement.ts';
+import type { Vocabulary } from '../../core/appeasements/vocabulary.ts';
+import type { Money } from '../../core/money/money.ts';
+import { shown } from '../../core/money/price-format.ts';
+import type { TenderType } from '../../core/payments/tender.ts';
+import type { RefundKind } from '../../core/refunds/refund.ts';
+import type { Source } from '../../core/sources/source.ts';
 import { DEFAULT_LANGUAGE, translated } from '../../core/translations.ts';
 
 export const TENDER_NAMES: Record<TenderType, string> = {

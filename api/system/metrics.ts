@@ -1,7 +1,8 @@
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { ATTENTION_KINDS, countOpenItems } from '../../db/attention.ts';
-import { outboxSize } from '../../db/outbox.ts';
-import type { ApiContext } from '../services.ts';
+import { ATTENTION_KINDS } from '../../core/attention/attention-item.ts';
+import { countOpenItems } from '../../db/attention/items.ts';
+import { outboxSize } from '../../db/client/outbox.ts';
+import type { ApiContext } from '../context.ts';
 
 export interface Metrics {
   registry: Registry;

@@ -1,10 +1,10 @@
 /** The calls that we make to merchants, for the API reference. */
 import { z } from 'zod';
-import { AppeasementResponse } from '../commerce/appeasement-answer.ts';
 import { PaymentResponse } from '../native/payments.ts';
 import { PayoutResponse } from '../native/payouts.ts';
 import { RefundResponse } from '../native/refunds.ts';
 import { SourceResponse } from '../native/sources.ts';
+import { AppeasementResponse } from '../vendors/oracle/appeasement-answer.ts';
 
 export interface Webhook {
   summary: string;

@@ -1,6 +1,7 @@
 /** Fills the database with copies of what is in it, since the API would take hours. */
+
 import { raw } from 'sql-template-tag';
-import type { Database } from '../../db/database.ts';
+import type { Database } from '../../db/client/database.ts';
 import { sql } from '../../db/sql.ts';
 
 const TABLES = [

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { Narrator } from '../../cli/demo/narrator.ts';
-import { runDemoSteps } from '../../cli/demo/story.ts';
+import { runDemoSteps } from '../../cli/demo/steps.ts';
 import type { Lifetime } from '../../cli/lifetime.ts';
 import { floorOn } from './floor.ts';
 import { callsFor, type Measurement, measure } from './measure.ts';

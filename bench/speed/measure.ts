@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { outboxSize } from '../../db/outbox.ts';
+import { outboxSize } from '../../db/client/outbox.ts';
 import { sql } from '../../db/sql.ts';
 import type { System } from './system.ts';
 import { cpuSoFar } from './usage.ts';

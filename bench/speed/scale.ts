@@ -1,9 +1,8 @@
 import { randomInt } from 'node:crypto';
-
 import { parseArgs } from 'node:util';
 import { listen } from '../../cli/listen.ts';
-import { EXPORTS } from '../../db/exports.ts';
 import { newId } from '../../db/ids.ts';
+import { EXPORTS } from '../../db/reports/exports.ts';
 import { sql } from '../../db/sql.ts';
 import { copier } from './fill.ts';
 import { inParallel, latencies, percentile } from './measure.ts';

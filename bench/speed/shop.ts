@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Json, Narrator } from '../../cli/demo/narrator.ts';
-import type { Role } from '../../core/access.ts';
+import type { Role } from '../../core/access/access.ts';
 import { required } from '../../core/refusal.ts';
 import { newId } from '../../db/ids.ts';
 import {

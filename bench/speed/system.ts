@@ -1,4 +1,5 @@
 /** The built product as it is deployed, an API and its workers, on servers that are thrown away. */
+
 import { randomBytes } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
@@ -11,7 +12,7 @@ import { type RunningPostgres, startPostgres } from '../../cli/servers/postgres.
 import { startTemporal } from '../../cli/servers/temporal.ts';
 import { readSettings } from '../../cli/settings.ts';
 import { connect, type Parts } from '../../cli/wiring.ts';
-import { migrate } from '../../db/migrate.ts';
+import { migrate } from '../../db/schema/migrate.ts';
 import { sql } from '../../db/sql.ts';
 import { openSandbox } from '../../sandbox/index.ts';
 import { BUILT, environmentFor, launch } from '../launch.ts';

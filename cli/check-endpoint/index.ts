@@ -1,12 +1,17 @@
 import { z } from 'zod';
-import { parseWith } from '../../api/http/schemas.ts';
 import { DIALECTS, dialectOf } from '../../connectors/dialects/index.ts';
 import { addressPolicy, LOOPBACK_NETWORKS } from '../../connectors/http/address-policy.ts';
 import { GuardedClient } from '../../connectors/http/guarded-client.ts';
-import { isoCurrency } from '../../core/currency.ts';
-import { DEFAULT_CAPABILITIES, PURPOSES, type Purpose, type Target } from '../../core/endpoint.ts';
-import { Money } from '../../core/money.ts';
-import { findEndpoint, targetOf } from '../../db/endpoints.ts';
+import {
+  DEFAULT_CAPABILITIES,
+  PURPOSES,
+  type Purpose,
+  type Target,
+} from '../../core/callbacks/endpoint.ts';
+import { isoCurrency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
+import { findEndpoint, targetOf } from '../../db/callbacks/endpoints.ts';
+import { parseWith } from '../../services/parse-input.ts';
 import { CommandError } from '../command-error.ts';
 import { openInstallation } from '../installation.ts';
 import type { Lifetime } from '../lifetime.ts';

@@ -1,12 +1,13 @@
 /** One call of each purpose, about things that do not exist. */
+
 import { randomInt } from 'node:crypto';
 import type { EndpointCall } from '../../connectors/dialects/dialect.ts';
+import { ORDER_CREATED } from '../../connectors/dialects/digital-river/order-created.ts';
 import { dialectOf } from '../../connectors/dialects/index.ts';
-import { ORDER_CREATED } from '../../core/checkout/order-created.ts';
-import type { Purpose, Target } from '../../core/endpoint.ts';
-import type { Money } from '../../core/money.ts';
-import { DIRECTIONS } from '../../core/routing.ts';
-import type { Transaction } from '../../core/transaction.ts';
+import type { Purpose, Target } from '../../core/callbacks/endpoint.ts';
+import type { Transaction } from '../../core/callbacks/transaction.ts';
+import type { Money } from '../../core/money/money.ts';
+import { DIRECTIONS } from '../../core/processors/routing.ts';
 import { newId } from '../../db/ids.ts';
 
 const EVENT_TYPES: Partial<Record<Purpose, string>> = {

@@ -1,10 +1,10 @@
-import { callEndpoint } from '../../connectors/dialects/converse.ts';
+import { callEndpoint } from '../../connectors/dialects/call-endpoint.ts';
 import type { EndpointCall } from '../../connectors/dialects/dialect.ts';
 import { dialectOf } from '../../connectors/dialects/index.ts';
 import { MASK } from '../../connectors/dialects/signing.ts';
 import type { GuardedClient } from '../../connectors/http/guarded-client.ts';
 import { newSigner } from '../../connectors/pkcs7.ts';
-import type { Target } from '../../core/endpoint.ts';
+import type { Target } from '../../core/callbacks/endpoint.ts';
 
 export interface Finding {
   name: string;

@@ -6,7 +6,7 @@ import { startStack } from '../dev.ts';
 import type { Lifetime } from '../lifetime.ts';
 import type { Settings } from '../settings.ts';
 import { Narrator } from './narrator.ts';
-import { runDemoSteps } from './story.ts';
+import { runDemoSteps } from './steps.ts';
 
 export async function runDemo(lifetime: Lifetime, settings: Settings): Promise<void> {
   const running = await new DataFolder(settings.TENDERFLOW_DATA_DIR).readInfo();

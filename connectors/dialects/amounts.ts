@@ -1,5 +1,5 @@
 import codes from 'currency-codes';
-import { Exact, type Money } from '../../core/money.ts';
+import { Exact, type Money } from '../../core/money/money.ts';
 
 /** For a gateway that knows two decimals. A third that is not zero is kept: nothing is rounded. */
 export function withTwoDecimals(amount: Money): string {

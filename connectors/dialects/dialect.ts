@@ -1,17 +1,12 @@
 import type { z } from 'zod';
+import type { Capabilities, Endpoint, Purpose, Target } from '../../core/callbacks/endpoint.ts';
+import type { MerchantEvent } from '../../core/callbacks/event.ts';
+import type { Transaction } from '../../core/callbacks/transaction.ts';
 import type { Checkout, Credit } from '../../core/checkout/session.ts';
-import type {
-  Capabilities,
-  Endpoint,
-  MerchantEvent,
-  Purpose,
-  Target,
-} from '../../core/endpoint.ts';
-import type { Money } from '../../core/money.ts';
-import type { Payment } from '../../core/payment.ts';
-import type { Routing } from '../../core/routing.ts';
-import type { Transaction } from '../../core/transaction.ts';
-import type { Validation, Verdict } from '../../core/validation.ts';
+import type { Money } from '../../core/money/money.ts';
+import type { Payment } from '../../core/payments/payment.ts';
+import type { Routing } from '../../core/processors/routing.ts';
+import type { Validation, Verdict } from '../../core/validations/validation.ts';
 import {
   type HttpFailure,
   type HttpReply,

@@ -1,8 +1,8 @@
 import { required } from '../../core/refusal.ts';
-import { commerce } from './commerce/index.ts';
 import type { Dialect } from './dialect.ts';
 import { digitalRiver } from './digital-river/index.ts';
 import { freedompay } from './freedompay/index.ts';
+import { commerce } from './oracle/index.ts';
 import { praxis } from './praxis/index.ts';
 import { standard } from './standard/index.ts';
 import { yapay } from './yapay/index.ts';

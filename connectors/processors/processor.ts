@@ -1,13 +1,13 @@
 import type { z } from 'zod';
-import type { Traits } from '../../core/card-steps.ts';
-import type { Money } from '../../core/money.ts';
+import type { Money } from '../../core/money/money.ts';
+import type { Traits } from '../../core/processors/card-steps.ts';
 import type {
   CardOperation,
   OperationDetails,
   OperationType,
   Outcome,
-} from '../../core/operation.ts';
-import type { Flow } from '../../core/source.ts';
+} from '../../core/processors/operation.ts';
+import type { Flow } from '../../core/sources/source.ts';
 import type { GuardedClient, HttpFailure } from '../http/guarded-client.ts';
 
 export interface ProcessorRequest extends OperationDetails {
@@ -56,8 +56,9 @@ export interface ProcessorKind<Settings = unknown, Secrets = unknown> {
   inboundSecrets: readonly string[];
   /** What is wrong with settings and secrets together, as a field and a message. */
   faultOf?(settings: Settings, secrets: Secrets): [string, string] | undefined;
+  traitsOf(settings: Settings): Traits;
   connect(
     config: { id: string; settings: Settings; secrets: Secrets },
     http: GuardedClient,
-  ): Processor;
+  ): Omit<Processor, 'traits'>;
 }

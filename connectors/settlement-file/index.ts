@@ -1,7 +1,8 @@
 /** Reads a processor's settlement CSV. Where a file could mean two things, it says so and does not guess. */
-import { isoCurrency } from '../../core/currency.ts';
-import { Money } from '../../core/money.ts';
-import type { SettledRow } from '../../core/reconciliation.ts';
+
+import { isoCurrency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
+import type { SettledRow } from '../../core/processors/reconciliation.ts';
 import { badFile, type Cells, readTable } from './table.ts';
 
 export interface FileOptions {

@@ -7,8 +7,8 @@ import {
   WorkflowExecutionAlreadyStartedError,
   WorkflowNotFoundError,
 } from '@temporalio/client';
-import { type Message, SEARCH_ATTRIBUTES, WAKE_SIGNAL } from '../../core/processes.ts';
 import { Unavailable } from '../../core/refusal.ts';
+import { type Message, SEARCH_ATTRIBUTES, WAKE_SIGNAL } from '../../core/workflows/contracts.ts';
 import { keyword, promptly } from './calls.ts';
 import { Stops } from './stops.ts';
 

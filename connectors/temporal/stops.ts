@@ -5,8 +5,12 @@ import {
   WorkflowNotFoundError,
 } from '@temporalio/client';
 import { defaultPayloadConverter } from '@temporalio/common';
-import { type Message, SEARCH_ATTRIBUTES, type StoppedWorkflow } from '../../core/processes.ts';
 import { MINUTE_MS } from '../../core/time.ts';
+import {
+  type Message,
+  SEARCH_ATTRIBUTES,
+  type StoppedWorkflow,
+} from '../../core/workflows/contracts.ts';
 import { keyword, promptly } from './calls.ts';
 
 /** As an execution names each status, and as a query does. */

@@ -1,7 +1,7 @@
-import { isPoints } from '../currency.ts';
-import { currenciesOf, type Due } from '../due.ts';
-import { Money } from '../money.ts';
-import type { Order } from '../order.ts';
+import { isPoints } from '../money/currency.ts';
+import { Money } from '../money/money.ts';
+import { currenciesOf, type Due } from '../orders/due.ts';
+import type { Order } from '../orders/order.ts';
 
 /** What the shopper is shown before paying, and what the payment is then started with. */
 export interface Quote<Fund> {

@@ -1,6 +1,6 @@
-import type { Money } from '../money.ts';
-import { hasEnded, type Payment } from '../payment.ts';
-import type { PriceFormat } from '../price-format.ts';
+import type { Money } from '../money/money.ts';
+import type { PriceFormat } from '../money/price-format.ts';
+import { hasEnded, type Payment } from '../payments/payment.ts';
 
 export const CHECKOUT_STATES = ['open', 'completed', 'expired'] as const;
 

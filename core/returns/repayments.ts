@@ -1,10 +1,11 @@
 /** What a return pays back, given what the customer has had back in other ways. */
-import type { Currency } from '../currency.ts';
-import { Money } from '../money.ts';
-import { type Order, totalOf } from '../order.ts';
-import { proportion } from '../rates.ts';
-import { type Refund, type RefundKind, usesLimit } from '../refund.ts';
-import { type RefundLimit, sumOfParts } from '../refund-limit.ts';
+
+import type { Currency } from '../money/currency.ts';
+import { Money } from '../money/money.ts';
+import { proportion } from '../money/rates.ts';
+import { type Order, totalOf } from '../orders/order.ts';
+import { type RefundLimit, sumOfParts } from '../refunds/limit.ts';
+import { type Refund, type RefundKind, usesLimit } from '../refunds/refund.ts';
 import {
   type Changes,
   hasStarted,
@@ -103,4 +104,13 @@ export function outstanding({ repayments }: Return, refund: Refund | undefined):
   return repayments
     .map(({ refund: due }) => due.minus(sumOfParts(counted, due.currency)))
     .filter((rest) => rest.isPositive());
+}
+
+/** With the order's appeasements and refunds as they are now, unless its own refund has started. */
+export function recalculated(standing: Standing, stored: Return): Return {
+  if (hasStarted(stored) || stored.state === 'CANCELED') return stored;
+  return {
+    ...stored,
+    repayments: withinLimit(repaymentsFor(standing, stored.items, stored.changes), standing.limit),
+  };
 }

@@ -1,15 +1,15 @@
-import type { Money } from '../money.ts';
+import type { Money } from '../money/money.ts';
+import { conflict } from '../refusal.ts';
 
-/** `CANCELED` is ours; the others are the vendor's. */
-export const RETURN_STATES = {
-  PENDING_CUSTOMER_ACTION: 'Approved',
-  PARTIAL_RETURN: 'Partial Return',
-  FULL_RETURN: 'Full Return',
-  PENDING_REFUND: 'Pending Refund',
-  COMPLETE: 'Complete',
-  CANCELED: 'Canceled',
-} as const;
-export type ReturnState = keyof typeof RETURN_STATES;
+export const RETURN_STATES = [
+  'PENDING_CUSTOMER_ACTION',
+  'PARTIAL_RETURN',
+  'FULL_RETURN',
+  'PENDING_REFUND',
+  'COMPLETE',
+  'CANCELED',
+] as const;
+export type ReturnState = (typeof RETURN_STATES)[number];
 
 /** What some units of a line cost the customer, with their share of the order's own amounts. */
 export type Shares = Record<'goods' | 'discount' | 'shipping' | 'tax', Money>;
@@ -64,4 +64,9 @@ export function hasStarted({ state }: Pick<Return, 'state'>): boolean {
 export function receivedState(items: readonly ReturnItem[]): ReturnState {
   if (items.every(({ quantity, received }) => received === quantity)) return 'FULL_RETURN';
   return items.some(({ received }) => received > 0) ? 'PARTIAL_RETURN' : 'PENDING_CUSTOMER_ACTION';
+}
+
+export function checkChangeable(stored: Return): void {
+  if (hasStarted(stored) || stored.state === 'CANCELED')
+    throw conflict('return_locked', `The return is ${stored.state}, and can no longer change.`);
 }

@@ -1,7 +1,8 @@
 /** What returned units are worth. However an order is returned, the pieces add up to its total. */
-import { allocate } from '../allocate.ts';
-import { Money } from '../money.ts';
-import { lineValue, type Order, type OrderLine, subtotalOf } from '../order.ts';
+
+import { allocate } from '../money/allocate.ts';
+import { Money } from '../money/money.ts';
+import { lineValue, type Order, type OrderLine, subtotalOf } from '../orders/order.ts';
 import { conflict, invalid, notFound, required } from '../refusal.ts';
 import type { Return, ReturnItem, Shares } from './return.ts';
 
@@ -72,14 +73,14 @@ export function priceItems(
   const byLine = sharesByLine(order);
   return asked.map(({ lineId, quantity, reason, at }, index) => {
     const [line, whole] = [order.lines.find(({ id }) => id === lineId), byLine.get(lineId)];
-    if (!line || !whole) throw notFound('commerce item', lineId, `${at}.commerceItemId`);
+    if (!line || !whole) throw notFound('line', lineId, `${at}.lineId`);
     if (asked.findIndex((other) => other.lineId === lineId) < index) {
-      throw invalid('invalid_request', 'The same item is named twice.', `${at}.commerceItemId`);
+      throw invalid('invalid_request', 'The same item is named twice.', `${at}.lineId`);
     }
     const left = returnableQuantity(line, others);
     if (quantity > left) {
       throw conflict('quantity_exceeded', `${left} of "${line.name}" can still be returned.`, {
-        field: `${at}.quantityToReturn`,
+        field: `${at}.quantity`,
         details: { quantityAvailable: left },
       });
     }

@@ -1,48 +1,14 @@
 /** A merchant's vocabulary for appeasements and returns: types, reasons and custom properties. */
-import type { PropertyDefinition } from '../../core/appeasement/properties.ts';
+
+import type { PropertyDefinition } from '../../core/appeasements/properties.ts';
 import type {
   AppeasementType,
   Reason,
   ReasonKind,
   Vocabulary,
-} from '../../core/appeasement/vocabulary.ts';
-import type { Db } from '../connection.ts';
+} from '../../core/appeasements/vocabulary.ts';
+import type { Db } from '../client/connection.ts';
 import { json, matching, sql, upsert } from '../sql.ts';
-
-const DEFAULT_REASONS = {
-  orderArrivedLate: 'Order Arrived Late',
-  orderArrivedDamaged: 'Order Arrived Damaged',
-  itemArrivedLate: 'Item Arrived Late',
-  itemArrivedDamaged: 'Item Arrived Damaged',
-  didNotLikeItem: 'Did Not Like Item',
-  goodwillGesture: 'Goodwill Gesture',
-  productComplaint: 'Product Complaint',
-};
-
-export async function seedCatalog(db: Db, merchantId: string): Promise<void> {
-  const en = {
-    displayName: 'Order',
-    description: 'Amends for something that went wrong with an order.',
-  };
-  await saveType(db, {
-    merchantId,
-    id: 'order',
-    active: true,
-    orderRequired: true,
-    translations: { en },
-  });
-  for (const [id, readableDescription] of Object.entries(DEFAULT_REASONS)) {
-    const translations = { en: { readableDescription } };
-    await saveReason(db, {
-      merchantId,
-      kind: 'appeasementReason',
-      id,
-      active: true,
-      description: id,
-      translations,
-    });
-  }
-}
 
 export async function saveType(
   db: Db,

@@ -1,14 +1,14 @@
-import type { Appeasement } from '../../core/appeasement/appeasement.ts';
+import type { Appeasement } from '../../core/appeasements/appeasement.ts';
 import {
   type ItemType,
   keyOf,
   type PropertyDefinition,
   type PropertyType,
-} from '../../core/appeasement/properties.ts';
-import type { AppeasementType, Reason, ReasonKind } from '../../core/appeasement/vocabulary.ts';
+} from '../../core/appeasements/properties.ts';
+import type { AppeasementType, Reason, ReasonKind } from '../../core/appeasements/vocabulary.ts';
 import { DEFAULT_LANGUAGE } from '../../core/translations.ts';
-import type { Db } from '../connection.ts';
-import { VENDOR_ORDER_STATE } from '../order-state.ts';
+import type { Db } from '../client/connection.ts';
+import { VENDOR_ORDER_STATE } from '../orders/coverage.ts';
 import {
   type Attribute,
   type Attributes,
@@ -20,7 +20,7 @@ import {
   search,
 } from '../search.ts';
 import { raw, type Sql, sql } from '../sql.ts';
-import { selectAppeasements } from './records.ts';
+import { selectAppeasements } from './appeasements.ts';
 
 const STORED_AS: Record<PropertyType, [AttributeType, string]> = {
   shortText: ['text', 'text'],

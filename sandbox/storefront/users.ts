@@ -1,7 +1,8 @@
 /** The sample shop's user system. It keeps its users in memory, and answers the four sign-on calls. */
+
 import { randomUUID } from 'node:crypto';
 import { Hono } from 'hono';
-import { strings, textIn } from '../../connectors/digital-river/messages.ts';
+import { strings, textIn } from '../../connectors/dialects/digital-river/messages.ts';
 import { child, element, readXml, writeXml, type Xml } from '../../connectors/http/xml.ts';
 
 export const SHOPPER = {

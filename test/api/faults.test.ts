@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { createActivities } from '../../activities/index.ts';
-import { requestPayment } from '../../api/actions/payments.ts';
-import { automaticCaptureId } from '../../core/processes.ts';
-import { Database } from '../../db/database.ts';
-import { outboxSize } from '../../db/outbox.ts';
+import { automaticCaptureId } from '../../core/workflows/contracts.ts';
+import { Database } from '../../db/client/database.ts';
+import { outboxSize } from '../../db/client/outbox.ts';
+import { requestPayment } from '../../services/payments/request-payment.ts';
 import { cableTo, gate } from '../support/server.ts';
 import { card, from } from '../support/shop.ts';
 import { stackForTest, useStack } from '../support/stack.ts';

@@ -8,7 +8,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { createActivities } from '../../activities/index.ts';
 import { RateLimit } from '../../api/http/rate-limit.ts';
 import { DAY_MS } from '../../core/time.ts';
-import { reencrypt } from '../../db/reencrypt.ts';
+import { reencrypt } from '../../db/schema/reencrypt.ts';
 import { Vault } from '../../db/secrets.ts';
 import { sql } from '../../db/sql.ts';
 import { client, succeeded } from '../support/client.ts';

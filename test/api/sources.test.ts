@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SOURCE_STATES, sourceInState } from '../../core/source.ts';
+import { SOURCE_STATES, sourceInState } from '../../core/sources/source.ts';
 import { CREDENTIALS } from '../../sandbox/credentials.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseFilter } from '../../core/filter.ts';
+import { parseFilter } from '../../api/vendors/oracle/parse-filter.ts';
 import { searchableAppeasements } from '../../db/appeasements/search.ts';
 import { compile } from '../../db/search.ts';
 import { sql } from '../../db/sql.ts';

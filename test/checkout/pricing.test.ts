@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { isoCurrency } from '../../core/currency.ts';
-import { marketOf } from '../../core/local-pricing.ts';
-import { Money } from '../../core/money.ts';
-import { defaultFormat, formatPrice } from '../../core/price-format.ts';
+import { marketOf } from '../../core/checkout/local-pricing.ts';
+import { isoCurrency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
+import { defaultFormat, formatPrice } from '../../core/money/price-format.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { useStack } from '../support/stack.ts';
 

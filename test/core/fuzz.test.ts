@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { parseFilter } from '../../api/vendors/oracle/parse-filter.ts';
 import {
   flat,
   fromXml,
@@ -10,10 +11,9 @@ import {
 import { textOf } from '../../connectors/http/reply-text.ts';
 import { element, readXml, writeXml } from '../../connectors/http/xml.ts';
 import { readSettlementFile } from '../../connectors/settlement-file/index.ts';
-import { isoCurrency } from '../../core/currency.ts';
-import { parseFilter } from '../../core/filter.ts';
 import { parseJson, stringifyJson } from '../../core/json.ts';
-import { Money } from '../../core/money.ts';
+import { isoCurrency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
 import { Refusal } from '../../core/refusal.ts';
 
 const runs = {

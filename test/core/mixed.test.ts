@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { currenciesOf, dueOn } from '../../core/due.ts';
-import { Money } from '../../core/money.ts';
-import { NO_MIXING } from '../../core/order.ts';
-import { convertibleOn } from '../../core/refund-conversion.ts';
-import { RefundLimit } from '../../core/refund-limit.ts';
-import { partOf, planRefund } from '../../core/refund-plan.ts';
+import { Money } from '../../core/money/money.ts';
+import { currenciesOf, dueOn } from '../../core/orders/due.ts';
+import { NO_MIXING } from '../../core/orders/order.ts';
+import { planTenders } from '../../core/payments/tender-plan.ts';
+import { convertibleOn } from '../../core/refunds/conversion.ts';
+import { RefundLimit } from '../../core/refunds/limit.ts';
+import { partOf, planRefund } from '../../core/refunds/plan.ts';
 import { Refusal } from '../../core/refusal.ts';
-import { planTenders } from '../../core/tender-plan.ts';
 import { cents, minorIn, minorOf, tender, USD, usd } from '../support/money.ts';
 
 const POINTS = { code: 'bluePoints', digits: 0 };

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { allocate, fill } from '../../core/allocate.ts';
-import { isoCurrency } from '../../core/currency.ts';
 import { parseJson, stringifyJson } from '../../core/json.ts';
-import { Money } from '../../core/money.ts';
+import { allocate, fill } from '../../core/money/allocate.ts';
+import { isoCurrency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
 import { cents, minorOf, sum, usd } from '../support/money.ts';
 
 const minor = fc.bigInt(0n, 10n ** 18n - 1n);

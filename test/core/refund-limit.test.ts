@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Money } from '../../core/money.ts';
-import { RefundLimit } from '../../core/refund-limit.ts';
-import { planRefund, planUndo } from '../../core/refund-plan.ts';
-import { closed, withCaptured } from '../../core/tender.ts';
+import { Money } from '../../core/money/money.ts';
+import { closed, withCaptured } from '../../core/payments/tender.ts';
+import { RefundLimit } from '../../core/refunds/limit.ts';
+import { planRefund, planUndo } from '../../core/refunds/plan.ts';
 import { cents, minorOf, part, sum, tender, USD, usd } from '../support/money.ts';
 
 const shown = (parts) => parts.map(({ tenderId, amount }) => `${tenderId} ${amount}`);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Money } from '../../core/money.ts';
-import { RefundLimit } from '../../core/refund-limit.ts';
+import { Money } from '../../core/money/money.ts';
+import { RefundLimit } from '../../core/refunds/limit.ts';
 import { repaymentsFor } from '../../core/returns/repayments.ts';
 import { priceItems, returnableQuantity, sumShares } from '../../core/returns/shares.ts';
 import { cents, minorIn, part, sum, tender, USD } from '../support/money.ts';

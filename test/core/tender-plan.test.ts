@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withCapture } from '../../core/capture.ts';
-import { dueInEach } from '../../core/due.ts';
-import { inState } from '../../core/payment.ts';
-import { planTenders } from '../../core/tender-plan.ts';
+import { dueInEach } from '../../core/orders/due.ts';
+import { withCapture } from '../../core/payments/capture.ts';
+import { inState } from '../../core/payments/payment.ts';
+import { planTenders } from '../../core/payments/tender-plan.ts';
 import { cents, minorIn, minorOf, tender, USD, usd } from '../support/money.ts';
 
 const plan = (due, offers, partial) => planTenders(dueInEach([due]), [USD], offers, partial);

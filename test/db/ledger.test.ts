@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { Money } from '../../core/money.ts';
-import { post } from '../../db/ledger.ts';
+import { Money } from '../../core/money/money.ts';
+import { post } from '../../db/ledger/postings.ts';
 import { raw, sql } from '../../db/sql.ts';
 import { usd } from '../support/money.ts';
 import { from } from '../support/shop.ts';

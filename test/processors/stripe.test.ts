@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { stripeAmount } from '../../connectors/processors/stripe/amounts.ts';
-import { isoCurrency } from '../../core/currency.ts';
-import { Money } from '../../core/money.ts';
+import { isoCurrency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
 import { succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';

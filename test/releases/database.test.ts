@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { runner } from 'node-pg-migrate';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { migrate } from '../../db/migrate.ts';
+import { migrate } from '../../db/schema/migrate.ts';
 import { client, succeeded } from '../support/client.ts';
 import { furnish } from '../support/furnished-shop.ts';
 import { from } from '../support/shop.ts';

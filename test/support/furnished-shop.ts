@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { getValidation } from '../../db/validations.ts';
+import { getValidation } from '../../db/validations/validations.ts';
 import { succeeded } from './client.ts';
 import { ENGLISH } from './desk.ts';
 import { card, unique } from './shop.ts';

@@ -7,9 +7,8 @@ import { freePort } from '../../cli/listen.ts';
 import { startPostgres } from '../../cli/servers/postgres.ts';
 import { startTemporal } from '../../cli/servers/temporal.ts';
 import { findExecutable } from '../../cli/servers/temporal-binaries.ts';
-import { migrate } from '../../db/migrate.ts';
+import { migrate } from '../../db/schema/migrate.ts';
 import { bundleWorkflows } from '../../worker/bundle.ts';
-
 import {
   checkNotRecorded,
   harvestHistories,

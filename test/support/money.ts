@@ -1,4 +1,4 @@
-import { Money } from '../../core/money.ts';
+import { Money } from '../../core/money/money.ts';
 
 export const USD = { code: 'USD', digits: 2 };
 export const usd = (text) => Money.parse(String(text), USD, 'amount');

@@ -1,8 +1,8 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { expect, onTestFinished } from 'vitest';
 import { DAY_MS } from '../../core/time.ts';
-import { openSession } from '../../db/sessions.ts';
-import { findLogin } from '../../db/users.ts';
+import { openSession } from '../../db/access/sessions.ts';
+import { findLogin } from '../../db/access/users.ts';
 import { CREDENTIALS } from '../../sandbox/credentials.ts';
 import { newPassword, pointAtSandbox, seedMerchant } from '../../sandbox/seed.ts';
 import { client, succeeded } from './client.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { dueAt } from '../../core/plan.ts';
+import { dueAt } from '../../core/billing/plan.ts';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/time.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';

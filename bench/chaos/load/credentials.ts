@@ -1,5 +1,5 @@
 import { pino } from 'pino';
-import { Database } from '../../../db/database.ts';
+import { Database } from '../../../db/client/database.ts';
 import { Vault } from '../../../db/secrets.ts';
 import { newPassword, pointAtSandbox, seedMerchant } from '../../../sandbox/seed.ts';
 import type { Cluster } from '../system/cluster.ts';

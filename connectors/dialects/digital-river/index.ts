@@ -1,17 +1,19 @@
 /** Digital River's calls from a checkout: store credit, data validation, and the event that an order was created. */
+
 import { createHmac, randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { ORDER_CREATED } from '../../../core/checkout/order-created.ts';
-import type { MerchantEvent, Target } from '../../../core/endpoint.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
+import type { MerchantEvent } from '../../../core/callbacks/event.ts';
 import { jsonNumber, stringifyJson } from '../../../core/json.ts';
-import { Money } from '../../../core/money.ts';
+import { Money } from '../../../core/money/money.ts';
 import { Refusal, required } from '../../../core/refusal.ts';
 import { SECOND_MS } from '../../../core/time.ts';
-import { dataValidation } from '../../digital-river/data-validation.ts';
-import { FORMATS } from '../../digital-river/messages.ts';
 import type { HttpFailure, HttpRequest } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
 import { acknowledged, type Dialect } from '../dialect.ts';
+import { dataValidation } from './data-validation.ts';
+import { FORMATS } from './messages.ts';
+import { ORDER_CREATED } from './order-created.ts';
 
 const Options = z.strictObject({
   username: z

@@ -1,8 +1,9 @@
 /** Freedom Pay, and PayBox and Platron before it: `pg_*` fields under an MD5 signature. */
+
 import { randomBytes } from 'node:crypto';
-import type { Target } from '../../../core/endpoint.ts';
-import type { PaymentOptions } from '../../../core/payment.ts';
-import type { Transaction } from '../../../core/transaction.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
+import type { Transaction } from '../../../core/callbacks/transaction.ts';
+import type { PaymentOptions } from '../../../core/payments/payment.ts';
 import { withTwoDecimals } from '../amounts.ts';
 import { type Dialect, type EndpointCall, not200, type Receipt } from '../dialect.ts';
 import { type Fields, fieldsOf, ownFields } from './fields.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Target } from '../../../core/endpoint.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
 import type { HttpFailure, HttpReply, HttpRequest } from '../../http/guarded-client.ts';
 import { textOf } from '../../http/reply-text.ts';
 import { element, readXml, writeXml } from '../../http/xml.ts';

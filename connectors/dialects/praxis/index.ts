@@ -1,11 +1,12 @@
 /** Praxis Cashier, API 1.3: JSON, with a SHA-384 of some of its fields in a header. */
+
 import { randomBytes } from 'node:crypto';
 import { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
-import type { Target } from '../../../core/endpoint.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
+import type { Transaction } from '../../../core/callbacks/transaction.ts';
 import { stringifyJson } from '../../../core/json.ts';
 import { SECOND_MS } from '../../../core/time.ts';
-import type { Transaction } from '../../../core/transaction.ts';
 import type { HttpFailure, HttpReply } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
 import type { Dialect, EndpointCall } from '../dialect.ts';

@@ -1,7 +1,8 @@
 /** Our own dialect: JSON, signed by the Standard Webhooks rules. */
+
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import type { Target } from '../../../core/endpoint.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
 import { stringifyJson } from '../../../core/json.ts';
 import { type HttpRequest, statusFault } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';

@@ -1,10 +1,11 @@
 /** YaPay's two questions: which providers a client may use, and whether a transaction may go ahead. */
+
 import { randomBytes } from 'node:crypto';
 import { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
-import type { Target } from '../../../core/endpoint.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
+import type { Transaction } from '../../../core/callbacks/transaction.ts';
 import { jsonNumber, stringifyJson } from '../../../core/json.ts';
-import type { Transaction } from '../../../core/transaction.ts';
 import type { HttpFailure, HttpReply, HttpRequest } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
 import { textOf } from '../../http/reply-text.ts';

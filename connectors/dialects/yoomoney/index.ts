@@ -1,7 +1,8 @@
 /** The old HTTP protocol of YooMoney, once Yandex.Kassa: `checkOrder` and `paymentAviso`. */
+
 import { randomBytes } from 'node:crypto';
-import type { Target } from '../../../core/endpoint.ts';
-import type { Transaction } from '../../../core/transaction.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
+import type { Transaction } from '../../../core/callbacks/transaction.ts';
 import type { HttpFailure, HttpReply } from '../../http/guarded-client.ts';
 import { textOf } from '../../http/reply-text.ts';
 import { readXml } from '../../http/xml.ts';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Target } from '../../../core/endpoint.ts';
-import { rounded } from '../../../core/rates.ts';
+import type { Target } from '../../../core/callbacks/endpoint.ts';
+import type { Transaction } from '../../../core/callbacks/transaction.ts';
+import { rounded } from '../../../core/money/rates.ts';
 import { required } from '../../../core/refusal.ts';
-import type { Transaction } from '../../../core/transaction.ts';
 import { element, writeXml } from '../../http/xml.ts';
 import { signPkcs7 } from '../../pkcs7.ts';
 import { numericCodeOf, withTwoDecimals } from '../amounts.ts';

@@ -1,8 +1,9 @@
 /** The External Payment Service of Oracle Order Administration, from the side that calls it. */
-import { Money } from '../../../core/money.ts';
-import type { Outcome } from '../../../core/operation.ts';
+
+import { Money } from '../../../core/money/money.ts';
+import type { Outcome } from '../../../core/processors/operation.ts';
 import { invalid, Refusal } from '../../../core/refusal.ts';
-import { FLOWS } from '../../../core/source.ts';
+import { FLOWS } from '../../../core/sources/source.ts';
 import { DAY_MS, SECOND_MS } from '../../../core/time.ts';
 import type { HttpFailure } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
@@ -19,6 +20,13 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
   inboundSecrets: ['eventSecret'],
   urls: ['urlPrefix', 'tokenUrl'],
   faultOf,
+  traitsOf: (settings) => ({
+    keyLifetimeMs: DAY_MS,
+    authorizationLifetimeMs: settings.authorizationLifetimeSeconds * SECOND_MS,
+    capturesOnce: settings.voidAtDeposit,
+    sendsReversal: settings.sendReversal,
+    resubmits: settings.resubmitDeposits,
+  }),
   connect(config, http) {
     const { id, settings, secrets } = config;
     const waitMs = settings.responseTimeMs * settings.responseCheckFrequency;
@@ -54,13 +62,6 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
       };
 
     return {
-      traits: {
-        keyLifetimeMs: DAY_MS,
-        authorizationLifetimeMs: settings.authorizationLifetimeSeconds * SECOND_MS,
-        capturesOnce: settings.voidAtDeposit,
-        sendsReversal: settings.sendReversal,
-        resubmits: settings.resubmitDeposits,
-      },
       // A transfer can take longer than a key lasts, and then only an event can tell of it.
       confirms: secrets.eventSecret ? FLOWS : ['standard', 'redirect'],
       authorize: send('authorization'),

@@ -1,4 +1,4 @@
-import type { Outcome, Subsequent } from '../../../core/operation.ts';
+import type { Outcome, Subsequent } from '../../../core/processors/operation.ts';
 import type { ProcessorRequest } from '../processor.ts';
 import type { Settings } from './config.ts';
 import type { Endpoint, ServiceReply, ServiceRequest } from './protocol.ts';

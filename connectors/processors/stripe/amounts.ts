@@ -1,4 +1,4 @@
-import { Exact, type Money } from '../../../core/money.ts';
+import { Exact, type Money } from '../../../core/money/money.ts';
 
 /** Where Stripe's decimals differ from ISO 4217's (docs.stripe.com/currencies). */
 const STRIPE_DIGITS: Record<string, number> = { ISK: 2, UGX: 2, MGA: 0 };

@@ -2,8 +2,9 @@
  * An intent is created unconfirmed, which holds nothing, and confirmed in a second call. So we know
  * its id before any money is at stake, and can always look it up or cancel it.
  */
+
 import type Stripe from 'stripe';
-import type { Outcome } from '../../../core/operation.ts';
+import type { Outcome } from '../../../core/processors/operation.ts';
 import type { ProcessorRequest } from '../processor.ts';
 import { KEY, ofIntent } from './outcomes.ts';
 

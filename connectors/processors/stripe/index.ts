@@ -1,6 +1,6 @@
 import Stripe from 'stripe';
 import { z } from 'zod';
-import type { OperationType, Outcome } from '../../../core/operation.ts';
+import type { OperationType, Outcome } from '../../../core/processors/operation.ts';
 import { Refusal } from '../../../core/refusal.ts';
 import { DAY_MS, SECOND_MS } from '../../../core/time.ts';
 import type { ProcessorKind, ProcessorRequest } from '../processor.ts';
@@ -61,18 +61,18 @@ export const stripe: ProcessorKind<z.infer<typeof Settings>, z.infer<typeof Secr
   secrets: Secrets,
   urls: ['apiUrl'],
   inboundSecrets: ['webhookSecret'],
+  traitsOf: (settings) => ({
+    keyLifetimeMs: DAY_MS,
+    authorizationLifetimeMs: settings.authorizationLifetimeSeconds * SECOND_MS,
+    capturesOnce: true,
+    sendsReversal: true,
+    resubmits: false,
+  }),
   connect({ settings, secrets }, http) {
     const client = stripeClient(secrets.apiKey, settings.apiUrl, http);
     const intentOf = ({ authorization }: ProcessorRequest): string =>
       authorization?.reference ?? '';
     return {
-      traits: {
-        keyLifetimeMs: DAY_MS,
-        authorizationLifetimeMs: settings.authorizationLifetimeSeconds * SECOND_MS,
-        capturesOnce: true,
-        sendsReversal: true,
-        resubmits: false,
-      },
       confirms: [],
 
       // A failure to look says nothing about the operation, whatever its status.

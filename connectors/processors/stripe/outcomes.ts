@@ -1,5 +1,5 @@
 import Stripe from 'stripe';
-import type { Outcome } from '../../../core/operation.ts';
+import type { Outcome } from '../../../core/processors/operation.ts';
 
 /** The metadata member that ties Stripe's objects to our operations. */
 export const KEY = 'tenderflow_key';

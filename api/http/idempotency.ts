@@ -1,0 +1,90 @@
+import { stringifyJson } from '../../core/json.ts';
+import { conflict, invalid } from '../../core/refusal.ts';
+import type { IdempotencyKey } from '../../db/access/idempotency-keys.ts';
+import { withoutSecrets } from '../../db/access/redaction.ts';
+import type { Db } from '../../db/client/connection.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { digest } from '../../db/secrets.ts';
+import { insertInto, matching, sql } from '../../db/sql.ts';
+import type { Call, Principal, Route } from './route.ts';
+
+/** In place of a route, for the keys that are transactions' nonces. */
+export const NONCES = 'nonce';
+
+/** The id of what an earlier request with this key made. */
+export async function findResult(db: Db, request: IdempotencyKey): Promise<string | undefined> {
+  const { fingerprint, ...key } = request;
+  const row = await db.maybe<{ fingerprint: Buffer; resourceId: string }>(
+    sql`select fingerprint, resource_id from idempotency_keys where ${matching(key)}`,
+  );
+  if (row && !row.fingerprint.equals(fingerprint)) {
+    if (key.route === NONCES)
+      throw conflict('nonce_reused', 'This nonce belongs to another transaction.', {
+        field: 'nonce',
+      });
+    throw conflict('idempotency_key_reused', 'This key was already used with a different body.', {
+      field: 'Idempotency-Key',
+    });
+  }
+  return row?.resourceId;
+}
+
+/**
+ * Does the work unless the key has been used. The key commits with the work, so a refused request
+ * does not use it up, and a duplicate that arrives meanwhile waits on the insert for the result.
+ */
+export async function withKey(
+  tx: Tx,
+  request: IdempotencyKey,
+  work: () => Promise<string>,
+): Promise<string> {
+  const claimed = await tx.run(
+    sql`${insertInto('idempotency_keys', { ...request, createdAt: tx.now })} on conflict do nothing`,
+  );
+  const earlier = claimed ? undefined : await findResult(tx, request);
+  if (earlier !== undefined) return earlier;
+  const resourceId = await work();
+  const { fingerprint: _, ...key } = request;
+  await tx.run(sql`update idempotency_keys set resource_id = ${resourceId} where ${matching(key)}`);
+  return resourceId;
+}
+
+const MAX_KEY_LENGTH = 255;
+
+/** An `Idempotency-Key` holds for one path. A transaction's `nonce` holds for all of the merchant's. */
+export function keysOf(
+  { merchantId, customerId }: Principal,
+  route: Route,
+  { params, query, body, headers }: Pick<Call<unknown>, 'params' | 'query' | 'body' | 'headers'>,
+): IdempotencyKey[] {
+  const [key, nonce] = [
+    headers['idempotency-key'],
+    (body as { nonce?: string } | undefined)?.nonce,
+  ];
+  if (key === undefined && nonce === undefined) return [];
+  if (key?.length === 0 || (key?.length ?? 0) > MAX_KEY_LENGTH) {
+    const message = `Idempotency-Key must have 1 to ${MAX_KEY_LENGTH} characters.`;
+    throw invalid('invalid_request', message, 'Idempotency-Key');
+  }
+  // A plain hash of a password could be guessed at by whoever reads the table.
+  const kept = route.hasPasswords ? withoutSecrets(body) : body;
+  const common = { merchantId, fingerprint: digest(stringifyJson(sorted({ query, body: kept }))) };
+  const path = JSON.stringify([
+    route.name,
+    ...Object.values(params),
+    ...(customerId ? [customerId] : []),
+  ]);
+  return [
+    ...(key === undefined ? [] : [{ ...common, route: path, key }]),
+    ...(typeof nonce === 'string' ? [{ ...common, route: NONCES, key: nonce }] : []),
+  ];
+}
+
+/** The order of an object's members is no difference between two requests. */
+function sorted(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(sorted);
+  if (typeof value !== 'object' || value === null) return value;
+  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const members = Object.entries(value).toSorted(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(members.map(([name, member]) => [name, sorted(member)]));
+}

@@ -1,0 +1,184 @@
+import type { Child, FC } from 'hono/jsx';
+import type { AttentionItem } from '../../../../core/attention/attention-item.ts';
+import { workflowIdOf } from '../../../../core/workflows/contracts.ts';
+import { listAttention } from '../../../../db/attention/items.ts';
+import type { Db } from '../../../../db/client/connection.ts';
+import { findOperation } from '../../../../db/processors/operations.ts';
+import { selectParts } from '../../../../db/refunds/refunds.ts';
+import { identifies } from '../../../../db/sql.ts';
+import { Field } from '../../parts.tsx';
+import { sentence } from '../../words.ts';
+import { act, type ConsoleContext } from '../context.ts';
+import { Action } from '../layout.tsx';
+import { Button, Card, OrderLink, pageOf, Select, Tabs, When, Workflow } from '../parts.tsx';
+import type { Screen } from '../screen.tsx';
+
+const ADVICE: Record<AttentionItem['kind'], string> = {
+  outcomeUnknown:
+    'Look it up at the processor, and enter what its records say. The money then moves accordingly.',
+  outcomeContradicted: 'Check at the processor before any retry, and put the difference right.',
+  workflowStopped: 'Settling starts the workflow again. It first finds out what was left unknown.',
+  reversalFailed: 'Release the authorization at the processor, or let it lapse.',
+  refundFailed: 'Try again, or give the part up and refund in another way.',
+  refundOverdue: 'Ask whoever is to pay or approve it.',
+  returnShortfall: 'Refund the difference.',
+  eventUndelivered: 'Mend the endpoint, and send it again.',
+  billingFailed: 'Ask the customer for another way to pay.',
+  fundsUnused: 'Give it back at the processor, or in your credit system.',
+};
+
+/** What can be done about the item's subject itself, after which the item goes away. */
+async function remedies(
+  db: Db,
+  { merchantId, kind, subjectId: id, orderId }: AttentionItem,
+): Promise<Child> {
+  if (kind === 'workflowStopped') return <Workflow id={id} />;
+  if (kind === 'eventUndelivered')
+    return (
+      <>
+        <a href={`/console/deliveries/${id}`}>See the attempts</a>
+        <Button do="resend" values={{ id }}>
+          Send again
+        </Button>
+      </>
+    );
+  const operation = await findOperation(db, { merchantId, id });
+  if (operation)
+    return <Workflow id={workflowIdOf(operation.process, { merchantId, id: operation.ownerId })} />;
+  const [part] = await selectParts(db, identifies({ merchantId, id }));
+  const values = { id: part?.refundId ?? '', partId: id };
+  return (
+    <>
+      {orderId && <Workflow orderId={orderId} />}
+      {part && (
+        <Button do="cancel" values={values}>
+          Give up
+        </Button>
+      )}
+      {part?.state === 'failed' && (
+        <Button do="retry" values={values}>
+          Try again
+        </Button>
+      )}
+      {part?.state === 'pending' && !part.awaitsApproval && (
+        <Button do="complete" values={values}>
+          Mark paid
+        </Button>
+      )}
+    </>
+  );
+}
+
+const Settle: FC<{ item: AttentionItem }> = ({ item: { id, kind, subjectId } }) => (
+  <Action do="settle" values={{ id }} class="line">
+    {kind === 'outcomeUnknown' && (
+      <Select
+        label="The processor says"
+        name="outcome"
+        options={[['', 'Choose…'], 'approved', 'declined']}
+      />
+    )}
+    {kind === 'outcomeUnknown' && <Field label="Its reference" name="reference" />}
+    {kind === 'workflowStopped' && subjectId.startsWith('payment:') && (
+      <Select
+        label="The payment should"
+        name="resume"
+        options={[
+          ['', 'Release what it holds'],
+          ['yes', 'Carry on'],
+        ]}
+      />
+    )}
+    <Field label="What you found and did" name="reason" required />
+    <button type="submit" class="primary">
+      Settle
+    </button>
+  </Action>
+);
+
+function onPart(action: string, done: string): (context: ConsoleContext) => Promise<string> {
+  return async (context) => {
+    await act(context, `${action}RefundPart`, {
+      params: { id: context.form.id ?? '', partId: context.form.partId ?? '' },
+    });
+    return done;
+  };
+}
+
+export async function resend(context: ConsoleContext): Promise<string> {
+  await act(context, 'resendEvent', { params: { id: context.form.id ?? '' } });
+  return 'It is being sent again.';
+}
+
+export const attention: Screen = {
+  path: '/attention',
+  role: 'admin',
+  title: 'Needs attention',
+  async show(context) {
+    const { database, merchantId, query } = context;
+    const open = query.state !== 'resolved';
+    const { rows, more } = await pageOf(context, (page) =>
+      listAttention(database, { merchantId, open }, page),
+    );
+    const cards: Child[] = [];
+    for (const item of rows) {
+      cards.push(
+        <Card
+          title={sentence(item.kind)}
+          aside={<div class="buttons">{open && (await remedies(database, item))}</div>}
+        >
+          <p>
+            {item.message}
+            <small>
+              <When at={item.createdAt} />{' '}
+              {item.orderId && (
+                <>
+                  · Order <OrderLink id={item.orderId} />
+                </>
+              )}
+            </small>
+          </p>
+          <p class="muted">
+            {open
+              ? ADVICE[item.kind]
+              : item.settledBy
+                ? `${item.settledBy}: ${item.reason}`
+                : 'It went away by itself.'}
+          </p>
+          {open && <Settle item={item} />}
+        </Card>,
+      );
+    }
+    return (
+      <>
+        <Tabs name="state" options={{ open: 'Open', resolved: 'Settled' }} />
+        {rows.length === 0 && (
+          <p class="card empty">
+            {open ? 'Nothing needs attention.' : 'Nothing has been settled yet.'}
+          </p>
+        )}
+        {cards}
+        {more}
+      </>
+    );
+  },
+  actions: {
+    resend,
+    retry: onPart('retry', 'The refund was tried again.'),
+    cancel: onPart('cancel', 'The refund was given up.'),
+    complete: onPart('complete', 'The refund is booked as paid.'),
+    async settle(context) {
+      const { id = '', reason, outcome, reference, resume } = context.form;
+      await act(context, 'settleAttention', {
+        params: { id },
+        body: {
+          reason,
+          outcome: outcome || undefined,
+          reference: reference || undefined,
+          resume: Boolean(resume),
+        },
+      });
+      return 'The item was settled.';
+    },
+  },
+};

@@ -1,0 +1,67 @@
+/** All that there is to know of one order. */
+
+import type { Appeasement } from '../../../../core/appeasements/appeasement.ts';
+import type { Vocabulary } from '../../../../core/appeasements/vocabulary.ts';
+import type { AttentionItem } from '../../../../core/attention/attention-item.ts';
+import type { MerchantEvent } from '../../../../core/callbacks/event.ts';
+import type { Customer } from '../../../../core/customers/customer.ts';
+import type { Due } from '../../../../core/orders/due.ts';
+import type { Payment } from '../../../../core/payments/payment.ts';
+import type { Operation } from '../../../../core/processors/operation.ts';
+import type { Ref } from '../../../../core/ref.ts';
+import type { Standing } from '../../../../core/returns/repayments.ts';
+import { type AuditEntry, listAudit } from '../../../../db/access/audit.ts';
+import { selectAppeasements } from '../../../../db/appeasements/appeasements.ts';
+import { vocabularyOf } from '../../../../db/appeasements/catalog.ts';
+import { listAttention } from '../../../../db/attention/items.ts';
+import { listEvents } from '../../../../db/callbacks/events.ts';
+import type { Db } from '../../../../db/client/connection.ts';
+import { getCustomer } from '../../../../db/customers/customers.ts';
+import { getOrder } from '../../../../db/orders/orders.ts';
+import { paymentsOfOrder } from '../../../../db/payments/payments.ts';
+import { selectOperations } from '../../../../db/processors/operations.ts';
+import { loadStanding } from '../../../../db/returns/returns.ts';
+import { matching, sql } from '../../../../db/sql.ts';
+import { loadDue } from '../../../../services/orders/load-due.ts';
+
+export interface OrderFile extends Standing {
+  customer: Customer | undefined;
+  due: Due;
+  payments: Payment[];
+  operations: Operation[];
+  appeasements: Appeasement[];
+  events: MerchantEvent[];
+  attention: AttentionItem[];
+  audit: AuditEntry[];
+  vocabulary: Vocabulary;
+}
+
+export async function loadFile(db: Db, ref: Ref): Promise<OrderFile> {
+  const order = await getOrder(db, ref);
+  const { merchantId, id: orderId, customerId } = order;
+  const [standing, own, page] = [
+    await loadStanding(db, order),
+    { merchantId, orderId },
+    { limit: 200 },
+  ];
+  return {
+    ...standing,
+    customer:
+      customerId === null ? undefined : await getCustomer(db, { merchantId, id: customerId }),
+    due: await loadDue(db, order, standing.limit.tenders),
+    payments: await paymentsOfOrder(db, order),
+    operations: await selectOperations(db, sql`${matching(own)} order by position`),
+    appeasements: await selectAppeasements(
+      db,
+      merchantId,
+      sql`a.order_id = ${orderId} order by a.id`,
+    ),
+    events: await listEvents(db, own, page),
+    attention: [
+      ...(await listAttention(db, { ...own, open: true }, page)),
+      ...(await listAttention(db, { ...own, open: false }, page)),
+    ],
+    audit: await listAudit(db, { merchantId, subjectId: orderId }, page),
+    vocabulary: await vocabularyOf(db, merchantId),
+  };
+}

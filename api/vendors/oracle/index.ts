@@ -1,0 +1,50 @@
+/** The Agent, Admin and Store APIs, in the shapes of Oracle Commerce. */
+
+import type { Route } from '../../http/route.ts';
+import type { StaffApi } from './access.ts';
+import { appeasementSettingRoutes, policyReadRoute } from './appeasement-settings.ts';
+import { agentOnlyRoutes, appeasementRoutes } from './appeasements.ts';
+import { directoryRoutes } from './directory.ts';
+import { initiateRoute } from './initiate.ts';
+import { itemTypeReadRoute, itemTypeWriteRoutes } from './item-types.ts';
+import { loginRoutes } from './login.ts';
+import { pointsRoutes } from './points.ts';
+import { adminReasonRoutes, agentReasonRoutes } from './reasons.ts';
+import { remainingBalanceRoutes } from './remaining-balance.ts';
+import { returnRoutes } from './returns.ts';
+import { typeReadRoutes, typeWriteRoutes } from './types.ts';
+
+function onBoth(api: StaffApi): Route[] {
+  return [
+    ...loginRoutes(api),
+    ...appeasementRoutes(api),
+    ...returnRoutes(api),
+    ...typeReadRoutes(api),
+    itemTypeReadRoute(api),
+    policyReadRoute(api),
+  ];
+}
+
+export const commerceRoutes: Record<string, Route[]> = {
+  'Agent API': [
+    ...onBoth('agent'),
+    initiateRoute,
+    ...agentOnlyRoutes,
+    ...agentReasonRoutes,
+    remainingBalanceRoutes.agent,
+  ],
+  'Admin API': [
+    ...onBoth('admin'),
+    ...typeWriteRoutes,
+    ...adminReasonRoutes,
+    ...itemTypeWriteRoutes,
+    ...appeasementSettingRoutes,
+    ...directoryRoutes,
+    ...pointsRoutes,
+  ],
+  'Store API': [
+    ...returnRoutes('store'),
+    remainingBalanceRoutes.store,
+    remainingBalanceRoutes.merchant,
+  ],
+};

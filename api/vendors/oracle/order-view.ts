@@ -1,0 +1,114 @@
+/** Orders, customers and agents in the vendor's words, as far as we know what the vendor knows. */
+import type { User } from '../../../core/access/access.ts';
+import { refundTypeOf } from '../../../core/appeasements/rules.ts';
+import type { Customer } from '../../../core/customers/customer.ts';
+import { jsonNumber } from '../../../core/json.ts';
+import { lineValue, type Order, subtotalOf, totalOf } from '../../../core/orders/order.ts';
+import { type Tender, type TenderState, uncaptured } from '../../../core/payments/tender.ts';
+import type { RefundLimit } from '../../../core/refunds/limit.ts';
+import type { Db } from '../../../db/client/connection.ts';
+import { vendorStateOf } from '../../../db/orders/coverage.ts';
+
+/** We keep one shipping group per order. */
+export const SHIPPING_GROUP_ID = 'default';
+
+const ROLES = {
+  agent: { id: 'csAgentRole', name: 'CS Agent' },
+  supervisor: { id: 'csAgentSupervisorRole', name: 'CS Agent Supervisor' },
+  admin: { id: 'adminRole', name: 'Administrator' },
+};
+
+export function agentInfoView({ username, firstName, lastName, email, role }: User): object {
+  return { id: username, firstName, lastName, email, roles: [ROLES[role]] };
+}
+
+export function profileView({ id, email, firstName, lastName, createdAt }: Customer): object {
+  return {
+    id,
+    login: email,
+    email,
+    firstName,
+    lastName,
+    active: true,
+    registrationDate: createdAt.toISOString(),
+  };
+}
+
+export const PAYMENT_STATES: Record<TenderState, string> = {
+  pending: 'INITIAL',
+  authorized: 'AUTHORIZED',
+  captured: 'SETTLED',
+  released: 'REMOVED',
+  unused: 'REMOVED',
+  declined: 'AUTHORIZE_FAILED',
+};
+
+export function paymentMethodOf({ type }: Tender): string {
+  return refundTypeOf(type) ?? type;
+}
+
+function paymentGroupView(tender: Tender, limit: RefundLimit): object {
+  const { currency } = tender.amount;
+  const type = paymentMethodOf(tender);
+  return {
+    id: tender.id,
+    paymentGroupClassType: type,
+    paymentMethod: type,
+    state: PAYMENT_STATES[tender.state],
+    currencyCode: currency.code,
+    amount: jsonNumber(tender.amount),
+    amountAuthorized: jsonNumber(tender.captured.plus(uncaptured(tender))),
+    amountDebited: jsonNumber(tender.captured),
+    amountCredited: jsonNumber(limit.totals(currency, tender.id).refunded),
+  };
+}
+
+export async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<object> {
+  const currencyCode = order.currency.code;
+  const { line1, line2, region, phone, ...address } = order.shippingAddress ?? {};
+  return {
+    id: order.id,
+    state: await vendorStateOf(db, order),
+    siteId: order.siteId,
+    profileId: order.customerId,
+    creationTime: order.createdAt.getTime(),
+    submittedDate: order.submittedAt?.toISOString() ?? null,
+    priceInfo: {
+      currencyCode,
+      rawSubtotal: jsonNumber(subtotalOf(order)),
+      discountAmount: jsonNumber(order.discount),
+      amount: jsonNumber(subtotalOf(order).minus(order.discount)),
+      shipping: jsonNumber(order.shipping),
+      tax: jsonNumber(order.tax),
+      total: jsonNumber(totalOf(order)),
+    },
+    commerceItems: order.lines.map((line) => ({
+      id: line.id,
+      commerceItemId: line.id,
+      productDisplayName: line.name,
+      quantity: line.quantity,
+      priceInfo: {
+        currencyCode,
+        listPrice: jsonNumber(line.unitPrice),
+        amount: jsonNumber(lineValue(line)),
+      },
+    })),
+    shippingGroups: [
+      {
+        id: SHIPPING_GROUP_ID,
+        priceInfo: {
+          currencyCode: order.shipping.currency.code,
+          amount: jsonNumber(order.shipping),
+        },
+        shippingAddress: {
+          ...address,
+          address1: line1,
+          address2: line2,
+          state: region,
+          phoneNumber: phone,
+        },
+      },
+    ],
+    paymentGroups: limit.tenders.map((tender) => paymentGroupView(tender, limit)),
+  };
+}

@@ -1,0 +1,133 @@
+/** What a merchant's service that was written for YaPay calls: a login, and the postponed verdict. */
+
+import { z } from 'zod';
+import { hasRole } from '../../../core/access/access.ts';
+import { forbidden, Refusal, required, unauthenticated } from '../../../core/refusal.ts';
+import { DAY_MS } from '../../../core/time.ts';
+import {
+  closeSession,
+  findSession,
+  openSession,
+  type Session,
+} from '../../../db/access/sessions.ts';
+import { validationNumbered } from '../../../db/validations/validations.ts';
+import { signIn } from '../../../services/access/sign-in.ts';
+import { giveVerdict } from '../../../services/validations/give-verdict.ts';
+import type { ApiContext } from '../../context.ts';
+import { anyone, bearerToken } from '../../http/access.ts';
+import type { ErrorFormat } from '../../http/errors.ts';
+import { type Access, ok, type Principal, type Route, route } from '../../http/route.ts';
+import { Id, Name, Text } from '../../http/schemas.ts';
+
+export const yapayErrors: ErrorFormat = {
+  contentType: 'application/json',
+  schema: z.object({ message: z.string(), code: z.string() }).meta({ id: 'YaPayError' }),
+  write: ({ message, code }) => ({ message, code }),
+};
+
+const REFRESH_LIFETIME_MS = 7 * DAY_MS;
+
+const Tokens = z.object({
+  username: z.string(),
+  accessToken: z.string(),
+  refreshToken: z.string(),
+  accessTokenExpiryUtc: z.string(),
+  refreshTokenExpiryUtc: z.string(),
+  roles: z.array(z.string()),
+});
+
+async function issue(
+  { database, clock }: ApiContext,
+  { merchantId, userId }: Pick<Session, 'merchantId' | 'userId'>,
+  username: string,
+): Promise<z.infer<typeof Tokens>> {
+  const holder = { merchantId, userId };
+  const access = await openSession(database, { ...holder, audience: 'yapay' }, clock());
+  const refresh = await openSession(
+    database,
+    { ...holder, audience: 'yapayRefresh' },
+    clock(),
+    REFRESH_LIFETIME_MS,
+  );
+  return {
+    username,
+    accessToken: access.token,
+    refreshToken: refresh.token,
+    accessTokenExpiryUtc: access.expiresAt.toISOString(),
+    refreshTokenExpiryUtc: refresh.expiresAt.toISOString(),
+    roles: ['admin'],
+  };
+}
+
+const loggedIn: Access<Principal> = {
+  scheme: 'yapayToken',
+  description: 'Needs an accessToken from /api/v1/login.',
+  async authenticate(headers, { database, clock }) {
+    const session = await findSession(database, bearerToken(headers), 'yapay', clock());
+    if (session?.role !== 'admin') throw unauthenticated('The token is unknown or has expired.');
+    return { merchantId: session.merchantId, actor: required(session.username, 'username') };
+  },
+};
+
+export const yapayRoutes: Route[] = [
+  route({
+    method: 'POST',
+    path: '/api/v1/login',
+    name: 'yapayLogin',
+    summary: 'Log in as a user with the role admin',
+    access: anyone,
+    body: z.object({ username: Name, password: z.string().max(1024) }),
+    response: Tokens,
+    async handle(call) {
+      const {
+        merchantId,
+        id: userId,
+        username,
+        role,
+      } = await signIn(call, call.body.username, call.body.password);
+      if (!hasRole(role, 'admin')) throw forbidden('This needs the role admin.');
+      return ok(await issue(call, { merchantId, userId }, username));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/v1/refresh-token',
+    name: 'yapayRefresh',
+    summary: 'Trade a refreshToken, once, for new tokens',
+    access: anyone,
+    body: z.object({ refreshToken: Name }),
+    response: Tokens,
+    async handle(call) {
+      const { database, clock, body } = call;
+      const session = await findSession(database, body.refreshToken, 'yapayRefresh', clock());
+      if (session?.role !== 'admin' || !(await closeSession(database, body.refreshToken)))
+        throw unauthenticated('The token is unknown or has expired.');
+      return ok(await issue(call, session, required(session.username, 'username')));
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/v1/transactions/validation',
+    name: 'yapayDecideValidation',
+    summary: 'Give the verdict on a postponed validation. Another than the first is a 403',
+    access: loggedIn,
+    audited: true,
+    body: z.object({
+      validationId: Id.meta({ type: 'integer', format: 'int64' }),
+      success: z.boolean(),
+      description: Text.nullish(),
+    }),
+    response: z.object({ message: z.string() }),
+    async handle({ caller, body, commit }) {
+      await commit(async (tx) => {
+        const ref = await validationNumbered(tx, caller.merchantId, body.validationId);
+        return giveVerdict(tx, ref, { approved: body.success, reason: body.description });
+      }).catch((error: unknown) => {
+        throw error instanceof Refusal && error.code === 'verdict_conflict'
+          ? new Refusal('forbidden', error.code, error.message)
+          : error;
+      });
+      return ok({ message: 'The result was received.' });
+    },
+  }),
+];

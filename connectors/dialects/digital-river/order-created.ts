@@ -1,0 +1,64 @@
+/** The `checkout_session.order.created` event, in Digital River's shape. */
+import type { Checkout } from '../../../core/checkout/session.ts';
+import { jsonNumber } from '../../../core/json.ts';
+import { lineValue, type Order, subtotalOf, totalOf } from '../../../core/orders/order.ts';
+import type { Payment } from '../../../core/payments/payment.ts';
+import type { Tender } from '../../../core/payments/tender.ts';
+
+export const ORDER_CREATED = 'checkout_session.order.created';
+
+/** `amount` is what the tender paid, which is what the merchant takes off a line of credit. */
+function sourceOf(checkout: Checkout, payment: Payment, tender: Tender): object {
+  const type = tender.type === 'card' ? 'creditCard' : tender.type;
+  return {
+    id: tender.sourceId ?? tender.id,
+    createdTime: payment.createdAt.toISOString(),
+    type,
+    currency: tender.amount.currency.code,
+    amount: jsonNumber(tender.amount),
+    ...(type === 'customerCredit' && {
+      reusable: false,
+      state: 'consumed',
+      upstreamId: checkout.credits.find(({ sourceId }) => sourceId === tender.sourceId)?.upstreamId,
+    }),
+    [type]: {},
+  };
+}
+
+export function orderCreated(checkout: Checkout, order: Order, payment: Payment): object {
+  const used = payment.tenders.filter(({ amount }) => amount.isPositive());
+  return {
+    object: {
+      id: order.id,
+      checkoutId: checkout.id,
+      checkoutSessionId: checkout.id,
+      upstreamId: checkout.upstreamId,
+      createdTime: order.createdAt.toISOString(),
+      customerId: order.customerId,
+      email: checkout.email,
+      currency: order.currency.code,
+      items: order.lines.map((line) => ({
+        id: line.id,
+        name: line.name,
+        quantity: line.quantity,
+        amount: jsonNumber(lineValue(line)),
+      })),
+      subtotal: jsonNumber(subtotalOf(order)),
+      totalDiscount: jsonNumber(order.discount),
+      totalShipping: jsonNumber(order.shipping),
+      totalTax: jsonNumber(order.tax),
+      totalAmount: jsonNumber(totalOf(order)),
+      ...(order.secondary && {
+        secondaryCurrency: order.secondary.tax.currency.code,
+        secondaryCurrencyShipping: jsonNumber(order.secondary.shipping),
+        secondaryCurrencyTax: jsonNumber(order.secondary.tax),
+      }),
+      pricingFormat: checkout.format,
+      metadata: payment.metadata,
+      payment: {
+        id: payment.id,
+        sources: used.map((tender) => sourceOf(checkout, payment, tender)),
+      },
+    },
+  };
+}

@@ -1,0 +1,120 @@
+import type { Money } from '../money/money.ts';
+import type { TenderType } from '../payments/tender.ts';
+import { isOpen, type RefundPart } from '../refunds/refund.ts';
+import type { Properties } from './properties.ts';
+
+/** `PENDING_APPROVAL` and `CANCELED` are ours; the others are the vendor's. */
+export const APPEASEMENT_STATES = [
+  'INCOMPLETE',
+  'PENDING_APPROVAL',
+  'SUBMITTED',
+  'PENDING_REFUND',
+  'COMPLETE',
+  'CANCELED',
+] as const;
+export type AppeasementState = (typeof APPEASEMENT_STATES)[number];
+
+/** `FAILED` and `CANCELED` are ours. */
+export const LINE_STATES = ['INCOMPLETE', 'COMPLETE', 'FAILED', 'CANCELED'] as const;
+export type LineState = (typeof LINE_STATES)[number];
+
+/** The refund types that we can pay, each with the tender that it goes back to. */
+export const INTERNAL_TYPES = {
+  tokenizedCreditCard: 'card',
+  creditCard: 'card',
+  onlinePaymentGroup: 'onlinePayment',
+  physicalGiftCard: 'giftCard',
+  storeCredit: 'storeCredit',
+  customCurrencyPaymentGroup: 'points',
+} as const satisfies Record<string, TenderType>;
+export type InternalType = keyof typeof INTERNAL_TYPES;
+
+export const EXTERNAL_TYPES = [
+  'externalRefund',
+  'cash',
+  'invoice',
+  'instore',
+  'payULatam',
+] as const;
+
+export type RefundType = InternalType | (typeof EXTERNAL_TYPES)[number] | 'coupon';
+export const REFUND_TYPES = [
+  ...Object.keys(INTERNAL_TYPES),
+  ...EXTERNAL_TYPES,
+  'coupon',
+] as RefundType[];
+
+export function isInternal(type: RefundType): type is InternalType {
+  return Object.hasOwn(INTERNAL_TYPES, type);
+}
+
+/** What the vendor calls an appeasement refund. Once submitted, a refund part carries its money. */
+export interface Line {
+  id: string;
+  refundType: RefundType;
+  tenderId: string | null;
+  amount: Money;
+  state: LineState;
+  /** Null in a draft, and always for a coupon. */
+  part: RefundPart | null;
+  /** Once reported as paid by another system, a line is never paid by us, even if it is reopened. */
+  settledOutside: boolean;
+  /** Whether the submit webhook has carried the line. It carries each line once. */
+  handedOver: boolean;
+  details: Partial<Record<'description' | 'mode' | 'transactionNumber', string | null>>;
+  properties: Properties;
+}
+
+export interface Comment {
+  id: string;
+  comment: string;
+  agentId: string;
+  createdAt: string;
+  properties: Properties;
+}
+
+export interface Appeasement {
+  merchantId: string;
+  id: string;
+  orderId: string | null;
+  customerId: string | null;
+  siteId: string;
+  organizationId: string | null;
+  typeId: string;
+  reasonId: string | null;
+  /** Whoever issued it: its author until it is submitted, and then the one who submitted it. */
+  agentId: string | null;
+  createdBy: string | null;
+  approvedBy: string | null;
+  /** The customer is to get an email, once it is known what they get. */
+  emailDue: boolean;
+  origin: string;
+  notes: string | null;
+  state: AppeasementState;
+  properties: Properties;
+  lines: Line[];
+  comments: Comment[];
+  submittedAt: Date | null;
+  createdAt: Date;
+  modifiedAt: Date;
+}
+
+export function lineStateOf({ state }: RefundPart): LineState {
+  if (state === 'confirmed' || state === 'succeeded') return 'COMPLETE';
+  if (state === 'failed') return 'FAILED';
+  return state === 'pending' || state === 'awaitingCapture' ? 'INCOMPLETE' : 'CANCELED';
+}
+
+/** An appeasement's state follows from its lines, so the two cannot disagree. */
+export function stateOf(submitted: boolean, lines: readonly Line[]): AppeasementState {
+  const live = lines.filter(({ state }) => state !== 'CANCELED');
+  if (live.length === 0) return 'CANCELED';
+  if (live.every(({ state }) => state === 'COMPLETE')) return 'COMPLETE';
+  if (!submitted) return 'INCOMPLETE';
+  if (live.some(({ part }) => part?.awaitsApproval && isOpen(part))) return 'PENDING_APPROVAL';
+  return live.every(({ state }) => state === 'INCOMPLETE') ? 'SUBMITTED' : 'PENDING_REFUND';
+}
+
+export function partsOf({ lines }: Appeasement): RefundPart[] {
+  return lines.flatMap(({ part }) => part ?? []);
+}

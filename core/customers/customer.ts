@@ -1,0 +1,10 @@
+import type { Ref } from '../ref.ts';
+import type { Profile } from './sign-on.ts';
+
+export interface Customer extends Ref {
+  email: string | null;
+  firstName: string | null;
+  lastName: string | null;
+  profile: Profile;
+  createdAt: Date;
+}

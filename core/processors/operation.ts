@@ -1,0 +1,102 @@
+import type { Money } from '../money/money.ts';
+import type { WorkflowName } from '../workflows/contracts.ts';
+
+export type CardOperation = 'authorize' | 'capture' | 'reverse' | 'refund';
+export type GiftOperation = 'generateGift' | 'activateGift' | 'rechargeGift';
+export type OperationType = CardOperation | GiftOperation | 'payout' | 'tokenize';
+
+/** What a processor said. `unknown` is not a failure: the call may have worked. */
+export type Outcome =
+  /** `token` is a new token or gift card code. It is sealed before it is stored. */
+  | { state: 'approved'; reference: string; token?: string | undefined }
+  /** `hold` puts the order on hold. `bounced` takes back a refund's earlier approval. */
+  | { state: 'declined'; code: string; hold?: string | undefined; bounced?: boolean }
+  | { state: 'requiresAction'; actionUrl: string | null; reference?: string }
+  | { state: 'unknown'; cause: string; reference?: string | undefined };
+
+export type OperationState = Outcome['state'];
+
+/** The marks of a merchant-initiated transaction. An operation without them is the customer's own. */
+export interface Subsequent {
+  cause: 'reauthorization' | 'resubmission' | 'billing' | 'membership';
+  firstReference: string;
+  firstAmount: Money;
+}
+
+export interface OperationDetails {
+  payType?: string;
+  siteId?: string;
+  country?: string | undefined;
+  returnUrl?: string | undefined;
+  subsequent?: Subsequent | undefined;
+  /** For `tokenize`: the type of source, and how the customer confirms it. */
+  source?: { type: string; flow: string };
+  /** The capture request, or the attempt at a refund part, that the operation serves. */
+  serves?: string;
+}
+
+/** One thing that we ask of a processor. Its id is the idempotency key of every attempt. */
+export interface Operation {
+  merchantId: string;
+  id: string;
+  processorId: string;
+  type: OperationType;
+  /** The workflow that waits for the outcome, and the record that it works on. */
+  process: WorkflowName;
+  ownerId: string;
+  /** Tells apart an owner's operations of one type. */
+  step: string;
+  orderId: string | null;
+  tenderId: string | null;
+  /** The authorization that a capture, reversal or refund draws on, if we made it. */
+  authorizationId: string | null;
+  amount: Money;
+  sealedToken: string | null;
+  details: OperationDetails;
+  state: OperationState;
+  reference: string | null;
+  code: string | null;
+  hold: string | null;
+  actionUrl: string | null;
+  createdAt: Date;
+}
+
+export function isDecided(state: OperationState): boolean {
+  return state === 'approved' || state === 'declined';
+}
+
+/**
+ * The first decision stands, whether a reply or an event brought it. The exceptions are the two that
+ * we can put right: a refund that bounces, and an authorization that is approved after all.
+ */
+export function withOutcome(operation: Operation, outcome: Outcome): Operation {
+  const { type, state } = operation;
+  const bounces =
+    type === 'refund' && state === 'approved' && outcome.state === 'declined' && outcome.bounced;
+  const isLate = type === 'authorize' && state === 'declined' && outcome.state === 'approved';
+  if (isDecided(state) && !bounces && !isLate) return operation;
+  switch (outcome.state) {
+    case 'approved':
+      return { ...operation, state: 'approved', reference: outcome.reference };
+    case 'declined':
+      return { ...operation, state: 'declined', code: outcome.code, hold: outcome.hold ?? null };
+    case 'requiresAction':
+      return {
+        ...operation,
+        state: 'requiresAction',
+        actionUrl: outcome.actionUrl,
+        reference: outcome.reference ?? operation.reference,
+      };
+    case 'unknown':
+      return outcome.reference ? { ...operation, reference: outcome.reference } : operation;
+  }
+}
+
+/** An authorization that lapses or is reversed is reported as declined, which is no contradiction. */
+export function contradicts({ type, state }: Operation, outcome: Outcome): boolean {
+  const movesMoney = type !== 'authorize' && type !== 'tokenize';
+  return movesMoney && isDecided(state) && isDecided(outcome.state) && state !== outcome.state;
+}
+
+/** What a workflow learns. An operation that is still undecided is named, so that it can be listed. */
+export type ProcessorResponse = { state: OperationState; operationId?: string };

@@ -1,0 +1,100 @@
+/**
+ * What the API, the activities and the workflows agree on: which workflows exist, what they are
+ * given, and what they are called in Temporal. Inputs are ids and settings only, because history is
+ * readable by anyone with access to Temporal.
+ */
+
+import { isOurId, type Ref } from '../ref.ts';
+
+export interface ValidationInput extends Ref {
+  /** How long to wait for a postponed verdict; null if the reply to our call is the verdict. */
+  waitMs: number | null;
+}
+
+export interface PaymentInput extends Ref {
+  capture: 'automatic' | 'manual';
+  needsProcessor: boolean;
+  asksForProviders: boolean;
+  validation: (ValidationInput & { afterAuthorization: boolean }) | null;
+  /** What undoes a captured payment: a refusal of its result, or also that result's never arriving. */
+  undoneBy: 'refusal' | 'silence' | null;
+  authorizationLifetimeMs: number;
+  /** Deferred billing: when to capture whatever has not been asked for by then. */
+  captureAtMs: number | null;
+}
+
+export interface PayoutInput extends Ref {
+  asksForProviders: boolean;
+  validation: ValidationInput | null;
+}
+
+export interface DeliveryInput extends Ref {
+  round: number;
+  scheduleMs: number[];
+}
+
+export interface CheckoutInput extends Ref {
+  expiresAtMs: number;
+}
+
+export interface WorkflowInputs {
+  checkout: CheckoutInput;
+  payment: PaymentInput;
+  validation: ValidationInput;
+  delivery: DeliveryInput;
+  refund: Ref;
+  appeasement: Ref;
+  payout: PayoutInput;
+  plan: Ref;
+  source: Ref & { expiresAtMs: number };
+  reversal: Ref;
+  outsideGiftCard: Ref;
+  issueValue: Ref;
+  importOrder: Ref;
+}
+
+export type WorkflowName = keyof WorkflowInputs;
+
+/**
+ * The only signal. It says that Postgres has news and carries none itself, so that a repeated or
+ * reordered signal is harmless. Its argument tells a reader of the history what happened.
+ */
+export const WAKE_SIGNAL = 'wake';
+
+export interface Message {
+  /**
+   * `start` runs a workflow once. `wake` signals it if it is running. `run` signals it, and starts
+   * it anew if it has closed: for work that can be reopened, such as a refund with a failed part.
+   * `restart` runs it again if it was terminated or failed.
+   */
+  action: 'start' | 'wake' | 'run' | 'restart';
+  process: WorkflowName;
+  workflowId: string;
+  input?: Ref;
+  reason?: string;
+  /** Only to find the workflow by. */
+  orderId?: string | null | undefined;
+}
+
+export interface StoppedWorkflow {
+  runId: string;
+  status: string;
+  message: Message;
+}
+
+export const SEARCH_ATTRIBUTES = {
+  merchant: 'TenderflowMerchant',
+  order: 'TenderflowOrder',
+  state: 'TenderflowState',
+};
+
+/** Follows from the payment's, so that the workflow needs no step to learn it. */
+export function automaticCaptureId(payment: Ref): string {
+  return payment.id.replace(/^pay/, 'cap');
+}
+
+export function workflowIdOf(process: WorkflowName, ref: Ref & { round?: number }): string {
+  // Ours are unique by themselves; an order's id, or an imported appeasement's, is a merchant's choice.
+  const scope = process !== 'importOrder' && isOurId(ref.id) ? [] : [ref.merchantId];
+  return [process, ...scope, ref.id, ...(ref.round ? [ref.round] : [])].join(':');
+}

@@ -1,0 +1,6 @@
+export interface IdempotencyKey {
+  merchantId: string;
+  route: string;
+  key: string;
+  fingerprint: Buffer;
+}

@@ -1,0 +1,74 @@
+import { EventEmitter } from 'node:events';
+import pg from 'pg';
+import { sql } from '../sql.ts';
+import type { Db } from './connection.ts';
+
+const CHANNEL = 'tenderflow_changes';
+
+/** Notifications only shorten the wait: a missed one costs at most this long. */
+const POLL_MS = 1000;
+
+/** Sent after the commit, because a transaction that notifies commits under a global lock. */
+export async function announceChanges(db: Db, ids: string[]): Promise<void> {
+  await db.run(sql`select pg_notify(${CHANNEL}, id) from unnest(${ids}::text[]) as id`);
+}
+
+/** Lets a request wait for a record to reach some state, whichever worker gets it there. */
+export class Changes {
+  private readonly url: string;
+  private readonly events = new EventEmitter().setMaxListeners(0);
+  private listener: pg.Client | undefined;
+
+  constructor(url: string) {
+    this.url = url;
+  }
+
+  /** Returns the record once `done` holds, or as it is when the time is up. */
+  async waitFor<T>(
+    id: string,
+    load: () => Promise<T>,
+    done: (record: T) => boolean,
+    timeoutMs: number,
+  ): Promise<T> {
+    const deadline = performance.now() + timeoutMs;
+    const event = `changed:${id}`;
+    for (;;) {
+      this.listen();
+      let notify = (): void => {};
+      const notified = new Promise<void>((resolve) => {
+        notify = resolve;
+      });
+      // Subscribed before the read, so that a change during the read is not missed.
+      this.events.once(event, notify);
+      const timer = setTimeout(notify, Math.min(POLL_MS, deadline - performance.now()));
+      try {
+        const record = await load();
+        if (done(record) || performance.now() >= deadline) return record;
+        await notified;
+      } finally {
+        clearTimeout(timer);
+        this.events.off(event, notify);
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.listener?.end();
+  }
+
+  private listen(): void {
+    if (this.listener) return;
+    const client = new pg.Client({ connectionString: this.url, keepAlive: true });
+    const drop = (): void => {
+      if (this.listener === client) this.listener = undefined;
+      client.end().catch(() => {});
+    };
+    this.listener = client;
+    client.on('error', drop);
+    client.on('notification', ({ payload }) => this.events.emit(`changed:${payload}`));
+    client
+      .connect()
+      .then(() => client.query(`listen ${CHANNEL}`))
+      .catch(drop);
+  }
+}

@@ -1,0 +1,150 @@
+import pg from 'pg';
+import type { Logger } from 'pino';
+import { Unavailable } from '../../core/refusal.ts';
+import type { Clock } from '../../core/time.ts';
+import type { Message } from '../../core/workflows/contracts.ts';
+import { type Sql, sql } from '../sql.ts';
+import { announceChanges } from './changes.ts';
+import { Db } from './connection.ts';
+import { insertMessage, type OutboxSender, type Queued, sendMessage } from './outbox.ts';
+import { Prepared } from './prepared.ts';
+
+/** A transaction, with what is to happen once it has committed. */
+export class Tx extends Db {
+  /** One instant for everything that the transaction writes. */
+  readonly now: Date;
+  readonly queued: Queued[] = [];
+  readonly changed = new Set<string>();
+
+  constructor(client: pg.PoolClient, now: Date, prepared?: Prepared) {
+    super(client, prepared);
+    this.now = now;
+  }
+
+  /** Starts or signals a workflow if, and only if, this transaction commits. */
+  async enqueue(message: Message): Promise<void> {
+    this.queued.push(await insertMessage(this, message, this.now));
+  }
+
+  /** Lets a request that is waiting for this record look again. */
+  notify(id: string): void {
+    this.changed.add(id);
+  }
+}
+
+export interface DatabaseOptions {
+  url: string;
+  poolSize: number;
+  /** Lets a statement take as long as it needs, for a command that goes through all the data. */
+  patient?: boolean | undefined;
+  clock: Clock;
+  send: OutboxSender;
+  log: Logger;
+}
+
+interface Mode {
+  begin: Sql;
+  keep: boolean;
+  /** Whether it mostly finds rows by key, so that its plans suit any values and are worth keeping. */
+  byKey: boolean;
+}
+
+const WRITE: Mode = { begin: sql`begin`, keep: true, byKey: true };
+const READ: Mode = {
+  begin: sql`begin isolation level repeatable read read only`,
+  keep: true,
+  byKey: false,
+};
+
+export class Database extends Db {
+  private readonly pool: pg.Pool;
+  private readonly options: DatabaseOptions;
+  private readonly statements = new Prepared();
+  private readonly followUps = new Set<Promise<unknown>>();
+
+  constructor(options: DatabaseOptions) {
+    const pool = new pg.Pool({
+      connectionString: options.url,
+      max: options.poolSize,
+      connectionTimeoutMillis: 10_000,
+      query_timeout: options.patient ? undefined : 30_000,
+      // A host that dies inside a transaction must not keep an order locked.
+      idle_in_transaction_session_timeout: 30_000,
+    });
+    // A lost connection also fails the statement that was using it, which is where we report it.
+    pool.on('error', () => {});
+    pool.on('connect', (client) => client.on('error', () => {}));
+    super(pool);
+    this.pool = pool;
+    this.options = options;
+  }
+
+  /** The work may run twice, so it must do nothing outside the transaction. */
+  async transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.within(WRITE, work);
+  }
+
+  /** For a read of several statements that must agree with each other. */
+  async snapshot<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.within(READ, work);
+  }
+
+  /** The same, and faster, for one record that is found by its key. */
+  async lookUp<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.within({ ...READ, byKey: true }, work);
+  }
+
+  /** Does the work and rolls it back, to learn what it would do. */
+  async dryRun<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.within({ ...WRITE, keep: false }, work);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.followUps);
+    await this.pool.end();
+  }
+
+  private async within<T>(manner: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.statements.acrossMigrations(() => this.attempt(manner, work));
+  }
+
+  private async attempt<T>({ begin, keep, byKey }: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
+    const client = await this.pool.connect().catch((error: unknown) => {
+      throw new Unavailable('Postgres', error);
+    });
+    const tx = new Tx(client, this.options.clock(), byKey ? this.statements : undefined);
+    let broken = false;
+    try {
+      await tx.run(begin);
+      const result = await work(tx);
+      await tx.run(keep ? sql`commit` : sql`rollback`);
+      if (keep) this.followUp(tx);
+      return result;
+    } catch (error) {
+      // Closing the connection rolls back too, and does not wait for a server that is gone.
+      broken = error instanceof Unavailable;
+      if (!broken) {
+        await tx.run(sql`rollback`).catch(() => {
+          broken = true;
+        });
+      }
+      throw error;
+    } finally {
+      client.release(broken);
+    }
+  }
+
+  /** Not awaited, and allowed to fail: the relay resends messages, and waiting requests poll. */
+  private followUp(tx: Tx): void {
+    const tasks = [
+      ...tx.queued.map((queued) => sendMessage(this, this.options.send, queued)),
+      ...(tx.changed.size > 0 ? [announceChanges(this, [...tx.changed])] : []),
+    ];
+    for (const task of tasks) {
+      const tracked = task
+        .catch((err: unknown) => this.options.log.warn({ err }, 'A step after a commit failed'))
+        .finally(() => this.followUps.delete(tracked));
+      this.followUps.add(tracked);
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import { type Need, type Routing, suits } from '../../core/processors/routing.ts';
+import type { Ref } from '../../core/ref.ts';
+import { notFound } from '../../core/refusal.ts';
+import type { Db } from '../client/connection.ts';
+import type { Vault } from '../secrets.ts';
+import { json, matching, sql, upsert } from '../sql.ts';
+
+export interface StoredProcessor extends Ref, Routing {
+  number: number;
+  name: string;
+  kind: string;
+  settings: Record<string, unknown>;
+  sealedSecrets: string;
+}
+
+export async function saveProcessor(
+  db: Db,
+  processor: Omit<StoredProcessor, 'number'>,
+): Promise<void> {
+  const {
+    merchantId,
+    id,
+    name,
+    kind,
+    active,
+    priority,
+    tags,
+    currencies,
+    payTypes,
+    directions,
+    sealedSecrets,
+  } = processor;
+  const columns = {
+    name,
+    kind,
+    active,
+    priority,
+    tags,
+    currencies,
+    payTypes,
+    directions,
+    sealedSecrets,
+  };
+  await db.run(
+    upsert('processors', { merchantId, id }, { ...columns, settings: json(processor.settings) }),
+  );
+}
+
+type Filter = { merchantId: string; name?: string; id?: string } | { id: string };
+
+/** In the order in which they are tried. */
+export async function listProcessors(db: Db, filter: Filter): Promise<StoredProcessor[]> {
+  return db.rows(
+    sql`select * from processors where ${matching(filter)} order by priority desc, id`,
+  );
+}
+
+export async function findProcessor(db: Db, filter: Filter): Promise<StoredProcessor | undefined> {
+  return (await listProcessors(db, filter))[0];
+}
+
+export async function getProcessor(
+  db: Db,
+  filter: Filter,
+  field?: string,
+): Promise<StoredProcessor> {
+  const processor = await findProcessor(db, filter);
+  if (!processor)
+    throw notFound('processor', ('name' in filter ? filter.name : filter.id) ?? '', field);
+  return processor;
+}
+
+export async function processorsFor(
+  db: Db,
+  merchantId: string,
+  need: Need,
+): Promise<StoredProcessor[]> {
+  return (await listProcessors(db, { merchantId })).filter((processor) => suits(processor, need));
+}
+
+export function secretsOf(
+  vault: Vault,
+  { merchantId, sealedSecrets }: StoredProcessor,
+): Record<string, string> {
+  return JSON.parse(vault.open(merchantId, sealedSecrets));
+}
+
+/** All that the processor's connector needs. */
+export function configOf(
+  vault: Vault,
+  processor: StoredProcessor,
+): { id: string; kind: string; settings: unknown; secrets: unknown } {
+  const { id, kind, settings } = processor;
+  return { id, kind, settings, secrets: secretsOf(vault, processor) };
+}
+
+export function identifyProcessor(db: Db, id: string): Promise<StoredProcessor> {
+  return getProcessor(db, { id });
+}

@@ -1,0 +1,16 @@
+import type { User } from '../../core/access/access.ts';
+import { insertUser } from '../../db/access/users.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { hashPassword } from './passwords.ts';
+
+export type UserInput = Pick<User, 'username' | 'role'> &
+  Partial<Pick<User, 'firstName' | 'lastName' | 'email' | 'active'>> & { password: string };
+
+export async function addUser(
+  tx: Tx,
+  merchantId: string,
+  { password, ...given }: UserInput,
+): Promise<string> {
+  const user = { merchantId, firstName: null, lastName: null, email: null, active: true, ...given };
+  return insertUser(tx, user, await hashPassword(password));
+}

@@ -1,0 +1,27 @@
+import type { Ref } from '../../core/ref.ts';
+import { conflict, invalid } from '../../core/refusal.ts';
+import { getUser, lockActiveAdmins, updateUser } from '../../db/access/users.ts';
+import type { Tx } from '../../db/client/database.ts';
+import type { UserInput } from './add-user.ts';
+import { hashPassword } from './passwords.ts';
+
+export async function changeUser(
+  tx: Tx,
+  ref: Ref,
+  { password, ...changes }: Partial<UserInput>,
+): Promise<void> {
+  const passwordHash = password === undefined ? undefined : await hashPassword(password);
+  const before = await getUser(tx, ref);
+  if ((changes.username ?? before.username) !== before.username) {
+    throw invalid(
+      'invalid_request',
+      'A username cannot change: appeasements and the audit log name it.',
+      'username',
+    );
+  }
+  const after = { ...before, ...changes };
+  const admins = await lockActiveAdmins(tx, ref.merchantId);
+  if (admins.length === 1 && admins[0] === ref.id && !(after.active && after.role === 'admin'))
+    throw conflict('last_admin', 'This is the only active admin. Make another one first.');
+  await updateUser(tx, after, passwordHash);
+}

@@ -1,0 +1,76 @@
+import { connectProcessor } from '../../connectors/processors/index.ts';
+import type { Account } from '../../core/accounts/account.ts';
+import type { Currency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
+import { invalid, Refusal, Unavailable } from '../../core/refusal.ts';
+import { MINUTE_MS } from '../../core/time.ts';
+import { findGiftCard } from '../../db/accounts/gift-cards.ts';
+import { newId } from '../../db/ids.ts';
+import { configOf, type StoredProcessor } from '../../db/processors/processors.ts';
+import { checkThrottle, countGuess } from '../access/throttle-guesses.ts';
+import type { Context } from '../context.ts';
+
+export interface Guess {
+  merchantId: string;
+  /** Whoever is trying codes, as nearly as we can tell: an order, or else an API key. */
+  guesser: string;
+  code: string;
+  field: string;
+}
+
+/**
+ * Ten wrong codes shut the guesser out for five minutes. The merchant as a whole is only told to slow
+ * down, on its wrong codes: shutting it out would let one shopper stop every gift card.
+ */
+async function throttled<T>(
+  { database, clock }: Context,
+  guess: Guess,
+  find: () => Promise<T | null | undefined>,
+): Promise<T> {
+  const own = {
+    key: `code ${guess.merchantId} ${guess.guesser}`,
+    limit: 10,
+    windowMs: 5 * MINUTE_MS,
+  };
+  await checkThrottle(database, own, clock());
+  const found = await find();
+  if (found) return found;
+  await countGuess(database, own, clock());
+  await countGuess(
+    database,
+    { key: `code ${guess.merchantId}`, limit: 30, windowMs: MINUTE_MS },
+    clock(),
+  );
+  throw new Refusal('notFound', 'gift_card_not_found', 'No gift card has this code.', {
+    field: guess.field,
+  });
+}
+
+export function findOwnGiftCard(context: Context, guess: Guess): Promise<Account> {
+  return throttled(context, guess, () =>
+    findGiftCard(context.database, guess.merchantId, guess.code),
+  );
+}
+
+export function askOutsideBalance(
+  context: Context,
+  guess: Guess,
+  stored: StoredProcessor,
+  currency: Currency,
+): Promise<Money> {
+  const { giftBalance } = connectProcessor(configOf(context.vault, stored), context.http);
+  if (!giftBalance)
+    throw invalid('invalid_request', `"${stored.name}" keeps no gift cards.`, 'processor');
+  return throttled(context, guess, async () => {
+    const request = {
+      key: newId('inq'),
+      isRepeat: false,
+      orderId: null,
+      reference: null,
+      payType: 'giftCard',
+    };
+    const read = await giftBalance({ ...request, amount: Money.zero(currency), token: guess.code });
+    if ('error' in read) throw new Unavailable('The processor', new Error(read.error));
+    return read.value;
+  });
+}

@@ -1,0 +1,26 @@
+import { endpointFor } from '../../core/callbacks/endpoint.ts';
+import type { PaymentOptions } from '../../core/payments/payment.ts';
+import { conflict, invalid } from '../../core/refusal.ts';
+import { listEndpoints } from '../../db/callbacks/endpoints.ts';
+import type { Db } from '../../db/client/connection.ts';
+import type { Context } from '../context.ts';
+
+/** A URL of one's own still needs an endpoint, for its dialect and its secret. */
+export async function checkOwnUrls(
+  db: Db,
+  { http }: Context,
+  merchantId: string,
+  options: PaymentOptions,
+): Promise<void> {
+  for (const purpose of ['validation', 'result'] as const) {
+    const field = `${purpose}Url` as const;
+    const url = options[field];
+    if (!url) continue;
+    const fault = http.faultOf(url);
+    if (fault) throw invalid('invalid_request', `The ${purpose} URL ${fault}.`, field);
+    if (!endpointFor(await listEndpoints(db, merchantId), purpose, url))
+      throw conflict('endpoint_not_set', `Set a ${purpose} endpoint first. It needs no URL.`, {
+        field,
+      });
+  }
+}

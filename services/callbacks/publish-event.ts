@@ -1,0 +1,41 @@
+import type { MerchantEvent } from '../../core/callbacks/event.ts';
+import { stringifyJson } from '../../core/json.ts';
+import { start } from '../../core/workflows/messages.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { newId } from '../../db/ids.ts';
+import { insertInto } from '../../db/sql.ts';
+import { deliveryOf } from './address-event.ts';
+
+export type NewEvent = Pick<
+  MerchantEvent,
+  'merchantId' | 'purpose' | 'type' | 'orderId' | 'subjectId'
+> & {
+  /** Called only if there is someone to tell. */
+  data(): object | Promise<object>;
+  awaited?: boolean;
+  url?: string | undefined;
+  /** Whether it reports a failure that the merchant itself caused. */
+  causedByMerchant?: boolean;
+  /** Whether it follows a manual payment's authorization. */
+  followsAuthorization?: boolean;
+};
+
+/** Commits an event with the change that it reports. A merchant with no endpoint has no events. */
+export async function publishEvent(
+  tx: Tx,
+  { awaited = false, data, url, causedByMerchant, followsAuthorization, ...news }: NewEvent,
+): Promise<void> {
+  const event = {
+    ...news,
+    id: newId('evt'),
+    state: 'pending',
+    round: 1,
+    awaited,
+    url: url ?? null,
+    createdAt: tx.now,
+  };
+  const delivery = await deliveryOf(tx, { ...event, causedByMerchant, followsAuthorization });
+  if (!delivery) return;
+  await tx.run(insertInto('events', { ...event, data: stringifyJson(await data()) }));
+  if (!awaited) await tx.enqueue(start('delivery', delivery, event.orderId));
+}

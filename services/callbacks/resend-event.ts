@@ -1,0 +1,31 @@
+import type { Ref } from '../../core/ref.ts';
+import { conflict } from '../../core/refusal.ts';
+import { start } from '../../core/workflows/messages.ts';
+import { getEvent, mayBeRejected } from '../../db/callbacks/events.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { identifies, sql } from '../../db/sql.ts';
+import { deliveryOf, endpointOf } from './address-event.ts';
+
+/** Starts a new round of attempts, which supersedes a round that is still running. */
+export async function resendEvent(tx: Tx, ref: Ref): Promise<void> {
+  const before = await getEvent(tx, ref);
+  const isAwaited = before.awaited && before.round === 1 && before.state === 'pending';
+  if (
+    isAwaited &&
+    ((await endpointOf(tx, before))?.required ||
+      (await mayBeRejected(tx, { ...ref, id: before.subjectId })))
+  ) {
+    throw conflict(
+      'delivery_running',
+      'A payment depends on this delivery. Let its schedule run out first.',
+    );
+  }
+  await tx.run(
+    sql`update events set round = round + 1, state = 'pending' where ${identifies(ref)}`,
+  );
+  const event = await getEvent(tx, ref);
+  const delivery = await deliveryOf(tx, event);
+  if (!delivery)
+    throw conflict('endpoint_not_set', `There is no ${event.purpose} endpoint to send to.`);
+  await tx.enqueue(start('delivery', delivery, event.orderId));
+}

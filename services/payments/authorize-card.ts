@@ -1,0 +1,74 @@
+import {
+  failure,
+  inState,
+  isAbandoned,
+  type Payment,
+  stopped,
+  tenderOf,
+  withTenders,
+} from '../../core/payments/payment.ts';
+import type { Operation, ProcessorResponse } from '../../core/processors/operation.ts';
+import type { Ref } from '../../core/ref.ts';
+import { required } from '../../core/refusal.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { getOrder, orderOf, setHold } from '../../db/orders/orders.ts';
+import { lockPayment } from '../../db/payments/payments.ts';
+import { operationsOfTender } from '../../db/processors/operations.ts';
+import type { Context } from '../context.ts';
+import { openOrOutcome, operationFor, workWithProcessor } from '../processors/call-processor.ts';
+import { endClaim } from '../sources/settle-source.ts';
+import { savePayment } from './save-payment.ts';
+
+export async function authorizeCard(
+  context: Context,
+  ref: Ref,
+  tenderId: string,
+): Promise<ProcessorResponse> {
+  return workWithProcessor(context, {
+    lock: (tx) => lockPayment(tx, ref),
+    async advance(tx, before) {
+      const tender = tenderOf(before, tenderId);
+      const [operation] = await operationsOfTender(tx, tender);
+      const payment =
+        operation && tender.state === 'pending' ? await follow(tx, before, operation) : before;
+      if (isAbandoned(payment)) return 'declined';
+      if (operation) return openOrOutcome(operation);
+      const { siteId, shippingAddress } = await getOrder(tx, orderOf(payment));
+      const { returnUrl, subsequent } = payment.options;
+      const details = {
+        payType: tender.payType,
+        siteId,
+        country: shippingAddress?.country,
+        returnUrl,
+        subsequent,
+      };
+      const step = {
+        type: 'authorize',
+        step: tenderId,
+        amount: tender.amount,
+        authorizationId: null,
+      } as const;
+      return operationFor(tx, step, tender, { process: 'payment', ownerId: ref.id, details });
+    },
+  });
+}
+
+async function follow(tx: Tx, payment: Payment, operation: Operation): Promise<Payment> {
+  const tender = tenderOf(payment, required(operation.tenderId, 'tender'));
+  const { state, reference, actionUrl, code, hold: holdCode } = operation;
+  if (holdCode) await setHold(tx, orderOf(payment), { code: holdCode, responseCode: code ?? 'SU' });
+  if (state === 'declined') await endClaim(tx, tender, 'failed');
+  const next = {
+    approved: () =>
+      withTenders(inState(payment, 'processing'), [
+        { ...tender, state: 'authorized', reference, responseCode: null },
+      ]),
+    declined: () =>
+      withTenders(stopped(payment, failure('card_declined')), [
+        { ...tender, state: 'declined', responseCode: code },
+      ]),
+    requiresAction: () => inState({ ...payment, actionUrl }, 'requiresAction'),
+    unknown: () => withTenders(payment, [{ ...tender, responseCode: 'SU' }]),
+  }[state]();
+  return savePayment(tx, payment, next);
+}

@@ -1,0 +1,115 @@
+import { captureEntries } from '../../core/ledger/posting.ts';
+import {
+  type CaptureShare,
+  pendingShares,
+  withAutomaticCapture,
+  withCaptureEnded,
+} from '../../core/payments/capture.ts';
+import { ended, type Payment, withTenders } from '../../core/payments/payment.ts';
+import { type Tender, uncaptured, withCaptured } from '../../core/payments/tender.ts';
+import type { Ref } from '../../core/ref.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { endHold, hold, post } from '../../db/ledger/postings.ts';
+import { lockFunds } from '../../db/locks.ts';
+import { orderOf, setHold } from '../../db/orders/orders.ts';
+import { lockPayment } from '../../db/payments/payments.ts';
+import { operationsOfTender } from '../../db/processors/operations.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
+import { undoCaptured } from '../refunds/undo-captured.ts';
+import { endClaim, settleSource } from '../sources/settle-source.ts';
+import { savePayment } from './save-payment.ts';
+
+/** Once the cards have answered. True if that ended the payment. */
+export async function bookCapture(tx: Tx, ref: Ref, captureId: string): Promise<boolean> {
+  const stored = await lockPayment(tx, ref);
+  return settleCapture(tx, stored, withAutomaticCapture(stored), captureId);
+}
+
+/**
+ * Books a capture whose cards have answered. Our own tenders are taken last, because they cannot
+ * fail. If a card refused, the cards before it are booked and their refund is reserved in this same
+ * transaction, so no other refund can get in between. Returns true if that ended the payment.
+ */
+export async function settleCapture(
+  tx: Tx,
+  stored: Payment,
+  payment: Payment,
+  captureId: string,
+): Promise<boolean> {
+  const shares = pendingShares(payment, captureId);
+  if (shares.length === 0) {
+    await savePayment(tx, stored, payment);
+    return false;
+  }
+  const approvedCards = await approvedAmong(tx, shares, captureId);
+  const succeeded = shares.every(
+    (share) => !share.tender.processorId || approvedCards.includes(share),
+  );
+  const taken = succeeded ? shares : approvedCards;
+  await lockFunds(tx, payment);
+  const tenders = await take(tx, payment.merchantId, captureId, taken);
+  const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
+  const complete = succeeded && payment.capture === 'automatic';
+  for (const tender of complete ? next.tenders : tenders) {
+    await (complete ? settleSource(tx, tender) : endClaim(tx, tender, 'consumed'));
+  }
+  await savePayment(tx, stored, complete ? ended(next) : next);
+  if (succeeded) await decideAwaitingParts(tx, orderOf(payment));
+  else {
+    const captured = taken.map(({ tender, amount }) => ({ tenderId: tender.id, amount }));
+    await undoCaptured(tx, next, captured);
+    if (payment.options.captureAt) {
+      const { merchantId, id: subjectId, orderId } = payment;
+      const message = `The deferred capture of ${subjectId} was refused.`;
+      await openAttentionItem(tx, {
+        merchantId,
+        kind: 'billingFailed',
+        subjectId,
+        orderId,
+        message,
+      });
+    }
+  }
+  tx.notify(payment.id);
+  return complete;
+}
+
+async function approvedAmong(
+  tx: Tx,
+  shares: readonly CaptureShare[],
+  captureId: string,
+): Promise<CaptureShare[]> {
+  const approved: CaptureShare[] = [];
+  for (const share of shares.filter(({ tender }) => tender.processorId)) {
+    const own = (await operationsOfTender(tx, share.tender)).filter(
+      ({ details }) => details.serves === captureId,
+    );
+    if (own.some(({ type, state }) => type === 'capture' && state === 'approved'))
+      approved.push(share);
+    const held = own.find((operation) => operation.type === 'authorize' && operation.hold);
+    if (held?.hold)
+      await setHold(tx, orderOf(share.tender), {
+        code: held.hold,
+        responseCode: held.code ?? 'SU',
+      });
+  }
+  return approved;
+}
+
+async function take(
+  tx: Tx,
+  merchantId: string,
+  captureId: string,
+  shares: readonly CaptureShare[],
+): Promise<Tender[]> {
+  if (shares.length === 0) return [];
+  const tenders = shares.map(({ tender, amount }) => withCaptured(tender, amount));
+  for (const tender of tenders.filter(({ accountId }) => accountId)) {
+    await endHold(tx, tender, 'posted');
+    if (uncaptured(tender).isPositive()) await hold(tx, tender, uncaptured(tender));
+  }
+  const entries = shares.flatMap(({ tender, amount }) => captureEntries(tender, amount));
+  await post(tx, merchantId, `capture:${captureId}`, entries);
+  return tenders;
+}

@@ -1,0 +1,196 @@
+/** How a payment begins, whoever asks for it: it claims what is due. No money moves here. */
+
+import { type Account, available } from '../../core/accounts/account.ts';
+import type { Currency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
+import { currenciesOf } from '../../core/orders/due.ts';
+import { moneyCurrencyOf, type Order } from '../../core/orders/order.ts';
+import { failure, type Payment, stopped } from '../../core/payments/payment.ts';
+import { needsProcessor, type Tender, type TenderType } from '../../core/payments/tender.ts';
+import { type Offer, planTenders } from '../../core/payments/tender-plan.ts';
+import { conflict, invalid, required } from '../../core/refusal.ts';
+import { checkFree, SOURCE_TYPES, type Source } from '../../core/sources/source.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { newId } from '../../db/ids.ts';
+import { updateOrder } from '../../db/orders/orders.ts';
+import { nextTransactionNumber } from '../../db/payments/payments.ts';
+import { tendersOfOrder } from '../../db/payments/tenders.ts';
+import { lockSource, saveSource } from '../../db/sources/sources.ts';
+import { payableIn } from '../orders/find-rate.ts';
+import { loadDue } from '../orders/load-due.ts';
+import { startPaymentWorkflow } from './start-payment-workflow.ts';
+
+export type TenderInput = {
+  /** Read once the tender's currency is known. Null asks for as much as is due and available. */
+  requested: ((currency: Currency) => Money) | null;
+  payType?: string | undefined;
+  /** Its place in the request. */
+  at: string;
+} & (
+  | { account: Account }
+  | { sourceId: string }
+  /** `balance` is what an outside gift card was found to hold. */
+  | {
+      type: TenderType;
+      sealedToken: string | null;
+      processorId: string | null;
+      balance?: Money | undefined;
+    }
+);
+
+export type NewPayment = Pick<Payment, 'capture' | 'partial' | 'metadata' | 'options'> & {
+  offers: TenderInput[];
+};
+
+type ResolvedTender = Offer & { at: string } & Pick<
+    Tender,
+    'type' | 'accountId' | 'sourceId' | 'sealedToken' | 'processorId'
+  >;
+
+/** The order's lock must be held. Returns the payment's id. */
+export async function createPayment(
+  tx: Tx,
+  stored: Order,
+  application: NewPayment,
+): Promise<string> {
+  const { merchantId, currency, state } = stored;
+  // Instalments outlast the order's shipping.
+  if (state === 'canceled' || (state === 'closed' && !application.options.subsequent))
+    throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
+  const { offers, ...terms } = application;
+  const sources = await lockSources(tx, merchantId, offers);
+  const means = offers.map((offer) => resolveTender(stored, offer, sources, tx.now));
+  const ids = means.map(({ accountId, sourceId }) => accountId ?? sourceId);
+  const repeated = ids.findIndex((id, index) => id !== null && ids.indexOf(id) < index);
+  if (repeated >= 0)
+    throw invalid('duplicate_tender', 'The same tender is named twice.', offers[repeated]?.at);
+
+  const earlier = await tendersOfOrder(tx, stored);
+  const order = await fixRate(tx, stored, earlier, means);
+  const due = await loadDue(tx, order, earlier);
+  const plan = planTenders(due, currenciesOf(order), means, terms.partial);
+  const id = newId('pay');
+  const tenders = means.map(
+    ({ available: _, at: __, currency, ...tender }, index): Tender => ({
+      ...tender,
+      merchantId,
+      orderId: order.id,
+      id: newId('tnd'),
+      paymentId: id,
+      state: 'pending',
+      amount: required(plan.amounts[index], 'planned amount'),
+      captured: Money.zero(currency),
+      payType:
+        offers[index]?.payType ??
+        ((needsProcessor(tender) && terms.options.payType) || tender.type),
+      reference: null,
+      responseCode: null,
+      imported: null,
+    }),
+  );
+  const payment: Payment = {
+    ...terms,
+    merchantId,
+    orderId: order.id,
+    id,
+    number: terms.options.number ?? (await nextTransactionNumber(tx)),
+    state: 'processing',
+    amount: plan.fallsShort && !terms.partial ? due(currency) : Money.sumIn(plan.amounts, currency),
+    tenders,
+    captures: [],
+    stopping: false,
+    failure: null,
+    validationId: null,
+    resultRequired: false,
+    reversal: 'usual',
+    actionUrl: null,
+    expiresAt: null,
+    createdAt: tx.now,
+  };
+  const admitted = plan.fallsShort ? stopped(payment, failure('insufficient_funds')) : payment;
+  if (await startPaymentWorkflow(tx, admitted))
+    for (const source of sources.filter(({ reusable }) => !reusable))
+      await saveSource(tx, { ...source, paymentId: id });
+  return id;
+}
+
+/** Checks that each tender's currency can pay the order, and records the rate for points. */
+async function fixRate(
+  tx: Tx,
+  stored: Order,
+  earlier: readonly Tender[],
+  means: readonly ResolvedTender[],
+): Promise<Order> {
+  let order = stored;
+  for (const { currency, at } of means) {
+    const next = await payableIn(tx, order, earlier, currency, at);
+    if (order !== stored && next.rate?.target.code !== order.rate?.target.code)
+      throw invalid('currency_mismatch', 'An order takes one type of points.', at);
+    order = next;
+  }
+  if (order !== stored) await updateOrder(tx, order);
+  return order;
+}
+
+async function lockSources(
+  tx: Tx,
+  merchantId: string,
+  offers: readonly TenderInput[],
+): Promise<Source[]> {
+  const named = offers
+    .flatMap((offer) => ('sourceId' in offer ? offer : []))
+    .toSorted((a, b) => (a.sourceId < b.sourceId ? -1 : 1));
+  const sources: Source[] = [];
+  for (const { sourceId, at } of named)
+    sources.push(await lockSource(tx, { merchantId, id: sourceId }, at));
+  return sources;
+}
+
+function resolveTender(
+  order: Order,
+  offer: TenderInput,
+  sources: readonly Source[],
+  now: Date,
+): ResolvedTender {
+  const { at } = offer;
+  const terms = (
+    currency: Currency,
+    available: Money | null,
+    owner: string | null,
+  ): Omit<ResolvedTender, 'type'> => {
+    if (owner && order.customerId && owner !== order.customerId)
+      throw invalid(
+        'account_of_another_customer',
+        "This tender is not the order's customer's.",
+        at,
+      );
+    const requested = offer.requested?.(currency) ?? null;
+    const none = { accountId: null, sourceId: null, sealedToken: null, processorId: null };
+    return { ...none, at, currency, requested, available };
+  };
+  if ('account' in offer) {
+    const { account } = offer;
+    // A gift card belongs to whoever has its code.
+    const owner = account.type === 'giftCard' ? null : account.customerId;
+    const own = terms(account.balance.currency, available(account, now), owner);
+    return { ...own, type: account.type, accountId: account.id };
+  }
+  if ('type' in offer) {
+    const { type, sealedToken, processorId, balance = null } = offer;
+    return { ...terms(moneyCurrencyOf(order, at), balance, null), type, sealedToken, processorId };
+  }
+  const source = required(
+    sources.find(({ id }) => id === offer.sourceId),
+    'source',
+  );
+  const { id: sourceId, sealedToken, processorId } = source;
+  const most = source.reusable || source.amount.isZero() ? null : source.amount;
+  checkFree(source, at);
+  return {
+    ...terms(most?.currency ?? moneyCurrencyOf(order, at), most, source.customerId),
+    type: SOURCE_TYPES[source.type].tender,
+    sourceId,
+    sealedToken,
+    processorId,
+  };
+}

@@ -1,0 +1,10 @@
+import { ended, type PaymentState } from '../../core/payments/payment.ts';
+import type { Ref } from '../../core/ref.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { lockPayment } from '../../db/payments/payments.ts';
+import { savePayment } from './save-payment.ts';
+
+export async function endPayment(tx: Tx, ref: Ref): Promise<PaymentState> {
+  const payment = await lockPayment(tx, ref);
+  return (await savePayment(tx, payment, ended(payment))).state;
+}

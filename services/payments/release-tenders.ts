@@ -1,0 +1,45 @@
+import type { Payment } from '../../core/payments/payment.ts';
+import { closed, uncaptured } from '../../core/payments/tender.ts';
+import type { Ref } from '../../core/ref.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { endHold } from '../../db/ledger/postings.ts';
+import { lockFunds } from '../../db/locks.ts';
+import { orderOf } from '../../db/orders/orders.ts';
+import { lockPayment } from '../../db/payments/payments.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
+import { settleSource } from '../sources/settle-source.ts';
+import { withdrawValidation } from '../validations/decide-validation.ts';
+import { savePayment } from './save-payment.ts';
+
+/** Releases our own holds. True if a processor may be holding money too. */
+export async function releaseTenders(tx: Tx, ref: Ref): Promise<boolean> {
+  const payment = await lockPayment(tx, ref);
+  await lockFunds(tx, payment);
+  for (const tender of payment.tenders) await settleSource(tx, tender);
+  const held = payment.tenders.filter(
+    ({ accountId, state }) => accountId && state === 'authorized',
+  );
+  for (const tender of held) await endHold(tx, tender, 'released');
+  await savePayment(tx, payment, {
+    ...payment,
+    tenders: payment.tenders.map(closed),
+    stopping: true,
+  });
+  await flagUntakenCredit(tx, payment);
+  await withdrawValidation(tx, payment);
+  await decideAwaitingParts(tx, orderOf(payment));
+  return payment.tenders.some(({ processorId }) => processorId !== null);
+}
+
+/** A checkout reports its credit as used once it is authorized, and the merchant deducts it then. */
+async function flagUntakenCredit(tx: Tx, { state, options, tenders }: Payment): Promise<void> {
+  if (!options.checkoutId || state !== 'authorized') return;
+  for (const tender of tenders.filter(
+    (it) => it.type === 'customerCredit' && it.state === 'authorized',
+  )) {
+    const { merchantId, id: subjectId, orderId, sourceId } = tender;
+    const message = `${uncaptured(tender).describe()} of the credit ${sourceId} was reported as used, and was never captured.`;
+    await openAttentionItem(tx, { merchantId, kind: 'fundsUnused', subjectId, orderId, message });
+  }
+}

@@ -1,0 +1,53 @@
+import type { MerchantEvent } from '../../core/callbacks/event.ts';
+import {
+  type FailureCode,
+  failure,
+  inState,
+  type Payment,
+  type PaymentState,
+} from '../../core/payments/payment.ts';
+import type { Ref } from '../../core/ref.ts';
+import type { DeliveryInput } from '../../core/workflows/contracts.ts';
+import { listEvents } from '../../db/callbacks/events.ts';
+import type { Db } from '../../db/client/connection.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { lockPayment } from '../../db/payments/payments.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { deliveryOf } from '../callbacks/address-event.ts';
+import { undoCaptured } from '../refunds/undo-captured.ts';
+import { savePayment } from './save-payment.ts';
+
+/** The delivery that a captured payment depends on, unless its endpoint has since been removed. */
+export async function requiredDelivery(db: Db, ref: Ref): Promise<DeliveryInput | null> {
+  const event = await capturedEvent(db, ref);
+  return (event && (await deliveryOf(db, { ...event, round: 1 }))) ?? null;
+}
+
+export async function undoPayment(tx: Tx, ref: Ref, code: FailureCode): Promise<PaymentState> {
+  const payment = await lockPayment(tx, ref);
+  if (payment.state !== 'captured') return payment.state;
+  const event = await capturedEvent(tx, ref);
+  const undone = { ...inState(payment, 'failed'), failure: failure(code, event?.refusal) };
+  await savePayment(tx, payment, undone);
+  const kept = payment.captures.filter(({ state }) => state === 'succeeded');
+  await undoCaptured(
+    tx,
+    undone,
+    kept.flatMap(({ parts }) => parts),
+  );
+  await flagUndoneCharge(tx, undone);
+  return undone.state;
+}
+
+async function capturedEvent(db: Db, { merchantId, id }: Ref): Promise<MerchantEvent | undefined> {
+  const filter = { merchantId, subjectId: id, type: 'payment.captured' };
+  return (await listEvents(db, filter, { limit: 1 }))[0];
+}
+
+/** A plan moves on as soon as a charge is captured, and may have ended by now. */
+async function flagUndoneCharge(tx: Tx, payment: Payment): Promise<void> {
+  const { merchantId, id: subjectId, orderId, amount, options } = payment;
+  if (!options.planId) return;
+  const message = `${subjectId} was undone, and ${options.planId} may have counted its ${amount.describe()} as paid.`;
+  await openAttentionItem(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
+}

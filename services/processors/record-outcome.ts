@@ -1,0 +1,45 @@
+import {
+  isDecided,
+  type Operation,
+  type Outcome,
+  withOutcome,
+} from '../../core/processors/operation.ts';
+import type { Ref } from '../../core/ref.ts';
+import { resolveAttentionItems } from '../../db/attention/items.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { lockOperation } from '../../db/processors/operations.ts';
+import type { Vault } from '../../db/secrets.ts';
+import { assign, identifies, sql } from '../../db/sql.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
+
+/** Returns the operation as it was and as it now stands. */
+export async function recordOutcome(
+  tx: Tx,
+  vault: Vault,
+  ref: Ref,
+  outcome: Outcome,
+): Promise<[Operation, Operation]> {
+  const before = await lockOperation(tx, ref);
+  const changed = withOutcome(before, outcome);
+  if (changed === before) return [before, before];
+  const token = outcome.state === 'approved' ? outcome.token : undefined;
+  const after = token ? { ...changed, sealedToken: vault.seal(ref.merchantId, token) } : changed;
+  const { state, reference, code, hold, actionUrl, sealedToken } = after;
+  await tx.run(
+    sql`update operations set ${assign({ state, reference, code, hold, actionUrl, sealedToken })} where ${identifies(ref)}`,
+  );
+  if (isDecided(state)) await resolveAttentionItems(tx, ref);
+  if (after.type === 'reverse' && state === 'declined') {
+    const message = `The processor refused to release ${after.amount.describe()} of ${after.ownerId} (${code}).`;
+    await openAttentionItem(tx, {
+      merchantId: ref.merchantId,
+      kind: 'reversalFailed',
+      subjectId: ref.id,
+      orderId: after.orderId,
+      message,
+    });
+  }
+  // Any other request waits for the record that the operation serves.
+  if (after.process === 'outsideGiftCard') tx.notify(ref.id);
+  return [before, after];
+}

@@ -1,0 +1,66 @@
+import { nextRefundStep } from '../../core/processors/card-steps.ts';
+import type { Ref } from '../../core/ref.ts';
+import {
+  attemptOf,
+  isUnderWay,
+  type Refund,
+  type RefundPart,
+  waitsForOthers,
+} from '../../core/refunds/refund.ts';
+import { SECOND_MS } from '../../core/time.ts';
+import { lockAccounts } from '../../db/accounts/accounts.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { operationsOfTender } from '../../db/processors/operations.ts';
+import { lockRefund } from '../../db/refunds/refunds.ts';
+import { getSettings } from '../../db/settings/merchants.ts';
+import { bookPart, unbookPart } from './book-part.ts';
+import { failPart } from './fail-part.ts';
+import { tenderOfPart } from './refund-card.ts';
+import { saveParts } from './save-parts.ts';
+
+export interface CardPart {
+  partId: string;
+  attempt: number;
+}
+
+export interface OpenParts {
+  cards: CardPart[];
+  /** Whether any part waits for an outside system or for a capture. */
+  waiting: boolean;
+  overdueAfterMs: number;
+}
+
+/** Books all that needs no call: our own accounts, and what an outside system has reported. */
+export async function bookRefund(tx: Tx, ref: Ref): Promise<OpenParts> {
+  const before = await withoutBounced(tx, await lockRefund(tx, ref));
+  const ready = before.parts.filter((part) => isUnderWay(part) && part.route !== 'processor');
+  await lockAccounts(tx, ref.merchantId, ready);
+  const booked: RefundPart[] = [];
+  for (const part of ready) booked.push(await bookPart(tx, before, part));
+  const { parts } = await saveParts(tx, before, booked);
+  const waiting = parts.some(waitsForOthers);
+  const settings = waiting ? await getSettings(tx, ref.merchantId) : undefined;
+  return {
+    cards: parts.filter(isUnderWay).map(({ id, attempt }) => ({ partId: id, attempt })),
+    waiting,
+    overdueAfterMs: (settings?.externalRefundOverdueSeconds ?? 0) * SECOND_MS,
+  };
+}
+
+/** Reverses the postings of parts that the processor has since reported as failed. */
+async function withoutBounced(tx: Tx, before: Refund): Promise<Refund> {
+  let refund = before;
+  for (const part of before.parts.filter(
+    ({ state, route }) => state === 'succeeded' && route === 'processor',
+  )) {
+    const next = nextRefundStep(
+      await operationsOfTender(tx, await tenderOfPart(tx, refund, part)),
+      attemptOf(part),
+      part.amount,
+    );
+    if (!('paid' in next) || next.paid.equals(part.amount)) continue;
+    await unbookPart(tx, refund, part);
+    refund = await failPart(tx, refund, part, next);
+  }
+  return refund;
+}

@@ -1,0 +1,61 @@
+import type { Tender } from '../../core/payments/tender.ts';
+import { nextRefundStep } from '../../core/processors/card-steps.ts';
+import type { ProcessorResponse } from '../../core/processors/operation.ts';
+import type { Ref } from '../../core/ref.ts';
+import { attemptOf, type Refund, type RefundPart, workflowOf } from '../../core/refunds/refund.ts';
+import { required } from '../../core/refusal.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { tendersOfOrder } from '../../db/payments/tenders.ts';
+import { operationsOfTender } from '../../db/processors/operations.ts';
+import { lockRefund } from '../../db/refunds/refunds.ts';
+import type { Context } from '../context.ts';
+import { operationFor, workWithProcessor } from '../processors/call-processor.ts';
+import { bookPart } from './book-part.ts';
+import type { CardPart } from './book-refund.ts';
+import { failPart } from './fail-part.ts';
+import { saveParts } from './save-parts.ts';
+
+export async function refundCard(
+  context: Context,
+  ref: Ref,
+  card: CardPart,
+): Promise<ProcessorResponse> {
+  return workWithProcessor(context, {
+    lock: (tx) => lockRefund(tx, ref),
+    async advance(tx, refund) {
+      const part = refund.parts.find(
+        ({ id, attempt }) => id === card.partId && attempt === card.attempt,
+      );
+      if (part?.state !== 'pending') return part?.state === 'succeeded' ? 'approved' : 'declined';
+      const tender = await tenderOfPart(tx, refund, part);
+      const serves = attemptOf(part);
+      const next = nextRefundStep(await operationsOfTender(tx, tender), serves, part.amount);
+      if (!('paid' in next))
+        return operationFor(tx, next, tender, {
+          process: workflowOf(refund),
+          ownerId: ref.id,
+          details: { serves },
+        });
+      if (!next.paid.equals(part.amount)) {
+        await failPart(tx, refund, part, next);
+        return 'declined';
+      }
+      await saveParts(tx, refund, [
+        { ...(await bookPart(tx, refund, part)), reference: next.last.reference },
+      ]);
+      return 'approved';
+    },
+  });
+}
+
+export async function tenderOfPart(
+  tx: Tx,
+  { merchantId, orderId }: Refund,
+  { tenderId }: RefundPart,
+): Promise<Tender> {
+  const tenders = await tendersOfOrder(tx, { merchantId, id: required(orderId, 'order') });
+  return required(
+    tenders.find(({ id }) => id === tenderId),
+    'tender',
+  );
+}

@@ -1,0 +1,78 @@
+import {
+  isBooked,
+  type Refund,
+  type RefundPart,
+  stateOfRefund,
+  withParts,
+  workflowOf,
+} from '../../core/refunds/refund.ts';
+import { refundView } from '../../core/refunds/view.ts';
+import type { Message } from '../../core/workflows/contracts.ts';
+import { run } from '../../core/workflows/messages.ts';
+import { resolveAttentionItems } from '../../db/attention/items.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { assign, identifies, sql } from '../../db/sql.ts';
+import { followAppeasement } from '../appeasements/follow-refund.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { publishEvent } from '../callbacks/publish-event.ts';
+import { followReturn } from '../returns/follow-refund.ts';
+import { reviewShortfall } from '../returns/review-shortfall.ts';
+
+export async function saveParts(
+  tx: Tx,
+  before: Refund,
+  changed: readonly RefundPart[],
+): Promise<Refund> {
+  if (changed.length === 0) return before;
+  const { merchantId, orderId } = before;
+  for (const { id, amount, state, awaitsApproval, attempt, reference, failureCode } of changed) {
+    await tx.run(sql`
+      update refund_parts set ${assign({ amount, state, awaitsApproval, attempt, reference, failureCode })}
+      where ${identifies({ merchantId, id })}`);
+    await resolveAttentionItems(tx, { merchantId, id });
+    if (state === 'failed') {
+      const message = `The processor refused to pay back ${amount.describe()} of ${before.id} (${failureCode}).`;
+      await openAttentionItem(tx, {
+        merchantId,
+        kind: 'refundFailed',
+        subjectId: id,
+        orderId,
+        message,
+      });
+    }
+  }
+  const after = withParts(before, changed);
+  const state = stateOfRefund(after);
+  // A refund that has failed can fail further, when a part that was paid bounces.
+  const isNews = state !== stateOfRefund(before) || changed.some((part) => part.state === 'failed');
+  if (state !== 'pending' && isNews) await publishRefund(tx, after, `refund.${state}`);
+  if (after.kind === 'appeasement') await followAppeasement(tx, after, changed);
+  if (after.kind === 'return') await followReturn(tx, after);
+  // A part that is merely being booked was counted before, and is counted still.
+  if (changed.some((part) => !isBooked(part))) await reviewShortfall(tx, after);
+  tx.notify(after.id);
+  return after;
+}
+
+/** For a change made outside the refund's workflow, which has to hear of it. */
+export async function changeParts(
+  tx: Tx,
+  before: Refund,
+  changed: readonly RefundPart[],
+  reason: string,
+): Promise<Refund> {
+  await tx.enqueue(runRefund(before, reason));
+  return saveParts(tx, before, changed);
+}
+
+export function runRefund(refund: Refund, reason: string): Message {
+  return run(workflowOf(refund), refund, reason);
+}
+
+export async function publishRefund(tx: Tx, refund: Refund, type: string): Promise<void> {
+  // An appeasement has a webhook of its own, and what was imported is no news to the merchant.
+  if (refund.kind === 'appeasement' || refund.kind === 'imported') return;
+  const { merchantId, orderId, id: subjectId } = refund;
+  const data = (): object => ({ refund: refundView(refund) });
+  await publishEvent(tx, { merchantId, purpose: 'result', type, orderId, subjectId, data });
+}

@@ -1,0 +1,57 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Temporal } from '../connectors/temporal/index.ts';
+import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
+import { forgetExpiredSessions } from '../db/access/sessions.ts';
+import { forgetOldThrottles } from '../db/access/throttles.ts';
+import { forgetOldCodes } from '../db/accounts/gift-cards.ts';
+import { resolveAttentionItems } from '../db/attention/items.ts';
+import { isKnownStop, someOpenStops } from '../db/attention/stopped-workflows.ts';
+import { claimOverdue, sendMessage } from '../db/client/outbox.ts';
+import { flagStoppedWorkflow } from '../services/attention/flag-stopped-workflow.ts';
+import type { Context } from '../services/context.ts';
+
+const RELAY_BATCH = 50;
+
+/** The work that cannot be a workflow's, or is not worth one. Resolves once it has been stopped. */
+export async function runBackgroundJobs(
+  context: Context,
+  client: Temporal,
+  stop: AbortSignal,
+): Promise<void> {
+  const { database, clock, log } = context;
+
+  async function every(
+    intervalMs: number,
+    name: string,
+    chore: () => Promise<void>,
+  ): Promise<void> {
+    while (!stop.aborted) {
+      await chore().catch((err: unknown) => log.warn({ err }, `Could not ${name}`));
+      await sleep(intervalMs, undefined, { signal: stop }).catch(() => {});
+    }
+  }
+
+  let since = new Date(0);
+  await Promise.all([
+    every(5 * SECOND_MS, 'look for stopped workflows', async () => {
+      // Temporal's lists lag behind, and go by its own clock.
+      const next = new Date(Date.now() - 10 * MINUTE_MS);
+      const isKnown = (runId: string): Promise<boolean> => isKnownStop(database, runId);
+      for await (const stopped of client.stops.since(since, isKnown))
+        await database.transaction((tx) => flagStoppedWorkflow(tx, stopped));
+      since = next;
+      for (const ref of await someOpenStops(database))
+        if (await client.stops.isSound(ref.id))
+          await database.transaction((tx) => resolveAttentionItems(tx, ref));
+    }),
+    every(SECOND_MS, 'relay the outbox', async () => {
+      const overdue = await claimOverdue(database, clock(), RELAY_BATCH);
+      await Promise.all(overdue.map((queued) => sendMessage(database, client.send, queued)));
+    }),
+    every(MINUTE_MS, 'forget expired secrets', async () => {
+      await forgetOldThrottles(database, clock());
+      await forgetOldCodes(database, clock());
+      await forgetExpiredSessions(database, clock());
+    }),
+  ]);
+}
