@@ -1,24 +1,49 @@
 /** Compiles a filter to SQL. Attributes come from our own tables of them, and values are parameters. */
 
+import { type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { badFilter, type Filter, type Operator, type Path, type Value } from '../core/filter.ts';
 import { invalid } from '../core/refusal.ts';
 import { isoInstant } from '../core/time.ts';
-import type { Db } from './client/connection.ts';
-import { join, literally, raw, type Sql, sql } from './sql.ts';
+import { COUNT, literally } from './conditions.ts';
+import type { MerchantTables, Rows } from './schema/tables.ts';
 
 /** `text` ignores case. `id` and `state` are compared as they are stored, so that an index can serve. */
 export type AttributeType = 'text' | 'id' | 'state' | 'number' | 'date' | 'boolean';
 
-export type Attribute =
-  | { type: AttributeType; value: Sql }
-  /** Other rows, as `from … where …`. A filter matches if any of them does. */
-  | { type: 'list' | 'object'; from: Sql; attributes: Attributes }
-  | { type: 'alias'; path: string };
+export interface Field {
+  type: AttributeType;
+  value: Expression<unknown>;
+  /** Turns what a filter says into what is stored. */
+  normalize?(text: string): string;
+}
 
+/** Other rows. A filter matches if any of them does. */
+export interface Relation {
+  type: 'list' | 'object';
+  select(value: Expression<unknown>, where?: Expression<SqlBool>): Expression<unknown>;
+}
+
+export type Attribute =
+  Field | (Relation & { attributes: Attributes }) | { type: 'alias'; path: string };
+
+/** By the names that an API gives them. */
 export type Attributes = Record<string, Attribute>;
 
-export function attribute(type: AttributeType, expression: string): Attribute {
-  return { type, value: raw(expression) };
+/** Makes the fields of one table. */
+export function fieldOf<Table extends keyof MerchantTables>(
+  table: Table,
+): (type: AttributeType, name: keyof MerchantTables[Table] & string) => Field {
+  return (type, name) => ({ type, value: sql.ref(`${table}.${name}`) });
+}
+
+export function relation<Schema, Table extends keyof Schema>(
+  type: Relation['type'],
+  rows: SelectQueryBuilder<Schema, Table, object>,
+): Relation {
+  return {
+    type,
+    select: (value, where) => (where ? rows.where(where) : rows).select(sql`${value}`.as('value')),
+  };
 }
 
 export interface Search {
@@ -35,35 +60,31 @@ export interface Found<T> {
   total: number | undefined;
 }
 
-export interface Searchable {
-  /** `from … where …`, already limited to one merchant. */
-  from: Sql;
+export interface Searchable<Table extends keyof MerchantTables, Item> {
+  /** All that could be found. */
+  rows: Rows<Table>;
   attributes: Attributes;
-  /** Ends every ordering, so that pages neither overlap nor leave gaps. */
-  lastly: Sql;
+  /** By id, which ends every ordering, so that pages neither overlap nor leave gaps. */
+  lastly: 'asc' | 'desc';
+  load(page: Rows<Table>): Promise<Item[]>;
 }
 
-/** `select` gets the rest of a statement, starting with a condition. */
-export async function search<T>(
-  db: Db,
-  { from, attributes, lastly }: Searchable,
+export async function search<Table extends keyof MerchantTables, Item>(
+  { rows, attributes, lastly, load }: Searchable<Table, Item>,
   { filter, sort, limit, offset, count }: Search,
-  select: (rest: Sql) => Promise<T[]> = (rest) => db.rows<T>(sql`select * ${from} and ${rest}`),
-): Promise<Found<T>> {
-  const condition = filter ? compile(filter, attributes) : sql`true`;
-  const keys = sort.map(
-    ({ property, order }) => sql`${sortKey(property, attributes)} ${raw(order)} nulls last`,
+): Promise<Found<Item>> {
+  const matching = filter ? rows.where(compile(filter, attributes)) : rows;
+  const sorted = sort.reduce(
+    (query, { property, order }) =>
+      query.orderBy(sortKey(property, attributes), (key) => key[order]().nullsLast()),
+    matching,
   );
-  const items = await select(
-    sql`${condition} order by ${join([...keys, lastly])} limit ${limit} offset ${offset}`,
-  );
+  const items = await load(sorted.orderBy(sql.ref('id'), lastly).limit(limit).offset(offset));
   if (items.length < limit && (items.length > 0 || offset === 0))
     return { items, total: offset + items.length };
   if (!count) return { items, total: undefined };
-  const { total } = await db.one<{ total: number }>(
-    sql`select count(*)::int as total ${from} and ${condition}`,
-  );
-  return { items, total };
+  const counted = matching.clearSelect().select(COUNT.as('total')).$castTo<{ total: number }>();
+  return { items, total: (await counted.execute())[0]?.total };
 }
 
 function find(
@@ -77,21 +98,18 @@ function find(
   return whole ? { found: whole, rest: '' } : { found: lookUp(head), rest: rest.join('.') };
 }
 
-function sortKey(property: string, attributes: Attributes, whole = property): Sql {
+function sortKey(property: string, attributes: Attributes, whole = property): Expression<unknown> {
   const { found, rest } = find(property, attributes);
-  if (found?.type === 'object' && rest)
-    return sql`(select ${sortKey(rest, found.attributes, whole)} ${found.from})`;
+  if (found?.type === 'object' && rest) return found.select(sortKey(rest, found.attributes, whole));
   if (found && 'value' in found && !rest)
     return found.type === 'text' ? sql`lower(${found.value})` : found.value;
   throw invalid('invalid_sort', `"${whole}" is not an attribute to sort by.`, 'sort');
 }
 
-export function compile(filter: Filter, attributes: Attributes): Sql {
+export function compile(filter: Filter, attributes: Attributes): Expression<SqlBool> {
   if ('filters' in filter) {
-    return sql`(${join(
-      filter.filters.map((each) => compile(each, attributes)),
-      ` ${filter.kind} `,
-    )})`;
+    const filters = filter.filters.map((each) => compile(each, attributes));
+    return sql`(${sql.join(filters, sql.raw(` ${filter.kind} `))})`;
   }
   // Not SQL's own `not`, under which a missing value would match neither a filter nor its opposite.
   if (filter.kind === 'not') return sql`(${compile(filter.filter, attributes)} is not true)`;
@@ -106,12 +124,11 @@ export function compile(filter: Filter, attributes: Attributes): Sql {
   if ('value' in found) {
     if (filter.kind === 'some')
       throw badFilter(filter.path.at, `"${filter.path.name}" is not a list`);
-    if (filter.kind === 'compare')
-      return compare(found.type, found.value, filter.operator, filter.value);
+    if (filter.kind === 'compare') return compare(found, filter.operator, filter.value);
     return sql`(${found.value}::text <> '')`;
   }
-  const exists = (inner: Filter): Sql =>
-    sql`exists (select ${found.from} and ${compile(inner, found.attributes)})`;
+  const exists = (inner: Filter): Expression<SqlBool> =>
+    sql`exists ${found.select(sql`1`, compile(inner, found.attributes))}`;
   if (rest)
     return exists({
       ...filter,
@@ -119,7 +136,7 @@ export function compile(filter: Filter, attributes: Attributes): Sql {
     });
   if (filter.kind === 'compare')
     throw badFilter(filter.path.at, `"${filter.path.name}" needs one of its attributes`);
-  return filter.kind === 'some' ? exists(filter.filter) : sql`exists (select ${found.from})`;
+  return filter.kind === 'some' ? exists(filter.filter) : sql`exists ${found.select(sql`1`)}`;
 }
 
 function unknown({ name, at }: Path, attributes: Attributes): Error {
@@ -131,11 +148,12 @@ function unknown({ name, at }: Path, attributes: Attributes): Error {
 
 const COMPARISONS = { eq: '=', ne: 'is distinct from', gt: '>', ge: '>=', lt: '<', le: '<=' };
 
-function compare(type: AttributeType, column: Sql, operator: Operator, value: Value): Sql {
+function compare(field: Field, operator: Operator, value: Value): Expression<SqlBool> {
+  const { type, value: column } = field;
   const isEquality = operator === 'eq' || operator === 'ne';
   if (value.type === 'null' && isEquality)
-    return sql`(${column} is ${raw(operator === 'eq' ? '' : 'not')} null)`;
-  const operand = operandOf(type, value);
+    return sql`(${column} is ${sql.raw(operator === 'eq' ? '' : 'not')} null)`;
+  const operand = operandOf(field, value);
   if (operator === 'co' || operator === 'sw' || operator === 'ew') {
     if (type === 'number' || type === 'date' || type === 'boolean')
       throw badFilter(value.at, `${operator} is for text, not for a ${type}`);
@@ -143,10 +161,13 @@ function compare(type: AttributeType, column: Sql, operator: Operator, value: Va
     return sql`(${column} ilike ${`${operator === 'sw' ? '' : '%'}${literal}${operator === 'ew' ? '' : '%'}`})`;
   }
   if (type === 'boolean' && !isEquality) throw badFilter(value.at, 'true and false have no order');
-  return sql`(${type === 'text' ? sql`lower(${column})` : column} ${raw(COMPARISONS[operator])} ${operand})`;
+  return sql`(${type === 'text' ? sql`lower(${column})` : column} ${sql.raw(COMPARISONS[operator])} ${operand})`;
 }
 
-function operandOf(type: AttributeType, { type: given, text, at }: Value): Sql {
+function operandOf(
+  { type, normalize }: Field,
+  { type: given, text, at }: Value,
+): Expression<unknown> {
   if (type === 'number' || type === 'boolean') {
     if (given !== type)
       throw badFilter(at, `expected ${type === 'number' ? 'a number' : 'true or false'}`);
@@ -161,5 +182,5 @@ function operandOf(type: AttributeType, { type: given, text, at }: Value): Sql {
   if (given !== 'string' && !(given === 'number' && type === 'id'))
     throw badFilter(at, 'expected text in double quotes');
   if (type === 'text') return sql`lower(${text})`;
-  return sql`${type === 'state' ? text.toUpperCase().replace(/^COMPLETED$/, 'COMPLETE') : text}`;
+  return sql`${normalize?.(text) ?? text}`;
 }

@@ -1,13 +1,13 @@
 /** The sandbox processor's own records. They share nothing with ours, so they can check them. */
 
+import { CamelCasePlugin, type Generated, Kysely, PostgresDialect, sql } from 'kysely';
 import pg from 'pg';
 import type {
   ServiceReply,
   ServiceRequest,
 } from '../connectors/processors/external-payment-service/protocol.ts';
 import { Money } from '../core/money/money.ts';
-import { Db } from '../db/client/connection.ts';
-import { insertInto, json, matching, sql } from '../db/sql.ts';
+import { type JsonColumn, json } from '../db/schema/columns.ts';
 
 export interface Booked {
   requestId: string;
@@ -20,23 +20,35 @@ export interface Booked {
   moved: boolean;
 }
 
+interface SandboxTables {
+  'sandbox.operations': Omit<Booked, 'request' | 'reply'> & {
+    position: Generated<string>;
+    orderId: string | null;
+    request: JsonColumn<ServiceRequest>;
+    reply: JsonColumn<ServiceReply>;
+  };
+}
+
 export function amountOf({ amount, currency, currencyDigits }: ServiceRequest): Money {
   return Money.fromMinor(amount, { code: currency, digits: currencyDigits });
 }
 
 export class Books {
   private readonly pool: pg.Pool;
-  private readonly db: Db;
+  private readonly db: Kysely<SandboxTables>;
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(databaseUrl: string) {
     this.pool = new pg.Pool({ connectionString: databaseUrl, max: 4 });
     this.pool.on('error', () => {});
-    this.db = new Db(this.pool);
+    this.db = new Kysely({
+      dialect: new PostgresDialect({ pool: this.pool }),
+      plugins: [new CamelCasePlugin({ maintainNestedObjectKeys: true })],
+    });
   }
 
   async open(): Promise<void> {
-    await this.db.run(sql`
+    await sql`
       create schema if not exists sandbox;
       create table if not exists sandbox.operations (
         position bigint generated always as identity,
@@ -44,7 +56,7 @@ export class Books {
         request jsonb not null, reply jsonb not null, moved boolean not null
       );
       create index if not exists by_chain on sandbox.operations (chain);
-      create index if not exists by_order on sandbox.operations (order_id)`);
+      create index if not exists by_order on sandbox.operations (order_id)`.execute(this.db);
   }
 
   /** One decision at a time, which is all the locking that a single process needs. */
@@ -60,31 +72,36 @@ export class Books {
     orderId?: string;
     moved?: boolean;
   }): Promise<Booked[]> {
-    return this.db.rows(
-      sql`select * from sandbox.operations where ${matching(filter)} order by position`,
-    );
+    return this.db
+      .selectFrom('sandbox.operations')
+      .selectAll()
+      .where((eb) => eb.and(filter))
+      .orderBy('position')
+      .execute();
   }
 
   /** All that has happened to one gift card, payments with it included. */
   ofGiftCard(code: string): Promise<Booked[]> {
-    return this.db.rows(sql`
-      select * from sandbox.operations
-      where moved and (chain = ${code} or chain in (select chain from sandbox.operations where request ->> 'token' = ${code}))`);
+    const paidWith = this.db
+      .selectFrom('sandbox.operations')
+      .select('chain')
+      .where(sql`request ->> 'token'`, '=', code);
+    return this.db
+      .selectFrom('sandbox.operations')
+      .selectAll()
+      .where('moved', '=', true)
+      .where((eb) => eb('chain', '=', code).or('chain', 'in', paidWith))
+      .execute();
   }
 
   async save({ request, reply, ...booked }: Booked): Promise<void> {
     const { requestId, type, chain, moved } = booked;
-    const row = {
-      requestId,
-      type,
-      chain,
-      moved,
-      orderId: request.orderId ?? null,
-      request: json(request),
-      reply: json(reply),
-    };
-    await this.db.run(sql`${insertInto('sandbox.operations', row)}
-      on conflict (request_id) do update set request = excluded.request, reply = excluded.reply, moved = excluded.moved`);
+    const changing = { moved, request: json(request), reply: json(reply) };
+    await this.db
+      .insertInto('sandbox.operations')
+      .values({ requestId, type, chain, orderId: request.orderId ?? null, ...changing })
+      .onConflict((conflict) => conflict.column('requestId').doUpdateSet(changing))
+      .execute();
   }
 
   close(): Promise<void> {

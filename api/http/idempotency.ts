@@ -1,11 +1,15 @@
 import { stringifyJson } from '../../core/json.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
-import type { IdempotencyKey } from '../../db/access/idempotency-keys.ts';
+import {
+  claimKey,
+  findKey,
+  type IdempotencyKey,
+  saveResult,
+} from '../../db/access/idempotency-keys.ts';
 import { withoutSecrets } from '../../db/access/redaction.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { digest } from '../../db/secrets.ts';
-import { insertInto, matching, sql } from '../../db/sql.ts';
 import type { Call, Principal, Route } from './route.ts';
 
 /** In place of a route, for the keys that are transactions' nonces. */
@@ -13,12 +17,9 @@ export const NONCES = 'nonce';
 
 /** The id of what an earlier request with this key made. */
 export async function findResult(db: Db, request: IdempotencyKey): Promise<string | undefined> {
-  const { fingerprint, ...key } = request;
-  const row = await db.maybe<{ fingerprint: Buffer; resourceId: string }>(
-    sql`select fingerprint, resource_id from idempotency_keys where ${matching(key)}`,
-  );
-  if (row && !row.fingerprint.equals(fingerprint)) {
-    if (key.route === NONCES)
+  const row = await findKey(db, request);
+  if (row && !row.fingerprint.equals(request.fingerprint)) {
+    if (request.route === NONCES)
       throw conflict('nonce_reused', 'This nonce belongs to another transaction.', {
         field: 'nonce',
       });
@@ -26,7 +27,7 @@ export async function findResult(db: Db, request: IdempotencyKey): Promise<strin
       field: 'Idempotency-Key',
     });
   }
-  return row?.resourceId;
+  return row?.resourceId ?? undefined;
 }
 
 /**
@@ -38,14 +39,10 @@ export async function withKey(
   request: IdempotencyKey,
   work: () => Promise<string>,
 ): Promise<string> {
-  const claimed = await tx.run(
-    sql`${insertInto('idempotency_keys', { ...request, createdAt: tx.now })} on conflict do nothing`,
-  );
-  const earlier = claimed ? undefined : await findResult(tx, request);
+  const earlier = (await claimKey(tx, request)) ? undefined : await findResult(tx, request);
   if (earlier !== undefined) return earlier;
   const resourceId = await work();
-  const { fingerprint: _, ...key } = request;
-  await tx.run(sql`update idempotency_keys set resource_id = ${resourceId} where ${matching(key)}`);
+  await saveResult(tx, request, resourceId);
   return resourceId;
 }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { PageRequest } from '../../db/sql.ts';
+import type { PageRequest } from '../../db/conditions.ts';
 import { Id } from '../http/schemas.ts';
 
 export const PageQuery = z.strictObject({

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { sql } from '../../db/sql.ts';
 import { anyone } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import type { Metrics } from './metrics.ts';
@@ -26,10 +25,7 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       summary: 'Whether Postgres and Temporal answer',
       response: Health,
       async handle({ database, temporal }) {
-        await Promise.all([
-          database.run(sql`select from merchants limit 1`),
-          temporal.ensureReachable(),
-        ]);
+        await Promise.all([database.ensureReachable(), temporal.ensureReachable()]);
         return ok({ ok: true } as const);
       },
     }),

@@ -1,8 +1,8 @@
 /** Fills the database with copies of what is in it, since the API would take hours. */
 
-import { raw } from 'sql-template-tag';
+import { sql } from 'kysely';
 import type { Database } from '../../db/client/database.ts';
-import { sql } from '../../db/sql.ts';
+import { runSql } from './sql.ts';
 
 const TABLES = [
   ...['customers', 'accounts', 'orders', 'payments', 'tenders', 'operations', 'refunds'],
@@ -39,11 +39,15 @@ export async function copier(
 ): Promise<(from: number, to: number) => Promise<void>> {
   const inserts: string[] = [];
   for (const table of TABLES) {
-    const columns = await database.rows<Column>(sql`
+    const columns = await runSql(
+      database,
+      sql<Column>`
       select column_name as name, data_type as type, is_identity = 'YES' as is_identity
-      from information_schema.columns where table_schema = 'public' and table_name = ${table}`);
-    await database.run(
-      raw(`create table pattern_${table} as select ${columns.map(marked)} from ${table}`),
+      from information_schema.columns where table_schema = 'public' and table_name = ${table}`,
+    );
+    await runSql(
+      database,
+      sql.raw(`create table pattern_${table} as select ${columns.map(marked)} from ${table}`),
     );
     inserts.push(`insert into ${table} (${columns.map(({ name }) => `"${name}"`)}) overriding system value
       select ${columns.map(copied)} from pattern_${table},`);
@@ -51,12 +55,12 @@ export async function copier(
   return async (from, to) => {
     await database.transaction(async (tx) => {
       // Copies hold their balances already. The ledger check afterwards shows that they are right.
-      await tx.run(sql`set local session_replication_role = replica`);
-      await tx.run(sql`set local statement_timeout = 0`);
+      await runSql(tx, sql`set local session_replication_role = replica`);
+      await runSql(tx, sql`set local statement_timeout = 0`);
       for (const insert of inserts)
-        await tx.run(sql`${raw(insert)} generate_series(${from}::int, ${to}::int) n`);
+        await runSql(tx, sql`${sql.raw(insert)} generate_series(${from}::int, ${to}::int) n`);
     });
-    await database.run(sql`vacuum analyze`);
-    await database.run(sql`checkpoint`);
+    await runSql(database, sql`vacuum analyze`);
+    await runSql(database, sql`checkpoint`);
   };
 }

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sql } from 'kysely';
+import { required } from '../../core/refusal.ts';
 import { outboxSize } from '../../db/client/outbox.ts';
-import { sql } from '../../db/sql.ts';
+import { runSql } from './sql.ts';
 import type { System } from './system.ts';
 import { cpuSoFar } from './usage.ts';
 
@@ -78,15 +80,19 @@ export async function measure(
   const alone = await latencies(calls.splice(0, ALONE), 1);
   await untilClosed(system, preparing);
 
-  await database.run(sql`select pg_stat_statements_reset()`);
+  await runSql(database, sql`select pg_stat_statements_reset()`);
   const [start, before] = [new Date(), cpuSoFar(system.pids)];
   const loaded = await latencies(calls);
   await untilClosed(system, start);
   const seconds = (Date.now() - start.getTime()) / 1000;
   const cpuMs = cpuSoFar(system.pids).map((ms, at) => (ms - (before[at] ?? 0)) / count);
-  const { statements } = await database.one<{ statements: number }>(sql`
+  const [row] = await runSql(
+    database,
+    sql<{ statements: number }>`
     select coalesce(sum(calls), 0)::int as statements
-    from pg_stat_statements join pg_database on oid = dbid where datname = ${counted}`);
+    from pg_stat_statements join pg_database on oid = dbid where datname = ${counted}`,
+  );
+  const { statements } = required(row, 'count');
   let events = 0;
   for await (const run of temporal.workflow.list({
     query: `StartTime >= '${start.toISOString()}'`,

@@ -1,12 +1,14 @@
 import { randomInt } from 'node:crypto';
 import { parseArgs } from 'node:util';
+import { sql } from 'kysely';
 import { listen } from '../../cli/listen.ts';
+import { required } from '../../core/refusal.ts';
 import { newId } from '../../db/ids.ts';
 import { EXPORTS } from '../../db/reports/exports.ts';
-import { sql } from '../../db/sql.ts';
 import { copier } from './fill.ts';
 import { inParallel, latencies, percentile } from './measure.ts';
 import { CARD, Shop } from './shop.ts';
+import { runSql } from './sql.ts';
 import { benchmark, type System } from './system.ts';
 import { heading, row } from './table.ts';
 import { watchMemory } from './usage.ts';
@@ -115,7 +117,11 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
 }
 
 async function readItAll(system: System, shop: Shop): Promise<void> {
-  const { count } = await system.database.one<{ count: string }>(sql`select count(*) from entries`);
+  const [entries] = await runSql(
+    system.database,
+    sql<{ count: string }>`select count(*) from entries`,
+  );
+  const { count } = required(entries, 'count');
   heading(`With ${count} entries`, 'Seconds', "The API's peak, MB");
   async function watched(work: () => Promise<string>): Promise<void> {
     const [peakMb, start] = [watchMemory(system.pids.api), performance.now()];

@@ -5,6 +5,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
+import { sql } from 'kysely';
 import pg from 'pg';
 import { Lifetime } from '../../cli/lifetime.ts';
 import { freePort, LOOPBACK, listen } from '../../cli/listen.ts';
@@ -13,9 +14,9 @@ import { startTemporal } from '../../cli/servers/temporal.ts';
 import { readSettings } from '../../cli/settings.ts';
 import { connect, type Parts } from '../../cli/wiring.ts';
 import { migrate } from '../../db/schema/migrate.ts';
-import { sql } from '../../db/sql.ts';
 import { openSandbox } from '../../sandbox/index.ts';
 import { BUILT, environmentFor, launch } from '../launch.ts';
+import { runSql } from './sql.ts';
 import { startTemporalOnPostgres } from './temporal-on-postgres.ts';
 import { watchSteal } from './usage.ts';
 
@@ -94,7 +95,7 @@ async function startSystem(lifetime: Lifetime, { workers, temporalBin }: Shape):
     temporal: { address, namespace: 'default', taskQueue: 'tenderflow' },
     dev: false,
   });
-  await database.run(sql`create extension pg_stat_statements`);
+  await runSql(database, sql`create extension pg_stat_statements`);
   return {
     database,
     vault,

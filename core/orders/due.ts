@@ -7,6 +7,8 @@ import type { Decimal } from 'decimal.js';
 import { type Currency, isPoints } from '../money/currency.ts';
 import { describeAll, Exact, Money } from '../money/money.ts';
 import { minorRate, rounded } from '../money/rates.ts';
+import { claimsOf, type Payment } from '../payments/payment.ts';
+import type { Tender } from '../payments/tender.ts';
 import { conflict } from '../refusal.ts';
 import { alternateCurrencyOf, moneyOnlyOf, type Order, totalOf } from './order.ts';
 
@@ -99,4 +101,25 @@ export function checkEdit(before: Order, after: Order, claims: readonly Money[])
     `The total of ${totalOf(after).describe()} is below the ${describeAll(counted)} held or paid.`,
     { field: 'lines', details: { minimumTotal: Money.sumIn(counted, after.currency).toString() } },
   );
+}
+
+/** How much of an order is spoken for: paid, imported, or claimed by a payment in flight. */
+export function claimsOn(payments: readonly Payment[], tenders: readonly Tender[]): Money[] {
+  const imported = tenders.filter((tender) => tender.imported && tender.state !== 'released');
+  return [...payments.flatMap(claimsOf), ...imported.map(({ amount }) => amount)];
+}
+
+/** Whether what is authorized or captured leaves nothing due. What a failed payment took is on its way back. */
+export function isCovered(
+  order: Order,
+  payments: readonly Pick<Payment, 'id' | 'state'>[],
+  tenders: readonly Tender[],
+): boolean {
+  const secured = tenders
+    .filter(
+      ({ paymentId }) => !payments.some(({ id, state }) => id === paymentId && state === 'failed'),
+    )
+    .map(({ state, amount, captured }) => (state === 'authorized' ? amount : captured));
+  const due = dueOn(order, secured);
+  return currenciesOf(order).every((currency) => due(currency).isZero());
 }

@@ -77,3 +77,7 @@ export function isUnbookedImport(order: Order, tender: Tender): boolean {
 export function needsProcessor({ type, accountId }: Pick<Tender, 'type' | 'accountId'>): boolean {
   return accountId === null && type !== 'customerCredit';
 }
+
+export function isHeldOnAccount({ accountId, state }: Tender): boolean {
+  return accountId !== null && state === 'authorized';
+}

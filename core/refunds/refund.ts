@@ -144,3 +144,9 @@ export function workflowOf({ kind }: Refund): 'appeasement' | 'refund' {
 export function attemptOf({ id, attempt }: RefundPart): string {
   return `${id}:${attempt}`;
 }
+
+/** What was paid of a part that failed, as a part of its own. */
+export interface Split {
+  partId: string;
+  piece: RefundPart;
+}

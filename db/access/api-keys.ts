@@ -5,7 +5,6 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { newId } from '../ids.ts';
 import { digest, newToken } from '../secrets.ts';
-import { identifies, insertInto, matching, type Sql, sql } from '../sql.ts';
 
 export interface ApiKey extends Ref {
   name: string;
@@ -15,11 +14,7 @@ export interface ApiKey extends Ref {
   revokedAt: Date | null;
 }
 
-function select(db: Db, condition: Sql): Promise<ApiKey[]> {
-  return db.rows(
-    sql`select merchant_id, id, name, scopes, created_at, revoked_at from api_keys where ${condition}`,
-  );
-}
+const COLUMNS = ['merchantId', 'id', 'name', 'scopes', 'createdAt', 'revokedAt'] as const;
 
 /** Returns the key itself, which is not stored and cannot be shown again. */
 export async function createApiKey(
@@ -30,38 +25,49 @@ export async function createApiKey(
   id: string = newId('key'),
 ): Promise<string> {
   const key = newToken('tf');
-  await tx.run(
-    insertInto('api_keys', {
-      merchantId,
-      id,
-      name,
-      keyHash: digest(key),
-      scopes,
-      createdAt: tx.now,
-    }),
-  );
+  await tx
+    .of({ merchantId })
+    .insertInto('apiKeys')
+    .values({ merchantId, id, name, keyHash: digest(key), scopes: [...scopes], createdAt: tx.now })
+    .execute();
   return key;
 }
 
 export async function findApiKey(db: Db, key: string, now: Date): Promise<ApiKey | undefined> {
-  return (
-    await select(db, sql`key_hash = ${digest(key)} and (revoked_at is null or revoked_at > ${now})`)
-  )[0];
+  return db.acrossMerchants
+    .selectFrom('apiKeys')
+    .select(COLUMNS)
+    .where('keyHash', '=', digest(key))
+    .where((eb) => eb('revokedAt', 'is', null).or('revokedAt', '>', now))
+    .executeTakeFirst();
 }
 
 export async function getApiKey(db: Db, ref: Ref): Promise<ApiKey> {
-  const [key] = await select(db, identifies(ref));
+  const key = await db
+    .of(ref)
+    .selectFrom('apiKeys')
+    .select(COLUMNS)
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
   if (!key) throw notFound('API key', ref.id);
   return key;
 }
 
 export function listApiKeys(db: Db, merchantId: string): Promise<ApiKey[]> {
-  return select(db, sql`${matching({ merchantId })} order by id desc`);
+  return db
+    .of({ merchantId })
+    .selectFrom('apiKeys')
+    .select(COLUMNS)
+    .orderBy('id', 'desc')
+    .execute();
 }
 
 /** Never puts off an earlier end. */
 export async function revokeApiKey(tx: Tx, ref: Ref, at: Date): Promise<void> {
-  await tx.run(
-    sql`update api_keys set revoked_at = least(revoked_at, ${at}) where ${identifies(ref)}`,
-  );
+  await tx
+    .of(ref)
+    .updateTable('apiKeys')
+    .set((eb) => ({ revokedAt: eb.fn<Date>('least', ['revokedAt', eb.val(at)]) }))
+    .where('id', '=', ref.id)
+    .execute();
 }

@@ -2,8 +2,8 @@ import { parseJson, stringifyJson } from '../../core/json.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
+import { type PageRequest, paged } from '../conditions.ts';
 import { newId } from '../ids.ts';
-import { insertInto, matching, type PageRequest, paged, sql } from '../sql.ts';
 import { withoutSecrets } from './redaction.ts';
 
 export interface AuditEntry extends Ref {
@@ -24,17 +24,11 @@ export async function audit(
   input: unknown,
 ): Promise<void> {
   const details = stringifyJson(withoutSecrets(input));
-  await tx.run(
-    insertInto('audit', {
-      merchantId,
-      id: newId('aud'),
-      actor,
-      action,
-      subjectId,
-      details,
-      createdAt: tx.now,
-    }),
-  );
+  await tx
+    .of({ merchantId })
+    .insertInto('audit')
+    .values({ merchantId, id: newId('aud'), actor, action, subjectId, details, createdAt: tx.now })
+    .execute();
 }
 
 export async function listAudit(
@@ -42,8 +36,13 @@ export async function listAudit(
   filter: { merchantId: string; subjectId?: string | undefined },
   page: PageRequest,
 ): Promise<AuditEntry[]> {
-  const rows = await db.rows<AuditEntry & { details: string }>(
-    sql`select * from audit where ${matching(filter)} ${paged(page)}`,
-  );
-  return rows.map((row) => ({ ...row, details: parseJson(row.details) }));
+  const chosen = db
+    .of(filter)
+    .selectFrom('audit')
+    .selectAll()
+    .where((eb) => eb.and({ subjectId: filter.subjectId }));
+  return (await paged(chosen, page).execute()).map((row) => ({
+    ...row,
+    details: parseJson(row.details),
+  }));
 }

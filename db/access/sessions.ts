@@ -1,21 +1,19 @@
+import { sql } from 'kysely';
 import type { Role } from '../../core/access/access.ts';
+import type { Ref } from '../../core/ref.ts';
 import { later, MINUTE_MS } from '../../core/time.ts';
 import type { Db } from '../client/connection.ts';
 import { newId } from '../ids.ts';
 import { digest, newToken } from '../secrets.ts';
-import { insertInto, sql } from '../sql.ts';
 
-/** Each API issues its own tokens, and takes no other's. */
-export type Audience = 'agent' | 'admin' | 'store';
-
-/** With those of our own pages, which are kept in cookies, and of YaPay's login. */
-type AnyAudience = Audience | 'shopper' | 'console' | 'yapay' | 'yapayRefresh';
+/** Each API, and each of our own pages, issues its own tokens under its own name, and takes no other's. */
+type Audience = string;
 
 export interface Session {
   merchantId: string;
   /** Given when a token is refreshed, so that the new one belongs to the same login. */
   loginId?: string;
-  audience: AnyAudience;
+  audience: Audience;
   userId: string | null;
   apiKeyId: string | null;
   customerId: string | null;
@@ -46,7 +44,11 @@ export async function openSession(
     customerId = null,
   } = session;
   const holder = { merchantId, loginId, audience, userId, apiKeyId, customerId };
-  await db.run(insertInto('sessions', { ...holder, expiresAt, tokenHash: digest(token) }));
+  await db
+    .of(holder)
+    .insertInto('sessions')
+    .values({ ...holder, expiresAt, tokenHash: digest(token) })
+    .execute();
   return { token, expiresAt };
 }
 
@@ -54,33 +56,63 @@ export async function openSession(
 export async function findSession(
   db: Db,
   token: string,
-  audience: AnyAudience,
+  audience: Audience,
   now: Date,
 ): Promise<ActiveSession | undefined> {
-  return db.maybe<ActiveSession>(sql`
-    select s.merchant_id, s.login_id, s.audience, s.user_id, s.api_key_id, s.customer_id, s.expires_at,
-      u.username, coalesce(u.role, case when 'admin' = any(k.scopes) then 'admin' end) as role
-    from sessions s
-    left join users u on (u.merchant_id, u.id) = (s.merchant_id, s.user_id)
-    left join api_keys k on (k.merchant_id, k.id) = (s.merchant_id, s.api_key_id)
-    where s.token_hash = ${digest(token)} and s.audience = ${audience} and s.expires_at > ${now}
-      and u.active is not false and (k.revoked_at is null or k.revoked_at > ${now})`);
+  return db.acrossMerchants
+    .selectFrom('sessions as s')
+    .leftJoin('users as u', (join) =>
+      join.onRef('u.merchantId', '=', 's.merchantId').onRef('u.id', '=', 's.userId'),
+    )
+    .leftJoin('apiKeys as k', (join) =>
+      join.onRef('k.merchantId', '=', 's.merchantId').onRef('k.id', '=', 's.apiKeyId'),
+    )
+    .select([
+      's.merchantId',
+      's.loginId',
+      's.audience',
+      's.userId',
+      's.apiKeyId',
+      's.customerId',
+      's.expiresAt',
+      'u.username',
+    ])
+    .select(
+      sql<Role | null>`coalesce(u.role, case when 'admin' = any(k.scopes) then 'admin' end)`.as(
+        'role',
+      ),
+    )
+    .where('s.tokenHash', '=', digest(token))
+    .where('s.audience', '=', audience)
+    .where('s.expiresAt', '>', now)
+    .where('u.active', 'is not', false)
+    .where((eb) => eb('k.revokedAt', 'is', null).or('k.revokedAt', '>', now))
+    .executeTakeFirst();
 }
 
 export async function extendSession(db: Db, token: string, expiresAt: Date): Promise<void> {
-  await db.run(
-    sql`update sessions set expires_at = ${expiresAt} where token_hash = ${digest(token)}`,
-  );
+  await db.acrossMerchants
+    .updateTable('sessions')
+    .set({ expiresAt })
+    .where('tokenHash', '=', digest(token))
+    .execute();
 }
 
 /** False if it had ended already. */
 export async function closeSession(db: Db, token: string): Promise<boolean> {
-  const ended = await db.run(sql`
-    delete from sessions
-    where login_id = (select login_id from sessions where token_hash = ${digest(token)})`);
-  return ended > 0;
+  const { numDeletedRows } = await db.acrossMerchants
+    .deleteFrom('sessions')
+    .where('loginId', '=', (eb) =>
+      eb.selectFrom('sessions').select('loginId').where('tokenHash', '=', digest(token)),
+    )
+    .executeTakeFirstOrThrow();
+  return numDeletedRows > 0;
 }
 
 export async function forgetExpiredSessions(db: Db, now: Date): Promise<void> {
-  await db.run(sql`delete from sessions where expires_at <= ${now}`);
+  await db.acrossMerchants.deleteFrom('sessions').where('expiresAt', '<=', now).execute();
+}
+
+export async function closeSessionsOf(db: Db, user: Ref): Promise<void> {
+  await db.of(user).deleteFrom('sessions').where('userId', '=', user.id).execute();
 }

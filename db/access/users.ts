@@ -3,9 +3,17 @@ import type { Ref } from '../../core/ref.ts';
 import { conflict, notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import { newId } from '../ids.ts';
-import { assign, identifies, insertInto, sql } from '../sql.ts';
 
-const COLUMNS = sql`merchant_id, id, username, role, first_name, last_name, email, active`;
+export const USER_COLUMNS = [
+  'merchantId',
+  'id',
+  'username',
+  'role',
+  'firstName',
+  'lastName',
+  'email',
+  'active',
+] as const;
 
 export async function insertUser(
   db: Db,
@@ -13,9 +21,13 @@ export async function insertUser(
   passwordHash: string,
 ): Promise<string> {
   const id = newId('usr');
-  const inserted = await db.run(
-    sql`${insertInto('users', { ...user, id, passwordHash })} on conflict do nothing`,
-  );
+  const inserted = await db
+    .of(user)
+    .insertInto('users')
+    .values({ ...user, id, passwordHash })
+    .onConflict((clash) => clash.doNothing())
+    .returning('id')
+    .executeTakeFirst();
   if (inserted) return id;
   throw conflict('username_taken', `The username "${user.username}" is taken.`, {
     field: 'username',
@@ -23,7 +35,12 @@ export async function insertUser(
 }
 
 export async function getUser(db: Db, ref: Ref): Promise<User> {
-  const user = await db.maybe<User>(sql`select ${COLUMNS} from users where ${identifies(ref)}`);
+  const user = await db
+    .of(ref)
+    .selectFrom('users')
+    .select(USER_COLUMNS)
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
   if (!user) throw notFound('user', ref.id);
   return user;
 }
@@ -32,39 +49,44 @@ export async function findLogin(
   db: Db,
   username: string,
 ): Promise<(User & { passwordHash: string }) | undefined> {
-  return db.maybe(sql`
-    select ${COLUMNS}, password_hash from users where lower(username) = lower(${username}) and active`);
+  return db.acrossMerchants
+    .selectFrom('users')
+    .select([...USER_COLUMNS, 'passwordHash'])
+    .where((eb) => eb(eb.fn('lower', ['username']), '=', eb.fn('lower', [eb.val(username)])))
+    .where('active', '=', true)
+    .executeTakeFirst();
 }
 
 /** Locked, so that two admins cannot remove each other at once. */
 export async function lockActiveAdmins(db: Db, merchantId: string): Promise<string[]> {
-  const admins = await db.rows<{ id: string }>(sql`
-    select id from users where merchant_id = ${merchantId} and role = 'admin' and active
-    order by id for no key update`);
+  const admins = await db
+    .of({ merchantId })
+    .selectFrom('users')
+    .select('id')
+    .where('role', '=', 'admin')
+    .where('active', '=', true)
+    .orderBy('id')
+    .forNoKeyUpdate()
+    .execute();
   return admins.map(({ id }) => id);
 }
 
-/** A new password ends the user's sessions, since it is often changed because it was seen. */
 export async function updateUser(db: Db, user: User, passwordHash?: string): Promise<void> {
   const { role, firstName, lastName, email, active } = user;
-  const columns = {
-    role,
-    firstName,
-    lastName,
-    email,
-    active,
-    ...(passwordHash && { passwordHash }),
-  };
-  await db.run(sql`update users set ${assign(columns)} where ${identifies(user)}`);
-  if (passwordHash || !active) {
-    await db.run(
-      sql`delete from sessions where merchant_id = ${user.merchantId} and user_id = ${user.id}`,
-    );
-  }
+  await db
+    .of(user)
+    .updateTable('users')
+    .set({ role, firstName, lastName, email, active, passwordHash })
+    .where('id', '=', user.id)
+    .execute();
 }
 
 export function listUsers(db: Db, merchantId: string): Promise<User[]> {
-  return db.rows(sql`
-    select merchant_id, id, username, role, first_name, last_name, email, active from users
-    where merchant_id = ${merchantId} order by active desc, username`);
+  return db
+    .of({ merchantId })
+    .selectFrom('users')
+    .select(USER_COLUMNS)
+    .orderBy('active', 'desc')
+    .orderBy('username')
+    .execute();
 }

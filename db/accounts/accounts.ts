@@ -1,32 +1,23 @@
+import { sql } from 'kysely';
 import type { Account, AccountType } from '../../core/accounts/account.ts';
 import type { Currency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound, required } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
+import { anyOf, type PageRequest, paged } from '../conditions.ts';
 import { newId } from '../ids.ts';
-import {
-  assign,
-  currencyColumns,
-  identifies,
-  insertInto,
-  matching,
-  moneyOf,
-  type PageRequest,
-  paged,
-  type Sql,
-  type Stored,
-  sql,
-} from '../sql.ts';
+import { currencyColumns, moneyOf } from '../schema/columns.ts';
+import type { Choice } from '../schema/tables.ts';
 
-type Row = Stored<Account, 'balance' | 'held' | 'unbooked'>;
-
-export async function selectAccounts(db: Db, condition: Sql): Promise<Account[]> {
-  const rows = await db.rows<Row>(sql`
-    select merchant_id, id, type, customer_id, last_four, currency, digits, balance, held,
-      unbooked, active, ever_active, cash_out, expires_at, created_at
-    from accounts where ${condition}`);
-  return rows.map((row) => ({
+export async function selectAccounts(
+  db: Db,
+  owner: { merchantId: string },
+  choose: Choice<'accounts'>,
+): Promise<Account[]> {
+  const rows = await choose(db.of(owner).selectFrom('accounts').selectAll()).execute();
+  return rows.map(({ codeHash: _, topUps: __, ...row }) => ({
     ...row,
     balance: moneyOf(row, row.balance),
     held: moneyOf(row, row.held),
@@ -45,26 +36,42 @@ export interface NewAccount extends Partial<Pick<Account, 'active' | 'cashOut' |
 export async function openAccount(tx: Tx, account: NewAccount): Promise<Ref> {
   const id = newId('acc');
   const currency = currencyColumns(account.currency);
-  await tx.run(
-    insertInto('accounts', {
+  await tx
+    .of(account)
+    .insertInto('accounts')
+    .values({
       active: true,
       cashOut: false,
       ...account,
       everActive: account.active ?? true,
       id,
       ...currency,
-      unbooked: 0,
+      unbooked: Money.zero(account.currency),
       createdAt: tx.now,
-    }),
-  );
+    })
+    .execute();
   return { merchantId: account.merchantId, id };
+}
+
+export async function addUnbooked(tx: Tx, ref: Ref, amount: Money): Promise<void> {
+  await tx
+    .of(ref)
+    .updateTable('accounts')
+    .set({ unbooked: sql`unbooked + ${amount}` })
+    .where('id', '=', ref.id)
+    .execute();
 }
 
 /** Returns the number of this booking, which names its posting. */
 export async function markBooked(tx: Tx, ref: Ref): Promise<number> {
   tx.notify(ref.id);
-  const { topUps } = await tx.one<{ topUps: number }>(sql`
-    update accounts set unbooked = 0, top_ups = top_ups + 1 where ${identifies(ref)} returning top_ups`);
+  const { topUps } = await tx
+    .of(ref)
+    .updateTable('accounts')
+    .set((eb) => ({ unbooked: sql`0`, topUps: eb('topUps', '+', 1) }))
+    .where('id', '=', ref.id)
+    .returning('topUps')
+    .executeTakeFirstOrThrow();
   return topUps;
 }
 
@@ -73,15 +80,23 @@ export async function changeAccount(
   ref: Ref,
   changes: Partial<Pick<Account, 'active' | 'cashOut' | 'expiresAt'>>,
 ): Promise<void> {
-  await tx.run(
-    sql`update accounts set ${assign({ id: ref.id, ...changes, ...(changes.active && { everActive: true }) })} where ${identifies(ref)}`,
-  );
+  // With the id, so that there is something to set when nothing is to change.
+  await tx
+    .of(ref)
+    .updateTable('accounts')
+    .set({ id: ref.id, ...changes, ...(changes.active && { everActive: true }) })
+    .where('id', '=', ref.id)
+    .execute();
 }
 
 export async function extendExpiry(tx: Tx, ref: Ref, atLeast: Date): Promise<void> {
-  await tx.run(
-    sql`update accounts set expires_at = ${atLeast} where ${identifies(ref)} and expires_at < ${atLeast}`,
-  );
+  await tx
+    .of(ref)
+    .updateTable('accounts')
+    .set({ expiresAt: atLeast })
+    .where('id', '=', ref.id)
+    .where('expiresAt', '<', atLeast)
+    .execute();
 }
 
 export interface Movement {
@@ -98,16 +113,32 @@ export async function historyOf(
   { merchantId, id }: Ref,
   page: PageRequest,
 ): Promise<Movement[]> {
-  return db.rows(sql`
-    select id, amount,
-      (select split_part(key, ':', 1) from postings p where p.id = e.posting_id) as kind,
-      (select created_at from postings p where p.id = e.posting_id) as created_at,
-      (select max(order_id) from entries o where o.posting_id = e.posting_id) as order_id
-    from entries e where ${matching({ merchantId, accountId: id })} ${paged(page)}`);
+  const movements = db
+    .of({ merchantId })
+    .selectFrom('entries')
+    .select((eb) => {
+      const posting = eb.selectFrom('postings').whereRef('postings.id', '=', 'entries.postingId');
+      const siblings = eb
+        .selectFrom('entries as other')
+        .whereRef('other.postingId', '=', 'entries.postingId');
+      return [
+        'id',
+        'amount',
+        posting
+          .select(sql<string>`split_part(key, ':', 1)`.as('kind'))
+          .$asScalar()
+          .$notNull()
+          .as('kind'),
+        posting.select('createdAt').$asScalar().$notNull().as('createdAt'),
+        siblings.select(({ fn }) => fn.max('other.orderId').as('orderId')).as('orderId'),
+      ];
+    })
+    .where('accountId', '=', id);
+  return paged(movements, page).execute();
 }
 
 export async function getAccount(db: Db, ref: Ref, field?: string): Promise<Account> {
-  const [account] = await selectAccounts(db, identifies(ref));
+  const [account] = await selectAccounts(db, ref, (rows) => rows.where('id', '=', ref.id));
   if (!account) throw notFound('account', ref.id, field);
   return account;
 }
@@ -117,7 +148,13 @@ export async function listAccounts(
   filter: { merchantId: string; customerId?: string | undefined; type?: AccountType | undefined },
   page: PageRequest,
 ): Promise<Account[]> {
-  return selectAccounts(db, sql`${matching(filter)} ${paged(page)}`);
+  const { customerId, type } = filter;
+  return selectAccounts(db, filter, (rows) =>
+    paged(
+      rows.where((eb) => eb.and({ customerId, type })),
+      page,
+    ),
+  );
 }
 
 /** All that the transaction will touch, and last of all its locks: see `locks.ts`. */
@@ -128,13 +165,27 @@ export async function lockAccounts(
 ): Promise<Account[]> {
   const ids = holders.flatMap(({ accountId }) => accountId ?? []);
   if (ids.length === 0) return [];
-  return selectAccounts(
-    tx,
-    sql`merchant_id = ${merchantId} and id = any(${ids}) order by id for no key update`,
+  return selectAccounts(tx, { merchantId }, (rows) =>
+    rows.where('id', '=', anyOf(ids)).orderBy('id').forNoKeyUpdate(),
   );
 }
 
 export async function lockAccount(tx: Tx, ref: Ref): Promise<Account> {
   await getAccount(tx, ref);
   return required((await lockAccounts(tx, ref.merchantId, [{ accountId: ref.id }]))[0], 'account');
+}
+
+export async function findOldestAccount(
+  db: Db,
+  customer: Ref,
+  type: AccountType,
+  { code }: Currency,
+): Promise<Account | undefined> {
+  const [oldest] = await selectAccounts(db, customer, (rows) =>
+    rows
+      .where((eb) => eb.and({ customerId: customer.id, type, currency: code }))
+      .orderBy('id')
+      .limit(1),
+  );
+  return oldest;
 }

@@ -3,7 +3,7 @@ import type { Peers } from '../../core/appeasements/policies.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
 import type { Db } from '../client/connection.ts';
-import { empty, matching, sql } from '../sql.ts';
+import { anyOf } from '../conditions.ts';
 
 export type Subject = Pick<Appeasement, 'merchantId' | 'id' | 'typeId' | 'agentId' | 'customerId'>;
 
@@ -14,15 +14,21 @@ export async function givenBy(
   { since, types, ...who }: Peers,
   currency: Currency,
 ): Promise<Money> {
-  const { total } = await db.one<{ total: string }>(sql`
-    select coalesce(sum(amount), 0) as total from refund_parts
-    where merchant_id = ${subject.merchantId} and currency = ${currency.code}
-      and state not in ('canceled', 'reversing', 'reversed')
-      and refund_id in (
-        select id from appeasements
-        where ${matching({ merchantId: subject.merchantId, ...who })} and id <> ${subject.id}
-          ${since ? sql`and submitted_at > ${since}` : empty}
-          ${types ? sql`and type_id = any(${types})` : empty}
-      )`);
-  return Money.fromMinor(total, currency);
+  const { total } = await db
+    .of(subject)
+    .selectFrom('refundParts')
+    .select(({ fn }) => fn.sum<string | null>('amount').as('total'))
+    .where('currency', '=', currency.code)
+    .where('state', 'not in', ['canceled', 'reversing', 'reversed'])
+    .where('refundId', 'in', ({ selectFrom }) => {
+      let peers = selectFrom('appeasements')
+        .select('appeasements.id')
+        .where((eb) => eb.and(who))
+        .where('appeasements.id', '<>', subject.id);
+      if (since) peers = peers.where('submittedAt', '>', since);
+      if (types) peers = peers.where('typeId', '=', anyOf(types));
+      return peers;
+    })
+    .executeTakeFirstOrThrow();
+  return Money.fromMinor(total ?? '0', currency);
 }

@@ -1,44 +1,36 @@
-import type { Appeasement, Line } from '../../core/appeasements/appeasement.ts';
+import type { Appeasement } from '../../core/appeasements/appeasement.ts';
 import { isOurId, type Ref } from '../../core/ref.ts';
 import { conflict, notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
+import { anyOf } from '../conditions.ts';
 import { lockById } from '../locks.ts';
 import { lockOrderOf } from '../orders/orders.ts';
-import { selectParts } from '../refunds/refunds.ts';
-import {
-  currencyColumns,
-  identifies,
-  insertInto,
-  json,
-  matching,
-  moneyOf,
-  type Sql,
-  type Stored,
-  sql,
-  upsert,
-} from '../sql.ts';
+import { partsOfRefunds } from '../refunds/refunds.ts';
+import { currencyColumns, json, moneyOf } from '../schema/columns.ts';
+import type { Choice, Rows } from '../schema/tables.ts';
 
-type LineRow = Stored<Omit<Line, 'part'>, 'amount'> & {
-  appeasementId: string;
-  partId: string | null;
-};
+/** A deleted appeasement is kept, for the record, but not found. */
+export function appeasementRows(db: Db, owner: { merchantId: string }): Rows<'appeasements'> {
+  return db.of(owner).selectFrom('appeasements').selectAll().where('deletedAt', 'is', null);
+}
 
-/** `condition` sees the table as `a`. A deleted appeasement is kept, for the record, but not found. */
 export async function selectAppeasements(
   db: Db,
-  merchantId: string,
-  condition: Sql,
+  owner: { merchantId: string },
+  choose: Choice<'appeasements'>,
 ): Promise<Appeasement[]> {
-  const rows = await db.rows<Omit<Appeasement, 'lines'>>(sql`
-    select a.* from appeasements a
-    where a.merchant_id = ${merchantId} and a.deleted_at is null and ${condition}`);
+  const rows = await choose(appeasementRows(db, owner)).execute();
   if (rows.length === 0) return [];
   const ids = rows.map(({ id }) => id);
-  const lines = await db.rows<LineRow>(sql`
-    select * from appeasement_lines
-    where merchant_id = ${merchantId} and appeasement_id = any(${ids}) order by position`);
-  const parts = await selectParts(db, sql`merchant_id = ${merchantId} and refund_id = any(${ids})`);
+  const lines = await db
+    .of(owner)
+    .selectFrom('appeasementLines')
+    .selectAll()
+    .where('appeasementId', '=', anyOf(ids))
+    .orderBy('position')
+    .execute();
+  const parts = await partsOfRefunds(db, owner, ids);
   return rows.map((row) => ({
     ...row,
     lines: lines
@@ -51,26 +43,67 @@ export async function selectAppeasements(
   }));
 }
 
+export async function findAppeasement(db: Db, ref: Ref): Promise<Appeasement | undefined> {
+  return (await selectAppeasements(db, ref, (rows) => rows.where('id', '=', ref.id)))[0];
+}
+
+export function appeasementsOfOrder(db: Db, order: Ref): Promise<Appeasement[]> {
+  return selectAppeasements(db, order, (rows) =>
+    rows.where('orderId', '=', order.id).orderBy('id'),
+  );
+}
+
+export function oldestAppeasements(
+  db: Db,
+  filter: Pick<Appeasement, 'merchantId' | 'state'>,
+  limit: number,
+): Promise<Appeasement[]> {
+  return selectAppeasements(db, filter, (rows) =>
+    rows.where('state', '=', filter.state).orderBy('id').limit(limit),
+  );
+}
+
+/** The latest first. A guest has no history but this order's. */
+export async function earlierAppeasements(
+  db: Db,
+  { merchantId, id, customerId, orderId }: Appeasement,
+  limit: number,
+): Promise<Appeasement[]> {
+  const whose = customerId ? { customerId } : orderId && { orderId };
+  if (!whose) return [];
+  return selectAppeasements(db, { merchantId }, (rows) =>
+    rows
+      .where((eb) => eb.and(whose))
+      .where('id', '<>', id)
+      .orderBy('createdAt', 'desc')
+      .orderBy('id', 'desc')
+      .limit(limit),
+  );
+}
+
 export async function getAppeasement(db: Db, ref: Ref): Promise<Appeasement> {
-  const [appeasement] = await selectAppeasements(db, ref.merchantId, sql`a.id = ${ref.id}`);
+  const appeasement = await findAppeasement(db, ref);
   if (!appeasement) throw notFound('appeasement', ref.id);
   return appeasement;
 }
 
 /** The same lock as its refund's, so the API and the workflow take turns. */
 export async function lockAppeasement(tx: Tx, ref: Ref): Promise<Appeasement> {
-  if (!(await lockOrderOf(tx, sql`appeasements`, ref))) await lockById(tx, ref.id);
+  if (!(await lockOrderOf(tx, 'appeasements', ref))) await lockById(tx, ref.id);
   return getAppeasement(tx, ref);
 }
 
-/** Only for `progress.ts`, which adds what follows from a change. */
+/** Only for `saveAppeasement`, which adds what follows from a change. */
 export async function storeAppeasement(tx: Tx, appeasement: Appeasement): Promise<void> {
-  const { merchantId, id, lines, properties, comments, ...columns } = appeasement;
-  const documents = { properties: json(properties), comments: json(comments) };
-  await tx.run(upsert('appeasements', { merchantId, id }, { ...columns, ...documents }));
-  await tx.run(
-    sql`delete from appeasement_lines where ${matching({ merchantId, appeasementId: id })}`,
-  );
+  const { merchantId, id, lines, properties, comments, ...rest } = appeasement;
+  const own = tx.of(appeasement);
+  const columns = { ...rest, properties: json(properties), comments: json(comments) };
+  await own
+    .insertInto('appeasements')
+    .values({ merchantId, id, ...columns })
+    .onConflict((conflict) => conflict.columns(['merchantId', 'id']).doUpdateSet(columns))
+    .execute();
+  await own.deleteFrom('appeasementLines').where('appeasementId', '=', id).execute();
   const rows = lines.map((line, position) => ({
     merchantId,
     appeasementId: id,
@@ -87,17 +120,27 @@ export async function storeAppeasement(tx: Tx, appeasement: Appeasement): Promis
     details: json(line.details),
     properties: json(line.properties),
   }));
-  await tx.run(insertInto('appeasement_lines', ...rows));
+  await own.insertInto('appeasementLines').values(rows).execute();
 }
 
 export async function markDeleted(tx: Tx, ref: Ref): Promise<void> {
-  await tx.run(sql`update appeasements set deleted_at = ${tx.now} where ${identifies(ref)}`);
+  await tx
+    .of(ref)
+    .updateTable('appeasements')
+    .set({ deletedAt: tx.now })
+    .where('id', '=', ref.id)
+    .execute();
 }
 
 /** For an id that an import brings. One in our own form could clash with a refund's. */
 export async function claimId(tx: Tx, ref: Ref): Promise<void> {
   await lockById(tx, ref.id);
-  const taken = await tx.run(sql`select from appeasements where ${identifies(ref)}`);
+  const taken = await tx
+    .of(ref)
+    .selectFrom('appeasements')
+    .select('id')
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
   if (taken || isOurId(ref.id))
     throw conflict('id_taken', `The id "${ref.id}" is taken.`, { field: 'id' });
 }

@@ -8,34 +8,46 @@ import type {
   Vocabulary,
 } from '../../core/appeasements/vocabulary.ts';
 import type { Db } from '../client/connection.ts';
-import { json, matching, sql, upsert } from '../sql.ts';
+import { json } from '../schema/columns.ts';
 
 export async function saveType(
   db: Db,
   { merchantId, id, translations, ...type }: AppeasementType,
 ): Promise<void> {
-  await db.run(
-    upsert('appeasement_types', { merchantId, id }, { ...type, translations: json(translations) }),
-  );
+  const columns = { ...type, translations: json(translations) };
+  await db
+    .of({ merchantId })
+    .insertInto('appeasementTypes')
+    .values({ merchantId, id, ...columns })
+    .onConflict((conflict) => conflict.columns(['merchantId', 'id']).doUpdateSet(columns))
+    .execute();
 }
 
 export async function typesOf(db: Db, merchantId: string): Promise<AppeasementType[]> {
-  return db.rows(
-    sql`select * from appeasement_types where ${matching({ merchantId })} order by id`,
-  );
+  return db.of({ merchantId }).selectFrom('appeasementTypes').selectAll().orderBy('id').execute();
 }
 
 export async function saveReason(
   db: Db,
   { merchantId, kind, id, translations, ...reason }: Reason,
 ): Promise<void> {
-  await db.run(
-    upsert('reasons', { merchantId, kind, id }, { ...reason, translations: json(translations) }),
-  );
+  const columns = { ...reason, translations: json(translations) };
+  await db
+    .of({ merchantId })
+    .insertInto('reasons')
+    .values({ merchantId, kind, id, ...columns })
+    .onConflict((conflict) => conflict.columns(['merchantId', 'kind', 'id']).doUpdateSet(columns))
+    .execute();
 }
 
 export async function reasonsOf(db: Db, merchantId: string, kind: ReasonKind): Promise<Reason[]> {
-  return db.rows(sql`select * from reasons where ${matching({ merchantId, kind })} order by id`);
+  return db
+    .of({ merchantId })
+    .selectFrom('reasons')
+    .selectAll()
+    .where('kind', '=', kind)
+    .orderBy('id')
+    .execute();
 }
 
 /** False if there was none. */
@@ -43,19 +55,30 @@ export async function deleteReason(
   db: Db,
   key: Pick<Reason, 'merchantId' | 'kind' | 'id'>,
 ): Promise<boolean> {
-  return (await db.run(sql`delete from reasons where ${matching(key)}`)) > 0;
+  const { numDeletedRows } = await db
+    .of(key)
+    .deleteFrom('reasons')
+    .where('kind', '=', key.kind)
+    .where('id', '=', key.id)
+    .executeTakeFirstOrThrow();
+  return numDeletedRows > 0;
 }
 
 export async function propertiesOf(db: Db, merchantId: string): Promise<PropertyDefinition[]> {
-  return db.rows(
-    sql`select * from custom_properties where ${matching({ merchantId })} order by id`,
-  );
+  return db.of({ merchantId }).selectFrom('customProperties').selectAll().orderBy('id').execute();
 }
 
 export async function saveProperty(db: Db, definition: PropertyDefinition): Promise<void> {
   const { merchantId, itemType, id, defaultValue, translations, ...rest } = definition;
   const columns = { ...rest, defaultValue: json(defaultValue), translations: json(translations) };
-  await db.run(upsert('custom_properties', { merchantId, itemType, id }, columns));
+  await db
+    .of({ merchantId })
+    .insertInto('customProperties')
+    .values({ merchantId, itemType, id, ...columns })
+    .onConflict((conflict) =>
+      conflict.columns(['merchantId', 'itemType', 'id']).doUpdateSet(columns),
+    )
+    .execute();
 }
 
 /** The values stay where they are, and show again if the property comes back with the same type. */
@@ -63,7 +86,13 @@ export async function deleteProperty(
   db: Db,
   key: Pick<PropertyDefinition, 'merchantId' | 'itemType' | 'id'>,
 ): Promise<boolean> {
-  return (await db.run(sql`delete from custom_properties where ${matching(key)}`)) > 0;
+  const { numDeletedRows } = await db
+    .of(key)
+    .deleteFrom('customProperties')
+    .where('itemType', '=', key.itemType)
+    .where('id', '=', key.id)
+    .executeTakeFirstOrThrow();
+  return numDeletedRows > 0;
 }
 
 export async function vocabularyOf(db: Db, merchantId: string): Promise<Vocabulary> {

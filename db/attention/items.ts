@@ -3,13 +3,17 @@ import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
-import { assign, identifies, matching, type PageRequest, paged, sql } from '../sql.ts';
+import { COUNT, type PageRequest, paged } from '../conditions.ts';
 
 /** Takes a subject off the list, because it has moved on. */
 export async function resolveAttentionItems(tx: Tx, { merchantId, id }: Ref): Promise<void> {
-  await tx.run(sql`
-    update attention set resolved_at = ${tx.now}
-    where ${matching({ merchantId, subjectId: id })} and resolved_at is null`);
+  await tx
+    .of({ merchantId })
+    .updateTable('attention')
+    .set({ resolvedAt: tx.now })
+    .where('subjectId', '=', id)
+    .where('resolvedAt', 'is', null)
+    .execute();
 }
 
 export async function listAttention(
@@ -17,13 +21,22 @@ export async function listAttention(
   { open, ...filter }: { merchantId: string; orderId?: string | undefined; open: boolean },
   page: PageRequest,
 ): Promise<AttentionItem[]> {
-  return db.rows(
-    sql`select * from attention where ${matching(filter)} and (resolved_at is null) = ${open} ${paged(page)}`,
-  );
+  const chosen = db
+    .of(filter)
+    .selectFrom('attention')
+    .selectAll()
+    .where((eb) => eb.and({ orderId: filter.orderId }))
+    .where('resolvedAt', open ? 'is' : 'is not', null);
+  return paged(chosen, page).execute();
 }
 
 export async function getAttention(db: Db, ref: Ref): Promise<AttentionItem> {
-  const item = await db.maybe<AttentionItem>(sql`select * from attention where ${identifies(ref)}`);
+  const item = await db
+    .of(ref)
+    .selectFrom('attention')
+    .selectAll()
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
   if (!item) throw notFound('attention item', ref.id);
   return item;
 }
@@ -35,16 +48,34 @@ export async function markSettled(
   settledBy: string,
   reason: string,
 ): Promise<boolean> {
-  const columns = assign({ resolvedAt: tx.now, settledBy, reason });
-  return (
-    (await tx.run(
-      sql`update attention set ${columns} where ${identifies(ref)} and settled_by is null`,
-    )) === 1
-  );
+  const { numUpdatedRows } = await tx
+    .of(ref)
+    .updateTable('attention')
+    .set({ resolvedAt: tx.now, settledBy, reason })
+    .where('id', '=', ref.id)
+    .where('settledBy', 'is', null)
+    .executeTakeFirstOrThrow();
+  return numUpdatedRows === 1n;
 }
 
 export function countOpenItems(db: Db): Promise<{ kind: AttentionItem['kind']; count: number }[]> {
-  return db.rows(
-    sql`select kind, count(*)::int as count from attention where resolved_at is null group by 1`,
-  );
+  return db.acrossMerchants
+    .selectFrom('attention')
+    .select(['kind', COUNT.as('count')])
+    .where('resolvedAt', 'is', null)
+    .groupBy('kind')
+    .execute();
+}
+
+/** Does nothing if its subject has an open item of that kind. */
+export async function insertAttentionItem(
+  tx: Tx,
+  item: Omit<AttentionItem, 'resolvedAt' | 'settledBy' | 'reason'>,
+): Promise<void> {
+  await tx
+    .of(item)
+    .insertInto('attention')
+    .values(item)
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
 }

@@ -1,6 +1,6 @@
 import type { Exchange } from '../../core/callbacks/endpoint.ts';
 import type { Db } from '../client/connection.ts';
-import { insertInto, sql } from '../sql.ts';
+import { anyOf } from '../conditions.ts';
 
 /** One logged call to a merchant, about an event or a validation. */
 export interface Call extends Exchange {
@@ -16,10 +16,19 @@ export async function logCall(
   db: Db,
   call: Omit<Call, 'round' | 'number'> & Partial<Call>,
 ): Promise<void> {
-  await db.run(insertInto('calls', { round: 1, number: 1, ...call }));
+  await db
+    .of(call)
+    .insertInto('calls')
+    .values({ round: 1, number: 1, ...call })
+    .execute();
 }
 
 export async function callsAbout(db: Db, merchantId: string, ids: string[]): Promise<Call[]> {
-  return db.rows<Call>(sql`
-    select * from calls where merchant_id = ${merchantId} and subject_id = any(${ids}) order by id`);
+  return db
+    .of({ merchantId })
+    .selectFrom('calls')
+    .selectAll()
+    .where('subjectId', '=', anyOf(ids))
+    .orderBy('id')
+    .execute();
 }

@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type {
   Capabilities,
   Endpoint,
@@ -6,32 +7,36 @@ import type {
   Target,
 } from '../../core/callbacks/endpoint.ts';
 import type { Db } from '../client/connection.ts';
+import { json } from '../schema/columns.ts';
+import type { Row } from '../schema/tables.ts';
 import type { Vault } from '../secrets.ts';
-import { insertInto, json, matching, type Sql, sql, upsert } from '../sql.ts';
 
 export interface StoredEndpoint extends Endpoint {
   sealedSecret: string;
 }
 
 type Columns = 'merchantId' | 'purpose' | 'url' | 'dialect' | 'sealedSecret';
-type Row = Pick<StoredEndpoint, Columns> & { settings: EndpointSettings };
 
 /** `manners` is the name under which capabilities are stored. */
 export type EndpointSettings = Omit<StoredEndpoint, Columns | 'capabilities'> & {
   manners: Capabilities;
 };
 
-async function select(db: Db, condition: Sql): Promise<StoredEndpoint[]> {
-  const rows = await db.rows<Row>(sql`select * from endpoints where ${condition} order by purpose`);
-  return rows.map(({ settings: { manners, ...settings }, ...row }) => ({
-    ...row,
-    ...settings,
-    capabilities: manners,
-  }));
+function endpointOf({
+  settings: { manners, ...settings },
+  ...row
+}: Row<'endpoints'>): StoredEndpoint {
+  return { ...row, ...settings, capabilities: manners };
 }
 
-export function listEndpoints(db: Db, merchantId: string): Promise<StoredEndpoint[]> {
-  return select(db, matching({ merchantId }));
+export async function listEndpoints(db: Db, merchantId: string): Promise<StoredEndpoint[]> {
+  const rows = await db
+    .of({ merchantId })
+    .selectFrom('endpoints')
+    .selectAll()
+    .orderBy('purpose')
+    .execute();
+  return rows.map(endpointOf);
 }
 
 export async function findEndpoint(
@@ -39,15 +44,29 @@ export async function findEndpoint(
   merchantId: string,
   purpose: Purpose,
 ): Promise<StoredEndpoint | undefined> {
-  return (await select(db, matching({ merchantId, purpose })))[0];
+  const row = await db
+    .of({ merchantId })
+    .selectFrom('endpoints')
+    .selectAll()
+    .where('purpose', '=', purpose)
+    .executeTakeFirst();
+  return row && endpointOf(row);
 }
 
 /** Those of a shop that calls us under the id that a gateway gave it. Several merchants may claim the same. */
-export function endpointsKnownAs(db: Db, dialect: string, name: string): Promise<StoredEndpoint[]> {
-  return select(
-    db,
-    sql`dialect = ${dialect} and coalesce(settings -> 'options' ->> 'merchantId', merchant_id) = ${name}`,
-  );
+export async function endpointsKnownAs(
+  db: Db,
+  dialect: string,
+  name: string,
+): Promise<StoredEndpoint[]> {
+  const rows = await db.acrossMerchants
+    .selectFrom('endpoints')
+    .selectAll()
+    .where('dialect', '=', dialect)
+    .where(sql`coalesce(settings -> 'options' ->> 'merchantId', merchant_id)`, '=', name)
+    .orderBy('purpose')
+    .execute();
+  return rows.map(endpointOf);
 }
 
 export async function saveEndpoint(db: Db, endpoint: StoredEndpoint): Promise<void> {
@@ -58,11 +77,16 @@ export async function saveEndpoint(db: Db, endpoint: StoredEndpoint): Promise<vo
     sealedSecret,
     settings: json({ ...settings, manners: capabilities }),
   };
-  await db.run(upsert('endpoints', { merchantId, purpose }, columns));
+  await db
+    .of({ merchantId })
+    .insertInto('endpoints')
+    .values({ merchantId, purpose, ...columns })
+    .onConflict((conflict) => conflict.columns(['merchantId', 'purpose']).doUpdateSet(columns))
+    .execute();
 }
 
 export async function deleteEndpoint(db: Db, merchantId: string, purpose: Purpose): Promise<void> {
-  await db.run(sql`delete from endpoints where ${matching({ merchantId, purpose })}`);
+  await db.of({ merchantId }).deleteFrom('endpoints').where('purpose', '=', purpose).execute();
 }
 
 export async function findSigner(
@@ -70,9 +94,7 @@ export async function findSigner(
   vault: Vault,
   merchantId: string,
 ): Promise<Signer | undefined> {
-  const row = await db.maybe<{ sealedKey: string; certificate: string }>(
-    sql`select * from signers where ${matching({ merchantId })}`,
-  );
+  const row = await db.of({ merchantId }).selectFrom('signers').selectAll().executeTakeFirst();
   return row && { key: vault.open(merchantId, row.sealedKey), certificate: row.certificate };
 }
 
@@ -83,9 +105,12 @@ export async function keepSigner(
   merchantId: string,
   { key, certificate }: Signer,
 ): Promise<void> {
-  await db.run(
-    sql`${insertInto('signers', { merchantId, certificate, sealedKey: vault.seal(merchantId, key) })} on conflict do nothing`,
-  );
+  await db
+    .of({ merchantId })
+    .insertInto('signers')
+    .values({ merchantId, certificate, sealedKey: vault.seal(merchantId, key) })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
 }
 
 export async function targetOf(

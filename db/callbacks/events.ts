@@ -1,31 +1,66 @@
 import type { EventState, MerchantEvent } from '../../core/callbacks/event.ts';
-import { parseJson } from '../../core/json.ts';
+import { parseJson, stringifyJson } from '../../core/json.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
-import { identifies, matching, type PageRequest, paged, type Sql, sql } from '../sql.ts';
+import { type PageRequest, paged } from '../conditions.ts';
+import type { Row } from '../schema/tables.ts';
 
 /** Whether the merchant may be about to refuse a payment's result, or has, and the payment is about to be undone. */
 export async function mayBeRejected(db: Db, { merchantId, id }: Ref): Promise<boolean> {
-  const found = await db.run(sql`
-    select from events e where ${matching({ merchantId, subjectId: id })} and awaited and round = 1
-      and (state = 'refused' or state = 'pending' and not exists (
-        select from calls c where (c.merchant_id, c.subject_id) = (e.merchant_id, e.id)))`);
-  return found > 0;
+  const found = await db
+    .of({ merchantId })
+    .selectFrom('events')
+    .select('id')
+    .where((eb) => eb.and({ subjectId: id, awaited: true, round: 1 }))
+    .where((eb) => {
+      const calls = eb
+        .selectFrom('calls')
+        .select('calls.id')
+        .whereRef('calls.subjectId', '=', 'events.id');
+      return eb('state', '=', 'refused').or(
+        eb('state', '=', 'pending').and(eb.not(eb.exists(calls))),
+      );
+    })
+    .executeTakeFirst();
+  return found !== undefined;
 }
 
-async function select(db: Db, condition: Sql): Promise<MerchantEvent[]> {
-  const rows = await db.rows<Omit<MerchantEvent, 'data'> & { data: string }>(
-    sql`select * from events where ${condition}`,
-  );
-  return rows.map((row) => ({ ...row, data: parseJson(row.data) as MerchantEvent['data'] }));
+function eventOf(row: Row<'events'>): MerchantEvent {
+  return { ...row, data: parseJson(row.data) as MerchantEvent['data'] };
+}
+
+export async function insertEvent(
+  tx: Tx,
+  event: Omit<MerchantEvent, 'data' | 'refusal'>,
+  data: object,
+): Promise<void> {
+  await tx
+    .of(event)
+    .insertInto('events')
+    .values({ ...event, data: stringifyJson(data) })
+    .execute();
+}
+
+export async function startNextRound(tx: Tx, ref: Ref): Promise<void> {
+  await tx
+    .of(ref)
+    .updateTable('events')
+    .set((eb) => ({ round: eb('round', '+', 1), state: 'pending' }))
+    .where('id', '=', ref.id)
+    .execute();
 }
 
 export async function getEvent(db: Db, ref: Ref): Promise<MerchantEvent> {
-  const [event] = await select(db, identifies(ref));
-  if (!event) throw notFound('event', ref.id);
-  return event;
+  const row = await db
+    .of(ref)
+    .selectFrom('events')
+    .selectAll()
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
+  if (!row) throw notFound('event', ref.id);
+  return eventOf(row);
 }
 
 export async function listEvents(
@@ -35,7 +70,19 @@ export async function listEvents(
   >,
   page: PageRequest,
 ): Promise<MerchantEvent[]> {
-  return select(db, sql`${matching(filter)} ${paged(page)}`);
+  const chosen = db
+    .of(filter)
+    .selectFrom('events')
+    .selectAll()
+    .where((eb) =>
+      eb.and({
+        orderId: filter.orderId,
+        subjectId: filter.subjectId,
+        type: filter.type,
+        state: filter.state,
+      }),
+    );
+  return (await paged(chosen, page).execute()).map(eventOf);
 }
 
 /** False if the round has been superseded or has already ended. */
@@ -45,8 +92,11 @@ export async function endRound(
   state: EventState,
   refusal: string | null = null,
 ): Promise<boolean> {
-  const changed = await tx.run(sql`
-    update events set state = ${state}, refusal = ${refusal}
-    where ${identifies(round)} and round = ${round.round} and state = 'pending'`);
-  return changed === 1;
+  const { numUpdatedRows } = await tx
+    .of(round)
+    .updateTable('events')
+    .set({ state, refusal })
+    .where((eb) => eb.and({ id: round.id, round: round.round, state: 'pending' }))
+    .executeTakeFirstOrThrow();
+  return numUpdatedRows === 1n;
 }

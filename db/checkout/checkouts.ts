@@ -6,38 +6,37 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { lockOrderOf } from '../orders/orders.ts';
 import { getPayment } from '../payments/payments.ts';
+import { document, fromDocument, json } from '../schema/columns.ts';
+import type { Columns, Row } from '../schema/tables.ts';
 import { digest } from '../secrets.ts';
-import {
-  assign,
-  document,
-  fromDocument,
-  identifies,
-  insertInto,
-  json,
-  type Sql,
-  sql,
-} from '../sql.ts';
 
-async function find(db: Db, condition: Sql): Promise<Checkout | undefined> {
-  const row = await db.maybe<Checkout>(sql`select * from checkouts where ${condition}`);
-  return (
-    row && { ...row, credits: fromDocument(row.credits), accounts: fromDocument(row.accounts) }
-  );
+function checkoutOf(row: Row<'checkouts'>): Checkout {
+  return { ...row, credits: fromDocument(row.credits), accounts: fromDocument(row.accounts) };
 }
 
 export async function getCheckout(db: Db, ref: Ref): Promise<Checkout> {
-  const checkout = await find(db, identifies(ref));
-  if (!checkout) throw notFound('checkout session', ref.id);
-  return checkout;
+  const row = await db
+    .of(ref)
+    .selectFrom('checkouts')
+    .selectAll()
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
+  if (!row) throw notFound('checkout session', ref.id);
+  return checkoutOf(row);
 }
 
-export function findCheckoutByToken(db: Db, token: string): Promise<Checkout | undefined> {
-  return find(db, sql`token_hash = ${digest(token)}`);
+export async function findCheckoutByToken(db: Db, token: string): Promise<Checkout | undefined> {
+  const row = await db.acrossMerchants
+    .selectFrom('checkouts')
+    .selectAll()
+    .where('tokenHash', '=', digest(token))
+    .executeTakeFirst();
+  return row && checkoutOf(row);
 }
 
 /** Its order's lock covers it. */
 export async function lockCheckout(tx: Tx, ref: Ref): Promise<Checkout> {
-  await lockOrderOf(tx, sql`checkouts`, ref);
+  await lockOrderOf(tx, 'checkouts', ref);
   return getCheckout(tx, ref);
 }
 
@@ -56,7 +55,10 @@ function changingColumns({
   credits,
   accounts,
   terms,
-}: Checkout): Record<string, unknown> {
+}: Checkout): Columns<
+  'checkouts',
+  'state' | 'closing' | 'paymentId' | 'payerId' | 'credits' | 'accounts' | 'terms'
+> {
   return {
     state,
     closing,
@@ -75,12 +77,19 @@ export async function insertCheckout(tx: Tx, checkout: Checkout, token: string):
     customFields: json(checkout.customFields),
     tokenHash: digest(token),
   };
-  await tx.run(insertInto('checkouts', { ...checkout, ...columns }));
+  await tx
+    .of(checkout)
+    .insertInto('checkouts')
+    .values({ ...checkout, ...columns })
+    .execute();
 }
 
 export async function saveCheckout(tx: Tx, checkout: Checkout): Promise<void> {
-  await tx.run(
-    sql`update checkouts set ${assign(changingColumns(checkout))} where ${identifies(checkout)}`,
-  );
+  await tx
+    .of(checkout)
+    .updateTable('checkouts')
+    .set(changingColumns(checkout))
+    .where('id', '=', checkout.id)
+    .execute();
   tx.notify(checkout.id);
 }

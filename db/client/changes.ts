@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
+import { sql } from 'kysely';
 import pg from 'pg';
-import { sql } from '../sql.ts';
 import type { Db } from './connection.ts';
 
 const CHANNEL = 'tenderflow_changes';
@@ -10,7 +10,9 @@ const POLL_MS = 1000;
 
 /** Sent after the commit, because a transaction that notifies commits under a global lock. */
 export async function announceChanges(db: Db, ids: string[]): Promise<void> {
-  await db.run(sql`select pg_notify(${CHANNEL}, id) from unnest(${ids}::text[]) as id`);
+  await sql`select pg_notify(${CHANNEL}, id) from unnest(${ids}::text[]) as id`.execute(
+    db.acrossMerchants,
+  );
 }
 
 /** Lets a request wait for a record to reach some state, whichever worker gets it there. */

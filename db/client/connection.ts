@@ -1,58 +1,56 @@
+import {
+  CamelCasePlugin,
+  Kysely,
+  PostgresDialect,
+  type PostgresPool,
+  type PostgresPoolClient,
+} from 'kysely';
 import pg from 'pg';
 import { Money } from '../../core/money/money.ts';
-import { required, Unavailable } from '../../core/refusal.ts';
-import type { Sql } from '../sql.ts';
+import { Unavailable } from '../../core/refusal.ts';
+import type { MerchantTables, Tables } from '../schema/tables.ts';
+import { MerchantFilter } from './merchant-filter.ts';
 import type { Prepared } from './prepared.ts';
 
-/** Runs statements. Rows come back with camelCase keys, and numerics as strings. */
+/** The keys of a JSON value may be a merchant's own, and stay as they are. */
+const CAMEL_CASE = new CamelCasePlugin({ maintainNestedObjectKeys: true });
+
+/** Where queries begin. Rows come back with camelCase keys, and numerics as strings. */
 export class Db {
+  /** For what no one merchant owns, and for finding out whose a credential is. */
+  readonly acrossMerchants: Kysely<Tables>;
   private readonly client: pg.Pool | pg.PoolClient;
   private readonly prepared: Prepared | undefined;
 
   constructor(client: pg.Pool | pg.PoolClient, prepared?: Prepared) {
     this.client = client;
     this.prepared = prepared;
+    // `Database` lends connections and runs transactions, so Kysely is given only a way to send.
+    const query = (text: string, values: readonly unknown[]): Promise<pg.QueryResult> =>
+      this.send(text, values);
+    const lent = { query, release() {} } as unknown as PostgresPoolClient;
+    const pool: PostgresPool = { connect: async () => lent, end: async () => {} };
+    this.acrossMerchants = new Kysely({
+      dialect: new PostgresDialect({ pool }),
+      plugins: [CAMEL_CASE],
+    });
   }
 
-  async rows<Row>(statement: Sql): Promise<Row[]> {
-    const { rows, fields } = await this.send(statement);
-    const keys = fields.map(({ name }) => camelCase(name));
-    return rows.map((row) => Object.fromEntries(keys.map((key, at) => [key, row[at]])) as Row);
+  /** The tables, as if no other merchant had a row in them. */
+  of({ merchantId }: { merchantId: string }): Kysely<MerchantTables> {
+    return this.acrossMerchants.withPlugin(
+      new MerchantFilter(merchantId),
+    ) as unknown as Kysely<MerchantTables>;
   }
 
-  async maybe<Row>(statement: Sql): Promise<Row | undefined> {
-    return (await this.rows<Row>(statement))[0];
-  }
-
-  async one<Row>(statement: Sql): Promise<Row> {
-    return required(await this.maybe<Row>(statement), 'row');
-  }
-
-  /** Returns the number of rows that the statement changed. */
-  async run(statement: Sql): Promise<number> {
-    return (await this.send(statement)).rowCount ?? 0;
-  }
-
-  private async send(statement: Sql): Promise<pg.QueryArrayResult> {
-    const values = statement.values.map((value) =>
-      value instanceof Money ? value.toMinor() : value,
-    );
-    const { text } = statement;
+  protected async send(text: string, given: readonly unknown[] = []): Promise<pg.QueryResult> {
+    const values = given.map((value) => (value instanceof Money ? value.toMinor() : value));
     try {
-      return await this.client.query({
-        name: this.prepared?.nameOf(text),
-        text,
-        values,
-        rowMode: 'array',
-      });
+      return await this.client.query({ name: this.prepared?.nameOf(text), text, values });
     } catch (error) {
       throw isOutage(error) ? new Unavailable('Postgres', error) : error;
     }
   }
-}
-
-function camelCase(column: string): string {
-  return column.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
 }
 
 /** SQLSTATE classes: connection (08), out of resources (53), shutdown or time-out (57). */

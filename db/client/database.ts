@@ -3,7 +3,6 @@ import type { Logger } from 'pino';
 import { Unavailable } from '../../core/refusal.ts';
 import type { Clock } from '../../core/time.ts';
 import type { Message } from '../../core/workflows/contracts.ts';
-import { type Sql, sql } from '../sql.ts';
 import { announceChanges } from './changes.ts';
 import { Db } from './connection.ts';
 import { insertMessage, type OutboxSender, type Queued, sendMessage } from './outbox.ts';
@@ -19,6 +18,11 @@ export class Tx extends Db {
   constructor(client: pg.PoolClient, now: Date, prepared?: Prepared) {
     super(client, prepared);
     this.now = now;
+  }
+
+  /** For `Database`, which begins and ends the transaction. */
+  async control(statement: Mode['begin'] | 'commit' | 'rollback'): Promise<void> {
+    await this.send(statement);
   }
 
   /** Starts or signals a workflow if, and only if, this transaction commits. */
@@ -43,15 +47,15 @@ export interface DatabaseOptions {
 }
 
 interface Mode {
-  begin: Sql;
+  begin: 'begin' | 'begin isolation level repeatable read read only';
   keep: boolean;
   /** Whether it mostly finds rows by key, so that its plans suit any values and are worth keeping. */
   byKey: boolean;
 }
 
-const WRITE: Mode = { begin: sql`begin`, keep: true, byKey: true };
+const WRITE: Mode = { begin: 'begin', keep: true, byKey: true };
 const READ: Mode = {
-  begin: sql`begin isolation level repeatable read read only`,
+  begin: 'begin isolation level repeatable read read only',
   keep: true,
   byKey: false,
 };
@@ -99,6 +103,11 @@ export class Database extends Db {
     return this.within({ ...WRITE, keep: false }, work);
   }
 
+  /** Throws unless Postgres answers, and has our tables. */
+  async ensureReachable(): Promise<void> {
+    await this.acrossMerchants.selectFrom('merchants').select('id').limit(1).execute();
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.followUps);
     await this.pool.end();
@@ -115,16 +124,16 @@ export class Database extends Db {
     const tx = new Tx(client, this.options.clock(), byKey ? this.statements : undefined);
     let broken = false;
     try {
-      await tx.run(begin);
+      await tx.control(begin);
       const result = await work(tx);
-      await tx.run(keep ? sql`commit` : sql`rollback`);
+      await tx.control(keep ? 'commit' : 'rollback');
       if (keep) this.followUp(tx);
       return result;
     } catch (error) {
       // Closing the connection rolls back too, and does not wait for a server that is gone.
       broken = error instanceof Unavailable;
       if (!broken) {
-        await tx.run(sql`rollback`).catch(() => {
+        await tx.control('rollback').catch(() => {
           broken = true;
         });
       }

@@ -1,6 +1,7 @@
 import { later } from '../../core/time.ts';
 import type { Message } from '../../core/workflows/contracts.ts';
-import { insertInto, json, sql } from '../sql.ts';
+import { COUNT } from '../conditions.ts';
+import { json } from '../schema/columns.ts';
 import type { Db } from './connection.ts';
 
 /** Hands a message to Temporal. Doing so twice must be harmless. */
@@ -15,31 +16,46 @@ export interface Queued {
 const HEAD_START_MS = 3000;
 
 export async function insertMessage(db: Db, message: Message, now: Date): Promise<Queued> {
-  const row = { message: json(message), dueAt: later(now, HEAD_START_MS) };
-  const { id } = await db.one<{ id: string }>(sql`${insertInto('outbox', row)} returning id`);
+  const { id } = await db.acrossMerchants
+    .insertInto('outbox')
+    .values({ message: json(message), dueAt: later(now, HEAD_START_MS) })
+    .returning('id')
+    .executeTakeFirstOrThrow();
   return { id, message };
 }
 
 export async function sendMessage(
   db: Db,
-  courier: OutboxSender,
+  send: OutboxSender,
   { id, message }: Queued,
 ): Promise<void> {
-  await courier(message);
-  await db.run(sql`delete from outbox where id = ${id}`);
+  await send(message);
+  await db.acrossMerchants.deleteFrom('outbox').where('id', '=', id).execute();
 }
 
 /** Takes messages that a crash or an outage left behind. Several relays can run side by side. */
 export async function claimOverdue(db: Db, now: Date, limit: number): Promise<Queued[]> {
-  return db.rows<Queued>(sql`
-    update outbox set due_at = ${later(now, HEAD_START_MS)}
-    where id in (
-      select id from outbox where due_at <= ${now}
-      order by due_at limit ${limit} for update skip locked
+  return db.acrossMerchants
+    .updateTable('outbox')
+    .set({ dueAt: later(now, HEAD_START_MS) })
+    .where('id', 'in', (eb) =>
+      eb
+        .selectFrom('outbox')
+        .select('id')
+        .where('dueAt', '<=', now)
+        .orderBy('dueAt')
+        .limit(limit)
+        .forUpdate()
+        .skipLocked(),
     )
-    returning id, message`);
+    .returning(['id', 'message'])
+    .execute();
 }
 
 export async function outboxSize(db: Db): Promise<number> {
-  return (await db.one<{ size: number }>(sql`select count(*)::int as size from outbox`)).size;
+  const { size } = await db.acrossMerchants
+    .selectFrom('outbox')
+    .select(COUNT.as('size'))
+    .executeTakeFirstOrThrow();
+  return size;
 }

@@ -1,17 +1,20 @@
 import type { SignOn, SignOnSecrets, SignOnSettings } from '../../core/customers/sign-on.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Db } from '../client/connection.ts';
+import { json } from '../schema/columns.ts';
 import type { Vault } from '../secrets.ts';
-import { json, matching, sql, upsert } from '../sql.ts';
 
 export async function findSignOn(
   db: Db,
   vault: Vault,
   { merchantId, id: siteId }: Ref,
 ): Promise<SignOn | undefined> {
-  const row = await db.maybe<{ settings: SignOnSettings; sealedSecrets: string }>(
-    sql`select * from sign_on where ${matching({ merchantId, siteId })}`,
-  );
+  const row = await db
+    .of({ merchantId })
+    .selectFrom('signOn')
+    .selectAll()
+    .where('siteId', '=', siteId)
+    .executeTakeFirst();
   return (
     row && {
       merchantId,
@@ -34,9 +37,14 @@ export async function saveSignOn(
     settings: json(settings),
     sealedSecrets: vault.seal(merchantId, JSON.stringify(secrets)),
   };
-  await db.run(upsert('sign_on', { merchantId, siteId }, columns));
+  await db
+    .of({ merchantId })
+    .insertInto('signOn')
+    .values({ merchantId, siteId, ...columns })
+    .onConflict((conflict) => conflict.columns(['merchantId', 'siteId']).doUpdateSet(columns))
+    .execute();
 }
 
 export async function deleteSignOn(db: Db, { merchantId, id: siteId }: Ref): Promise<void> {
-  await db.run(sql`delete from sign_on where ${matching({ merchantId, siteId })}`);
+  await db.of({ merchantId }).deleteFrom('signOn').where('siteId', '=', siteId).execute();
 }

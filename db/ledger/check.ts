@@ -1,5 +1,6 @@
+import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../client/connection.ts';
-import { type Sql, sql } from '../sql.ts';
+import { rowsOf } from '../conditions.ts';
 
 export interface LedgerProblem {
   code: string;
@@ -14,8 +15,10 @@ const MAX_PER_KIND = 100;
  * Promises 1 and 2, recomputed from the entries. It shares no logic with the code that keeps them.
  * Each query yields a `subject` and a `message`; figures are in minor units.
  */
-function checks(merchantId: string): Record<string, Sql> {
-  const entries = sql`(select * from entries where merchant_id = ${merchantId})`;
+function checks(): Record<string, RawBuilder<unknown>> {
+  const [accounts, entries, holds] = [rowsOf('accounts'), rowsOf('entries'), rowsOf('holds')];
+  const [parts, payouts] = [rowsOf('refundParts'), rowsOf('payouts')];
+  const [postings, tenders] = [rowsOf('postings'), rowsOf('tenders')];
   const perTender = sql`(
     select order_id, tender_id, currency,
       coalesce(sum(amount) filter (where book = 'paid'), 0) as paid,
@@ -25,40 +28,38 @@ function checks(merchantId: string): Record<string, Sql> {
     select order_id, tender_id, currency, paid, refunded as back from ${perTender} t
     union all
     select order_id, tender_id, currency, 0, case state when 'reversing' then -amount else amount end
-    from refund_parts
-    where merchant_id = ${merchantId} and order_id is not null
+    from ${parts} r
+    where order_id is not null
       and state in ('pending', 'confirmed', 'reversing'))`;
   return {
     posting_unbalanced: sql`
       select p.key as subject, format('sums to %s %s', sum(e.amount), e.currency) as message
-      from postings p left join entries e on e.posting_id = p.id
-      where p.merchant_id = ${merchantId}
-      group by p.id, e.currency having sum(e.amount) is distinct from 0`,
+      from ${postings} p left join ${entries} e on e.posting_id = p.id
+      group by p.key, e.currency having sum(e.amount) is distinct from 0`,
     account_differs: sql`
       select a.id as subject, format('shows %s with %s held, but its entries give %s and its holds %s',
         a.balance, a.held, coalesce(e.total, 0), coalesce(h.total, 0)) as message
-      from accounts a
+      from ${accounts} a
       left join (select account_id, sum(amount) as total from ${entries} e group by 1) e
         on e.account_id = a.id
       left join (
-        select account_id, sum(amount) as total from holds
-        where merchant_id = ${merchantId} and state = 'held' group by 1
+        select account_id, sum(amount) as total from ${holds} h
+        where state = 'held' group by 1
       ) h on h.account_id = a.id
-      where a.merchant_id = ${merchantId}
-        and (a.balance <> coalesce(e.total, 0) or a.held <> coalesce(h.total, 0))`,
+      where (a.balance <> coalesce(e.total, 0) or a.held <> coalesce(h.total, 0))`,
     account_negative: sql`
       select account_id as subject, format('has entries that sum to %s', sum(amount)) as message
       from ${entries} e where account_id is not null group by 1 having sum(amount) < 0`,
     hold_left_behind: sql`
       select h.account_id as subject, format('still holds %s for %s', h.amount, t.id) as message
-      from holds h join tenders t
-        on (t.merchant_id, t.order_id, t.id) = (h.merchant_id, h.order_id, h.tender_id)
-      where h.merchant_id = ${merchantId} and h.state = 'held'
+      from ${holds} h join ${tenders} t
+        on (t.order_id, t.id) = (h.order_id, h.tender_id)
+      where h.state = 'held'
         and (t.state <> 'authorized' or h.amount <> t.amount - t.captured)
       union all
       select h.account_id, format('still holds %s for %s', h.amount, p.id)
-      from holds h join payouts p on (p.merchant_id, p.id) = (h.merchant_id, h.payout_id)
-      where h.merchant_id = ${merchantId} and h.state = 'held' and p.state <> 'processing'`,
+      from ${holds} h join ${payouts} p on p.id = h.payout_id
+      where h.state = 'held' and p.state <> 'processing'`,
     order_over_refunded: sql`
       select order_id as subject,
         format('took %s %s and gives back %s', sum(paid), currency, sum(back)) as message
@@ -75,10 +76,10 @@ function checks(merchantId: string): Record<string, Sql> {
       from (
         select order_id, tender_id, currency, -paid as paid, -refunded as refunded from ${perTender} t
         union all
-        select order_id, id, currency, captured, 0 from tenders where merchant_id = ${merchantId}
+        select order_id, id, currency, captured, 0 from ${tenders} t
         union all
-        select order_id, tender_id, currency, 0, amount from refund_parts
-        where merchant_id = ${merchantId} and order_id is not null
+        select order_id, tender_id, currency, 0, amount from ${parts} r
+        where order_id is not null
           and state in ('succeeded', 'reversing')
       ) t group by order_id, tender_id, currency having sum(paid) <> 0 or sum(refunded) <> 0`,
   };
@@ -86,8 +87,9 @@ function checks(merchantId: string): Record<string, Sql> {
 
 export async function checkLedger(db: Db, merchantId: string): Promise<LedgerProblem[]> {
   const problems: LedgerProblem[] = [];
-  for (const [code, query] of Object.entries(checks(merchantId))) {
-    const rows = await db.rows<Omit<LedgerProblem, 'code'>>(sql`${query} limit ${MAX_PER_KIND}`);
+  for (const [code, query] of Object.entries(checks())) {
+    const first = sql<Omit<LedgerProblem, 'code'>>`${query} limit ${MAX_PER_KIND}`;
+    const { rows } = await first.execute(db.of({ merchantId }));
     for (const { subject, message } of rows) {
       problems.push({ code, subject, message: `${subject} ${message} (minor units).` });
     }

@@ -1,11 +1,13 @@
-/** The only module that moves money. Only activities may import it, which CI checks. */
+/** The only module that moves money. Nothing that the API imports may reach it, which CI checks. */
 
+import { sql } from 'kysely';
 import type { Entry } from '../../core/ledger/posting.ts';
 import type { Money } from '../../core/money/money.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Payout } from '../../core/payouts/payout.ts';
+import { required } from '../../core/refusal.ts';
 import type { Tx } from '../client/database.ts';
-import { currencyColumns, insertInto, matching, sql } from '../sql.ts';
+import { currencyColumns } from '../schema/columns.ts';
 
 /**
  * Writes one posting. Callers decide under a lock whether it is due; should they ever decide twice,
@@ -20,7 +22,7 @@ export async function post(
   const posting = { merchantId, key, entryCount: entries.length, createdAt: tx.now };
   const rows = entries.map((entry) => ({
     merchantId,
-    postingId: sql`(select id from posting)`,
+    postingId: sql<string>`(select id from posting)`,
     book: entry.book,
     accountId: entry.accountId ?? null,
     orderId: entry.orderId ?? null,
@@ -28,30 +30,42 @@ export async function post(
     amount: entry.amount,
     ...currencyColumns(entry.amount.currency),
   }));
-  await tx.run(sql`
-    with posting as (${insertInto('postings', posting)} returning id)
-    ${insertInto('entries', ...rows)}`);
+  await tx
+    .of(posting)
+    .with('posting', (db) => db.insertInto('postings').values(posting).returning('id'))
+    .insertInto('entries')
+    .values(rows)
+    .execute();
 }
 
 /** A hold is for a tender of an order, or for a payout. */
 type Holder = Tender | Payout;
 
-function keyOf(holder: Holder): Record<string, string> {
-  const { merchantId, id } = holder;
+function keyOf(holder: Holder): { orderId: string; tenderId: string } | { payoutId: string } {
   return 'orderId' in holder
-    ? { merchantId, orderId: holder.orderId, tenderId: id }
-    : { merchantId, payoutId: id };
+    ? { orderId: holder.orderId, tenderId: holder.id }
+    : { payoutId: holder.id };
 }
 
 export async function hold(tx: Tx, holder: Holder, amount: Money): Promise<void> {
-  const row = { ...keyOf(holder), accountId: holder.accountId, amount, state: 'held' };
-  await tx.run(insertInto('holds', { ...row, createdAt: tx.now }));
+  const { merchantId } = holder;
+  const accountId = required(holder.accountId, 'account to hold on');
+  await tx
+    .of(holder)
+    .insertInto('holds')
+    .values({ merchantId, ...keyOf(holder), accountId, amount, state: 'held', createdAt: tx.now })
+    .execute();
 }
 
 /** A hold ends whole. To post a part of it, end it and hold the rest anew. */
 export async function endHold(tx: Tx, holder: Holder, state: 'posted' | 'released'): Promise<void> {
-  // Not a parameter, or a prepared statement could not use the index of open holds.
-  const open = sql`${matching(keyOf(holder))} and state = 'held'`;
-  const ended = await tx.run(sql`update holds set state = ${state} where ${open}`);
-  if (ended !== 1) throw new Error(`Broken invariant: ${holder.id} has no open hold.`);
+  const { numUpdatedRows } = await tx
+    .of(holder)
+    .updateTable('holds')
+    .set({ state })
+    .where((eb) => eb.and(keyOf(holder)))
+    // Not a parameter, or a prepared statement could not use the index of open holds.
+    .where('state', '=', sql.lit('held'))
+    .executeTakeFirstOrThrow();
+  if (numUpdatedRows !== 1n) throw new Error(`Broken invariant: ${holder.id} has no open hold.`);
 }

@@ -1,39 +1,35 @@
-import type { Ref } from '../../core/ref.ts';
-import type { Db } from '../client/connection.ts';
-import { identifies, sql } from '../sql.ts';
-
-/** Whether authorized and captured tenders cover the order: `core/due.ts`, as far as it gives zero. */
-const IS_COVERED = sql`(
-  select case
-    when o.secondary is not null then other >= o.money_only and (own >= o.total
-      or other > o.money_only and (o.total - own) * o.minor_rate - (other - o.money_only) < 0.5)
-    when o.rate is not null then own >= o.money_only and o.total - own - other / o.minor_rate < 0.5
-    else own >= o.total end
-  from (
-    select coalesce(sum(paid) filter (where t.currency = o.currency), 0) as own,
-      coalesce(sum(paid) filter (where t.currency <> o.currency), 0) as other
-    from tenders t left join payments p on (p.merchant_id, p.id) = (t.merchant_id, t.payment_id),
-      lateral (select case t.state when 'authorized' then t.amount else t.captured end as paid) x
-    where (t.merchant_id, t.order_id) = (o.merchant_id, o.id) and p.state is distinct from 'failed'
-  ) sums)`;
+import { sql } from 'kysely';
+import type { OrderState } from '../../core/orders/order.ts';
+import { rowsOf } from '../conditions.ts';
+import type { Field } from '../search.ts';
 
 /**
- * An order's state in the words of Oracle Commerce, for the table `orders` as `o`. It is SQL, so that
- * what a search finds and what an answer shows are the same.
+ * `isCovered` in `core/orders/due.ts`, for a search, which cannot ask the core about each row of `orders`.
+ * A property test holds the two together.
  */
-export const VENDOR_ORDER_STATE = sql`case o.state
-  when 'draft' then 'INCOMPLETE'
-  when 'quoted' then 'QUOTED'
-  when 'amending' then 'BEING_AMENDED'
-  when 'fulfilled' then 'FULFILLED'
-  when 'closed' then 'NO_PENDING_ACTION'
-  when 'canceled' then 'REMOVED'
-  else case when ${IS_COVERED} then 'SUBMITTED' else 'PENDING_PAYMENT' end
-end`;
+export const IS_COVERED = sql<boolean>`(
+  select case
+    when orders.secondary is not null then other >= orders.money_only and (own >= orders.total
+      or other > orders.money_only
+        and (orders.total - own) * orders.minor_rate - (other - orders.money_only) < 0.5)
+    when orders.rate is not null
+      then own >= orders.money_only and orders.total - own - other / orders.minor_rate < 0.5
+    else own >= orders.total end
+  from (
+    select coalesce(sum(paid) filter (where t.currency = orders.currency), 0) as own,
+      coalesce(sum(paid) filter (where t.currency <> orders.currency), 0) as other
+    from ${rowsOf('tenders')} t left join ${rowsOf('payments')} p on p.id = t.payment_id,
+      lateral (select case t.state when 'authorized' then t.amount else t.captured end as paid) x
+    where t.order_id = orders.id and p.state is distinct from 'failed'
+  ) sums) is true`;
 
-export async function vendorStateOf(db: Db, order: Ref): Promise<string> {
-  const row = await db.one<{ state: string }>(
-    sql`select ${VENDOR_ORDER_STATE} as state from orders o where ${identifies(order)}`,
-  );
-  return row.state;
+/** `unpaid` is a submitted order that is not covered. */
+export type StateNames = Record<OrderState | 'unpaid', string>;
+
+/** The state of each row of `orders`, in an API's own words. */
+export function orderStateField({ submitted, unpaid, ...others }: StateNames): Field {
+  const plain = Object.entries(others).map(([state, name]) => sql`when ${state} then ${name}`);
+  const value = sql`case orders.state ${sql.join(plain, sql` `)}
+    else case when ${IS_COVERED} then ${submitted} else ${unpaid} end end`;
+  return { type: 'state', value };
 }

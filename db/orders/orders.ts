@@ -1,40 +1,32 @@
+import type { Insertable, SelectQueryBuilder } from 'kysely';
 import { minorRate } from '../../core/money/rates.ts';
 import { moneyOnlyOf, type Order, totalOf } from '../../core/orders/order.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
+import { type PageRequest, subquery } from '../conditions.ts';
 import {
-  assign,
   currencyColumns,
   currencyOf,
   document,
-  empty,
   fromDocument,
-  identifies,
-  insertInto,
   json,
-  matching,
   moneyOf,
-  type PageRequest,
-  type Sql,
-  type Stored,
-  sql,
-} from '../sql.ts';
+} from '../schema/columns.ts';
+import type { Choice, MerchantTables, Tables } from '../schema/tables.ts';
 
-type Row = Stored<Order, 'shipping' | 'tax' | 'discount'>;
-
-async function select(db: Db, ref: Ref, lock: Sql): Promise<Order | undefined> {
-  return (await selectOrders(db, sql`${identifies(ref)} ${lock}`))[0];
-}
-
-export async function selectOrders(db: Db, condition: Sql): Promise<Order[]> {
-  const rows = await db.rows<Row>(sql`select * from orders where ${condition}`);
+export async function selectOrders(
+  db: Db,
+  owner: { merchantId: string },
+  choose: Choice<'orders'>,
+): Promise<Order[]> {
+  const rows = await choose(db.of(owner).selectFrom('orders').selectAll()).execute();
   return rows.map((row) => ({
     ...row,
     currency: currencyOf(row),
     lines: fromDocument(row.lines),
-    secondary: fromDocument(row.secondary),
+    secondary: row.secondary && fromDocument(row.secondary),
     shipping: moneyOf(row, row.shipping),
     tax: moneyOf(row, row.tax),
     discount: moneyOf(row, row.discount),
@@ -42,7 +34,7 @@ export async function selectOrders(db: Db, condition: Sql): Promise<Order[]> {
 }
 
 export async function getOrder(db: Db, ref: Ref, field?: string): Promise<Order> {
-  const order = await select(db, ref, empty);
+  const [order] = await selectOrders(db, ref, (rows) => rows.where('id', '=', ref.id));
   if (!order) throw notFound('order', ref.id, field);
   return order;
 }
@@ -53,16 +45,29 @@ export function placedOrders(
   owner: { merchantId: string; customerId: string },
   { limit, cursor }: PageRequest,
 ): Promise<Order[]> {
-  const earlier = sql`and (created_at, id) < (select created_at, id from orders where ${matching({ ...owner, id: cursor })})`;
-  return selectOrders(
-    db,
-    sql`${matching(owner)} and submitted_at is not null ${cursor ? earlier : empty}
-    order by created_at desc, id desc limit ${limit + 1}`,
-  );
+  const { customerId } = owner;
+  return selectOrders(db, owner, (rows) => {
+    const placed = rows
+      .where('customerId', '=', customerId)
+      .where('submittedAt', 'is not', null)
+      .orderBy('createdAt', 'desc')
+      .orderBy('id', 'desc')
+      .limit(limit + 1);
+    if (!cursor) return placed;
+    const last = subquery
+      .selectFrom('orders')
+      .select(['createdAt', 'id'])
+      .where((eb) => eb.and({ customerId, id: cursor }))
+      .$asTuple('createdAt', 'id');
+    return placed.where((eb) => eb(eb.refTuple('createdAt', 'id'), '<', last));
+  });
 }
 
 export async function findLockedOrder(tx: Tx, ref: Ref): Promise<Order | undefined> {
-  return select(tx, ref, sql`for no key update`);
+  const [order] = await selectOrders(tx, ref, (rows) =>
+    rows.where('id', '=', ref.id).forNoKeyUpdate(),
+  );
+  return order;
 }
 
 /** The first lock of every transaction that changes an order's payments or refunds. */
@@ -73,20 +78,26 @@ export async function lockOrder(tx: Tx, ref: Ref, field?: string): Promise<Order
 }
 
 /** Takes the same lock by way of a record that belongs to the order. False if it has none. */
-export async function lockOrderOf(tx: Tx, table: Sql, ref: Ref): Promise<boolean> {
-  const locked = await tx.run(sql`
-    select from orders
-    where merchant_id = ${ref.merchantId}
-      and id = (select order_id from ${table} where ${identifies(ref)})
-    for no key update`);
-  return locked === 1;
+export async function lockOrderOf(tx: Tx, table: OwnedByOrder, ref: Ref): Promise<boolean> {
+  return (await orderOwning(tx, table, ref).forNoKeyUpdate().executeTakeFirst()) !== undefined;
+}
+
+type OwnedByOrder = 'appeasements' | 'checkouts' | 'payments' | 'plans' | 'refunds' | 'returns';
+
+export function orderOwning(
+  db: Db,
+  table: OwnedByOrder,
+  ref: Ref,
+): SelectQueryBuilder<MerchantTables, 'orders', { id: string }> {
+  const orderId = subquery.selectFrom(table).select('orderId').where('id', '=', ref.id);
+  return db.of(ref).selectFrom('orders').select('id').where('id', '=', orderId);
 }
 
 export function orderOf(record: { merchantId: string; orderId: string }): Ref {
   return { merchantId: record.merchantId, id: record.orderId };
 }
 
-function columnsOf(order: Order): Record<string, unknown> {
+function columnsOf(order: Order): Omit<Insertable<Tables['orders']>, keyof Ref | 'createdAt'> {
   return {
     siteId: order.siteId,
     customerId: order.customerId,
@@ -111,13 +122,30 @@ function columnsOf(order: Order): Record<string, unknown> {
 export async function insertOrder(tx: Tx, order: Order): Promise<boolean> {
   const { merchantId, id, createdAt } = order;
   const row = { merchantId, id, createdAt, ...columnsOf(order) };
-  return (await tx.run(sql`${insertInto('orders', row)} on conflict do nothing`)) === 1;
+  const inserted = await tx
+    .of(order)
+    .insertInto('orders')
+    .values(row)
+    .onConflict((conflict) => conflict.doNothing())
+    .returning('id')
+    .executeTakeFirst();
+  return inserted !== undefined;
 }
 
 export async function setHold(tx: Tx, ref: Ref, hold: Order['hold']): Promise<void> {
-  await tx.run(sql`update orders set hold = ${json(hold)} where ${identifies(ref)}`);
+  await tx
+    .of(ref)
+    .updateTable('orders')
+    .set({ hold: json(hold) })
+    .where('id', '=', ref.id)
+    .execute();
 }
 
 export async function updateOrder(tx: Tx, order: Order): Promise<void> {
-  await tx.run(sql`update orders set ${assign(columnsOf(order))} where ${identifies(order)}`);
+  await tx
+    .of(order)
+    .updateTable('orders')
+    .set(columnsOf(order))
+    .where('id', '=', order.id)
+    .execute();
 }

@@ -1,36 +1,26 @@
+import { sql } from 'kysely';
 import type { Payment, PaymentState } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
+import { type PageRequest, paged } from '../conditions.ts';
 import { lockOrderOf } from '../orders/orders.ts';
-import {
-  currencyColumns,
-  document,
-  fromDocument,
-  insertInto,
-  json,
-  matching,
-  moneyOf,
-  type PageRequest,
-  paged,
-  type Sql,
-  type Stored,
-  sql,
-} from '../sql.ts';
-import { insertTenders, selectTenders } from './tenders.ts';
+import { currencyColumns, document, fromDocument, json, moneyOf } from '../schema/columns.ts';
+import type { Choice, Columns } from '../schema/tables.ts';
+import { insertTenders, tendersOfOrders, updateTender } from './tenders.ts';
 
-type Row = Stored<Omit<Payment, 'tenders'>, 'amount'>;
-
-async function select(db: Db, merchantId: string, condition: Sql): Promise<Payment[]> {
-  const rows = await db.rows<Row>(
-    sql`select * from payments where merchant_id = ${merchantId} and ${condition}`,
-  );
+async function select(
+  db: Db,
+  owner: { merchantId: string },
+  choose: Choice<'payments'>,
+): Promise<Payment[]> {
+  const rows = await choose(db.of(owner).selectFrom('payments').selectAll()).execute();
   if (rows.length === 0) return [];
-  const orderIds = rows.map((row) => row.orderId);
-  const tenders = await selectTenders(
+  const tenders = await tendersOfOrders(
     db,
-    sql`merchant_id = ${merchantId} and order_id = any(${orderIds})`,
+    owner,
+    rows.map((row) => row.orderId),
   );
   return rows.map((row) => ({
     ...row,
@@ -42,19 +32,19 @@ async function select(db: Db, merchantId: string, condition: Sql): Promise<Payme
 }
 
 export async function getPayment(db: Db, ref: Ref): Promise<Payment> {
-  const [payment] = await select(db, ref.merchantId, sql`id = ${ref.id}`);
+  const [payment] = await select(db, ref, (rows) => rows.where('id', '=', ref.id));
   if (!payment) throw notFound('payment', ref.id);
   return payment;
 }
 
 /** A payment has no lock of its own: its order's lock covers it. */
 export async function lockPayment(tx: Tx, ref: Ref): Promise<Payment> {
-  await lockOrderOf(tx, sql`payments`, ref);
+  await lockOrderOf(tx, 'payments', ref);
   return getPayment(tx, ref);
 }
 
 export async function paymentsOfOrder(db: Db, order: Ref): Promise<Payment[]> {
-  return select(db, order.merchantId, sql`order_id = ${order.id} order by id`);
+  return select(db, order, (rows) => rows.where('orderId', '=', order.id).orderBy('id'));
 }
 
 export async function listPayments(
@@ -62,18 +52,31 @@ export async function listPayments(
   filter: { merchantId: string; orderId?: string | undefined; state?: PaymentState | undefined },
   page: PageRequest,
 ): Promise<Payment[]> {
-  return select(db, filter.merchantId, sql`${matching(filter)} ${paged(page)}`);
+  const { orderId, state } = filter;
+  return select(db, filter, (rows) =>
+    paged(
+      rows.where((eb) => eb.and({ orderId, state })),
+      page,
+    ),
+  );
 }
 
-export function changingColumns(payment: Payment): Record<string, unknown> {
+function changingColumns(
+  payment: Payment,
+): Columns<
+  'payments',
+  'state' | 'amount' | 'stopping' | 'reversal' | 'actionUrl' | 'expiresAt' | 'captures' | 'failure'
+> {
   const { state, amount, stopping, reversal, actionUrl, expiresAt } = payment;
   const documents = { captures: document(payment.captures), failure: json(payment.failure) };
   return { state, amount, stopping, reversal, actionUrl, expiresAt, ...documents };
 }
 
 export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
-  await tx.run(
-    insertInto('payments', {
+  await tx
+    .of(payment)
+    .insertInto('payments')
+    .values({
       merchantId: payment.merchantId,
       id: payment.id,
       number: payment.number,
@@ -87,12 +90,27 @@ export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
       metadata: json(payment.metadata),
       createdAt: payment.createdAt,
       ...changingColumns(payment),
-    }),
-  );
+    })
+    .execute();
   await insertTenders(tx, payment.tenders);
 }
 
 export async function nextTransactionNumber(db: Db): Promise<string> {
-  return (await db.one<{ number: string }>(sql`select nextval('transaction_numbers') as number`))
-    .number;
+  const { number } = await db.acrossMerchants
+    .selectNoFrom(sql<string>`nextval('transaction_numbers')`.as('number'))
+    .executeTakeFirstOrThrow();
+  return number;
+}
+
+/** Only for `savePayment`, which adds what follows from a change. */
+export async function updatePayment(tx: Tx, before: Payment, after: Payment): Promise<void> {
+  await tx
+    .of(after)
+    .updateTable('payments')
+    .set(changingColumns(after))
+    .where('id', '=', after.id)
+    .execute();
+  for (const tender of after.tenders) {
+    if (!before.tenders.includes(tender)) await updateTender(tx, tender);
+  }
 }

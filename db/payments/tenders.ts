@@ -1,27 +1,24 @@
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Ref } from '../../core/ref.ts';
+import { required } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
-import {
-  assign,
-  currencyColumns,
-  identifies,
-  insertInto,
-  matching,
-  moneyOf,
-  type Sql,
-  type Stored,
-  sql,
-} from '../sql.ts';
+import { anyOf } from '../conditions.ts';
+import { currencyColumns, moneyOf } from '../schema/columns.ts';
+import type { Columns } from '../schema/tables.ts';
 
-type Row = Stored<Omit<Tender, 'requested' | 'imported'>, 'amount' | 'captured'> & {
-  requested: string | null;
-  settled: boolean | null;
-  alreadyRefunded: string | null;
-};
-
-export async function selectTenders(db: Db, condition: Sql): Promise<Tender[]> {
-  const rows = await db.rows<Row>(sql`select * from tenders where ${condition} order by position`);
+export async function tendersOfOrders(
+  db: Db,
+  owner: { merchantId: string },
+  orderIds: string[],
+): Promise<Tender[]> {
+  const rows = await db
+    .of(owner)
+    .selectFrom('tenders')
+    .selectAll()
+    .where('orderId', '=', anyOf(orderIds))
+    .orderBy('position')
+    .execute();
   return rows.map(({ settled, alreadyRefunded, ...row }) => ({
     ...row,
     requested: row.requested === null ? null : moneyOf(row, row.requested),
@@ -33,10 +30,15 @@ export async function selectTenders(db: Db, condition: Sql): Promise<Tender[]> {
 }
 
 export async function tendersOfOrder(db: Db, order: Ref): Promise<Tender[]> {
-  return selectTenders(db, matching({ merchantId: order.merchantId, orderId: order.id }));
+  return tendersOfOrders(db, order, [order.id]);
 }
 
-function changingColumns(tender: Tender): Record<string, unknown> {
+function changingColumns(
+  tender: Tender,
+): Columns<
+  'tenders',
+  'state' | 'amount' | 'captured' | 'processorId' | 'reference' | 'responseCode' | 'settled'
+> {
   const { state, amount, captured, processorId, reference, responseCode } = tender;
   const settled = tender.imported?.settled ?? null;
   return { state, amount, captured, processorId, reference, responseCode, settled };
@@ -58,11 +60,15 @@ export async function insertTenders(tx: Tx, tenders: readonly Tender[]): Promise
     alreadyRefunded: tender.imported?.alreadyRefunded ?? null,
     ...changingColumns(tender),
   }));
-  await tx.run(insertInto('tenders', ...rows));
+  await tx.of(required(rows[0], 'tender')).insertInto('tenders').values(rows).execute();
 }
 
 export async function updateTender(tx: Tx, tender: Tender): Promise<void> {
-  await tx.run(sql`
-    update tenders set ${assign(changingColumns(tender))}
-    where ${identifies(tender)} and order_id = ${tender.orderId}`);
+  await tx
+    .of(tender)
+    .updateTable('tenders')
+    .set(changingColumns(tender))
+    .where('orderId', '=', tender.orderId)
+    .where('id', '=', tender.id)
+    .execute();
 }

@@ -5,23 +5,17 @@ import { required } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { newId } from '../ids.ts';
-import {
-  currencyColumns,
-  document,
-  fromDocument,
-  identifies,
-  insertInto,
-  matching,
-  moneyOf,
-  type Sql,
-  type Stored,
-  sql,
-} from '../sql.ts';
+import { currencyColumns, document, fromDocument, moneyOf } from '../schema/columns.ts';
+import type { Choice } from '../schema/tables.ts';
 
-export async function selectOperations(db: Db, condition: Sql): Promise<Operation[]> {
-  const rows = await db.rows<Stored<Operation, 'amount'>>(
-    sql`select * from operations where ${condition}`,
-  );
+export async function selectOperations(
+  db: Db,
+  owner: { merchantId: string },
+  choose: Choice<'operations'>,
+): Promise<Operation[]> {
+  const rows = await choose(
+    db.of(owner).selectFrom('operations').selectAll().orderBy('position'),
+  ).execute();
   return rows.map((row) => ({
     ...row,
     amount: moneyOf(row, row.amount),
@@ -33,25 +27,28 @@ export async function operationsOfTender(
   db: Db,
   { merchantId, orderId, id }: Tender,
 ): Promise<Operation[]> {
-  return selectOperations(
-    db,
-    sql`${matching({ merchantId, orderId, tenderId: id })} order by position`,
+  return selectOperations(db, { merchantId }, (rows) =>
+    rows.where('orderId', '=', orderId).where('tenderId', '=', id),
   );
 }
 
 export async function operationsOfOwner(db: Db, { merchantId, id }: Ref): Promise<Operation[]> {
-  return selectOperations(db, sql`${matching({ merchantId, ownerId: id })} order by position`);
+  return selectOperations(db, { merchantId }, (rows) => rows.where('ownerId', '=', id));
+}
+
+export function operationsOfOrder(db: Db, order: Ref): Promise<Operation[]> {
+  return selectOperations(db, order, (rows) => rows.where('orderId', '=', order.id));
 }
 
 export async function findOperation(db: Db, ref: Ref): Promise<Operation | undefined> {
-  return (await selectOperations(db, identifies(ref)))[0];
+  return (await selectOperations(db, ref, (rows) => rows.where('id', '=', ref.id)))[0];
 }
 
 export async function lockOperation(tx: Tx, ref: Ref): Promise<Operation> {
-  return required(
-    (await selectOperations(tx, sql`${identifies(ref)} for no key update`))[0],
-    'operation',
+  const [operation] = await selectOperations(tx, ref, (rows) =>
+    rows.where('id', '=', ref.id).forNoKeyUpdate(),
   );
+  return required(operation, 'operation');
 }
 
 export type NewOperation = Pick<
@@ -87,7 +84,11 @@ export async function insertOperation(tx: Tx, given: NewOperation): Promise<Oper
     ...currencyColumns(operation.amount.currency),
     details: document(operation.details),
   };
-  await tx.run(insertInto('operations', { ...operation, ...columns }));
+  await tx
+    .of(operation)
+    .insertInto('operations')
+    .values({ ...operation, ...columns })
+    .execute();
   return operation;
 }
 
@@ -97,5 +98,20 @@ export async function reassignOperation(
   serves: string,
 ): Promise<void> {
   const details = document({ ...operation.details, serves });
-  await tx.run(sql`update operations set details = ${details} where ${identifies(operation)}`);
+  await tx
+    .of(operation)
+    .updateTable('operations')
+    .set({ details })
+    .where('id', '=', operation.id)
+    .execute();
+}
+
+export async function updateOutcome(tx: Tx, operation: Operation): Promise<void> {
+  const { state, reference, code, hold, actionUrl, sealedToken } = operation;
+  await tx
+    .of(operation)
+    .updateTable('operations')
+    .set({ state, reference, code, hold, actionUrl, sealedToken })
+    .where('id', '=', operation.id)
+    .execute();
 }

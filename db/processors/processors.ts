@@ -2,8 +2,8 @@ import { type Need, type Routing, suits } from '../../core/processors/routing.ts
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
+import { json } from '../schema/columns.ts';
 import type { Vault } from '../secrets.ts';
-import { json, matching, sql, upsert } from '../sql.ts';
 
 export interface StoredProcessor extends Ref, Routing {
   number: number;
@@ -40,19 +40,28 @@ export async function saveProcessor(
     payTypes,
     directions,
     sealedSecrets,
+    settings: json(processor.settings),
   };
-  await db.run(
-    upsert('processors', { merchantId, id }, { ...columns, settings: json(processor.settings) }),
-  );
+  await db
+    .of({ merchantId })
+    .insertInto('processors')
+    .values({ merchantId, id, ...columns })
+    .onConflict((conflict) => conflict.columns(['merchantId', 'id']).doUpdateSet(columns))
+    .execute();
 }
 
-type Filter = { merchantId: string; name?: string; id?: string } | { id: string };
+type Filter = { merchantId: string; name?: string; id?: string };
 
 /** In the order in which they are tried. */
 export async function listProcessors(db: Db, filter: Filter): Promise<StoredProcessor[]> {
-  return db.rows(
-    sql`select * from processors where ${matching(filter)} order by priority desc, id`,
-  );
+  return db
+    .of(filter)
+    .selectFrom('processors')
+    .selectAll()
+    .where((eb) => eb.and({ id: filter.id, name: filter.name }))
+    .orderBy('priority', 'desc')
+    .orderBy('id')
+    .execute();
 }
 
 export async function findProcessor(db: Db, filter: Filter): Promise<StoredProcessor | undefined> {
@@ -65,8 +74,7 @@ export async function getProcessor(
   field?: string,
 ): Promise<StoredProcessor> {
   const processor = await findProcessor(db, filter);
-  if (!processor)
-    throw notFound('processor', ('name' in filter ? filter.name : filter.id) ?? '', field);
+  if (!processor) throw notFound('processor', filter.name ?? filter.id ?? '', field);
   return processor;
 }
 
@@ -94,6 +102,13 @@ export function configOf(
   return { id, kind, settings, secrets: secretsOf(vault, processor) };
 }
 
-export function identifyProcessor(db: Db, id: string): Promise<StoredProcessor> {
-  return getProcessor(db, { id });
+/** A processor's events arrive with its id alone, which says whose they are. */
+export async function identifyProcessor(db: Db, id: string): Promise<StoredProcessor> {
+  const processor = await db.acrossMerchants
+    .selectFrom('processors')
+    .selectAll()
+    .where('id', '=', id)
+    .executeTakeFirst();
+  if (!processor) throw notFound('processor', id);
+  return processor;
 }

@@ -1,8 +1,14 @@
+import { type AliasedExpression, sql } from 'kysely';
+import type { Operation } from '../../core/processors/operation.ts';
 import type { Report } from '../../core/processors/reconciliation.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
-import { identifies, matching, type PageRequest, paged, sql } from '../sql.ts';
+import type { Tx } from '../client/database.ts';
+import { anyOf, type PageRequest, paged } from '../conditions.ts';
+import { json } from '../schema/columns.ts';
+import type { Choice } from '../schema/tables.ts';
+import { selectOperations } from './operations.ts';
 
 export interface Reconciliation extends Ref {
   processorId: string;
@@ -11,9 +17,12 @@ export interface Reconciliation extends Ref {
 }
 
 export async function getReconciliation(db: Db, ref: Ref): Promise<Reconciliation> {
-  const found = await db.maybe<Reconciliation>(
-    sql`select * from reconciliations where ${identifies(ref)}`,
-  );
+  const found = await db
+    .of(ref)
+    .selectFrom('reconciliations')
+    .selectAll()
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
   if (!found) throw notFound('reconciliation', ref.id);
   return found;
 }
@@ -25,9 +34,56 @@ export function listReconciliations(
   merchantId: string,
   page: PageRequest,
 ): Promise<ReconciliationSummary[]> {
-  return db.rows(sql`
-    select merchant_id, id, processor_id, created_at,
-      jsonb_array_length(report -> 'matched') as matched, jsonb_array_length(report -> 'different') as different,
-      jsonb_array_length(report -> 'missing') as missing, jsonb_array_length(report -> 'extra') as extra
-    from reconciliations where ${matching({ merchantId })} ${paged(page)}`);
+  const count = <Kind extends keyof Report>(kind: Kind): AliasedExpression<number, Kind> =>
+    sql<number>`jsonb_array_length(report -> ${kind}::text)`.as(kind);
+  const summaries = db
+    .of({ merchantId })
+    .selectFrom('reconciliations')
+    .select(['merchantId', 'id', 'processorId', 'createdAt'])
+    .select([count('matched'), count('different'), count('missing'), count('extra')]);
+  return paged(summaries, page).execute();
+}
+
+export async function insertReconciliation(
+  tx: Tx,
+  { report, ...row }: Reconciliation,
+): Promise<void> {
+  await tx
+    .of(row)
+    .insertInto('reconciliations')
+    .values({ ...row, report: json(report) })
+    .execute();
+}
+
+/** The operations that moved money, which a settlement file should hold. */
+function selectSettled(db: Db, processor: Ref, choose: Choice<'operations'>): Promise<Operation[]> {
+  return selectOperations(db, processor, (rows) =>
+    choose(
+      rows
+        .where('processorId', '=', processor.id)
+        .where('state', '=', 'approved')
+        .where('type', 'in', ['capture', 'refund', 'payout']),
+    ),
+  );
+}
+
+/** A file may name an operation by the processor's reference, or by our id. */
+export function settledNamed(db: Db, processor: Ref, names: string[]): Promise<Operation[]> {
+  return selectSettled(db, processor, (rows) =>
+    rows.where((eb) => eb('reference', '=', anyOf(names)).or('id', '=', anyOf(names))),
+  );
+}
+
+export function settledBetween(
+  db: Db,
+  processor: Ref,
+  { from, to, except, limit }: { from: Date; to: Date; except: string[]; limit: number },
+): Promise<Operation[]> {
+  return selectSettled(db, processor, (rows) =>
+    rows
+      .where('createdAt', '>=', from)
+      .where('createdAt', '<', to)
+      .where('id', '<>', sql<string>`all(${except})`)
+      .limit(limit),
+  );
 }

@@ -1,4 +1,4 @@
-/** Reading refunds. `refund-path.ts` is the only module that writes them. */
+/** Only `services/refunds/` writes these, since every write has to pass the limit. */
 
 import type { Ref } from '../../core/ref.ts';
 import { RefundLimit } from '../../core/refunds/limit.ts';
@@ -6,47 +6,65 @@ import type { Refund, RefundPart } from '../../core/refunds/refund.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
+import { anyOf, type PageRequest, paged } from '../conditions.ts';
 import { lockById } from '../locks.ts';
 import { lockOrderOf } from '../orders/orders.ts';
 import { tendersOfOrder } from '../payments/tenders.ts';
-import {
-  currencyColumns,
-  document,
-  fromDocument,
-  identifies,
-  insertInto,
-  matching,
-  moneyOf,
-  type PageRequest,
-  paged,
-  type Sql,
-  type Stored,
-  sql,
-} from '../sql.ts';
+import { currencyColumns, document, fromDocument, moneyOf } from '../schema/columns.ts';
+import type { Choice } from '../schema/tables.ts';
 
 export type StoredPart = RefundPart & { refundId: string };
 
-export async function selectParts(db: Db, condition: Sql): Promise<StoredPart[]> {
-  const rows = await db.rows<Stored<StoredPart, 'amount'>>(
-    sql`select * from refund_parts where ${condition} order by position`,
-  );
+async function selectParts(
+  db: Db,
+  owner: { merchantId: string },
+  choose: Choice<'refundParts'>,
+): Promise<StoredPart[]> {
+  const rows = await choose(
+    db.of(owner).selectFrom('refundParts').selectAll().orderBy('position'),
+  ).execute();
   return rows.map((row) => ({
     ...row,
     amount: moneyOf(row, row.amount),
-    conversion: fromDocument(row.conversion),
+    conversion: row.conversion && fromDocument(row.conversion),
   }));
 }
 
-async function select(db: Db, merchantId: string, condition: Sql): Promise<Refund[]> {
-  const rows = await db.rows<Omit<Refund, 'parts'>>(sql`select * from refunds where ${condition}`);
+export function partsOfRefunds(
+  db: Db,
+  owner: { merchantId: string },
+  ids: string[],
+): Promise<StoredPart[]> {
+  return selectParts(db, owner, (rows) => rows.where('refundId', '=', anyOf(ids)));
+}
+
+export async function findPart(db: Db, ref: Ref): Promise<StoredPart | undefined> {
+  return (await selectParts(db, ref, (rows) => rows.where('id', '=', ref.id)))[0];
+}
+
+export function partsAwaitingCapture(db: Db, order: Ref): Promise<StoredPart[]> {
+  return selectParts(db, order, (rows) =>
+    rows.where('orderId', '=', order.id).where('state', '=', 'awaitingCapture'),
+  );
+}
+
+async function select(
+  db: Db,
+  owner: { merchantId: string },
+  choose: Choice<'refunds'>,
+): Promise<Refund[]> {
+  const rows = await choose(db.of(owner).selectFrom('refunds').selectAll()).execute();
   if (rows.length === 0) return [];
-  const ids = rows.map((row) => row.id);
-  const parts = await selectParts(db, sql`merchant_id = ${merchantId} and refund_id = any(${ids})`);
+  const parts = await partsOfRefunds(
+    db,
+    owner,
+    rows.map((row) => row.id),
+  );
   return rows.map((row) => ({ ...row, parts: parts.filter((part) => part.refundId === row.id) }));
 }
 
 export async function findRefund(db: Db, ref: Ref): Promise<Refund | undefined> {
-  return (await select(db, ref.merchantId, identifies(ref)))[0];
+  return (await select(db, ref, (rows) => rows.where('id', '=', ref.id)))[0];
 }
 
 export async function getRefund(db: Db, ref: Ref): Promise<Refund> {
@@ -57,7 +75,7 @@ export async function getRefund(db: Db, ref: Ref): Promise<Refund> {
 
 /** One with no order is locked by its id, which works before the refund exists. */
 export async function lockRefund(tx: Tx, ref: Ref): Promise<Refund> {
-  if (!(await lockOrderOf(tx, sql`refunds`, ref))) await lockById(tx, ref.id);
+  if (!(await lockOrderOf(tx, 'refunds', ref))) await lockById(tx, ref.id);
   return getRefund(tx, ref);
 }
 
@@ -66,18 +84,20 @@ export async function listRefunds(
   filter: { merchantId: string; orderId?: string | undefined },
   page: PageRequest,
 ): Promise<Refund[]> {
-  return select(db, filter.merchantId, sql`${matching(filter)} ${paged(page)}`);
+  return select(db, filter, (rows) =>
+    paged(
+      rows.where((eb) => eb.and({ orderId: filter.orderId })),
+      page,
+    ),
+  );
 }
 
 export async function refundsOfOrder(db: Db, { merchantId, id }: Ref): Promise<Refund[]> {
-  return select(db, merchantId, sql`${matching({ merchantId, orderId: id })} order by id`);
+  return select(db, { merchantId }, (rows) => rows.where('orderId', '=', id).orderBy('id'));
 }
 
 export async function loadLimit(db: Db, order: Ref): Promise<RefundLimit> {
-  const parts = await selectParts(
-    db,
-    matching({ merchantId: order.merchantId, orderId: order.id }),
-  );
+  const parts = await selectParts(db, order, (rows) => rows.where('orderId', '=', order.id));
   return new RefundLimit(await tendersOfOrder(db, order), parts);
 }
 
@@ -95,7 +115,7 @@ export async function insertParts(
     conversion: part.conversion && document(part.conversion),
     ...currencyColumns(part.amount.currency),
   }));
-  await tx.run(insertInto('refund_parts', ...rows));
+  await tx.of(before).insertInto('refundParts').values(rows).execute();
   return { ...before, parts: [...before.parts, ...parts] };
 }
 
@@ -108,4 +128,18 @@ export async function lockPart(
   const part = refund.parts.find(({ id }) => id === partId);
   if (!part) throw notFound('refund part', partId);
   return { refund, part };
+}
+
+export async function insertRefund(tx: Tx, refund: Omit<Refund, 'parts'>): Promise<void> {
+  await tx.of(refund).insertInto('refunds').values(refund).execute();
+}
+
+export async function updatePart(tx: Tx, refund: Refund, part: RefundPart): Promise<void> {
+  const { amount, state, awaitsApproval, attempt, reference, failureCode } = part;
+  await tx
+    .of(refund)
+    .updateTable('refundParts')
+    .set({ amount, state, awaitsApproval, attempt, reference, failureCode })
+    .where('id', '=', part.id)
+    .execute();
 }

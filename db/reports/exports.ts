@@ -1,20 +1,86 @@
+import { type Kysely, type SelectQueryBuilder, sql } from 'kysely';
 import type { Money } from '../../core/money/money.ts';
 import type { Db } from '../client/connection.ts';
-import { type CurrencyColumns, empty, moneyOf, type Sql, sql } from '../sql.ts';
+import { type CurrencyColumns, moneyOf } from '../schema/columns.ts';
+import type { MerchantTables } from '../schema/tables.ts';
 
 const BATCH = 1000;
 
-/** Each has its main table as `t`, and selects its `id`, an `amount`, `currency` and `digits`. */
-export const EXPORTS: Record<string, Sql> = {
-  payments: sql`select t.id, t.created_at, t.order_id, t.state, t.failure ->> 'code' as failure, t.amount, t.currency, t.digits from payments t`,
-  refunds: sql`select t.id, t.refund_id, r.created_at, r.kind, t.order_id, t.tender_id, t.route, t.state, r.reason, t.amount, t.currency, t.digits
-      from refund_parts t join refunds r on (r.merchant_id, r.id) = (t.merchant_id, t.refund_id)`,
-  appeasements: sql`select t.id, t.created_at, t.submitted_at, t.order_id, t.customer_id, t.state, t.type_id, t.reason_id, t.agent_id, t.approved_by, t.notes, l.*
-      from appeasements t join lateral (
-        select refund_type, state as refund_state, amount, currency, digits from appeasement_lines
-        where (merchant_id, appeasement_id) = (t.merchant_id, t.id) order by position) l on t.deleted_at is null`,
-  ledger: sql`select t.id, p.created_at, p.key as posting, t.book, t.account_id, t.order_id, t.tender_id, t.amount, t.currency, t.digits
-      from entries t join postings p on p.id = t.posting_id`,
+type Batch = (CurrencyColumns & { id: string; amount: string })[];
+
+/** The rows that follow the one with this id. Ties come along, so that no record is cut in two. */
+function after<Schema, Table extends keyof Schema, Selected>(
+  query: SelectQueryBuilder<Schema, Table, Selected>,
+  table: Table & string,
+  id: string | undefined,
+): Promise<Selected[]> {
+  const key = sql.ref<string>(`${table}.id`);
+  return (id === undefined ? query : query.where(key, '>', id))
+    .orderBy(key)
+    .fetch(BATCH, 'with ties')
+    .execute() as Promise<Selected[]>;
+}
+
+export type Export = (tables: Kysely<MerchantTables>, lastId: string | undefined) => Promise<Batch>;
+
+export const EXPORTS: Record<string, Export> = {
+  payments: (tables, lastId) =>
+    after(
+      tables
+        .selectFrom('payments')
+        .select([
+          'id',
+          'createdAt',
+          'orderId',
+          'state',
+          sql<string | null>`failure ->> 'code'`.as('failure'),
+          'amount',
+          'currency',
+          'digits',
+        ]),
+      'payments',
+      lastId,
+    ),
+  refunds: (tables, lastId) =>
+    after(
+      tables
+        .selectFrom('refundParts as part')
+        .innerJoin('refunds', 'refunds.id', 'part.refundId')
+        .select(['part.id', 'refundId', 'createdAt', 'kind', 'part.orderId', 'tenderId'])
+        .select(['route', 'state', 'reason', 'amount', 'currency', 'digits']),
+      'part',
+      lastId,
+    ),
+  appeasements: (tables, lastId) =>
+    after(
+      tables
+        .selectFrom('appeasements as a')
+        .innerJoinLateral(
+          (eb) =>
+            eb
+              .selectFrom('appeasementLines as l')
+              .select(['refundType', 'l.state as refundState', 'amount', 'currency', 'digits'])
+              .whereRef('appeasementId', '=', 'a.id')
+              .orderBy('position')
+              .as('line'),
+          (join) => join.on('deletedAt', 'is', null),
+        )
+        .select(['id', 'createdAt', 'submittedAt', 'orderId', 'customerId', 'state'])
+        .select(['typeId', 'reasonId', 'agentId', 'approvedBy', 'notes'])
+        .selectAll('line'),
+      'a',
+      lastId,
+    ),
+  ledger: (tables, lastId) =>
+    after(
+      tables
+        .selectFrom('entries')
+        .innerJoin('postings', 'postings.id', 'entries.postingId')
+        .select(['entries.id', 'createdAt', 'key as posting', 'book', 'accountId'])
+        .select(['orderId', 'tenderId', 'amount', 'currency', 'digits']),
+      'entries',
+      lastId,
+    ),
 };
 
 export type ExportRow = Record<string, string | Date | Money | null>;
@@ -23,18 +89,16 @@ export type ExportRow = Record<string, string | Date | Money | null>;
 export async function* exportRows(
   db: Db,
   merchantId: string,
-  select: Sql,
+  read: Export,
 ): AsyncGenerator<ExportRow[]> {
-  let after: string | undefined;
+  let lastId: string | undefined;
   for (;;) {
-    const rows: (CurrencyColumns & { id: string; amount: string })[] = await db.rows(sql`
-      ${select} where t.merchant_id = ${merchantId} ${after === undefined ? empty : sql`and t.id > ${after}`}
-      order by t.id fetch first ${BATCH} rows with ties`);
+    const rows = await read(db.of({ merchantId }), lastId);
     if (rows.length === 0) return;
     yield rows.map(({ digits, ...row }) => ({
       ...row,
       amount: moneyOf({ ...row, digits }, row.amount),
     }));
-    after = rows.at(-1)?.id;
+    lastId = rows.at(-1)?.id;
   }
 }

@@ -8,14 +8,15 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { lockOrderOf } from '../orders/orders.ts';
 import { loadLimit, refundsOfOrder } from '../refunds/refunds.ts';
-import { document, fromDocument, type Sql, sql, upsert } from '../sql.ts';
+import { document, fromDocument } from '../schema/columns.ts';
+import type { Choice } from '../schema/tables.ts';
 
-type Row = Omit<Return, 'details'> & { details: string };
-
-export async function select(db: Db, merchantId: string, condition: Sql): Promise<Return[]> {
-  const rows = await db.rows<Row>(
-    sql`select * from returns a where merchant_id = ${merchantId} and ${condition}`,
-  );
+export async function selectReturns(
+  db: Db,
+  owner: { merchantId: string },
+  choose: Choice<'returns'>,
+): Promise<Return[]> {
+  const rows = await choose(db.of(owner).selectFrom('returns').selectAll()).execute();
   return rows.map((row) => ({
     ...row,
     items: fromDocument(row.items),
@@ -26,18 +27,18 @@ export async function select(db: Db, merchantId: string, condition: Sql): Promis
 }
 
 export async function getReturn(db: Db, ref: Ref): Promise<Return> {
-  const [found] = await select(db, ref.merchantId, sql`id = ${ref.id}`);
+  const [found] = await selectReturns(db, ref, (rows) => rows.where('id', '=', ref.id));
   if (!found) throw notFound('return request', ref.id);
   return found;
 }
 
 export async function lockReturn(tx: Tx, ref: Ref): Promise<Return> {
-  await lockOrderOf(tx, sql`returns`, ref);
+  await lockOrderOf(tx, 'returns', ref);
   return getReturn(tx, ref);
 }
 
 export async function returnsOfOrder(db: Db, order: Ref): Promise<Return[]> {
-  return select(db, order.merchantId, sql`order_id = ${order.id} order by id`);
+  return selectReturns(db, order, (rows) => rows.where('orderId', '=', order.id).orderBy('id'));
 }
 
 export async function loadStanding(db: Db, order: Order): Promise<Standing> {
@@ -50,14 +51,19 @@ export async function loadStanding(db: Db, order: Order): Promise<Standing> {
 }
 
 export async function saveReturn(tx: Tx, changed: Return): Promise<void> {
-  const { merchantId, id, items, changes, repayments, details, ...columns } = changed;
-  const documents = {
+  const { merchantId, id, items, changes, repayments, details, ...rest } = changed;
+  const columns = {
+    ...rest,
+    modifiedAt: tx.now,
     items: document(items),
     changes: document(changes),
     repayments: document(repayments),
     details: stringifyJson(details),
   };
-  await tx.run(
-    upsert('returns', { merchantId, id }, { ...columns, ...documents, modifiedAt: tx.now }),
-  );
+  await tx
+    .of(changed)
+    .insertInto('returns')
+    .values({ merchantId, id, ...columns })
+    .onConflict((conflict) => conflict.columns(['merchantId', 'id']).doUpdateSet(columns))
+    .execute();
 }

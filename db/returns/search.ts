@@ -1,31 +1,34 @@
 import type { Return } from '../../core/returns/return.ts';
-import { PROFILE_AND_ORDER } from '../appeasements/search.ts';
 import type { Db } from '../client/connection.ts';
-import { attribute, type Found, type Search, search } from '../search.ts';
-import { matching, sql } from '../sql.ts';
-import { select } from './returns.ts';
+import { ownerFieldsOf } from '../orders/fields.ts';
+import { type Attributes, type Found, fieldOf, type Search, search } from '../search.ts';
+import { selectReturns } from './returns.ts';
+
+const field = fieldOf('returns');
+
+export const RETURN_FIELDS = {
+  id: field('id', 'id'),
+  state: field('state', 'state'),
+  agentId: field('text', 'agentId'),
+  origin: field('text', 'origin'),
+  createdAt: field('date', 'createdAt'),
+  ...ownerFieldsOf('returns'),
+};
 
 export function searchReturns(
   db: Db,
   scope: { merchantId: string; customerId?: string | undefined; orderId?: string | undefined },
+  attributes: Attributes,
   request: Search,
 ): Promise<Found<Return>> {
-  const attributes = {
-    id: attribute('id', 'a.id'),
-    requestId: attribute('id', 'a.id'),
-    state: attribute('state', 'a.state'),
-    ...PROFILE_AND_ORDER,
-    // A shopper could spell out a username with it.
-    ...(!scope.customerId && { agentId: attribute('text', 'a.agent_id') }),
-    originOfReturn: attribute('text', 'a.origin'),
-    creationDate: attribute('date', 'a.created_at'),
-  };
-  const searchable = {
-    from: sql`from returns a where ${matching(scope)}`,
-    attributes,
-    lastly: sql`a.id desc`,
-  };
-  return search(db, searchable, request, (rest) =>
-    select(db, scope.merchantId, sql`${matching(scope)} and ${rest}`),
+  const { customerId, orderId } = scope;
+  const rows = db
+    .of(scope)
+    .selectFrom('returns')
+    .selectAll()
+    .where((eb) => eb.and({ customerId, orderId }));
+  return search(
+    { rows, attributes, lastly: 'desc', load: (page) => selectReturns(db, scope, () => page) },
+    request,
   );
 }

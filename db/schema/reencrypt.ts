@@ -1,13 +1,18 @@
+import { sql } from 'kysely';
 import type { Db } from '../client/connection.ts';
 import type { Vault } from '../secrets.ts';
-import { raw, sql } from '../sql.ts';
 
 const BATCH = 500;
 
 /** By a sample, which is enough to tell a wrong key. With no secret stored, any key will do. */
 export async function hasTheKey(db: Db, vault: Vault): Promise<boolean> {
-  const sample = await db.rows<{ sealed: string }>(sql`
-    select sealed_secrets as sealed from processors union all select sealed_secret from endpoints limit 20`);
+  const all = db.acrossMerchants;
+  const sample = await all
+    .selectFrom('processors')
+    .select('sealedSecrets as sealed')
+    .unionAll(all.selectFrom('endpoints').select('sealedSecret as sealed'))
+    .limit(20)
+    .execute();
   return sample.length === 0 || sample.some(({ sealed }) => vault.canOpen(sealed));
 }
 
@@ -16,22 +21,24 @@ export async function hasTheKey(db: Db, vault: Vault): Promise<boolean> {
  * their name, `sealed_…`, so that a new one cannot be forgotten. It can run beside the API and the workers.
  */
 export async function reencrypt(db: Db, vault: Vault): Promise<number> {
-  const columns = await db.rows<{ tableName: string; columnName: string }>(sql`
+  const all = db.acrossMerchants;
+  const columns = await sql<{ tableName: string; columnName: string }>`
     select table_name, column_name from information_schema.columns
-    where table_schema = current_schema() and starts_with(column_name, 'sealed_')`);
+    where table_schema = current_schema() and starts_with(column_name, 'sealed_')`.execute(all);
   let count = 0;
-  for (const { tableName, columnName } of columns) {
-    const [table, column] = [raw(tableName), raw(columnName)];
+  for (const { tableName, columnName } of columns.rows) {
+    const [table, column] = [sql.id(tableName), sql.id(columnName)];
     for (;;) {
-      const rows = await db.rows<{ place: string; merchantId: string; sealed: string }>(sql`
+      const { rows } = await sql<{ place: string; merchantId: string; sealed: string }>`
         select ctid::text as place, merchant_id, ${column} as sealed from ${table}
-        where not starts_with(${column}, ${vault.prefix}) limit ${BATCH}`);
+        where not starts_with(${column}, ${vault.prefix}) limit ${BATCH}`.execute(all);
       if (rows.length === 0) break;
       for (const { place, merchantId, sealed } of rows) {
         const fresh = vault.seal(merchantId, vault.open(merchantId, sealed));
-        count += await db.run(
-          sql`update ${table} set ${column} = ${fresh} where ctid = ${place}::tid and ${column} = ${sealed}`,
-        );
+        const { numAffectedRows } = await sql`
+          update ${table} set ${column} = ${fresh}
+          where ctid = ${place}::tid and ${column} = ${sealed}`.execute(all);
+        count += Number(numAffectedRows);
       }
     }
   }

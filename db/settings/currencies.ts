@@ -1,7 +1,6 @@
 import { type Currency, isoCurrency } from '../../core/money/currency.ts';
 import { invalid } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
-import { insertInto, sql } from '../sql.ts';
 
 /** An ISO currency or one of the merchant's points currencies, in any letter case. */
 export async function getCurrency(
@@ -12,9 +11,12 @@ export async function getCurrency(
 ): Promise<Currency> {
   const currency =
     isoCurrency(code) ??
-    (await db.maybe<Currency>(sql`
-      select code, digits from points_currencies
-      where merchant_id = ${merchantId} and upper(code) = upper(${code})`));
+    (await db
+      .of({ merchantId })
+      .selectFrom('pointsCurrencies')
+      .select(['code', 'digits'])
+      .where((eb) => eb(eb.fn('upper', ['code']), '=', eb.fn('upper', [eb.val(code)])))
+      .executeTakeFirst());
   if (currency) return currency;
   const message = `"${code}" is neither an ISO 4217 currency nor one of your points currencies.`;
   throw invalid('unknown_currency', message, field);
@@ -28,7 +30,12 @@ export async function definePoints(
 ): Promise<Currency> {
   if (!isoCurrency(points.code)) {
     const row = { merchantId, ...points };
-    await db.run(sql`${insertInto('points_currencies', row)} on conflict do nothing`);
+    await db
+      .of(row)
+      .insertInto('pointsCurrencies')
+      .values(row)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute();
   }
   return getCurrency(db, merchantId, points.code, 'currency');
 }

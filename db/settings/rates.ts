@@ -2,20 +2,32 @@ import type { Currency } from '../../core/money/currency.ts';
 import type { Rate } from '../../core/money/rates.ts';
 import { conflict } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
-import { json, matching, sql, upsert } from '../sql.ts';
+import { json } from '../schema/columns.ts';
 
 export async function saveRate(db: Db, merchantId: string, rate: Rate): Promise<void> {
-  const key = { merchantId, source: rate.source.code, target: rate.target.code };
-  await db.run(upsert('exchange_rates', key, { rate: json(rate) }));
+  const columns = { rate: json(rate) };
+  await db
+    .of({ merchantId })
+    .insertInto('exchangeRates')
+    .values({ merchantId, source: rate.source.code, target: rate.target.code, ...columns })
+    .onConflict((conflict) =>
+      conflict.columns(['merchantId', 'source', 'target']).doUpdateSet(columns),
+    )
+    .execute();
 }
 
 export async function listRates(
   db: Db,
   filter: { merchantId: string; source?: string; target?: string },
 ): Promise<Rate[]> {
-  const rows = await db.rows<{ rate: Rate }>(
-    sql`select rate from exchange_rates where ${matching(filter)} order by source, target`,
-  );
+  const rows = await db
+    .of(filter)
+    .selectFrom('exchangeRates')
+    .select('rate')
+    .where((eb) => eb.and({ source: filter.source, target: filter.target }))
+    .orderBy('source')
+    .orderBy('target')
+    .execute();
   return rows.map(({ rate }) => rate);
 }
 
@@ -38,6 +50,10 @@ export async function deleteRate(
   source: Currency,
   target: Currency,
 ): Promise<void> {
-  const key = { merchantId, source: source.code, target: target.code };
-  await db.run(sql`delete from exchange_rates where ${matching(key)}`);
+  await db
+    .of({ merchantId })
+    .deleteFrom('exchangeRates')
+    .where('source', '=', source.code)
+    .where('target', '=', target.code)
+    .execute();
 }

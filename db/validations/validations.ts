@@ -1,12 +1,17 @@
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
-import type { Validation } from '../../core/validations/validation.ts';
+import type { Validation, Verdict } from '../../core/validations/validation.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
-import { identifies, matching, type PageRequest, paged, sql } from '../sql.ts';
+import { type PageRequest, paged } from '../conditions.ts';
 
 export async function getValidation(db: Db, ref: Ref): Promise<Validation> {
-  const row = await db.maybe<Validation>(sql`select * from validations where ${identifies(ref)}`);
+  const row = await db
+    .of(ref)
+    .selectFrom('validations')
+    .selectAll()
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
   if (!row) throw notFound('validation', ref.id);
   return row;
 }
@@ -16,15 +21,21 @@ export async function listValidations(
   filter: { merchantId: string; state?: Validation['state'] | undefined },
   page: PageRequest,
 ): Promise<Validation[]> {
-  return db.rows<Validation>(
-    sql`select * from validations where ${matching(filter)} ${paged(page)}`,
-  );
+  const chosen = db
+    .of(filter)
+    .selectFrom('validations')
+    .selectAll()
+    .where((eb) => eb.and({ state: filter.state }));
+  return paged(chosen, page).execute();
 }
 
 export async function setDeadline(tx: Tx, validation: Validation, deadline: Date): Promise<void> {
-  await tx.run(sql`
-    update validations set deadline = coalesce(deadline, ${deadline})
-    where ${identifies(validation)}`);
+  await tx
+    .of(validation)
+    .updateTable('validations')
+    .set((eb) => ({ deadline: eb.fn.coalesce('deadline', eb.val(deadline)) }))
+    .where('id', '=', validation.id)
+    .execute();
   tx.notify(validation.subjectId);
 }
 
@@ -44,9 +55,39 @@ export async function isPostponed(
 export async function validationNumbered(db: Db, merchantId: string, number: string): Promise<Ref> {
   const row =
     /^\d{1,18}$/.test(number) &&
-    (await db.maybe<Ref>(
-      sql`select merchant_id, id from validations where ${matching({ merchantId, number })}`,
-    ));
+    (await db
+      .of({ merchantId })
+      .selectFrom('validations')
+      .select(['merchantId', 'id'])
+      .where('number', '=', number)
+      .executeTakeFirst());
   if (!row) throw notFound('validation', number, 'validationId');
   return row;
+}
+
+export async function insertValidation(
+  tx: Tx,
+  validation: Pick<Validation, keyof Ref | 'subjectId' | 'direction' | 'postponed'>,
+): Promise<void> {
+  await tx
+    .of(validation)
+    .insertInto('validations')
+    .values({ ...validation, state: 'pending', createdAt: tx.now })
+    .execute();
+}
+
+/** Undefined if it has a verdict already. */
+export function saveVerdict(
+  tx: Tx,
+  ref: Ref,
+  { approved, cause, reason = null }: Verdict,
+): Promise<Validation | undefined> {
+  return tx
+    .of(ref)
+    .updateTable('validations')
+    .set({ state: approved ? 'approved' : 'refused', cause, reason })
+    .where('id', '=', ref.id)
+    .where('state', '=', 'pending')
+    .returningAll()
+    .executeTakeFirst();
 }

@@ -1,5 +1,6 @@
 import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
+import { closeSessionsOf } from '../../db/access/sessions.ts';
 import { getUser, lockActiveAdmins, updateUser } from '../../db/access/users.ts';
 import type { Tx } from '../../db/client/database.ts';
 import type { UserInput } from './add-user.ts';
@@ -24,4 +25,6 @@ export async function changeUser(
   if (admins.length === 1 && admins[0] === ref.id && !(after.active && after.role === 'admin'))
     throw conflict('last_admin', 'This is the only active admin. Make another one first.');
   await updateUser(tx, after, passwordHash);
+  // A password is often changed because it was seen.
+  if (passwordHash || !after.active) await closeSessionsOf(tx, ref);
 }

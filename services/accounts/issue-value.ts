@@ -2,11 +2,12 @@ import { checkAccountCurrency } from '../../core/accounts/account.ts';
 import { Money } from '../../core/money/money.ts';
 import { invalid } from '../../core/refusal.ts';
 import { type NewAccount, openAccount } from '../../db/accounts/accounts.ts';
+import { saveCode } from '../../db/accounts/gift-cards.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getCustomer } from '../../db/customers/customers.ts';
 import type { Vault } from '../../db/secrets.ts';
 import { definePoints, getCurrency } from '../../db/settings/currencies.ts';
-import { giveCode } from './give-code.ts';
+import { newGiftCode } from './make-gift-code.ts';
 import { topUp } from './recharge-account.ts';
 
 export type AccountInput = Omit<NewAccount, 'merchantId' | 'currency'> & {
@@ -36,7 +37,7 @@ export async function issueValue(
     throw invalid('invalid_request', 'expiresAt has passed.', 'expiresAt');
   if (customerId) await getCustomer(tx, { merchantId, id: customerId }, 'customerId');
   const account = await openAccount(tx, { merchantId, ...terms, currency });
-  if (type === 'giftCard') await giveCode(tx, vault, account);
+  if (type === 'giftCard') await saveCode(tx, vault, account, newGiftCode());
   if (amount.isPositive()) await topUp(tx, account, amount);
   return account.id;
 }

@@ -1,10 +1,9 @@
 import type { AccountType } from '../../core/accounts/account.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import type { Ref } from '../../core/ref.ts';
-import { openAccount, selectAccounts } from '../../db/accounts/accounts.ts';
+import { findOldestAccount, openAccount } from '../../db/accounts/accounts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockCustomer } from '../../db/customers/customers.ts';
-import { matching, sql } from '../../db/sql.ts';
 
 /** The customer's oldest account of this kind, which is opened if they have none. */
 export async function accountOfCustomer(
@@ -15,9 +14,6 @@ export async function accountOfCustomer(
 ): Promise<Ref> {
   await lockCustomer(tx, customer);
   const owner = { merchantId: customer.merchantId, customerId: customer.id, type };
-  const [oldest] = await selectAccounts(
-    tx,
-    sql`${matching({ ...owner, currency: currency.code })} order by id limit 1`,
-  );
+  const oldest = await findOldestAccount(tx, customer, type, currency);
   return oldest ?? openAccount(tx, { ...owner, currency });
 }

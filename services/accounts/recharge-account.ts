@@ -3,9 +3,8 @@ import { Money } from '../../core/money/money.ts';
 import type { Ref } from '../../core/ref.ts';
 import { conflict } from '../../core/refusal.ts';
 import { run } from '../../core/workflows/messages.ts';
-import { lockAccount } from '../../db/accounts/accounts.ts';
+import { addUnbooked, lockAccount } from '../../db/accounts/accounts.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { identifies, sql } from '../../db/sql.ts';
 
 export async function rechargeAccount(tx: Tx, ref: Ref, text: string): Promise<void> {
   const account = await lockAccount(tx, ref);
@@ -16,6 +15,6 @@ export async function rechargeAccount(tx: Tx, ref: Ref, text: string): Promise<v
 
 /** Has the `issueValue` workflow book more value onto the account. */
 export async function topUp(tx: Tx, ref: Ref, amount: Money): Promise<void> {
-  await tx.run(sql`update accounts set unbooked = unbooked + ${amount} where ${identifies(ref)}`);
+  await addUnbooked(tx, ref, amount);
   await tx.enqueue(run('issueValue', ref, 'value issued'));
 }

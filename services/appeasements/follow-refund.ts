@@ -1,10 +1,9 @@
 import { type Line, lineStateOf } from '../../core/appeasements/appeasement.ts';
 import type { Ref } from '../../core/ref.ts';
-import type { RefundPart } from '../../core/refunds/refund.ts';
-import { selectAppeasements, storeAppeasement } from '../../db/appeasements/appeasements.ts';
+import type { RefundPart, Split } from '../../core/refunds/refund.ts';
+import { findAppeasement } from '../../db/appeasements/appeasements.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
-import { sql } from '../../db/sql.ts';
 import { saveAppeasement } from './save-appeasement.ts';
 
 /** Keeps an appeasement in step with its money, whoever changed the parts. */
@@ -12,34 +11,28 @@ export async function followAppeasement(
   tx: Tx,
   ref: Ref,
   changed: readonly RefundPart[],
+  split?: Split,
 ): Promise<void> {
-  const [before] = await selectAppeasements(tx, ref.merchantId, sql`a.id = ${ref.id}`);
+  const before = await findAppeasement(tx, ref);
   if (!before) return;
-  const lines = before.lines.map((line): Line => {
-    const part = changed.find(({ id }) => id === line.part?.id);
-    if (!part) return line;
-    const settledOutside = line.settledOutside || part.state === 'confirmed';
-    return { ...line, part, state: lineStateOf(part), settledOutside };
-  });
+  const lines = before.lines
+    .flatMap((line) =>
+      split && line.part?.id === split.partId ? splitLine(line, split.piece) : line,
+    )
+    .map((line): Line => {
+      const part = changed.find(({ id }) => id === line.part?.id);
+      if (!part) return line;
+      const settledOutside = line.settledOutside || part.state === 'confirmed';
+      return { ...line, part, state: lineStateOf(part), settledOutside };
+    });
   await saveAppeasement(tx, { ...before, lines });
 }
 
 /** What was paid of a line becomes a line of its own, so that only the rest can be paid again. */
-export async function splitLine(
-  tx: Tx,
-  ref: Ref,
-  part: RefundPart,
-  piece: RefundPart,
-): Promise<void> {
-  const [before] = await selectAppeasements(tx, ref.merchantId, sql`a.id = ${ref.id}`);
-  if (!before) return;
-  const lines = before.lines.flatMap((line): Line[] => {
-    if (line.part?.id !== part.id) return [line];
-    const paid = { id: newId('apr'), amount: piece.amount, part: piece, state: lineStateOf(piece) };
-    return [
-      { ...line, amount: line.amount.minus(piece.amount) },
-      { ...line, ...paid },
-    ];
-  });
-  await storeAppeasement(tx, { ...before, lines });
+function splitLine(line: Line, piece: RefundPart): Line[] {
+  const paid = { id: newId('apr'), amount: piece.amount, part: piece, state: lineStateOf(piece) };
+  return [
+    { ...line, amount: line.amount.minus(piece.amount) },
+    { ...line, ...paid },
+  ];
 }

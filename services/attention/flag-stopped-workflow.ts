@@ -1,18 +1,15 @@
 import { required } from '../../core/refusal.ts';
 import type { StoppedWorkflow } from '../../core/workflows/contracts.ts';
+import { insertStop } from '../../db/attention/stopped-workflows.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { insertInto, json, sql } from '../../db/sql.ts';
 import { openAttentionItem } from './open-attention-item.ts';
 
 /** Once for each run, however many workers notice it. */
-export async function flagStoppedWorkflow(
-  tx: Tx,
-  { runId, status, message }: StoppedWorkflow,
-): Promise<void> {
+export async function flagStoppedWorkflow(tx: Tx, stopped: StoppedWorkflow): Promise<void> {
+  const { status, message } = stopped;
   const { workflowId, orderId = null } = message;
   const { merchantId } = required(message.input, 'input');
-  const row = { runId, merchantId, workflowId, message: json(message), createdAt: tx.now };
-  if (!(await tx.run(sql`${insertInto('stopped_workflows', row)} on conflict do nothing`))) return;
+  if (!(await insertStop(tx, merchantId, stopped))) return;
   const text = `The workflow ${workflowId} ended as ${status}. What it held is still held.`;
   await openAttentionItem(tx, {
     merchantId,

@@ -1,19 +1,13 @@
 import type { Ref } from '../../core/ref.ts';
 import { conflict, required } from '../../core/refusal.ts';
-import type { StoppedWorkflow } from '../../core/workflows/contracts.ts';
+import { getRestartMessage } from '../../db/attention/stopped-workflows.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
-import { matching, sql } from '../../db/sql.ts';
 import { requestCancel } from '../payments/cancel-payment.ts';
 
 /** A payment that is not to `resume` is canceled first, and so only winds down. */
-export async function restartWorkflow(
-  tx: Tx,
-  { merchantId, id: workflowId }: Ref,
-  resume: boolean,
-): Promise<void> {
-  const { message } = await tx.one<Pick<StoppedWorkflow, 'message'>>(sql`
-    select message from stopped_workflows where ${matching({ merchantId, workflowId })} order by created_at desc limit 1`);
+export async function restartWorkflow(tx: Tx, workflow: Ref, resume: boolean): Promise<void> {
+  const message = await getRestartMessage(tx, workflow);
   if (message.process === 'payment' && !resume) await release(tx, required(message.input, 'input'));
   await tx.enqueue(message);
 }

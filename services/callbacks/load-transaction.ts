@@ -6,37 +6,18 @@ import { needsProcessor } from '../../core/payments/tender.ts';
 import type { Payout } from '../../core/payouts/payout.ts';
 import type { Direction } from '../../core/processors/routing.ts';
 import type { Ref } from '../../core/ref.ts';
+import { partiesOf } from '../../db/callbacks/parties.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { getPayment } from '../../db/payments/payments.ts';
 import { getPayout } from '../../db/payouts/payouts.ts';
-import { identifies, type Sql, sql } from '../../db/sql.ts';
-
-type Parties = Pick<Transaction, 'customer' | 'country' | 'provider'>;
-
-/** `owner` selects a `customer_id` and a `country`. */
-function partiesOf(
-  db: Db,
-  merchantId: string,
-  owner: Sql,
-  processorId: string | null,
-): Promise<Parties> {
-  return db.one(sql`
-    select o.country,
-      (select json_build_object('id', id, 'firstName', first_name, 'lastName', last_name, 'email', email)
-        from customers c where c.merchant_id = ${merchantId} and c.id = o.customer_id) as customer,
-      (select json_build_object('number', number, 'name', name) from processors where id = ${processorId}) as provider
-    from (${owner}) o`);
-}
 
 export async function transactionOfPayment(db: Db, payment: Payment): Promise<Transaction> {
   const { merchantId, id, number, orderId, tenders, failure, options, metadata, createdAt } =
     payment;
   const main = tenders.find(needsProcessor) ?? tenders[0];
-  const owner = sql`select customer_id, shipping_address ->> 'country' as country
-    from orders where ${identifies({ merchantId, id: orderId })}`;
   const asked = amountsOf(payment).find(({ currency }) => !isPoints(currency)) ?? payment.amount;
   return {
-    ...(await partiesOf(db, merchantId, owner, main?.processorId ?? null)),
+    ...(await partiesOf(db, { merchantId, orderId }, main?.processorId ?? null)),
     id,
     number,
     direction: 'in',
@@ -66,9 +47,8 @@ export async function transactionOfPayout(db: Db, payout: Payout): Promise<Trans
     metadata,
     createdAt,
   } = payout;
-  const owner = sql`select customer_id, null as country from accounts where ${identifies({ merchantId, id: accountId })}`;
   return {
-    ...(await partiesOf(db, merchantId, owner, payout.processorId)),
+    ...(await partiesOf(db, { merchantId, accountId }, payout.processorId)),
     id,
     number,
     direction: 'out',

@@ -1,9 +1,8 @@
 import type { MerchantEvent } from '../../core/callbacks/event.ts';
-import { stringifyJson } from '../../core/json.ts';
 import { start } from '../../core/workflows/messages.ts';
+import { insertEvent } from '../../db/callbacks/events.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
-import { insertInto } from '../../db/sql.ts';
 import { deliveryOf } from './address-event.ts';
 
 export type NewEvent = Pick<
@@ -28,7 +27,7 @@ export async function publishEvent(
   const event = {
     ...news,
     id: newId('evt'),
-    state: 'pending',
+    state: 'pending' as const,
     round: 1,
     awaited,
     url: url ?? null,
@@ -36,6 +35,6 @@ export async function publishEvent(
   };
   const delivery = await deliveryOf(tx, { ...event, causedByMerchant, followsAuthorization });
   if (!delivery) return;
-  await tx.run(insertInto('events', { ...event, data: stringifyJson(await data()) }));
+  await insertEvent(tx, event, await data());
   if (!awaited) await tx.enqueue(start('delivery', delivery, event.orderId));
 }

@@ -1,9 +1,8 @@
 import type { Ref } from '../../core/ref.ts';
 import { conflict } from '../../core/refusal.ts';
 import { start } from '../../core/workflows/messages.ts';
-import { getEvent, mayBeRejected } from '../../db/callbacks/events.ts';
+import { getEvent, mayBeRejected, startNextRound } from '../../db/callbacks/events.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { identifies, sql } from '../../db/sql.ts';
 import { deliveryOf, endpointOf } from './address-event.ts';
 
 /** Starts a new round of attempts, which supersedes a round that is still running. */
@@ -20,9 +19,7 @@ export async function resendEvent(tx: Tx, ref: Ref): Promise<void> {
       'A payment depends on this delivery. Let its schedule run out first.',
     );
   }
-  await tx.run(
-    sql`update events set round = round + 1, state = 'pending' where ${identifies(ref)}`,
-  );
+  await startNextRound(tx, ref);
   const event = await getEvent(tx, ref);
   const delivery = await deliveryOf(tx, event);
   if (!delivery)

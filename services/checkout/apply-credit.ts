@@ -1,14 +1,12 @@
 import { type Checkout, type Credit, withCredit } from '../../core/checkout/session.ts';
 import { Money } from '../../core/money/money.ts';
-import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { wake } from '../../core/workflows/messages.ts';
 import { findEndpoint } from '../../db/callbacks/endpoints.ts';
 import { saveCheckout } from '../../db/checkout/checkouts.ts';
-import { beingRemoved } from '../../db/checkout/credits.ts';
+import { beingRemoved, markClosingIfFree, othersWithCredit } from '../../db/checkout/credits.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockById } from '../../db/locks.ts';
-import { identifies, json, sql } from '../../db/sql.ts';
 import { attachCredit } from './attach-credit.ts';
 import type { Basket } from './load-basket.ts';
 import { removeCredit } from './remove-credit.ts';
@@ -48,23 +46,11 @@ function creditAt({ checkout, credits }: Basket, index: string): Credit {
  * A line of credit is on one checkout at a time. A shopper who went back to the cart has left it on an
  * earlier one, which is now ended. False until that has let go of it.
  */
-export async function claimCredit(
-  tx: Tx,
-  checkout: Checkout,
-  { upstreamId }: Credit,
-): Promise<boolean> {
-  const { merchantId, id } = checkout;
-  await lockById(tx, `credit ${merchantId} ${upstreamId}`);
-  const taken = ['requested', 'asking', 'attached'].map((state) => json([{ upstreamId, state }]));
-  const others = await tx.rows<Ref>(sql`
-    select merchant_id, id from checkouts
-    where merchant_id = ${merchantId} and id <> ${id} and state = 'open' and credits @> any(${taken}::jsonb[])`);
-  // Only if nobody is working on it: waiting for its order's lock, with ours held, could deadlock.
+async function claimCredit(tx: Tx, checkout: Checkout, { upstreamId }: Credit): Promise<boolean> {
+  await lockById(tx, `credit ${checkout.merchantId} ${upstreamId}`);
+  const others = await othersWithCredit(tx, checkout, upstreamId);
   for (const other of others) {
-    const free = await tx.run(sql`
-      select from orders where merchant_id = ${merchantId}
-        and id = (select order_id from checkouts where ${identifies(other)}) for no key update skip locked`);
-    if (free) await tx.run(sql`update checkouts set closing = true where ${identifies(other)}`);
+    await markClosingIfFree(tx, other);
     await tx.enqueue(wake('checkout', other, 'credit wanted elsewhere'));
   }
   return others.length === 0 && !(await beingRemoved(tx, checkout)).includes(upstreamId);

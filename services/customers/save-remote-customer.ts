@@ -1,8 +1,8 @@
 import type { Customer } from '../../core/customers/customer.ts';
 import type { Profile } from '../../core/customers/sign-on.ts';
-import type { Ref } from '../../core/ref.ts';
+import { type Ref, refOf } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { assign, identifies, json, sql, upsert } from '../../db/sql.ts';
+import { saveCustomer, saveProfile } from '../../db/customers/customers.ts';
 
 /** Changes what is given, and keeps the rest. Attributes add up, since each call can bring its own. */
 export async function saveRemoteCustomer(
@@ -12,15 +12,11 @@ export async function saveRemoteCustomer(
   given: Profile,
   attributes: Record<string, string>,
 ): Promise<void> {
-  const { profile } = await tx.one<Customer>(
-    sql`${upsert('customers', { ...ref }, { id: ref.id, ...person }, { createdAt: tx.now })} returning *`,
-  );
+  const { profile } = await saveCustomer(tx, { ...refOf(ref), ...person });
   const merged = {
     ...profile,
     ...given,
     attributes: { ...profile.attributes, ...attributes, ...given.attributes },
   };
-  await tx.run(
-    sql`update customers set ${assign({ profile: json(merged) })} where ${identifies(ref)}`,
-  );
+  await saveProfile(tx, ref, merged);
 }

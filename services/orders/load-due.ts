@@ -1,21 +1,18 @@
 import type { Money } from '../../core/money/money.ts';
-import { type Due, dueOn } from '../../core/orders/due.ts';
+import { claimsOn, type Due, dueOn } from '../../core/orders/due.ts';
 import type { Order } from '../../core/orders/order.ts';
-import { claimsOf } from '../../core/payments/payment.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { paymentsOfOrder } from '../../db/payments/payments.ts';
 import { tendersOfOrder } from '../../db/payments/tenders.ts';
 
-/** How much of an order is spoken for: paid, imported, or claimed by a payment in flight. */
 export async function loadClaims(
   db: Db,
   order: Order,
   tenders: readonly Tender[],
 ): Promise<Money[]> {
   const payments = tenders.length === 0 ? [] : await paymentsOfOrder(db, order);
-  const imported = tenders.filter((tender) => tender.imported && tender.state !== 'released');
-  return [...payments.flatMap(claimsOf), ...imported.map(({ amount }) => amount)];
+  return claimsOn(payments, tenders);
 }
 
 export async function loadDue(db: Db, order: Order, tenders?: readonly Tender[]): Promise<Due> {

@@ -5,8 +5,13 @@ import {
   withAutomaticCapture,
   withCaptureEnded,
 } from '../../core/payments/capture.ts';
-import { ended, type Payment, withTenders } from '../../core/payments/payment.ts';
-import { type Tender, uncaptured, withCaptured } from '../../core/payments/tender.ts';
+import { ended, type Payment, tenderOf, withTenders } from '../../core/payments/payment.ts';
+import {
+  isHeldOnAccount,
+  type Tender,
+  uncaptured,
+  withCaptured,
+} from '../../core/payments/tender.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { endHold, hold, post } from '../../db/ledger/postings.ts';
@@ -23,13 +28,15 @@ import { savePayment } from './save-payment.ts';
 /** Once the cards have answered. True if that ended the payment. */
 export async function bookCapture(tx: Tx, ref: Ref, captureId: string): Promise<boolean> {
   const stored = await lockPayment(tx, ref);
+  await lockFunds(tx, stored);
   return settleCapture(tx, stored, withAutomaticCapture(stored), captureId);
 }
 
 /**
  * Books a capture whose cards have answered. Our own tenders are taken last, because they cannot
  * fail. If a card refused, the cards before it are booked and their refund is reserved in this same
- * transaction, so no other refund can get in between. Returns true if that ended the payment.
+ * transaction, so no other refund can get in between.
+ * The payment's funds must be locked. Returns true if that ended the payment.
  */
 export async function settleCapture(
   tx: Tx,
@@ -47,8 +54,7 @@ export async function settleCapture(
     (share) => !share.tender.processorId || approvedCards.includes(share),
   );
   const taken = succeeded ? shares : approvedCards;
-  await lockFunds(tx, payment);
-  const tenders = await take(tx, payment.merchantId, captureId, taken);
+  const tenders = await take(tx, stored, captureId, taken);
   const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
   const complete = succeeded && payment.capture === 'automatic';
   for (const tender of complete ? next.tenders : tenders) {
@@ -99,17 +105,17 @@ async function approvedAmong(
 
 async function take(
   tx: Tx,
-  merchantId: string,
+  stored: Payment,
   captureId: string,
   shares: readonly CaptureShare[],
 ): Promise<Tender[]> {
   if (shares.length === 0) return [];
   const tenders = shares.map(({ tender, amount }) => withCaptured(tender, amount));
   for (const tender of tenders.filter(({ accountId }) => accountId)) {
-    await endHold(tx, tender, 'posted');
+    if (isHeldOnAccount(tenderOf(stored, tender.id))) await endHold(tx, tender, 'posted');
     if (uncaptured(tender).isPositive()) await hold(tx, tender, uncaptured(tender));
   }
   const entries = shares.flatMap(({ tender, amount }) => captureEntries(tender, amount));
-  await post(tx, merchantId, `capture:${captureId}`, entries);
+  await post(tx, stored.merchantId, `capture:${captureId}`, entries);
   return tenders;
 }

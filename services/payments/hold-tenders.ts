@@ -1,4 +1,4 @@
-import { available } from '../../core/accounts/account.ts';
+import { type Account, available } from '../../core/accounts/account.ts';
 import { Money } from '../../core/money/money.ts';
 import { dueInEach } from '../../core/orders/due.ts';
 import {
@@ -9,7 +9,7 @@ import {
   type Payment,
   stopped,
 } from '../../core/payments/payment.ts';
-import { needsProcessor, type Tender } from '../../core/payments/tender.ts';
+import { isHeldOnAccount, needsProcessor, type Tender } from '../../core/payments/tender.ts';
 import { planTenders } from '../../core/payments/tender-plan.ts';
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
@@ -23,21 +23,34 @@ import { savePayment } from './save-payment.ts';
 /** Returns the tenders that go through a processor, or null if the payment is not to go on. */
 export async function holdOwnTenders(tx: Tx, ref: Ref): Promise<string[] | null> {
   const stored = await lockPayment(tx, ref);
-  const payment = await savePayment(tx, stored, await planAndHold(tx, stored));
+  const payment = isUnplanned(stored)
+    ? await replan(tx, stored, await lockFunds(tx, stored))
+    : stored;
+  if (payment !== stored) {
+    for (const tender of payment.tenders.filter(isHeldOnAccount))
+      await hold(tx, tender, tender.amount);
+    await savePayment(tx, stored, payment);
+  }
   if (isAbandoned(payment)) return null;
   return payment.tenders
     .filter((it) => needsProcessor(it) && it.amount.isPositive())
     .map(({ id }) => id);
 }
 
+export function isUnplanned({ stopping, tenders }: Payment): boolean {
+  return !stopping && tenders.every(({ state }) => state === 'pending');
+}
+
 /**
- * Plans again, under the accounts' locks, since balances may have changed since the request came,
- * and holds our own tenders. The caller saves the result.
+ * Plans again with the accounts as they are under their locks, since balances may have changed since
+ * the request came. The caller holds or takes our own tenders, and saves the result.
  */
-export async function planAndHold(tx: Tx, payment: Payment): Promise<Payment> {
-  if (payment.stopping || payment.tenders.some(({ state }) => state !== 'pending')) return payment;
+export async function replan(
+  tx: Tx,
+  payment: Payment,
+  accounts: readonly Account[],
+): Promise<Payment> {
   const { merchantId } = payment;
-  const accounts = await lockFunds(tx, payment);
   const offers = [];
   for (const { requested, accountId, sourceId, type, amount } of payment.tenders) {
     const account = accounts.find(({ id }) => id === accountId);
@@ -61,13 +74,11 @@ export async function planAndHold(tx: Tx, payment: Payment): Promise<Payment> {
   const currencies = claims.map(({ currency }) => currency);
   const plan = planTenders(dueInEach(claims), currencies, offers, payment.partial);
   if (plan.fallsShort) return stopped(payment, failure('insufficient_funds'));
-  const tenders: Tender[] = [];
-  for (const [index, planned] of payment.tenders.entries()) {
+  const tenders = payment.tenders.map((planned, index): Tender => {
     const amount = required(plan.amounts[index], 'planned amount');
     const state = amount.isZero() ? 'unused' : needsProcessor(planned) ? 'pending' : 'authorized';
-    if (state === 'authorized' && planned.accountId) await hold(tx, planned, amount);
-    tenders.push({ ...planned, amount, state });
-  }
+    return { ...planned, amount, state };
+  });
   const amount = Money.sumIn(plan.amounts, payment.amount.currency);
   return { ...inState(payment, 'processing'), amount, tenders };
 }

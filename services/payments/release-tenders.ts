@@ -1,5 +1,5 @@
 import type { Payment } from '../../core/payments/payment.ts';
-import { closed, uncaptured } from '../../core/payments/tender.ts';
+import { closed, isHeldOnAccount, uncaptured } from '../../core/payments/tender.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { endHold } from '../../db/ledger/postings.ts';
@@ -17,10 +17,8 @@ export async function releaseTenders(tx: Tx, ref: Ref): Promise<boolean> {
   const payment = await lockPayment(tx, ref);
   await lockFunds(tx, payment);
   for (const tender of payment.tenders) await settleSource(tx, tender);
-  const held = payment.tenders.filter(
-    ({ accountId, state }) => accountId && state === 'authorized',
-  );
-  for (const tender of held) await endHold(tx, tender, 'released');
+  for (const tender of payment.tenders.filter(isHeldOnAccount))
+    await endHold(tx, tender, 'released');
   await savePayment(tx, payment, {
     ...payment,
     tenders: payment.tenders.map(closed),

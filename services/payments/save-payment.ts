@@ -2,9 +2,7 @@ import { hasEnded, isMerchantsDoing, type Payment } from '../../core/payments/pa
 import { paymentView } from '../../core/payments/view.ts';
 import { wake } from '../../core/workflows/messages.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { changingColumns, insertPayment } from '../../db/payments/payments.ts';
-import { updateTender } from '../../db/payments/tenders.ts';
-import { assign, identifies, sql } from '../../db/sql.ts';
+import { insertPayment, updatePayment } from '../../db/payments/payments.ts';
 import { publishEvent } from '../callbacks/publish-event.ts';
 
 /** One that fails before it starts is reported from here. */
@@ -16,12 +14,7 @@ export async function saveNewPayment(tx: Tx, payment: Payment): Promise<void> {
 /** Writes what differs. A new state reaches the merchant from here, so none can be left out. */
 export async function savePayment(tx: Tx, before: Payment, after: Payment): Promise<Payment> {
   if (after === before) return after;
-  await tx.run(
-    sql`update payments set ${assign(changingColumns(after))} where ${identifies(after)}`,
-  );
-  for (const tender of after.tenders) {
-    if (!before.tenders.includes(tender)) await updateTender(tx, tender);
-  }
+  await updatePayment(tx, before, after);
   if (after.state !== before.state) {
     tx.notify(after.id);
     await publishState(tx, after);

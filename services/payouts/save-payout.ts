@@ -2,20 +2,13 @@ import { isMerchantsDoing } from '../../core/payments/payment.ts';
 import { isOver, type Payout } from '../../core/payouts/payout.ts';
 import { payoutView } from '../../core/payouts/view.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { currencyColumns, json, upsert } from '../../db/sql.ts';
+import { storePayout } from '../../db/payouts/payouts.ts';
 import { publishEvent } from '../callbacks/publish-event.ts';
 
 /** A payout that is over is never saved again, so its result goes out once. */
 export async function savePayout(tx: Tx, payout: Payout): Promise<void> {
-  const { merchantId, id, failure, options, metadata, ...columns } = payout;
-  const documents = { failure: json(failure), options: json(options), metadata: json(metadata) };
-  await tx.run(
-    upsert(
-      'payouts',
-      { merchantId, id },
-      { ...columns, ...currencyColumns(payout.amount.currency), ...documents },
-    ),
-  );
+  const { merchantId, id, failure, options } = payout;
+  await storePayout(tx, payout);
   if (!isOver(payout)) return;
   tx.notify(id);
   await publishEvent(tx, {

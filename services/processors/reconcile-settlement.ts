@@ -4,8 +4,11 @@ import { invalid } from '../../core/refusal.ts';
 import { DAY_MS } from '../../core/time.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
-import { selectOperations } from '../../db/processors/operations.ts';
-import { insertInto, json, matching, sql } from '../../db/sql.ts';
+import {
+  insertReconciliation,
+  settledBetween,
+  settledNamed,
+} from '../../db/processors/reconciliations.ts';
 
 const MAX_OPERATIONS = 50_000;
 
@@ -17,11 +20,10 @@ export async function reconcileSettlement(
   period: { from?: Date | undefined; to?: Date | undefined },
 ): Promise<string> {
   const { merchantId, id: processorId } = processor;
-  const settled = sql`${matching({ merchantId, processorId })} and state = 'approved' and type in ('capture', 'refund', 'payout')`;
-  const names = rows.map(({ reference }) => reference);
-  const named = await selectOperations(
+  const named = await settledNamed(
     tx,
-    sql`${settled} and (reference = any(${names}) or id = any(${names})) order by position`,
+    processor,
+    rows.map(({ reference }) => reference),
   );
   const dayOf = (index: number, plus: number): Date | undefined => {
     const createdAt = named.at(index)?.createdAt;
@@ -32,11 +34,13 @@ export async function reconcileSettlement(
   if (!from)
     throw invalid('invalid_request', 'The file names none of our operations. Add ?from=.', 'from');
   if (from >= to) throw invalid('invalid_request', 'from must be before to.', 'from');
-  const others = await selectOperations(
-    tx,
-    sql`${settled} and created_at >= ${from} and created_at < ${to}
-      and id <> all(${named.map(({ id }) => id)}) order by position limit ${MAX_OPERATIONS + 1}`,
-  );
+  const except = named.map(({ id }) => id);
+  const others = await settledBetween(tx, processor, {
+    from,
+    to,
+    except,
+    limit: MAX_OPERATIONS + 1,
+  });
   if (others.length > MAX_OPERATIONS)
     throw invalid(
       'invalid_request',
@@ -49,14 +53,6 @@ export async function reconcileSettlement(
     ...reconcile(rows, [...named, ...others]),
   };
   const id = newId('rec');
-  await tx.run(
-    insertInto('reconciliations', {
-      merchantId,
-      id,
-      processorId,
-      report: json(report),
-      createdAt: tx.now,
-    }),
-  );
+  await insertReconciliation(tx, { merchantId, id, processorId, report, createdAt: tx.now });
   return id;
 }

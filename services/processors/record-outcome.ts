@@ -7,9 +7,8 @@ import {
 import type { Ref } from '../../core/ref.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { lockOperation } from '../../db/processors/operations.ts';
+import { lockOperation, updateOutcome } from '../../db/processors/operations.ts';
 import type { Vault } from '../../db/secrets.ts';
-import { assign, identifies, sql } from '../../db/sql.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 
 /** Returns the operation as it was and as it now stands. */
@@ -24,10 +23,8 @@ export async function recordOutcome(
   if (changed === before) return [before, before];
   const token = outcome.state === 'approved' ? outcome.token : undefined;
   const after = token ? { ...changed, sealedToken: vault.seal(ref.merchantId, token) } : changed;
-  const { state, reference, code, hold, actionUrl, sealedToken } = after;
-  await tx.run(
-    sql`update operations set ${assign({ state, reference, code, hold, actionUrl, sealedToken })} where ${identifies(ref)}`,
-  );
+  const { state, code } = after;
+  await updateOutcome(tx, after);
   if (isDecided(state)) await resolveAttentionItems(tx, ref);
   if (after.type === 'reverse' && state === 'declined') {
     const message = `The processor refused to release ${after.amount.describe()} of ${after.ownerId} (${code}).`;

@@ -4,7 +4,7 @@ import { run, wake } from '../../core/workflows/messages.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { operationsOfOwner } from '../../db/processors/operations.ts';
 import type { Vault } from '../../db/secrets.ts';
-import { identifies, sql } from '../../db/sql.ts';
+import { getSource } from '../../db/sources/sources.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { recordOutcome } from './record-outcome.ts';
 
@@ -52,10 +52,8 @@ async function flagLateFunds(
   tx: Tx,
   { merchantId, ownerId: id, amount, details }: Operation,
 ): Promise<void> {
-  const cancelled = await tx.run(
-    sql`select from sources where ${identifies({ merchantId, id })} and state = 'cancelled'`,
-  );
-  if (!cancelled || details.source?.flow !== 'receiver') return;
+  if (details.source?.flow !== 'receiver') return;
+  if ((await getSource(tx, { merchantId, id })).state !== 'cancelled') return;
   const message = `${amount.describe()} arrived for ${id} after it had been cancelled.`;
   await openAttentionItem(tx, {
     merchantId,

@@ -1,16 +1,12 @@
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { getRefund, loadLimit, selectParts } from '../../db/refunds/refunds.ts';
-import { matching } from '../../db/sql.ts';
+import { getRefund, loadLimit, partsAwaitingCapture } from '../../db/refunds/refunds.ts';
 import { changeParts } from './save-parts.ts';
 
 /** After a capture or a release on the order, whose lock must be held. */
 export async function decideAwaitingParts(tx: Tx, order: Ref): Promise<void> {
   const { merchantId } = order;
-  const awaiting = await selectParts(
-    tx,
-    matching({ merchantId, orderId: order.id, state: 'awaitingCapture' }),
-  );
+  const awaiting = await partsAwaitingCapture(tx, order);
   if (awaiting.length === 0) return;
   const decided = (await loadLimit(tx, order)).decideAwaiting();
   for (const id of new Set(awaiting.map(({ refundId }) => refundId))) {

@@ -3,7 +3,6 @@ import { attemptOf, partInState, type Refund, type RefundPart } from '../../core
 import type { Tx } from '../../db/client/database.ts';
 import { reassignOperation } from '../../db/processors/operations.ts';
 import { insertParts } from '../../db/refunds/refunds.ts';
-import { splitLine } from '../appeasements/follow-refund.ts';
 import { bookPart } from './book-part.ts';
 import { newPart } from './open-refund.ts';
 import { saveParts } from './save-parts.ts';
@@ -18,42 +17,26 @@ export async function failPart(
   part: RefundPart,
   { paid, approved, last }: RefundEnd,
 ): Promise<Refund> {
-  let refund = before;
-  if (paid.isPositive()) {
-    const { tenderId, undoes } = part;
-    const piece = newPart({
-      tenderId,
-      undoes,
-      amount: paid,
-      route: 'processor',
-      accountId: null,
-      state: 'pending',
-    });
-    for (const operation of approved) await reassignOperation(tx, operation, attemptOf(piece));
-    const reference = approved.at(-1)?.reference ?? null;
-    refund = await splitOff(tx, refund, part, {
-      ...(await bookPart(tx, refund, piece)),
-      reference,
-    });
-  }
-  return saveParts(tx, refund, [
-    {
-      ...partInState(part, 'failed'),
-      amount: part.amount.minus(paid),
-      failureCode: last.code,
-      reference: last.reference,
-    },
-  ]);
-}
-
-/** Without a check: the piece is counted already, under its part, which the caller lessens. */
-export async function splitOff(
-  tx: Tx,
-  before: Refund,
-  part: RefundPart,
-  piece: RefundPart,
-): Promise<Refund> {
-  const after = await insertParts(tx, before, [piece]);
-  if (after.kind === 'appeasement') await splitLine(tx, after, part, piece);
-  return after;
+  const failed = {
+    ...partInState(part, 'failed'),
+    amount: part.amount.minus(paid),
+    failureCode: last.code,
+    reference: last.reference,
+  };
+  if (!paid.isPositive()) return saveParts(tx, before, [failed]);
+  const { tenderId, undoes } = part;
+  const unbooked = newPart({
+    tenderId,
+    undoes,
+    amount: paid,
+    route: 'processor',
+    accountId: null,
+    state: 'pending',
+  });
+  for (const operation of approved) await reassignOperation(tx, operation, attemptOf(unbooked));
+  const reference = approved.at(-1)?.reference ?? null;
+  const piece = { ...(await bookPart(tx, before, unbooked)), reference };
+  // Without a check of the limit: the piece is counted already, under the part that it leaves.
+  const refund = await insertParts(tx, before, [piece]);
+  return saveParts(tx, refund, [failed], { partId: part.id, piece });
 }

@@ -8,8 +8,7 @@ import { isOpen, type Refund, type RefundPart, waitsForOthers } from '../../core
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
-import { insertParts, loadLimit } from '../../db/refunds/refunds.ts';
-import { insertInto } from '../../db/sql.ts';
+import { insertParts, insertRefund, loadLimit } from '../../db/refunds/refunds.ts';
 import { reviewShortfall } from '../returns/review-shortfall.ts';
 import { publishRefund, runRefund } from './save-parts.ts';
 
@@ -37,7 +36,7 @@ export async function openRefund(
   parts: readonly RefundPart[],
 ): Promise<Refund> {
   const row = { id: newId('ref'), ...details, createdAt: tx.now };
-  await tx.run(insertInto('refunds', row));
+  await insertRefund(tx, row);
   return addParts(tx, { ...row, parts: [] }, parts);
 }
 

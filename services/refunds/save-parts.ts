@@ -2,6 +2,7 @@ import {
   isBooked,
   type Refund,
   type RefundPart,
+  type Split,
   stateOfRefund,
   withParts,
   workflowOf,
@@ -11,7 +12,7 @@ import type { Message } from '../../core/workflows/contracts.ts';
 import { run } from '../../core/workflows/messages.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { assign, identifies, sql } from '../../db/sql.ts';
+import { updatePart } from '../../db/refunds/refunds.ts';
 import { followAppeasement } from '../appeasements/follow-refund.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { publishEvent } from '../callbacks/publish-event.ts';
@@ -22,13 +23,13 @@ export async function saveParts(
   tx: Tx,
   before: Refund,
   changed: readonly RefundPart[],
+  split?: Split,
 ): Promise<Refund> {
   if (changed.length === 0) return before;
   const { merchantId, orderId } = before;
-  for (const { id, amount, state, awaitsApproval, attempt, reference, failureCode } of changed) {
-    await tx.run(sql`
-      update refund_parts set ${assign({ amount, state, awaitsApproval, attempt, reference, failureCode })}
-      where ${identifies({ merchantId, id })}`);
+  for (const part of changed) {
+    const { id, amount, state, failureCode } = part;
+    await updatePart(tx, before, part);
     await resolveAttentionItems(tx, { merchantId, id });
     if (state === 'failed') {
       const message = `The processor refused to pay back ${amount.describe()} of ${before.id} (${failureCode}).`;
@@ -46,7 +47,7 @@ export async function saveParts(
   // A refund that has failed can fail further, when a part that was paid bounces.
   const isNews = state !== stateOfRefund(before) || changed.some((part) => part.state === 'failed');
   if (state !== 'pending' && isNews) await publishRefund(tx, after, `refund.${state}`);
-  if (after.kind === 'appeasement') await followAppeasement(tx, after, changed);
+  if (after.kind === 'appeasement') await followAppeasement(tx, after, changed, split);
   if (after.kind === 'return') await followReturn(tx, after);
   // A part that is merely being booked was counted before, and is counted still.
   if (changed.some((part) => !isBooked(part))) await reviewShortfall(tx, after);

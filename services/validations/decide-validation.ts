@@ -4,18 +4,11 @@ import type { Validation, ValidationState, Verdict } from '../../core/validation
 import { wake } from '../../core/workflows/messages.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { assign, identifies, sql } from '../../db/sql.ts';
-import { getValidation } from '../../db/validations/validations.ts';
+import { getValidation, saveVerdict } from '../../db/validations/validations.ts';
 
 /** The first verdict stands. Returns the validation as it is afterwards. */
 export async function decideValidation(tx: Tx, ref: Ref, verdict: Verdict): Promise<Validation> {
-  const columns = assign({
-    state: verdict.approved ? 'approved' : 'refused',
-    cause: verdict.cause,
-    reason: verdict.reason ?? null,
-  });
-  const decided = await tx.maybe<Validation>(sql`
-    update validations set ${columns} where ${identifies(ref)} and state = 'pending' returning *`);
+  const decided = await saveVerdict(tx, ref, verdict);
   if (decided?.postponed) await tx.enqueue(wake('validation', ref, `${decided.state}`));
   return decided ?? getValidation(tx, ref);
 }

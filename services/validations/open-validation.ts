@@ -3,7 +3,7 @@ import { SECOND_MS } from '../../core/time.ts';
 import type { ValidationInput } from '../../core/workflows/contracts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
-import { insertInto } from '../../db/sql.ts';
+import { insertValidation } from '../../db/validations/validations.ts';
 
 /** Stores the question for the merchant, if there is an endpoint to put it to. */
 export async function openValidation(
@@ -16,15 +16,6 @@ export async function openValidation(
   const { merchantId, id: subjectId, direction } = subject;
   const { postponed, deadlineSeconds } = endpoint;
   const id = newId('val');
-  const row = {
-    merchantId,
-    id,
-    subjectId,
-    direction,
-    postponed,
-    state: 'pending',
-    createdAt: tx.now,
-  };
-  await tx.run(insertInto('validations', row));
+  await insertValidation(tx, { merchantId, id, subjectId, direction, postponed });
   return { merchantId, id, waitMs: postponed ? deadlineSeconds * SECOND_MS : null };
 }

@@ -1,7 +1,8 @@
+import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
-import { sql } from '../../db/sql.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';
+import { runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -45,9 +46,12 @@ describe('bad input names its cause and writes nothing', () => {
     expect(await refusal(shop.post('/v1/accounts', body, { 'idempotency-key': 'k' }))).toBe(
       expected,
     );
-    const written = await stack.parts.database.rows(sql`
+    const written = await runSql(
+      stack.parts.database,
+      sql`
       select from accounts where merchant_id = ${shop.merchantId}
-      union all select from idempotency_keys where merchant_id = ${shop.merchantId}`);
+      union all select from idempotency_keys where merchant_id = ${shop.merchantId}`,
+    );
     expect(written).toEqual([]);
   });
 

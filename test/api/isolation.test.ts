@@ -1,7 +1,7 @@
 /** Holds the server to the table in `callers.ts`, so that no route is added or opened up unnoticed. */
 
+import { sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { raw, sql } from '../../db/sql.ts';
 import {
   GUARDED,
   labelOf,
@@ -15,6 +15,7 @@ import {
 import { ALL_ROUTES, client, succeeded } from '../support/client.ts';
 import { ENGLISH } from '../support/desk.ts';
 import { attemptsOn, furnish, SECRET } from '../support/furnished-shop.ts';
+import { runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -50,14 +51,18 @@ function requestsOn(ids) {
 
 async function everythingOf({ merchantId }) {
   const { database } = stack.parts;
-  const tables = await database.rows(sql`
-    select table_name from information_schema.columns where column_name = 'merchant_id' and table_schema = 'public'`);
+  const tables = await runSql(
+    database,
+    sql`
+    select table_name from information_schema.columns where column_name = 'merchant_id' and table_schema = 'public'`,
+  );
   const rows = {
-    merchants: await database.rows(sql`select * from merchants where id = ${merchantId}`),
+    merchants: await runSql(database, sql`select * from merchants where id = ${merchantId}`),
   };
   for (const { tableName } of tables) {
-    rows[tableName] = await database.rows(
-      sql`select t::text from ${raw(tableName)} t where merchant_id = ${merchantId} order by 1`,
+    rows[tableName] = await runSql(
+      database,
+      sql`select t::text from ${sql.raw(tableName)} t where merchant_id = ${merchantId} order by 1`,
     );
   }
   return rows;

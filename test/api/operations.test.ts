@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { sql } from 'kysely';
 import openapiTS, { astToString } from 'openapi-typescript';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createActivities } from '../../activities/index.ts';
@@ -10,11 +11,11 @@ import { RateLimit } from '../../api/http/rate-limit.ts';
 import { DAY_MS } from '../../core/time.ts';
 import { reencrypt } from '../../db/schema/reencrypt.ts';
 import { Vault } from '../../db/secrets.ts';
-import { sql } from '../../db/sql.ts';
 import { client, succeeded } from '../support/client.ts';
 import { finished } from '../support/command.ts';
 import { gate } from '../support/server.ts';
 import { card, from, unique } from '../support/shop.ts';
+import { runSql } from '../support/sql.ts';
 import { stackForTest, useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -211,7 +212,8 @@ test('importing tenders and defining points are audited', async () => {
   const shop = await stack.shop();
   await shop.order('10', { tenders: [{ type: 'card', amount: '10' }] });
   await succeeded(shop.put('/v1/currencies/stars', { digits: 1 }));
-  const rows = await stack.parts.database.rows(
+  const rows = await runSql(
+    stack.parts.database,
     sql`select action from audit where merchant_id = ${shop.merchantId}`,
   );
   expect(rows.map(({ action }) => action).sort()).toEqual(['importTenders', 'putPointsCurrency']);

@@ -1,7 +1,8 @@
+import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
-import { sql } from '../../db/sql.ts';
 import { refusal, succeeded } from '../support/client.ts';
 import { card, from, unique } from '../support/shop.ts';
+import { firstRow } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -206,7 +207,8 @@ describe('accounts', () => {
     const gift = await create();
     expect(await create()).toEqual(gift);
     expect((await shop.get(`/v1/accounts/${gift.id}`)).text).not.toContain(gift.code);
-    const { dump } = await stack.parts.database.one(
+    const { dump } = await firstRow(
+      stack.parts.database,
       sql`select database_to_xml(true, false, '')::text as dump`,
     );
     expect(

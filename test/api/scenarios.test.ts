@@ -1,16 +1,19 @@
 /** Ways in which payment systems in use have lost money, each with the right result. */
+
+import { sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { sql } from '../../db/sql.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { gate, never } from '../support/server.ts';
 import { card, from, unique } from '../support/shop.ts';
+import { firstRow, runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
 const key = () => ({ 'idempotency-key': unique('key') });
 const count = async (table, shop) =>
   (
-    await stack.parts.database.one(
+    await firstRow(
+      stack.parts.database,
       sql`select count(*)::int from ${table} where merchant_id = ${shop.merchantId}`,
     )
   ).count;
@@ -110,7 +113,8 @@ test('an authorization that times out is sent again under the stored key, and ho
   );
   const orderId = await shop.order('75');
   expect((await shop.pay(orderId, [card()], { capture: 'manual' })).state).toBe('authorized');
-  const { id } = await stack.parts.database.one(
+  const { id } = await firstRow(
+    stack.parts.database,
     sql`select id from operations where order_id = ${orderId}`,
   );
   expect(processor.keysOf('authorization').slice(0, 2)).toEqual([id, id]);
@@ -218,7 +222,7 @@ test('KWD 18.600 is sent and booked as 18600 minor units', async () => {
     '18600',
   ]);
   expect(
-    await stack.parts.database.rows(sql`select amount from entries where order_id = ${orderId}`),
+    await runSql(stack.parts.database, sql`select amount from entries where order_id = ${orderId}`),
   ).toEqual([{ amount: '18600' }]);
 });
 

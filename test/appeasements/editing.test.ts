@@ -1,8 +1,9 @@
+import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
-import { sql } from '../../db/sql.ts';
 import { refusal, succeeded } from '../support/client.ts';
 import { external, openDesk, states } from '../support/desk.ts';
 import { card } from '../support/shop.ts';
+import { runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -275,7 +276,8 @@ describe('in the Admin API', () => {
       '90.00',
       [],
     ]);
-    const entries = await stack.parts.database.rows(
+    const entries = await runSql(
+      stack.parts.database,
       sql`select amount from entries where order_id = ${desk.orderId} and book = 'refunded' order by id`,
     );
     expect(entries.map(({ amount }) => amount)).toEqual(['-1000', '-2000', '2000']);

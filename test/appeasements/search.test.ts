@@ -1,11 +1,13 @@
+import { sql } from 'kysely';
 import { expect, test } from 'vitest';
+import { appeasementAttributes } from '../../api/vendors/oracle/attributes.ts';
 import { parseFilter } from '../../api/vendors/oracle/parse-filter.ts';
-import { searchableAppeasements } from '../../db/appeasements/search.ts';
+import { appeasementRows } from '../../db/appeasements/appeasements.ts';
 import { compile } from '../../db/search.ts';
-import { sql } from '../../db/sql.ts';
 import { refusal, succeeded } from '../support/client.ts';
 import { external, openDesk } from '../support/desk.ts';
 import { card } from '../support/shop.ts';
+import { runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -129,19 +131,24 @@ test('a list is sorted, paged and cut down to the fields asked for', async () =>
 
 test('searching by order, customer or state uses its index', async () => {
   const { merchantId } = await stack.shop();
-  const plans = await stack.parts.database.rehearse(async (tx) => {
-    await tx.run(sql`set local session_replication_role = replica`);
-    await tx.run(sql`
+  const plans = await stack.parts.database.dryRun(async (tx) => {
+    await runSql(tx, sql`set local session_replication_role = replica`);
+    await runSql(
+      tx,
+      sql`
       insert into appeasements (merchant_id, id, order_id, customer_id, site_id, type_id, origin, state, email_due, properties, comments, created_at, modified_at)
       select ${merchantId}, n, 'o' || n, 'c' || n, 'default', 'order', 'external', 'COMPLETE', false, '{}', '[]', now(), now()
-      from generate_series(1, 5000) n`);
-    await tx.run(sql`analyze appeasements`);
-    const { from, attributes } = searchableAppeasements(merchantId, []);
+      from generate_series(1, 5000) n`,
+    );
+    await runSql(tx, sql`analyze appeasements`);
+    const attributes = appeasementAttributes([]);
     const found = [];
     for (const q of ['orderId eq "o7"', 'profileId eq "c7"', 'state eq "submitted"']) {
-      const plan = await tx.rows(
-        sql`explain select * ${from} and ${compile(parseFilter(q), attributes)} order by id desc limit 250`,
-      );
+      const plan = await appeasementRows(tx, { merchantId })
+        .where(compile(parseFilter(q), attributes))
+        .orderBy('id', 'desc')
+        .limit(250)
+        .explain();
       found.push(/appeasements_by_\w+/.exec(JSON.stringify(plan))?.[0]);
     }
     return found;

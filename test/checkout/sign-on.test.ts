@@ -1,9 +1,10 @@
 import { createDecipheriv, randomBytes } from 'node:crypto';
+import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
 import { MINUTE_MS } from '../../core/time.ts';
-import { raw, sql } from '../../db/sql.ts';
 import { refusal, succeeded } from '../support/client.ts';
 import { testServer } from '../support/server.ts';
+import { runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 import { visitor } from '../support/visitor.ts';
 
@@ -64,13 +65,17 @@ test('a shopper is known by externalReferenceID, never by email, and the passwor
     });
   }
   const { database } = stack.parts;
-  for (const { tablename } of await database.rows(
+  for (const { tablename } of await runSql(
+    database,
     sql`select tablename from pg_tables where schemaname = 'public'`,
   ))
     expect(
-      await database.run(sql`select from ${raw(tablename)} t where t::text like '%sesame%'`),
+      await runSql(
+        database,
+        sql`select from ${sql.raw(tablename)} t where t::text like '%sesame%'`,
+      ),
       tablename,
-    ).toBe(0);
+    ).toEqual([]);
 });
 
 test("the shop's cookie or parameter signs a shopper on, and the session ends with that cookie", async () => {

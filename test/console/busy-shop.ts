@@ -1,8 +1,9 @@
+import { sql } from 'kysely';
 import { DAY_MS } from '../../core/time.ts';
-import { sql } from '../../db/sql.ts';
 import { press } from '../support/browser.ts';
 import { succeeded } from '../support/client.ts';
 import { card, from } from '../support/shop.ts';
+import { runSql } from '../support/sql.ts';
 
 export async function signedIn(
   browser,
@@ -52,7 +53,8 @@ export async function trade(shop) {
       const { id, orderId, state, tenders } = await shop.pay(await shop.order(`${20 + n * 7}.90`), [
         card(n % 4 === 3 ? 'tok_declined' : 'tok_ok'),
       ]);
-      await shop.stack.parts.database.run(
+      await runSql(
+        shop.stack.parts.database,
         sql`update payments set created_at = ${new Date(Date.now() - ((n * n) % 23) * DAY_MS)} where id = ${id}`,
       );
       if (state !== 'captured' || n > 5) return;

@@ -1,8 +1,9 @@
 import { parse } from 'csv-parse/sync';
+import { sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { raw, sql } from '../../db/sql.ts';
 import { ROLES, SCREENS } from '../support/callers.ts';
 import { succeeded } from '../support/client.ts';
+import { runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 import { visitor } from '../support/visitor.ts';
 import { sampleOrder } from './busy-shop.ts';
@@ -80,11 +81,14 @@ test('an export keeps text as text and amounts as numbers, across batches', asyn
   await sampleOrder(shop);
   const reasons = ['=1+1', ' @SUM(A1)', 'a;-2', 'Zoë said "hi",\nand left'];
   for (const reason of reasons) await succeeded(shop.refund('1042', '1', { reason }));
-  const columns = raw(
+  const columns = sql.raw(
     'merchant_id, number, order_id, state, capture, partial, amount, currency, digits, captures, stopping, result_required, reversal, options, metadata, created_at',
   );
-  await stack.parts.database.run(sql`
-    insert into payments (id, ${columns}) select id || n, ${columns} from payments, generate_series(1, 2500) n where merchant_id = ${shop.merchantId}`);
+  await runSql(
+    stack.parts.database,
+    sql`
+    insert into payments (id, ${columns}) select id || n, ${columns} from payments, generate_series(1, 2500) n where merchant_id = ${shop.merchantId}`,
+  );
   const admin = await signedIn(shop, 'admin');
   const rows = async (name) =>
     parse((await admin.get(at(`/ledger/${name}`))).html, { columns: true, bom: true });

@@ -1,13 +1,14 @@
+import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { Money } from '../../core/money/money.ts';
 import { post } from '../../db/ledger/postings.ts';
-import { raw, sql } from '../../db/sql.ts';
 import { usd } from '../support/money.ts';
-import { from } from '../support/shop.ts';
+import { card, from } from '../support/shop.ts';
+import { firstRow, runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
-const run = (statement) => stack.parts.database.run(statement);
+const run = (statement) => runSql(stack.parts.database, statement);
 const book = (shop, key, entries) =>
   stack.parts.database.transaction((tx) => post(tx, shop.merchantId, key, entries));
 const move = (amount, accountId) => [
@@ -75,7 +76,7 @@ describe('Postgres itself refuses', () => {
     ],
   ])('%s', async (statement, cause) => {
     await shopWithHold();
-    await expect(run(raw(statement))).rejects.toThrow(cause);
+    await expect(run(sql.raw(statement))).rejects.toThrow(cause);
   });
 
   test('ending a hold twice', async () => {
@@ -103,13 +104,18 @@ describe('the ledger check, with the triggers switched off, finds', () => {
     ['update tenders set captured = 0 where true', ['records_differ']],
   ])('%s', async (damage, codes) => {
     const shop = await stack.shop();
-    const { orderId } = await shop.paidOrder('20', [from(await shop.account('giftCard', '50'))]);
+    // With a card to fall back on, the gift card is held before it is taken.
+    const { orderId } = await shop.paidOrder('20', [
+      from(await shop.account('giftCard', '50')),
+      card(),
+    ]);
     await shop.refund(orderId, '5');
     shop.booksBrokenOnPurpose = true;
     await stack.parts.database.transaction(async (tx) => {
-      await tx.run(sql`set local session_replication_role = replica`);
-      await tx.run(
-        sql`${raw(damage)} ${raw(damage.includes('where') ? 'and' : 'where')} merchant_id = ${shop.merchantId}`,
+      await runSql(tx, sql`set local session_replication_role = replica`);
+      await runSql(
+        tx,
+        sql`${sql.raw(damage)} ${sql.raw(damage.includes('where') ? 'and' : 'where')} merchant_id = ${shop.merchantId}`,
       );
     });
     const { ok, problems } = await shop.read('/v1/ledger/check');
@@ -131,7 +137,8 @@ test('payments that name the same accounts in opposite orders do not deadlock', 
   expect(new Set(payments.map(({ state }) => state))).toEqual(new Set(['captured']));
   expect((await shop.funds(gifts[0])).balance).toBe('84.00');
   expect(
-    await stack.parts.database.one(
+    await firstRow(
+      stack.parts.database,
       sql`select deadlocks from pg_stat_database where datname = current_database()`,
     ),
   ).toEqual({ deadlocks: '0' });

@@ -1,9 +1,10 @@
+import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
-import { sql } from '../../db/sql.ts';
 import { press, useBrowser } from '../support/browser.ts';
 import { succeeded } from '../support/client.ts';
 import { never, testServer } from '../support/server.ts';
 import { card, from, unique } from '../support/shop.ts';
+import { runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 import { freedomPayShop, parseXml, pgSig, php } from './merchants.ts';
 
@@ -189,7 +190,8 @@ describe('init_payment.php', () => {
   test('gives each of several calls at once, under one order id, an order of its own', async () => {
     const { shop, merchantId } = await scene();
     await Promise.all(['1', '2', '3', '4'].map((pg_amount) => init(merchantId, { pg_amount })));
-    const totals = await stack.parts.database.rows(
+    const totals = await runSql(
+      stack.parts.database,
       sql`select total from orders where merchant_id = ${shop.merchantId} order by total`,
     );
     expect(totals.map(({ total }) => total)).toEqual(['100', '200', '300', '400']);

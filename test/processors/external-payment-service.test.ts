@@ -1,9 +1,10 @@
+import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { serviceDescription } from '../../connectors/processors/external-payment-service/openapi.ts';
-import { sql } from '../../db/sql.ts';
 import { refusal, succeeded } from '../support/client.ts';
 import { testServer } from '../support/server.ts';
 import { card } from '../support/shop.ts';
+import { firstRow } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -54,7 +55,8 @@ describe('setting one up', () => {
         shop.put(`/v1/processors/${id}`, { settings: { urlPrefix: `${stack.sandboxUrl}/other` } }),
       ),
     ).toBe('400 invalid_request secrets.password');
-    const { dump } = await stack.parts.database.one(
+    const { dump } = await firstRow(
+      stack.parts.database,
       sql`select database_to_xml(true, false, '')::text as dump`,
     );
     expect(dump + (await shop.get('/v1/processors')).text).not.toContain('pa55-word');
@@ -315,7 +317,8 @@ test("an outside provider's gift card is generated, activated, recharged, spent 
   ]).toEqual([['30.00', '70.00'], '0.00']);
   await shop.refund(orderId, '12', { tenderId: payment.tenders[0].id });
   expect((await gift('balance', { code })).balance).toBe('12.00');
-  const { dump } = await stack.parts.database.one(
+  const { dump } = await firstRow(
+    stack.parts.database,
     sql`select schema_to_xml('public', true, false, '')::text as dump`,
   );
   expect(dump).not.toContain(code);

@@ -1,10 +1,9 @@
 import type { Child } from 'hono/jsx';
-import type { Appeasement } from '../../../core/appeasements/appeasement.ts';
+import type { Appeasement, AppeasementState } from '../../../core/appeasements/appeasement.ts';
 import { amountsOf } from '../../../core/appeasements/policies.ts';
 import { workflowIdOf } from '../../../core/workflows/contracts.ts';
-import { selectAppeasements } from '../../../db/appeasements/appeasements.ts';
+import { oldestAppeasements } from '../../../db/appeasements/appeasements.ts';
 import { vocabularyOf } from '../../../db/appeasements/catalog.ts';
-import { sql } from '../../../db/sql.ts';
 import { customerMessageOf, reasonName, shownAll } from '../words.ts';
 import { draftActions, onRecord } from './order/open-work.tsx';
 import { Button, Card, OrderLink, Table, When, Workflow } from './parts.tsx';
@@ -15,8 +14,8 @@ export const approvals: Screen = {
   role: 'supervisor',
   title: 'Approvals',
   async show({ database, merchantId, username }) {
-    const oldest = (state: string): Promise<Appeasement[]> =>
-      selectAppeasements(database, merchantId, sql`a.state = ${state} order by a.id limit 100`);
+    const oldest = (state: AppeasementState): Promise<Appeasement[]> =>
+      oldestAppeasements(database, { merchantId, state }, 100);
     const vocabulary = await vocabularyOf(database, merchantId);
     const columns: Record<string, (it: Appeasement) => Child> = {
       Order: ({ orderId }) => <OrderLink id={orderId} />,

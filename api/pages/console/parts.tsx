@@ -4,7 +4,7 @@ import { stringify } from 'lossless-json';
 import { parseJson } from '../../../core/json.ts';
 import { SEARCH_ATTRIBUTES } from '../../../core/workflows/contracts.ts';
 import type { Call } from '../../../db/callbacks/calls.ts';
-import type { PageRequest } from '../../../db/sql.ts';
+import type { PageRequest } from '../../../db/conditions.ts';
 import { day, sentence } from '../words.ts';
 import type { ConsoleContext } from './context.ts';
 import { Action, useConsoleContext } from './layout.tsx';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { hasRole, type Role } from '../../../core/access/access.ts';
 import { forbidden, invalid, required, unauthenticated } from '../../../core/refusal.ts';
 import { DEFAULT_LANGUAGE } from '../../../core/translations.ts';
-import { type ActiveSession, type Audience, findSession } from '../../../db/access/sessions.ts';
+import { type ActiveSession, findSession } from '../../../db/access/sessions.ts';
 import { parseWith } from '../../../services/parse-input.ts';
 import type { ApiContext } from '../../context.ts';
 import { bearerToken } from '../../http/access.ts';
@@ -10,6 +10,7 @@ import type { Access, Headers, Principal } from '../../http/route.ts';
 import { Id } from '../../http/schemas.ts';
 import type { Staff } from '../../http/staff.ts';
 
+export type Audience = StaffApi | 'store';
 export type StaffApi = 'agent' | 'admin';
 
 async function sessionOf(

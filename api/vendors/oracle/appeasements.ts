@@ -20,6 +20,7 @@ import type { Staff } from '../../http/staff.ts';
 import { type StaffApi, staff } from './access.ts';
 import { AppeasementResponse } from './appeasement-answer.ts';
 import { AppeasementRequest, appeasementInputOf } from './appeasement-request.ts';
+import { appeasementAttributes } from './attributes.ts';
 import { FieldsQuery, ListOf, ListQuery, listed, mapFound, withFields } from './lists.ts';
 import { rewordAppeasementRefusal } from './refusals.ts';
 import { links } from './shapes.ts';
@@ -149,7 +150,12 @@ export function appeasementRoutes(api: StaffApi): Route[] {
           const vocabulary = await vocabularyOf(db, merchantId);
           return listed(call, async (search) =>
             mapFound(
-              await searchAppeasements(db, merchantId, vocabulary.properties, search),
+              await searchAppeasements(
+                db,
+                call.caller,
+                appeasementAttributes(vocabulary.properties),
+                search,
+              ),
               (found) => appeasementView(found, vocabulary, language),
             ),
           );

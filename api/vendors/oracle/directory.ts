@@ -14,8 +14,15 @@ import {
   saveOrganization,
 } from '../../../db/customers/organizations.ts';
 import { newId } from '../../../db/ids.ts';
+import type { Found, Search } from '../../../db/search.ts';
 import { lockMerchant } from '../../../db/settings/merchants.ts';
-import { isTaken, type Listing, searchDirectory } from '../../../db/settings/search.ts';
+import {
+  isTaken,
+  type Listing,
+  searchOrganizations,
+  searchSites,
+  searchUsers,
+} from '../../../db/settings/search.ts';
 import { getSite, saveSite } from '../../../db/settings/sites.ts';
 import { addUser } from '../../../services/access/add-user.ts';
 import { changeUser } from '../../../services/access/change-user.ts';
@@ -32,6 +39,7 @@ interface Directory<Row, View, New, Changes> {
   response: z.ZodType<View>;
   view(row: Row): View;
   get(db: Db, ref: Ref): Promise<Row>;
+  search(db: Db, merchantId: string, request: Search): Promise<Found<Row>>;
   creation: z.ZodType<New>;
   create(tx: Tx, merchantId: string, input: New): Promise<string>;
   changes: z.ZodType<Changes>;
@@ -57,10 +65,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       response: ListOf(response),
       handle: (call) =>
         listed(call, async (search) =>
-          mapFound(
-            await searchDirectory<Row>(call.database, call.caller.merchantId, listing, search),
-            view,
-          ),
+          mapFound(await directory.search(call.database, call.caller.merchantId, search), view),
         ),
     }),
     route({
@@ -72,7 +77,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       audited: true,
       hasPasswords: true,
       body: directory.creation,
-      response: response,
+      response,
       async handle({ caller: { merchantId }, body, commit, database }) {
         const id = await commit((tx) => directory.create(tx, merchantId, body));
         return ok(view(await get(database, { merchantId, id })));
@@ -84,7 +89,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       name: `adminGet${noun}`,
       summary: `Read one ${name}`,
       access,
-      response: response,
+      response,
       handle: async ({ ref, database }) => ok(view(await get(database, ref))),
     }),
     route({
@@ -95,7 +100,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       access,
       audited: true,
       body: directory.changes,
-      response: response,
+      response,
       async handle({ ref, body, commit, database }) {
         await commit((tx) => change(tx, ref, body));
         return ok(view(await get(database, ref)));
@@ -138,6 +143,7 @@ const OrganizationFields = z.object({ id: Id, name: Name, active: z.boolean() })
 export const directoryRoutes: Route[] = [
   ...routesOf({
     listing: 'users',
+    search: searchUsers,
     noun: 'User',
     response: z
       .object({
@@ -167,6 +173,7 @@ export const directoryRoutes: Route[] = [
   }),
   ...routesOf({
     listing: 'sites',
+    search: searchSites,
     noun: 'Site',
     response: SiteResponse,
     view: (site: Site) => siteView(site),
@@ -182,6 +189,7 @@ export const directoryRoutes: Route[] = [
   }),
   ...routesOf({
     listing: 'organizations',
+    search: searchOrganizations,
     noun: 'Organization',
     response: z
       .object({ id: z.string(), name: z.string(), active: z.boolean() })

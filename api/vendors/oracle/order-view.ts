@@ -1,16 +1,38 @@
 /** Orders, customers and agents in the vendor's words, as far as we know what the vendor knows. */
+
 import type { User } from '../../../core/access/access.ts';
 import { refundTypeOf } from '../../../core/appeasements/rules.ts';
 import type { Customer } from '../../../core/customers/customer.ts';
 import { jsonNumber } from '../../../core/json.ts';
+import { isCovered } from '../../../core/orders/due.ts';
 import { lineValue, type Order, subtotalOf, totalOf } from '../../../core/orders/order.ts';
 import { type Tender, type TenderState, uncaptured } from '../../../core/payments/tender.ts';
 import type { RefundLimit } from '../../../core/refunds/limit.ts';
 import type { Db } from '../../../db/client/connection.ts';
-import { vendorStateOf } from '../../../db/orders/coverage.ts';
+import type { StateNames } from '../../../db/orders/coverage.ts';
+import { paymentsOfOrder } from '../../../db/payments/payments.ts';
+import { tendersOfOrder } from '../../../db/payments/tenders.ts';
 
 /** We keep one shipping group per order. */
 export const SHIPPING_GROUP_ID = 'default';
+
+export const ORDER_STATE_NAMES: StateNames = {
+  draft: 'INCOMPLETE',
+  quoted: 'QUOTED',
+  unpaid: 'PENDING_PAYMENT',
+  submitted: 'SUBMITTED',
+  amending: 'BEING_AMENDED',
+  fulfilled: 'FULFILLED',
+  closed: 'NO_PENDING_ACTION',
+  canceled: 'REMOVED',
+};
+
+export async function orderStateOf(db: Db, order: Order): Promise<string> {
+  const isUnpaid =
+    order.state === 'submitted' &&
+    !isCovered(order, await paymentsOfOrder(db, order), await tendersOfOrder(db, order));
+  return ORDER_STATE_NAMES[isUnpaid ? 'unpaid' : order.state];
+}
 
 const ROLES = {
   agent: { id: 'csAgentRole', name: 'CS Agent' },
@@ -68,7 +90,7 @@ export async function orderView(db: Db, order: Order, limit: RefundLimit): Promi
   const { line1, line2, region, phone, ...address } = order.shippingAddress ?? {};
   return {
     id: order.id,
-    state: await vendorStateOf(db, order),
+    state: await orderStateOf(db, order),
     siteId: order.siteId,
     profileId: order.customerId,
     creationTime: order.createdAt.getTime(),

@@ -7,7 +7,7 @@ import {
 import { conflict, invalid, notFound } from '../../../core/refusal.ts';
 import { translated, withTranslation } from '../../../core/translations.ts';
 import { deleteReason, reasonsOf, saveReason } from '../../../db/appeasements/catalog.ts';
-import { searchReasons } from '../../../db/appeasements/search.ts';
+import { searchReasons } from '../../../db/appeasements/catalog-search.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import type { Tx } from '../../../db/client/database.ts';
 import { newId } from '../../../db/ids.ts';
@@ -15,6 +15,7 @@ import { lockMerchant } from '../../../db/settings/merchants.ts';
 import { ok, type Route, route } from '../../http/route.ts';
 import { Id, Name } from '../../http/schemas.ts';
 import { requireLanguage, staff } from './access.ts';
+import { reasonAttributes } from './attributes.ts';
 import { ListOf, ListQuery, listed, mapFound, searchOf } from './lists.ts';
 
 /** Optional here and required below, because the vendor has error codes of its own for them. */
@@ -114,7 +115,12 @@ export const agentReasonRoutes: Route[] = [
       const { merchantId, language } = call.caller;
       return listed(call, async (search) =>
         mapFound(
-          await searchReasons(call.database, merchantId, kindOf(call.query), language, search),
+          await searchReasons(
+            call.database,
+            { merchantId, kind: kindOf(call.query) },
+            reasonAttributes(language),
+            search,
+          ),
           (reason) => reasonView(reason, language),
         ),
       );
@@ -149,9 +155,8 @@ export const adminReasonRoutes: Route[] = [
         return ok(reasonView(await getReason(database, keyOf(caller, query)), language));
       const { items } = await searchReasons(
         database,
-        merchantId,
-        kindOf(query),
-        language,
+        { merchantId, kind: kindOf(query) },
+        reasonAttributes(language),
         searchOf(query),
       );
       return ok(items.map((reason) => reasonView(reason, language)));

@@ -7,7 +7,6 @@ import { alternateCurrencyOf, moneyOnlyOf } from '../../../core/orders/order.ts'
 import { type Tender, uncaptured } from '../../../core/payments/tender.ts';
 import { conflict, invalid, notFound } from '../../../core/refusal.ts';
 import type { Db } from '../../../db/client/connection.ts';
-import { vendorStateOf } from '../../../db/orders/coverage.ts';
 import { getOrder } from '../../../db/orders/orders.ts';
 import { tendersOfOrder } from '../../../db/payments/tenders.ts';
 import { getCurrency } from '../../../db/settings/currencies.ts';
@@ -17,7 +16,7 @@ import { keyWith } from '../../http/access.ts';
 import { type Access, ok, type Principal, type Route, route } from '../../http/route.ts';
 import { Amount, CurrencyCode, Id, NumberResponse } from '../../http/schemas.ts';
 import { shopper, staff } from './access.ts';
-import { PAYMENT_STATES, paymentMethodOf } from './order-view.ts';
+import { orderStateOf, PAYMENT_STATES, paymentMethodOf } from './order-view.ts';
 import { Links, links } from './shapes.ts';
 
 const OPEN_STATES = ['BEING_AMENDED', 'INCOMPLETE', 'PENDING_PAYMENT', 'QUOTED'];
@@ -76,7 +75,7 @@ async function remainingBalance(
 ): Promise<z.infer<typeof Balance>> {
   const stored = await getOrder(db, { merchantId, id: question.orderId }, 'orderId');
   if (customerId && stored.customerId !== customerId) throw notFound('order', stored.id, 'orderId');
-  const state = await vendorStateOf(db, stored);
+  const state = await orderStateOf(db, stored);
   if (!OPEN_STATES.includes(state))
     throw conflict(
       'order_not_payable',

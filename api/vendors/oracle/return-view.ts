@@ -9,12 +9,12 @@ import { required } from '../../../core/refusal.ts';
 import type { Standing } from '../../../core/returns/repayments.ts';
 import { RETURN_STATES, type Return, type ReturnState } from '../../../core/returns/return.ts';
 import { returnableQuantity, sumShares, worth } from '../../../core/returns/shares.ts';
-import type { Audience } from '../../../db/access/sessions.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import { getCustomer } from '../../../db/customers/customers.ts';
 import { getOrder, orderOf } from '../../../db/orders/orders.ts';
 import { loadStanding } from '../../../db/returns/returns.ts';
 import { NumberResponse } from '../../http/schemas.ts';
+import type { Audience } from './access.ts';
 import { profileView, SHIPPING_GROUP_ID } from './order-view.ts';
 
 /** `CANCELED` is ours; the others are the vendor's. */

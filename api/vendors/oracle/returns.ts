@@ -5,7 +5,6 @@ import { jsonNumber } from '../../../core/json.ts';
 import { Money } from '../../../core/money/money.ts';
 import type { Ref } from '../../../core/ref.ts';
 import { invalid, required } from '../../../core/refusal.ts';
-import type { Audience } from '../../../db/access/sessions.ts';
 import { getOrder } from '../../../db/orders/orders.ts';
 import { getReturn, lockReturn } from '../../../db/returns/returns.ts';
 import { searchReturns } from '../../../db/returns/search.ts';
@@ -21,7 +20,8 @@ import { awaitOwnParts } from '../../http/await-refund.ts';
 import { type Access, type Call, ok, type Reply, type Route, route } from '../../http/route.ts';
 import { Amount, Id, NumberResponse } from '../../http/schemas.ts';
 import type { Staff } from '../../http/staff.ts';
-import { type StaffApi, shopper, staff } from './access.ts';
+import { type Audience, type StaffApi, shopper, staff } from './access.ts';
+import { returnAttributes } from './attributes.ts';
 import { type List, ListOf, ListQuery, listed } from './lists.ts';
 import { rewordReturnRefusal } from './refusals.ts';
 import { ReturnRequest, returnInputOf, returnUpdateOf, UpdateRequest } from './return-request.ts';
@@ -77,7 +77,12 @@ function list(
   const { merchantId, customerId } = call.caller;
   return call.database.snapshot((db) =>
     listed(call, async (search) => {
-      const { items, total } = await searchReturns(db, { merchantId, customerId, orderId }, search);
+      const { items, total } = await searchReturns(
+        db,
+        { merchantId, customerId, orderId },
+        returnAttributes(api),
+        search,
+      );
       return { items: await returnViews(db, api, items), total };
     }),
   );

@@ -4,13 +4,14 @@ import type { Ref } from '../../../core/ref.ts';
 import { conflict, notFound } from '../../../core/refusal.ts';
 import { translated, withTranslation } from '../../../core/translations.ts';
 import { saveType, typesOf } from '../../../db/appeasements/catalog.ts';
-import { searchTypes } from '../../../db/appeasements/search.ts';
+import { searchTypes } from '../../../db/appeasements/catalog-search.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import { newId } from '../../../db/ids.ts';
 import { lockMerchant } from '../../../db/settings/merchants.ts';
 import { ok, type Route, route } from '../../http/route.ts';
 import { Id, Name, Text } from '../../http/schemas.ts';
 import { type StaffApi, staff } from './access.ts';
+import { typeAttributes } from './attributes.ts';
 import { ListOf, ListQuery, listed, mapFound } from './lists.ts';
 
 const TypeRequest = z.object({
@@ -79,8 +80,9 @@ export function typeReadRoutes(api: StaffApi): Route[] {
         handle(call) {
           const { merchantId, language } = call.caller;
           return listed(call, async (search) =>
-            mapFound(await searchTypes(call.database, merchantId, language, search), (type) =>
-              typeView(type, language),
+            mapFound(
+              await searchTypes(call.database, { merchantId }, typeAttributes(language), search),
+              (type) => typeView(type, language),
             ),
           );
         },

@@ -1,7 +1,7 @@
 import { appeasementView } from '../../../connectors/dialects/oracle/appeasement-view.ts';
 import type { Appeasement } from '../../../core/appeasements/appeasement.ts';
 import { findLogin } from '../../../db/access/users.ts';
-import { selectAppeasements } from '../../../db/appeasements/appeasements.ts';
+import { earlierAppeasements } from '../../../db/appeasements/appeasements.ts';
 import { vocabularyOf } from '../../../db/appeasements/catalog.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import { getCustomer } from '../../../db/customers/customers.ts';
@@ -10,7 +10,6 @@ import { getOrder } from '../../../db/orders/orders.ts';
 import { loadLimit } from '../../../db/refunds/refunds.ts';
 import { returnsOfOrder } from '../../../db/returns/returns.ts';
 import { getSite } from '../../../db/settings/sites.ts';
-import { matching, sql } from '../../../db/sql.ts';
 import type { Author } from '../../../services/appeasements/input.ts';
 import { agentInfoView, orderView, profileView } from './order-view.ts';
 import { returnViews } from './return-view.ts';
@@ -33,16 +32,7 @@ export async function validationContext(
   const site = await getSite(db, { merchantId, id: siteId });
   const organization = await load(organizationId, getOrganization);
   const agent = author.username === null ? undefined : await findLogin(db, author.username);
-  // A guest has no history but this order's.
-  const whose = customerId ? { customerId } : orderId && { orderId };
-  const previous = whose
-    ? await selectAppeasements(
-        db,
-        merchantId,
-        sql`${matching(whose)} and id <> ${appeasement.id}
-        order by created_at desc, id desc limit ${PREVIOUS_APPEASEMENTS}`,
-      )
-    : [];
+  const previous = await earlierAppeasements(db, appeasement, PREVIOUS_APPEASEMENTS);
   return {
     appeasement: appeasementView({ ...appeasement, state: 'INCOMPLETE' }, vocabulary),
     site: { id: site.id, name: site.name, url: site.url },

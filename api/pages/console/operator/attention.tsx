@@ -4,8 +4,7 @@ import { workflowIdOf } from '../../../../core/workflows/contracts.ts';
 import { listAttention } from '../../../../db/attention/items.ts';
 import type { Db } from '../../../../db/client/connection.ts';
 import { findOperation } from '../../../../db/processors/operations.ts';
-import { selectParts } from '../../../../db/refunds/refunds.ts';
-import { identifies } from '../../../../db/sql.ts';
+import { findPart } from '../../../../db/refunds/refunds.ts';
 import { Field } from '../../parts.tsx';
 import { sentence } from '../../words.ts';
 import { act, type ConsoleContext } from '../context.ts';
@@ -45,7 +44,7 @@ async function remedies(
   const operation = await findOperation(db, { merchantId, id });
   if (operation)
     return <Workflow id={workflowIdOf(operation.process, { merchantId, id: operation.ownerId })} />;
-  const [part] = await selectParts(db, identifies({ merchantId, id }));
+  const part = await findPart(db, { merchantId, id });
   const values = { id: part?.refundId ?? '', partId: id };
   return (
     <>

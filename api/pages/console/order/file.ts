@@ -11,7 +11,7 @@ import type { Operation } from '../../../../core/processors/operation.ts';
 import type { Ref } from '../../../../core/ref.ts';
 import type { Standing } from '../../../../core/returns/repayments.ts';
 import { type AuditEntry, listAudit } from '../../../../db/access/audit.ts';
-import { selectAppeasements } from '../../../../db/appeasements/appeasements.ts';
+import { appeasementsOfOrder } from '../../../../db/appeasements/appeasements.ts';
 import { vocabularyOf } from '../../../../db/appeasements/catalog.ts';
 import { listAttention } from '../../../../db/attention/items.ts';
 import { listEvents } from '../../../../db/callbacks/events.ts';
@@ -19,9 +19,8 @@ import type { Db } from '../../../../db/client/connection.ts';
 import { getCustomer } from '../../../../db/customers/customers.ts';
 import { getOrder } from '../../../../db/orders/orders.ts';
 import { paymentsOfOrder } from '../../../../db/payments/payments.ts';
-import { selectOperations } from '../../../../db/processors/operations.ts';
+import { operationsOfOrder } from '../../../../db/processors/operations.ts';
 import { loadStanding } from '../../../../db/returns/returns.ts';
-import { matching, sql } from '../../../../db/sql.ts';
 import { loadDue } from '../../../../services/orders/load-due.ts';
 
 export interface OrderFile extends Standing {
@@ -50,12 +49,8 @@ export async function loadFile(db: Db, ref: Ref): Promise<OrderFile> {
       customerId === null ? undefined : await getCustomer(db, { merchantId, id: customerId }),
     due: await loadDue(db, order, standing.limit.tenders),
     payments: await paymentsOfOrder(db, order),
-    operations: await selectOperations(db, sql`${matching(own)} order by position`),
-    appeasements: await selectAppeasements(
-      db,
-      merchantId,
-      sql`a.order_id = ${orderId} order by a.id`,
-    ),
+    operations: await operationsOfOrder(db, order),
+    appeasements: await appeasementsOfOrder(db, order),
     events: await listEvents(db, own, page),
     attention: [
       ...(await listAttention(db, { ...own, open: true }, page)),

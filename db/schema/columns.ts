@@ -1,0 +1,61 @@
+/** How amounts and JSON go into columns, and come out of them. */
+import type { ColumnType } from 'kysely';
+import type { Currency } from '../../core/money/currency.ts';
+import { Money } from '../../core/money/money.ts';
+
+/** Read as digits. Only a `Money` can be written, so no float gets in. */
+export type MinorUnits = ColumnType<string, Money, Money>;
+
+/** Cannot be written until `tables.ts` says what it holds. */
+export type Jsonb = ColumnType<unknown, never, never>;
+
+declare const holds: unique symbol;
+
+/** JSON text that is known to hold a `T`. */
+type JsonText<T> = string & { [holds]: T };
+
+/** What a document is when it has been read: its amounts have yet to become `Money`. */
+type Unread<T> = { [holds]: T };
+
+export type JsonColumn<T> = ColumnType<T, JsonText<T>, JsonText<T>>;
+export type DocumentColumn<T> = ColumnType<Unread<T>, JsonText<Unread<T>>, JsonText<Unread<T>>>;
+
+/** The driver would send an array as a Postgres array. */
+export function json<T>(value: T): JsonText<NonNullable<T>> | Extract<T, null> {
+  return (value === null ? null : JSON.stringify(value)) as JsonText<NonNullable<T>>;
+}
+
+/** As `json`, for a value with amounts inside. Each is stored in minor units, with its currency. */
+export function document<T>(value: T): JsonText<Unread<T>> {
+  return JSON.stringify(value, (_, member) =>
+    member instanceof Money
+      ? { minorUnits: member.toMinor(), ...currencyColumns(member.currency) }
+      : member,
+  ) as JsonText<Unread<T>>;
+}
+
+/** A merchant's own fields may have any name, but hold only text. So `digits` is what marks an amount. */
+export function fromDocument<T>(stored: Unread<T>): T {
+  return JSON.parse(JSON.stringify(stored), (_, member) =>
+    typeof member?.digits === 'number' && member.minorUnits
+      ? moneyOf(member, member.minorUnits)
+      : member,
+  );
+}
+
+export interface CurrencyColumns {
+  currency: string;
+  digits: number;
+}
+
+export function currencyColumns({ code, digits }: Currency): CurrencyColumns {
+  return { currency: code, digits };
+}
+
+export function currencyOf(row: CurrencyColumns): Currency {
+  return { code: row.currency, digits: row.digits };
+}
+
+export function moneyOf(row: CurrencyColumns, minor: string): Money {
+  return Money.fromMinor(minor, currencyOf(row));
+}

@@ -1,0 +1,660 @@
+/** Generated from the migrations by `npm run generate:tables`. Do not edit. */
+
+import type { ColumnType } from 'kysely';
+import type { Jsonb, MinorUnits } from './columns.ts';
+
+export type Generated<T> =
+  T extends ColumnType<infer S, infer I, infer U>
+    ? ColumnType<S, I | undefined, U>
+    : ColumnType<T, T | undefined, T>;
+
+export type Int8 = ColumnType<string, bigint | number | string, bigint | number | string>;
+
+export type Numeric = ColumnType<string, number | string, number | string>;
+
+export type Timestamp = ColumnType<Date, Date | string, Date | string>;
+
+export interface Accounts {
+  active: boolean;
+  balance: MinorUnits;
+  cashOut: boolean;
+  codeHash: Buffer | null;
+  createdAt: Timestamp;
+  currency: string;
+  customerId: string | null;
+  digits: number;
+  everActive: boolean;
+  expiresAt: Timestamp | null;
+  held: MinorUnits;
+  id: string;
+  lastFour: string | null;
+  merchantId: string;
+  topUps: Generated<number>;
+  type: string;
+  unbooked: MinorUnits;
+}
+
+export interface ApiKeys {
+  createdAt: Timestamp;
+  id: string;
+  keyHash: Buffer;
+  merchantId: string;
+  name: string;
+  revokedAt: Timestamp | null;
+  scopes: string[];
+}
+
+export interface AppeasementLines {
+  amount: MinorUnits;
+  appeasementId: string;
+  currency: string;
+  details: Jsonb;
+  digits: number;
+  handedOver: boolean;
+  id: string;
+  merchantId: string;
+  partId: string | null;
+  position: number;
+  properties: Jsonb;
+  refundType: string;
+  settledOutside: boolean;
+  state: string;
+  tenderId: string | null;
+}
+
+export interface Appeasements {
+  agentId: string | null;
+  approvedBy: string | null;
+  comments: Jsonb;
+  createdAt: Timestamp;
+  createdBy: string | null;
+  customerId: string | null;
+  deletedAt: Timestamp | null;
+  emailDue: boolean;
+  id: string;
+  merchantId: string;
+  modifiedAt: Timestamp;
+  notes: string | null;
+  orderId: string | null;
+  organizationId: string | null;
+  origin: string;
+  properties: Jsonb;
+  reasonId: string | null;
+  siteId: string;
+  state: string;
+  submittedAt: Timestamp | null;
+  typeId: string;
+}
+
+export interface AppeasementTypes {
+  active: boolean;
+  id: string;
+  merchantId: string;
+  orderRequired: boolean;
+  translations: Jsonb;
+}
+
+export interface Attention {
+  createdAt: Timestamp;
+  id: string;
+  kind: string;
+  merchantId: string;
+  message: string;
+  orderId: string | null;
+  reason: string | null;
+  resolvedAt: Timestamp | null;
+  settledBy: string | null;
+  subjectId: string;
+}
+
+export interface Audit {
+  action: string;
+  actor: string;
+  createdAt: Timestamp;
+  details: string;
+  id: string;
+  merchantId: string;
+  subjectId: string;
+}
+
+export interface Calls {
+  at: Timestamp;
+  error: string | null;
+  id: Generated<Int8>;
+  merchantId: string;
+  number: number;
+  reply: string | null;
+  request: string;
+  round: number;
+  status: number | null;
+  subjectId: string;
+  url: string;
+}
+
+export interface Checkouts {
+  accounts: Jsonb;
+  closing: boolean;
+  createdAt: Timestamp;
+  credits: Jsonb;
+  customFields: Jsonb;
+  email: string | null;
+  expiresAt: Timestamp;
+  failureUrl: string | null;
+  format: Jsonb | null;
+  id: string;
+  merchantId: string;
+  orderId: string;
+  ownsOrder: boolean;
+  payerId: string | null;
+  paymentId: string | null;
+  sealedToken: string;
+  state: string;
+  successUrl: string | null;
+  terms: Jsonb;
+  tokenHash: Buffer;
+  upstreamId: string | null;
+}
+
+export interface Customers {
+  createdAt: Timestamp;
+  email: string | null;
+  firstName: string | null;
+  id: string;
+  lastName: string | null;
+  merchantId: string;
+  profile: Jsonb;
+}
+
+export interface CustomProperties {
+  defaultValue: Jsonb | null;
+  id: string;
+  internalOnly: boolean;
+  itemType: string;
+  merchantId: string;
+  required: boolean;
+  translations: Jsonb;
+  type: string;
+}
+
+export interface Endpoints {
+  dialect: string;
+  merchantId: string;
+  purpose: string;
+  sealedSecret: string;
+  settings: Jsonb;
+  url: string;
+}
+
+export interface Entries {
+  accountId: string | null;
+  amount: MinorUnits;
+  book: string;
+  currency: string;
+  digits: number;
+  id: Generated<Int8>;
+  merchantId: string;
+  orderId: string | null;
+  postingId: Int8;
+  tenderId: string | null;
+}
+
+export interface Events {
+  awaited: boolean;
+  createdAt: Timestamp;
+  data: string;
+  id: string;
+  merchantId: string;
+  orderId: string | null;
+  purpose: string;
+  refusal: string | null;
+  round: number;
+  state: string;
+  subjectId: string;
+  type: string;
+  url: string | null;
+}
+
+export interface ExchangeRates {
+  merchantId: string;
+  rate: Jsonb;
+  source: string;
+  target: string;
+}
+
+export interface GiftCardCodes {
+  accountId: string;
+  expiresAt: Timestamp;
+  merchantId: string;
+  sealedCode: string;
+}
+
+export interface Holds {
+  accountId: string;
+  amount: MinorUnits;
+  createdAt: Timestamp;
+  id: Generated<Int8>;
+  merchantId: string;
+  orderId: string | null;
+  payoutId: string | null;
+  state: string;
+  tenderId: string | null;
+}
+
+export interface IdempotencyKeys {
+  createdAt: Timestamp;
+  fingerprint: Buffer;
+  key: string;
+  merchantId: string;
+  resourceId: string | null;
+  route: string;
+}
+
+export interface Merchants {
+  createdAt: Timestamp;
+  id: string;
+  name: string;
+  settings: Jsonb;
+}
+
+export interface Migrations {
+  id: Generated<number>;
+  name: string;
+  runOn: Timestamp;
+}
+
+export interface Operations {
+  actionUrl: string | null;
+  amount: MinorUnits;
+  authorizationId: string | null;
+  code: string | null;
+  createdAt: Timestamp;
+  currency: string;
+  details: Jsonb;
+  digits: number;
+  hold: string | null;
+  id: string;
+  merchantId: string;
+  orderId: string | null;
+  ownerId: string;
+  position: Generated<Int8>;
+  process: string;
+  processorId: string;
+  reference: string | null;
+  sealedToken: string | null;
+  state: string;
+  step: string;
+  tenderId: string | null;
+  type: string;
+}
+
+export interface Orders {
+  createdAt: Timestamp;
+  currency: string;
+  customerId: string | null;
+  digits: number;
+  discount: MinorUnits;
+  hold: Jsonb | null;
+  id: string;
+  lines: Jsonb;
+  merchantId: string;
+  minorRate: Numeric | null;
+  mixing: Jsonb;
+  moneyOnly: MinorUnits;
+  rate: Jsonb | null;
+  secondary: Jsonb | null;
+  shipping: MinorUnits;
+  shippingAddress: Jsonb | null;
+  siteId: string;
+  state: string;
+  submittedAt: Timestamp | null;
+  tax: MinorUnits;
+  total: MinorUnits;
+}
+
+export interface Organizations {
+  active: boolean;
+  id: string;
+  merchantId: string;
+  name: string;
+}
+
+export interface Outbox {
+  dueAt: Timestamp;
+  id: Generated<Int8>;
+  message: Jsonb;
+}
+
+export interface Payments {
+  actionUrl: string | null;
+  amount: MinorUnits;
+  capture: string;
+  captures: Jsonb;
+  createdAt: Timestamp;
+  currency: string;
+  digits: number;
+  expiresAt: Timestamp | null;
+  failure: Jsonb | null;
+  id: string;
+  merchantId: string;
+  metadata: Jsonb;
+  number: Int8;
+  options: Jsonb;
+  orderId: string;
+  partial: boolean;
+  resultRequired: boolean;
+  reversal: string;
+  state: string;
+  stopping: boolean;
+  validationId: string | null;
+}
+
+export interface Payouts {
+  accountId: string;
+  amount: MinorUnits;
+  createdAt: Timestamp;
+  currency: string;
+  digits: number;
+  failure: Jsonb | null;
+  held: boolean;
+  id: string;
+  merchantId: string;
+  metadata: Jsonb;
+  number: Int8;
+  options: Jsonb;
+  payType: string;
+  processorId: string | null;
+  reference: string | null;
+  sealedToken: string;
+  state: string;
+  validationId: string | null;
+}
+
+export interface Plans {
+  amounts: Jsonb;
+  awaiting: boolean;
+  count: number | null;
+  createdAt: Timestamp;
+  every: number;
+  failures: number;
+  first: Jsonb | null;
+  id: string;
+  interval: string;
+  kind: string;
+  merchantId: string;
+  nextAt: Timestamp | null;
+  orderId: string;
+  paid: number;
+  paymentIds: string[];
+  sourceId: string;
+  state: string;
+}
+
+export interface PointsCurrencies {
+  code: string;
+  digits: number;
+  merchantId: string;
+}
+
+export interface Postings {
+  createdAt: Timestamp;
+  entryCount: number;
+  id: Generated<Int8>;
+  key: string;
+  merchantId: string;
+}
+
+export interface Pricing {
+  merchantId: string;
+  publicKey: string;
+  rules: Jsonb;
+}
+
+export interface Processors {
+  active: boolean;
+  currencies: string[];
+  directions: string[];
+  id: string;
+  kind: string;
+  merchantId: string;
+  name: string;
+  number: Generated<number>;
+  payTypes: string[];
+  priority: number;
+  sealedSecrets: string;
+  settings: Jsonb;
+  tags: string[];
+}
+
+export interface Reasons {
+  active: boolean;
+  description: string;
+  id: string;
+  kind: string;
+  merchantId: string;
+  translations: Jsonb;
+}
+
+export interface Reconciliations {
+  createdAt: Timestamp;
+  id: string;
+  merchantId: string;
+  processorId: string;
+  report: Jsonb;
+}
+
+export interface RefundParts {
+  accountId: string | null;
+  amount: MinorUnits;
+  attempt: number;
+  awaitsApproval: boolean;
+  conversion: Jsonb | null;
+  currency: string;
+  digits: number;
+  failureCode: string | null;
+  id: string;
+  merchantId: string;
+  orderId: string | null;
+  position: Generated<Int8>;
+  reference: string | null;
+  refundId: string;
+  route: string;
+  state: string;
+  tenderId: string | null;
+  undoes: boolean;
+}
+
+export interface Refunds {
+  createdAt: Timestamp;
+  id: string;
+  kind: string;
+  merchantId: string;
+  orderId: string | null;
+  reason: string | null;
+}
+
+export interface Returns {
+  agentId: string | null;
+  changes: Jsonb;
+  createdAt: Timestamp;
+  customerId: string | null;
+  details: string;
+  id: string;
+  items: Jsonb;
+  merchantId: string;
+  modifiedAt: Timestamp;
+  orderId: string;
+  origin: string;
+  repayments: Jsonb;
+  state: string;
+}
+
+export interface Sessions {
+  apiKeyId: string | null;
+  audience: string;
+  customerId: string | null;
+  expiresAt: Timestamp;
+  loginId: string;
+  merchantId: string;
+  tokenHash: Buffer;
+  userId: string | null;
+}
+
+export interface Signers {
+  certificate: string;
+  merchantId: string;
+  sealedKey: string;
+}
+
+export interface SignOn {
+  merchantId: string;
+  sealedSecrets: string;
+  settings: Jsonb;
+  siteId: string;
+}
+
+export interface Sites {
+  active: boolean;
+  allowAlternateCurrency: boolean;
+  id: string;
+  merchantId: string;
+  name: string;
+  payShippingInSecondaryCurrency: boolean;
+  payTaxInSecondaryCurrency: boolean;
+  remorsePeriodSeconds: number;
+  secondaryCurrency: string | null;
+  url: string | null;
+}
+
+export interface Sources {
+  actionUrl: string | null;
+  amount: MinorUnits;
+  createdAt: Timestamp;
+  currency: string;
+  customerId: string | null;
+  details: Jsonb;
+  digits: number;
+  expiresAt: Timestamp | null;
+  id: string;
+  merchantId: string;
+  paymentId: string | null;
+  processorId: string | null;
+  returnUrl: string | null;
+  reusable: boolean;
+  sealedToken: string | null;
+  state: string;
+  type: string;
+  upstreamId: string | null;
+}
+
+export interface StoppedWorkflows {
+  createdAt: Timestamp;
+  merchantId: string;
+  message: Jsonb;
+  runId: string;
+  workflowId: string;
+}
+
+export interface Tenders {
+  accountId: string | null;
+  alreadyRefunded: MinorUnits | null;
+  amount: MinorUnits;
+  captured: MinorUnits;
+  currency: string;
+  digits: number;
+  id: string;
+  merchantId: string;
+  orderId: string;
+  paymentId: string | null;
+  payType: string;
+  position: Generated<Int8>;
+  processorId: string | null;
+  reference: string | null;
+  requested: MinorUnits | null;
+  responseCode: string | null;
+  sealedToken: string | null;
+  settled: boolean | null;
+  sourceId: string | null;
+  state: string;
+  type: string;
+}
+
+export interface Throttles {
+  count: number;
+  endsAt: Timestamp;
+  keyHash: Buffer;
+}
+
+export interface Users {
+  active: boolean;
+  email: string | null;
+  firstName: string | null;
+  id: string;
+  lastName: string | null;
+  merchantId: string;
+  passwordHash: string;
+  role: string;
+  username: string;
+}
+
+export interface Validations {
+  cause: string | null;
+  createdAt: Timestamp;
+  deadline: Timestamp | null;
+  direction: string;
+  id: string;
+  merchantId: string;
+  number: Generated<Int8>;
+  postponed: boolean;
+  reason: string | null;
+  state: string;
+  subjectId: string;
+}
+
+export interface DB {
+  accounts: Accounts;
+  apiKeys: ApiKeys;
+  appeasementLines: AppeasementLines;
+  appeasements: Appeasements;
+  appeasementTypes: AppeasementTypes;
+  attention: Attention;
+  audit: Audit;
+  calls: Calls;
+  checkouts: Checkouts;
+  customers: Customers;
+  customProperties: CustomProperties;
+  endpoints: Endpoints;
+  entries: Entries;
+  events: Events;
+  exchangeRates: ExchangeRates;
+  giftCardCodes: GiftCardCodes;
+  holds: Holds;
+  idempotencyKeys: IdempotencyKeys;
+  merchants: Merchants;
+  migrations: Migrations;
+  operations: Operations;
+  orders: Orders;
+  organizations: Organizations;
+  outbox: Outbox;
+  payments: Payments;
+  payouts: Payouts;
+  plans: Plans;
+  pointsCurrencies: PointsCurrencies;
+  postings: Postings;
+  pricing: Pricing;
+  processors: Processors;
+  reasons: Reasons;
+  reconciliations: Reconciliations;
+  refundParts: RefundParts;
+  refunds: Refunds;
+  returns: Returns;
+  sessions: Sessions;
+  signers: Signers;
+  signOn: SignOn;
+  sites: Sites;
+  sources: Sources;
+  stoppedWorkflows: StoppedWorkflows;
+  tenders: Tenders;
+  throttles: Throttles;
+  users: Users;
+  validations: Validations;
+}
