@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { Narrator } from '../../cli/demo/narrator.ts';
+import { DemoClient } from '../../cli/demo/client.ts';
 import { runDemoSteps } from '../../cli/demo/steps.ts';
 import type { Lifetime } from '../../cli/lifetime.ts';
 import { floorOn } from './floor.ts';
@@ -102,7 +102,7 @@ function compareWithPeer(measured: Map<string, Measurement>): void {
 await benchmark({ workers, temporalBin: values['temporal-bin'] }, async (lifetime, system) => {
   if (values.demo) {
     const { apiKey, users } = await seedShop(system);
-    await runDemoSteps(new Narrator(system.apiUrl, apiKey), system.sandboxUrl, users);
+    await runDemoSteps(new DemoClient(system.apiUrl, apiKey), system.sandboxUrl, users);
   }
   const peer = values.medusa ? await startMedusa(lifetime, system, callsFor(count)) : undefined;
   const { api, workers: workerPids, temporal } = system.pids;

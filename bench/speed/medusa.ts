@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { type Json, Narrator } from '../../cli/demo/narrator.ts';
+import { DemoClient, type Json } from '../../cli/demo/client.ts';
 import type { Lifetime } from '../../cli/lifetime.ts';
 import { freePort, LOOPBACK } from '../../cli/listen.ts';
 import { startServer } from '../../cli/servers/processes.ts';
@@ -73,7 +73,8 @@ export async function startMedusa(
 
   const port = await freePort();
   const url = `http://${LOOPBACK}:${port}`;
-  const signIn = (): Promise<Json> => new Narrator(url, '').call('POST /auth/user/emailpass', user);
+  const signIn = (): Promise<Json> =>
+    new DemoClient(url, '').call('POST /auth/user/emailpass', user);
   const { pid, stop } = await startServer({
     name: 'Medusa',
     files: cwd,
@@ -84,10 +85,10 @@ export async function startMedusa(
   });
   lifetime.atEnd(stop);
   const orderIds = JSON.parse(await readFile(join(cwd, 'orders.json'), 'utf8'));
-  return { pid, ...operationsOf(new Narrator(url, (await signIn()).token), orderIds) };
+  return { pid, ...operationsOf(new DemoClient(url, (await signIn()).token), orderIds) };
 }
 
-function operationsOf(api: Narrator, orderIds: string[]): Omit<Peer, 'pid'> {
+function operationsOf(api: DemoClient, orderIds: string[]): Omit<Peer, 'pid'> {
   let paid: Promise<Json> | undefined;
   const everyPayment = `GET /admin/payments?fields=id&limit=${orderIds.length}`;
   return {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Json, Narrator } from '../../cli/demo/narrator.ts';
+import { DemoClient, type Json } from '../../cli/demo/client.ts';
 import type { Role } from '../../core/access/access.ts';
 import { required } from '../../core/refusal.ts';
 import { newId } from '../../db/ids.ts';
@@ -41,11 +41,11 @@ function userOf({ users }: SeededMerchant, role: Role): { username: string; pass
 }
 
 export class Shop {
-  readonly api: Narrator;
+  readonly api: DemoClient;
   readonly supervisorToken: string;
   private readonly seeded: SeededMerchant;
 
-  private constructor(api: Narrator, seeded: SeededMerchant, supervisorToken: string) {
+  private constructor(api: DemoClient, seeded: SeededMerchant, supervisorToken: string) {
     this.api = api;
     this.seeded = seeded;
     this.supervisorToken = supervisorToken;
@@ -53,7 +53,7 @@ export class Shop {
 
   static async open(system: System): Promise<Shop> {
     const seeded = await seedShop(system);
-    const api = new Narrator(system.apiUrl, seeded.apiKey);
+    const api = new DemoClient(system.apiUrl, seeded.apiKey);
     const login = new URLSearchParams({ grant_type: 'password', ...userOf(seeded, 'supervisor') });
     return new Shop(api, seeded, (await api.call('POST /ccagent/v1/login', login)).access_token);
   }

@@ -5,7 +5,7 @@ import { DataFolder, type DevInfo } from '../data-folder.ts';
 import { startStack } from '../dev.ts';
 import type { Lifetime } from '../lifetime.ts';
 import type { Settings } from '../settings.ts';
-import { Narrator } from './narrator.ts';
+import { DemoClient } from './client.ts';
 import { runDemoSteps } from './steps.ts';
 
 export async function runDemo(lifetime: Lifetime, settings: Settings): Promise<void> {
@@ -14,9 +14,9 @@ export async function runDemo(lifetime: Lifetime, settings: Settings): Promise<v
     running ? `Using the stack at ${running.apiUrl}.` : 'Starting a stack just for the demo.',
   );
   const { apiUrl, sandboxUrl, demo } = running ?? (await startThrowaway(lifetime, settings));
-  const narrator = new Narrator(apiUrl, demo.apiKey, lifetime.signal);
-  await runDemoSteps(narrator, sandboxUrl, demo.users);
-  console.log(`\nAll ${narrator.checks} results are as they should be.`);
+  const client = new DemoClient(apiUrl, demo.apiKey, lifetime.signal);
+  await runDemoSteps(client, sandboxUrl, demo.users);
+  console.log(`\nAll ${client.checks} results are as they should be.`);
 }
 
 async function startThrowaway(lifetime: Lifetime, settings: Settings): Promise<DevInfo> {

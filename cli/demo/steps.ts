@@ -1,33 +1,33 @@
 import { randomBytes } from 'node:crypto';
 import type { SeededMerchant } from '../../sandbox/seed.ts';
-import type { Json, Narrator } from './narrator.ts';
+import type { DemoClient, Json } from './client.ts';
 
-interface Scene {
-  tell: Narrator;
+interface DemoContext {
+  client: DemoClient;
   sandboxUrl: string;
   customerId: string;
 }
 
 export async function runDemoSteps(
-  tell: Narrator,
+  client: DemoClient,
   sandboxUrl: string,
   users: SeededMerchant['users'],
 ): Promise<void> {
   const customerId = `demo-${randomBytes(4).toString('hex')}`;
-  const scene = { tell, sandboxUrl, customerId };
-  await tell.call(`PUT /v1/customers/${customerId}`, { email: 'customer@example.com' });
-  await tell.call('DELETE /v1/endpoints/validation');
-  await tell.call('PUT /v1/endpoints/result', { url: `${sandboxUrl}/merchant/accept` });
+  const context = { client, sandboxUrl, customerId };
+  await client.call(`PUT /v1/customers/${customerId}`, { email: 'customer@example.com' });
+  await client.call('DELETE /v1/endpoints/validation');
+  await client.call('PUT /v1/endpoints/result', { url: `${sandboxUrl}/merchant/accept` });
 
-  const orderId = await splitPayment(scene);
-  await decline(scene);
-  await postponedValidation(scene);
-  await appeasement(scene, orderId, users);
-  await overRefund(scene, orderId);
-  tell.chapter('6. The books, recomputed from their entries');
-  tell.check(
+  const orderId = await splitPayment(context);
+  await decline(context);
+  await postponedValidation(context);
+  await appeasement(context, orderId, users);
+  await overRefund(context, orderId);
+  client.heading('6. The books, recomputed from their entries');
+  client.check(
     'they balance, and no order gave back more than it took',
-    await tell.call('GET /v1/ledger/check'),
+    await client.call('GET /v1/ledger/check'),
     {
       ok: true,
       problems: [],
@@ -35,10 +35,10 @@ export async function runDemoSteps(
   );
 }
 
-async function newOrder({ tell, customerId }: Scene, name: string): Promise<string> {
+async function newOrder({ client, customerId }: DemoContext, name: string): Promise<string> {
   const id = `${customerId}-${name}`;
   const lines = [{ id: 'lamp', name: 'Desk lamp', quantity: 2, unitPrice: '45.00' }];
-  await tell.call(`PUT /v1/orders/${id}`, {
+  await client.call(`PUT /v1/orders/${id}`, {
     currency: 'USD',
     customerId,
     lines,
@@ -47,29 +47,32 @@ async function newOrder({ tell, customerId }: Scene, name: string): Promise<stri
   return id;
 }
 
-async function newGiftCard({ tell }: Scene): Promise<Json> {
-  const card = await tell.call('POST /v1/accounts', {
+async function newGiftCard({ client }: DemoContext): Promise<Json> {
+  const card = await client.call('POST /v1/accounts', {
     type: 'giftCard',
     currency: 'USD',
     amount: '30.00',
   });
-  await tell.until(`GET /v1/accounts/${card.id}`, ({ balance }) => balance === '30.00');
+  await client.until(`GET /v1/accounts/${card.id}`, ({ balance }) => balance === '30.00');
   return card;
 }
 
-function ended({ tell }: Scene, payment: Json): Promise<Json> {
-  return tell.until(`GET /v1/payments/${payment.id}`, ({ state }) =>
+function ended({ client }: DemoContext, payment: Json): Promise<Json> {
+  return client.until(`GET /v1/payments/${payment.id}`, ({ state }) =>
     ['captured', 'failed', 'canceled'].includes(state),
   );
 }
 
-async function processorBooks({ tell, sandboxUrl }: Scene, orderId: string): Promise<string[]> {
-  const { data } = await tell.call(`GET ${sandboxUrl}/processor/operations?orderId=${orderId}`);
+async function processorBooks(
+  { client, sandboxUrl }: DemoContext,
+  orderId: string,
+): Promise<string[]> {
+  const { data } = await client.call(`GET ${sandboxUrl}/processor/operations?orderId=${orderId}`);
   return data.map(({ type, amount }: Json) => `${type} ${amount}`);
 }
 
 async function payWithBoth(
-  scene: Scene,
+  context: DemoContext,
   orderId: string,
   code: string,
   token: string,
@@ -78,29 +81,29 @@ async function payWithBoth(
     { type: 'giftCard', code },
     { type: 'card', token },
   ];
-  return ended(scene, await scene.tell.call('POST /v1/payments', { orderId, tenders }));
+  return ended(context, await context.client.call('POST /v1/payments', { orderId, tenders }));
 }
 
-async function splitPayment(scene: Scene): Promise<string> {
-  const { tell } = scene;
-  tell.chapter('1. An order of 100.00 is paid with a gift card of 30.00 and a card');
-  const orderId = await newOrder(scene, 'split');
-  const payment = await payWithBoth(scene, orderId, (await newGiftCard(scene)).code, 'tok_ok');
-  tell.check('the payment is captured', payment.state, 'captured');
-  tell.check(
+async function splitPayment(context: DemoContext): Promise<string> {
+  const { client } = context;
+  client.heading('1. An order of 100.00 is paid with a gift card of 30.00 and a card');
+  const orderId = await newOrder(context, 'split');
+  const payment = await payWithBoth(context, orderId, (await newGiftCard(context)).code, 'tok_ok');
+  client.check('the payment is captured', payment.state, 'captured');
+  client.check(
     'the gift card paid 30.00, the card 70.00',
     payment.tenders.map(({ amount }: Json) => amount),
     ['30.00', '70.00'],
   );
-  tell.check("the processor's own books agree", await processorBooks(scene, orderId), [
+  client.check("the processor's own books agree", await processorBooks(context, orderId), [
     'authorization 70.00',
     'deposit 70.00',
   ]);
-  const { data } = await tell.until(
+  const { data } = await client.until(
     `GET /v1/events?orderId=${orderId}`,
     (page) => page.data[0]?.state === 'delivered',
   );
-  tell.check(
+  client.check(
     'the merchant was told',
     data.map(({ type, state }: Json) => `${type} ${state}`),
     ['payment.captured delivered'],
@@ -108,97 +111,101 @@ async function splitPayment(scene: Scene): Promise<string> {
   return orderId;
 }
 
-async function decline(scene: Scene): Promise<void> {
-  const { tell } = scene;
-  tell.chapter('2. The same again, but the card is declined');
-  const giftCard = await newGiftCard(scene);
+async function decline(context: DemoContext): Promise<void> {
+  const { client } = context;
+  client.heading('2. The same again, but the card is declined');
+  const giftCard = await newGiftCard(context);
   const payment = await payWithBoth(
-    scene,
-    await newOrder(scene, 'decline'),
+    context,
+    await newOrder(context, 'decline'),
     giftCard.code,
     'tok_declined',
   );
-  tell.check(
+  client.check(
     'the payment fails as card_declined',
     [payment.state, payment.failure?.code],
     ['failed', 'card_declined'],
   );
-  const { available, held } = await tell.call(`GET /v1/accounts/${giftCard.id}`);
-  tell.check(
+  const { available, held } = await client.call(`GET /v1/accounts/${giftCard.id}`);
+  client.check(
     'the gift card has its 30.00 back',
     { available, held },
     { available: '30.00', held: '0.00' },
   );
 }
 
-async function postponedValidation(scene: Scene): Promise<void> {
-  const { tell, sandboxUrl } = scene;
-  tell.chapter('3. The merchant wants time to think before money moves');
-  await tell.call('PUT /v1/endpoints/validation', {
+async function postponedValidation(context: DemoContext): Promise<void> {
+  const { client, sandboxUrl } = context;
+  client.heading('3. The merchant wants time to think before money moves');
+  await client.call('PUT /v1/endpoints/validation', {
     url: `${sandboxUrl}/merchant/accept`,
     postponed: true,
   });
-  const orderId = await newOrder(scene, 'postponed');
-  const payment = await tell.call('POST /v1/payments', {
+  const orderId = await newOrder(context, 'postponed');
+  const payment = await client.call('POST /v1/payments', {
     orderId,
     tenders: [{ type: 'card', token: 'tok_ok' }],
   });
   const verdict = `POST /v1/validations/${payment.validationId}`;
-  await tell.until(
+  await client.until(
     `GET /v1/validations/${payment.validationId}`,
     ({ deadline }) => deadline !== null,
   );
-  tell.check(
+  client.check(
     'the payment waits, with nothing held',
-    [payment.state, await processorBooks(scene, orderId)],
+    [payment.state, await processorBooks(context, orderId)],
     ['validating', []],
   );
-  await tell.call(verdict, { approved: true });
-  tell.check('once approved, it is captured', (await ended(scene, payment)).state, 'captured');
-  const { code } = await tell.call(verdict, { approved: false }, { refused: 409 });
-  tell.check('a change of mind is refused', code, 'verdict_conflict');
-  await tell.call('DELETE /v1/endpoints/validation');
+  await client.call(verdict, { approved: true });
+  client.check('once approved, it is captured', (await ended(context, payment)).state, 'captured');
+  const { code } = await client.call(verdict, { approved: false }, { refused: 409 });
+  client.check('a change of mind is refused', code, 'verdict_conflict');
+  await client.call('DELETE /v1/endpoints/validation');
 }
 
 async function appeasement(
-  scene: Scene,
+  context: DemoContext,
   orderId: string,
   users: SeededMerchant['users'],
 ): Promise<void> {
-  const { tell } = scene;
-  tell.chapter('4. The first order arrived late, and a supervisor makes amends');
+  const { client } = context;
+  client.heading('4. The first order arrived late, and a supervisor gives an appeasement');
   const { username = '', password = '' } = users.find(({ role }) => role === 'supervisor') ?? {};
   const login = new URLSearchParams({ grant_type: 'password', username, password });
-  const { access_token: token } = await tell.call('POST /ccagent/v1/login', login);
-  const options = await tell.call('POST /ccagent/v1/appeasements/initiate', { orderId }, { token });
+  const { access_token: token } = await client.call('POST /ccagent/v1/login', login);
+  const options = await client.call(
+    'POST /ccagent/v1/appeasements/initiate',
+    { orderId },
+    { token },
+  );
   const [, card] = options.appeasementRefunds;
-  tell.check('up to 70.00 may go back to the card', card.maximumRefundAmount, 70);
+  client.check('up to 70.00 may go back to the card', card.maximumRefundAmount, 70);
   const request = {
     orderId,
     reason: 'orderArrivedLate',
     appeasementRefunds: [{ ...card, amount: 15 }],
   };
-  const { id } = await tell.call('POST /ccagent/v1/appeasements/submit', request, { token });
-  const { state } = await tell.until(
+  const { id } = await client.call('POST /ccagent/v1/appeasements/submit', request, { token });
+  const { state } = await client.until(
     `GET /ccagent/v1/appeasements/${id}`,
     (it) => it.state === 'COMPLETE',
     token,
   );
-  tell.check(
+  client.check(
     '15.00 is paid back to it',
-    [state, (await processorBooks(scene, orderId)).at(-1)],
+    [state, (await processorBooks(context, orderId)).at(-1)],
     ['COMPLETE', 'return 15.00'],
   );
 }
 
-async function overRefund({ tell }: Scene, orderId: string): Promise<void> {
-  tell.chapter('5. Someone then asks to refund 90.00 of that order');
-  const { code, refundable } = await tell.call(
+async function overRefund({ client }: DemoContext, orderId: string): Promise<void> {
+  client.heading('5. Someone then asks to refund 90.00 of that order');
+  const { code, refundable } = await client.call(
     'POST /v1/refunds',
     { orderId, amount: '90.00' },
     { refused: 409 },
   );
-  tell.check(
+  client.check(
     'it is refused: 85.00 is left',
     { code, refundable },
     { code: 'refund_limit_exceeded', refundable: '85.00' },

@@ -9,7 +9,7 @@ export type Json = any;
 const PATIENCE_MS = 30_000;
 
 /** Makes the demo's requests, says what happens, and stops at the first result that is off. */
-export class Narrator {
+export class DemoClient {
   checks = 0;
   private readonly apiUrl: string;
   private readonly apiKey: string;
@@ -21,7 +21,7 @@ export class Narrator {
     this.signal = signal;
   }
 
-  chapter(title: string): void {
+  heading(title: string): void {
     console.log(`\n${title}`);
   }
 
