@@ -28,7 +28,7 @@ export function stringifyJson(value: unknown): string {
   return stringify(value) ?? 'null';
 }
 
-/** For a vendor that wants a bare number. It is written from the digits, never by way of a float. */
+/** For a format that wants a bare number. It is written from the digits, never by way of a float. */
 export function jsonNumber(amount: Money): LosslessNumber {
   return new LosslessNumber(amount.toString());
 }

@@ -4,7 +4,7 @@ export function newToken(prefix: string): string {
   return `${prefix}_${randomBytes(24).toString('hex')}`;
 }
 
-/** Enough for secrets that we generated at random. Passwords need `passwords.ts`. */
+/** Enough for secrets that we generated at random. Passwords need `hashPassword`. */
 export function digest(secret: string | Buffer): Buffer {
   return createHash('sha256').update(secret).digest();
 }

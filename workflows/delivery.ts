@@ -18,7 +18,7 @@ export async function delivery({ scheduleMs, ...round }: DeliveryInput): Promise
       if (showState(state) !== 'pending') return state;
     }
   } catch (error) {
-    // A canceled delivery is listed as undelivered, so that the event is not silently lost.
+    // A canceled delivery is marked undelivered, so that the event is not silently lost.
     if (!isCancellation(error)) throw error;
   }
   return showState(

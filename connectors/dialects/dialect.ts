@@ -67,7 +67,7 @@ export interface Dialect {
     Endpoint,
     'timeoutSeconds' | 'scheduleSeconds' | 'afterAuthorization' | 'required'
   >;
-  /** Where it differs from `USUAL_MANNERS`. */
+  /** Where it differs from `DEFAULT_CAPABILITIES`. */
   capabilities?(options: Endpoint['options']): Partial<Capabilities>;
   /** The dialect's own settings, each with a default. */
   options: z.ZodObject;

@@ -3,7 +3,7 @@ import type { TenderType } from '../payments/tender.ts';
 import { isOpen, type RefundPart } from '../refunds/refund.ts';
 import type { Properties } from './properties.ts';
 
-/** `PENDING_APPROVAL` and `CANCELED` are ours; the others are the vendor's. */
+/** Stored, and shown by the Agent and Admin APIs, as they are spelt here. */
 export const APPEASEMENT_STATES = [
   'INCOMPLETE',
   'PENDING_APPROVAL',
@@ -14,7 +14,7 @@ export const APPEASEMENT_STATES = [
 ] as const;
 export type AppeasementState = (typeof APPEASEMENT_STATES)[number];
 
-/** `FAILED` and `CANCELED` are ours. */
+/** Once a line has a refund part, its state follows from the part's: see `lineStateOf`. */
 export const LINE_STATES = ['INCOMPLETE', 'COMPLETE', 'FAILED', 'CANCELED'] as const;
 export type LineState = (typeof LINE_STATES)[number];
 
@@ -29,13 +29,7 @@ export const INTERNAL_TYPES = {
 } as const satisfies Record<string, TenderType>;
 export type InternalType = keyof typeof INTERNAL_TYPES;
 
-export const EXTERNAL_TYPES = [
-  'externalRefund',
-  'cash',
-  'invoice',
-  'instore',
-  'payULatam',
-] as const;
+const EXTERNAL_TYPES = ['externalRefund', 'cash', 'invoice', 'instore', 'payULatam'] as const;
 
 export type RefundType = InternalType | (typeof EXTERNAL_TYPES)[number] | 'coupon';
 export const REFUND_TYPES = [
@@ -48,7 +42,7 @@ export function isInternal(type: RefundType): type is InternalType {
   return Object.hasOwn(INTERNAL_TYPES, type);
 }
 
-/** What the vendor calls an appeasement refund. Once submitted, a refund part carries its money. */
+/** One thing that an appeasement gives. Once submitted, a refund part carries its money. */
 export interface Line {
   id: string;
   refundType: RefundType;

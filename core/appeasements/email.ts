@@ -30,7 +30,7 @@ Reference: {{id}} ({{type}}), issued on {{submittedDate}}
   html: null,
 };
 
-export const PLACEHOLDERS = [
+const PLACEHOLDERS = [
   'id',
   'type',
   'reason',

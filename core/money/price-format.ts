@@ -9,7 +9,7 @@ export const NUMBER_FORMATS = [
   '# ###,##',
 ] as const;
 
-/** In Digital River's words. */
+/** How a price is written. The pricing routes send these fields under the same names. */
 export interface PriceFormat {
   currencyNumberFormat: (typeof NUMBER_FORMATS)[number];
   symbol: string;

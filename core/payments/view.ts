@@ -1,4 +1,4 @@
-/** Records as merchants see them: the same JSON in API answers and in events. */
+/** A payment as merchants see it: the same JSON in API answers and in events. */
 
 import { Money } from '../money/money.ts';
 import { sumOfParts } from '../refunds/limit.ts';

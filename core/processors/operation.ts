@@ -98,5 +98,5 @@ export function contradicts({ type, state }: Operation, outcome: Outcome): boole
   return movesMoney && isDecided(state) && isDecided(outcome.state) && state !== outcome.state;
 }
 
-/** What a workflow learns. An operation that is still undecided is named, so that it can be listed. */
+/** What a workflow learns. An undecided operation is named, so that it can get an attention item. */
 export type ProcessorResponse = { state: OperationState; operationId?: string };

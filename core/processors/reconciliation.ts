@@ -9,7 +9,7 @@ export interface SettledRow {
   amount: Money;
 }
 
-export const FINDINGS = ['matched', 'different', 'missing', 'extra'] as const;
+const FINDINGS = ['matched', 'different', 'missing', 'extra'] as const;
 
 export interface Finding {
   reference: string | null;

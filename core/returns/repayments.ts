@@ -44,7 +44,10 @@ function started(returns: readonly Return[], name: keyof Repayment, currency: Cu
   return sumOfParts(amounts, currency);
 }
 
-/** Below zero if returns were charged for amends that have since failed or been withdrawn. */
+/**
+ * Below zero if returns were charged for appeasements or refunds that have since failed or been
+ * withdrawn.
+ */
 export function uncharged(
   { refunds, returns }: Pick<Standing, 'refunds' | 'returns'>,
   currency: Currency,

@@ -4,7 +4,7 @@ import type { Policy } from '../appeasements/policies.ts';
 export interface MerchantSettings {
   /** How long a manual payment may wait for its captures before the rest is released. */
   authorizationLifetimeSeconds: number;
-  /** How long an external refund may stay open before it is listed for an operator. */
+  /** How long an external refund may stay open before it gets an attention item. */
   externalRefundOverdueSeconds: number;
   /** Hands every part of an appeasement to the merchant's own system, instead of paying it. */
   settleAppeasementsOutside: boolean;

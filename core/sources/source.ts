@@ -16,7 +16,7 @@ const redirect: SourceKind = { flow: 'redirect', reusable: false, tender: 'onlin
 const mandate: SourceKind = { ...redirect, reusable: true };
 const receiver: SourceKind = { ...redirect, flow: 'receiver' };
 
-/** The names are Digital River's. Which flow each has, and whether it can be saved, is our reading. */
+/** For each type: how it is confirmed, whether it can be saved, and the tender that it pays as. */
 export const SOURCE_TYPES = {
   creditCard: card,
   googlePay: card,

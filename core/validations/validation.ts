@@ -9,9 +9,9 @@ export interface Verdict {
 
 export const VALIDATION_STATES = ['pending', 'approved', 'refused'] as const;
 
-/** The question that we put to the merchant before money moves. */
 export type ValidationState = (typeof VALIDATION_STATES)[number];
 
+/** The question that we put to the merchant before money moves. */
 export interface Validation {
   merchantId: string;
   id: string;

@@ -157,7 +157,7 @@ export async function listAccounts(
   );
 }
 
-/** All that the transaction will touch, and last of all its locks: see `locks.ts`. */
+/** All that the transaction will touch, and last of all its locks: see `db/locks.ts`. */
 export async function lockAccounts(
   tx: Tx,
   merchantId: string,

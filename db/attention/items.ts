@@ -5,7 +5,7 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { COUNT, type PageRequest, paged } from '../conditions.ts';
 
-/** Takes a subject off the list, because it has moved on. */
+/** Closes a subject's open items, because it has moved on. */
 export async function resolveAttentionItems(tx: Tx, { merchantId, id }: Ref): Promise<void> {
   await tx
     .of({ merchantId })

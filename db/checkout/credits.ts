@@ -1,4 +1,4 @@
-/** Credit that the merchant keeps, as it goes on and comes off a checkout. */
+/** Where else a line of credit that the merchant keeps is in use, across checkouts. */
 
 import { sql } from 'kysely';
 import type { Checkout } from '../../core/checkout/session.ts';

@@ -1,4 +1,4 @@
-/** Only `services/refunds/` writes these, since every write has to pass the limit. */
+/** Only `services/refunds/` writes refunds and their parts, since every write has to pass the limit. */
 
 import type { Ref } from '../../core/ref.ts';
 import { RefundLimit } from '../../core/refunds/limit.ts';

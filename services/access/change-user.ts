@@ -6,6 +6,7 @@ import type { Tx } from '../../db/client/database.ts';
 import type { UserInput } from './add-user.ts';
 import { hashPassword } from './passwords.ts';
 
+/** The last active admin stays one. A new password, or deactivation, ends the user's sessions. */
 export async function changeUser(
   tx: Tx,
   ref: Ref,

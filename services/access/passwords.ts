@@ -3,16 +3,6 @@ import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 /** scrypt's N, r and p: 32 MiB a hash, one of the equivalent settings that OWASP lists. */
 const COST = '32768,8,3';
 
-function derive(password: string, salt: string, cost: string): Promise<Buffer> {
-  const [N, r, p] = cost.split(',').map(Number);
-  return new Promise((resolve, reject) => {
-    // Normalized, because keyboards differ in how they compose the same accented letter.
-    scrypt(password.normalize('NFKC'), salt, 32, { N, r, p, maxmem: 2 ** 28 }, (error, key) =>
-      error ? reject(error) : resolve(key),
-    );
-  });
-}
-
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16).toString('base64');
   return ['scrypt', COST, salt, (await derive(password, salt, COST)).toString('base64')].join('$');
@@ -26,4 +16,14 @@ export async function verifyPassword(
   const [, cost = COST, salt = '', hash] = stored?.split('$') ?? [];
   const derived = await derive(password, salt, cost);
   return hash !== undefined && timingSafeEqual(derived, Buffer.from(hash, 'base64'));
+}
+
+function derive(password: string, salt: string, cost: string): Promise<Buffer> {
+  const [N, r, p] = cost.split(',').map(Number);
+  return new Promise((resolve, reject) => {
+    // Normalized, because keyboards differ in how they compose the same accented letter.
+    scrypt(password.normalize('NFKC'), salt, 32, { N, r, p, maxmem: 2 ** 28 }, (error, key) =>
+      error ? reject(error) : resolve(key),
+    );
+  });
 }

@@ -4,6 +4,7 @@ import { changeAccount, lockAccount } from '../../db/accounts/accounts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { rechargeAccount } from './recharge-account.ts';
 
+/** Only a card that has never been active: one that was blocked stays blocked. */
 export async function activateGiftCard(
   tx: Tx,
   card: Ref,

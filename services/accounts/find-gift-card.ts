@@ -18,6 +18,36 @@ export interface Guess {
   field: string;
 }
 
+export function findOwnGiftCard(context: Context, guess: Guess): Promise<Account> {
+  return throttled(context, guess, () =>
+    findGiftCard(context.database, guess.merchantId, guess.code),
+  );
+}
+
+/** Asks the provider that keeps the card. Wrong codes count as they do for our own cards. */
+export function askOutsideBalance(
+  context: Context,
+  guess: Guess,
+  stored: StoredProcessor,
+  currency: Currency,
+): Promise<Money> {
+  const { giftBalance } = connectProcessor(configOf(context.vault, stored), context.http);
+  if (!giftBalance)
+    throw invalid('invalid_request', `"${stored.name}" keeps no gift cards.`, 'processor');
+  return throttled(context, guess, async () => {
+    const request = {
+      key: newId('inq'),
+      isRepeat: false,
+      orderId: null,
+      reference: null,
+      payType: 'giftCard',
+    };
+    const read = await giftBalance({ ...request, amount: Money.zero(currency), token: guess.code });
+    if ('error' in read) throw new Unavailable('The processor', new Error(read.error));
+    return read.value;
+  });
+}
+
 /**
  * Ten wrong codes shut the guesser out for five minutes. The merchant as a whole is only told to slow
  * down, on its wrong codes: shutting it out would let one shopper stop every gift card.
@@ -43,34 +73,5 @@ async function throttled<T>(
   );
   throw new Refusal('notFound', 'gift_card_not_found', 'No gift card has this code.', {
     field: guess.field,
-  });
-}
-
-export function findOwnGiftCard(context: Context, guess: Guess): Promise<Account> {
-  return throttled(context, guess, () =>
-    findGiftCard(context.database, guess.merchantId, guess.code),
-  );
-}
-
-export function askOutsideBalance(
-  context: Context,
-  guess: Guess,
-  stored: StoredProcessor,
-  currency: Currency,
-): Promise<Money> {
-  const { giftBalance } = connectProcessor(configOf(context.vault, stored), context.http);
-  if (!giftBalance)
-    throw invalid('invalid_request', `"${stored.name}" keeps no gift cards.`, 'processor');
-  return throttled(context, guess, async () => {
-    const request = {
-      key: newId('inq'),
-      isRepeat: false,
-      orderId: null,
-      reference: null,
-      payType: 'giftCard',
-    };
-    const read = await giftBalance({ ...request, amount: Money.zero(currency), token: guess.code });
-    if ('error' in read) throw new Unavailable('The processor', new Error(read.error));
-    return read.value;
   });
 }

@@ -15,6 +15,7 @@ export type AccountInput = Omit<NewAccount, 'merchantId' | 'currency'> & {
   amount: string;
 };
 
+/** Opens an account, and has a workflow book its first value. Returns the account's id. */
 export async function issueValue(
   tx: Tx,
   vault: Vault,

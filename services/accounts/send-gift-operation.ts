@@ -4,7 +4,7 @@ import { lockOperation } from '../../db/processors/operations.ts';
 import type { Context } from '../context.ts';
 import { openOrOutcome, workWithProcessor } from '../processors/call-processor.ts';
 
-/** Sends an operation on a gift card that an outside provider keeps. Its value is not on our books. */
+/** Sends an operation on a gift card that an outside provider keeps. Its value is not in our ledger. */
 export async function sendGiftOperation(context: Context, ref: Ref): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockOperation(tx, ref),

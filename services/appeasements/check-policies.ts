@@ -13,6 +13,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { lockCustomer } from '../../db/customers/customers.ts';
 import { lockById } from '../../db/locks.ts';
 
+/** Refuses an appeasement that passes a cap. One that passes only `approvalAbove` needs approval. */
 export async function checkPolicies(
   tx: Tx,
   appeasement: Appeasement,
@@ -44,10 +45,7 @@ export interface Allowance {
 }
 
 /** The order's lock does not cover an agent's or a customer's other orders. These come after it. */
-export async function lockPeers(
-  tx: Tx,
-  { merchantId, customerId, agentId }: Subject,
-): Promise<void> {
+async function lockPeers(tx: Tx, { merchantId, customerId, agentId }: Subject): Promise<void> {
   if (customerId !== null) await lockCustomer(tx, { merchantId, id: customerId });
   await lockById(tx, `agent ${merchantId} ${agentId}`);
 }

@@ -6,6 +6,7 @@ import { getRefund } from '../../db/refunds/refunds.ts';
 import { cancelPart } from '../refunds/cancel-part.ts';
 import { retryPart } from '../refunds/retry-part.ts';
 
+/** Retries or cancels the refund part of a line that has failed. */
 export async function mendLine(
   tx: Tx,
   ref: Ref,

@@ -1,5 +1,3 @@
-/** Lays a request over a stored appeasement, or over a blank one. No money is touched here. */
-
 import type { Appeasement } from '../../core/appeasements/appeasement.ts';
 import type { PayingOrder } from '../../core/appeasements/rules.ts';
 import type { Vocabulary } from '../../core/appeasements/vocabulary.ts';
@@ -13,36 +11,7 @@ import { type AppeasementInput, given, type Reading, readCustom } from './input.
 import { readComments } from './read-comments.ts';
 import { readLines } from './read-lines.ts';
 
-export function blank(
-  { tx: { now }, author, paying, seed }: Reading,
-  input: AppeasementInput,
-): Appeasement {
-  const imported = author.api === 'admin';
-  return {
-    merchantId: author.merchantId,
-    id: (imported && input.id) || `app${seed}`,
-    orderId: paying?.order.id ?? null,
-    customerId: paying?.order.customerId ?? null,
-    siteId: paying?.order.siteId ?? input.siteId ?? author.siteId ?? DEFAULT_SITE_ID,
-    organizationId: input.organizationId ?? author.organizationId ?? null,
-    typeId: 'order',
-    reasonId: null,
-    agentId: author.username,
-    createdBy: author.username,
-    approvedBy: null,
-    emailDue: false,
-    origin: imported ? 'external' : 'contactCenter',
-    notes: null,
-    state: 'INCOMPLETE',
-    properties: {},
-    lines: [],
-    comments: [],
-    submittedAt: null,
-    createdAt: (imported && input.createdAt) || now,
-    modifiedAt: now,
-  };
-}
-
+/** Lays a request over a stored appeasement, or over a blank one. No money is touched here. */
 export async function readInput(
   reading: Reading,
   stored: Appeasement,
@@ -78,6 +47,36 @@ export async function readInput(
   }
   checkVocabulary(reader.vocabulary, stored, next);
   return next;
+}
+
+export function blank(
+  { tx: { now }, author, paying, seed }: Reading,
+  input: AppeasementInput,
+): Appeasement {
+  const imported = author.api === 'admin';
+  return {
+    merchantId: author.merchantId,
+    id: (imported && input.id) || `app${seed}`,
+    orderId: paying?.order.id ?? null,
+    customerId: paying?.order.customerId ?? null,
+    siteId: paying?.order.siteId ?? input.siteId ?? author.siteId ?? DEFAULT_SITE_ID,
+    organizationId: input.organizationId ?? author.organizationId ?? null,
+    typeId: 'order',
+    reasonId: null,
+    agentId: author.username,
+    createdBy: author.username,
+    approvedBy: null,
+    emailDue: false,
+    origin: imported ? 'external' : 'contactCenter',
+    notes: null,
+    state: 'INCOMPLETE',
+    properties: {},
+    lines: [],
+    comments: [],
+    submittedAt: null,
+    createdAt: (imported && input.createdAt) || now,
+    modifiedAt: now,
+  };
 }
 
 async function checkCustomer(

@@ -11,6 +11,7 @@ const DEFAULT_REASONS = {
   productComplaint: 'Product Complaint',
 };
 
+/** The type and the reasons that a new merchant starts with. */
 export async function seedCatalog(db: Db, merchantId: string): Promise<void> {
   const en = {
     displayName: 'Order',

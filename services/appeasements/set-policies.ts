@@ -6,6 +6,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
 import { changeSettings } from '../../db/settings/merchants.ts';
 
+/** Replaces all of the merchant's policies. */
 export async function setPolicies(
   tx: Tx,
   merchantId: string,

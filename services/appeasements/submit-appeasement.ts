@@ -1,5 +1,3 @@
-/** Writes an appeasement, after asking the merchant's validation webhook if it submits anything. */
-
 import { callEndpoint } from '../../connectors/dialects/call-endpoint.ts';
 import { dialectOf } from '../../connectors/dialects/index.ts';
 import type { Appeasement } from '../../core/appeasements/appeasement.ts';
@@ -15,16 +13,15 @@ import { type Write, writeAppeasement } from './write-appeasement.ts';
 
 export type Submission = Pick<Write, 'id' | 'input' | 'submit'>;
 
-/** Makes the body of the validation webhook, which is in a vendor's words. */
+/** Makes the body of the validation webhook, whose shape is the calling API's. */
 type Describe = (db: Db, author: Author, appeasement: Appeasement) => Promise<object>;
 
 type Writer = Context & UnitOfWork;
 
-function writeOf({ mailer }: Context, request: Submission): Write {
-  return { ...request, seed: newId(''), canEmail: mailer.isSetUp };
-}
-
-/** Returns the appeasement's id. */
+/**
+ * Writes an appeasement, after asking the merchant's validation webhook if it submits anything.
+ * Returns its id.
+ */
 export async function submitAppeasement(
   call: Writer,
   author: Author,
@@ -47,6 +44,23 @@ export async function submitAppeasement(
     }
     return appeasement.id;
   });
+}
+
+/** Shows what submitting would do, to `read`, and has no effect. */
+export function previewAppeasement<View>(
+  context: Context,
+  author: Author,
+  request: Submission,
+  read: (db: Db, appeasement: Appeasement) => Promise<View>,
+): Promise<View> {
+  return context.database.dryRun(async (tx) => {
+    const { appeasement } = await writeAppeasement(tx, author, writeOf(context, request));
+    return read(tx, appeasement);
+  });
+}
+
+function writeOf({ mailer }: Context, request: Submission): Write {
+  return { ...request, seed: newId(''), canEmail: mailer.isSetUp };
 }
 
 /**
@@ -97,17 +111,4 @@ function paysTheSame(a: Appeasement, b: Appeasement): boolean {
   return (
     same && a.lines.length === b.lines.length && a.typeId === b.typeId && a.reasonId === b.reasonId
   );
-}
-
-/** Shows what submitting would do, to `read`, and has no effect. */
-export function previewAppeasement<View>(
-  context: Context,
-  author: Author,
-  request: Submission,
-  read: (db: Db, appeasement: Appeasement) => Promise<View>,
-): Promise<View> {
-  return context.database.dryRun(async (tx) => {
-    const { appeasement } = await writeAppeasement(tx, author, writeOf(context, request));
-    return read(tx, appeasement);
-  });
 }

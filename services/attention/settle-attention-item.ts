@@ -17,7 +17,10 @@ export interface SettlementInput {
   resume: boolean;
 }
 
-/** Settling an unknown outcome or a stopped workflow lets that move the money. Any other item is only taken off the list. */
+/**
+ * Settling an unknown outcome or a stopped workflow lets that move the money. Any other item is
+ * only closed.
+ */
 export async function settleAttentionItem(
   tx: Tx,
   vault: Vault,

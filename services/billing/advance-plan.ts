@@ -11,6 +11,7 @@ import { chargePlan } from './charge-plan.ts';
 /** When the next charge is due; `payment` while one is being made; `over` if none will follow. */
 export type PlanProgress = number | 'payment' | 'over';
 
+/** Counts the last payment's outcome, and starts the next charge if it is due by the workflow's time. */
 export async function advancePlan(tx: Tx, ref: Ref, nowMs: number): Promise<PlanProgress> {
   const before = await lockPlan(tx, ref);
   const now = new Date(nowMs);

@@ -14,6 +14,7 @@ import type { Context } from '../context.ts';
 import { endpointOf } from './address-event.ts';
 import { getTransaction } from './load-transaction.ts';
 
+/** Sends the event once, and logs the call. `pending` leaves the next attempt to the workflow. */
 export async function attemptDelivery(
   context: Context,
   ref: Round,

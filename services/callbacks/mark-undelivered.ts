@@ -3,6 +3,7 @@ import { endRound, getEvent } from '../../db/callbacks/events.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 
+/** Gives up a round that is still pending, and opens an attention item for its event. */
 export async function markUndelivered(tx: Tx, ref: Round): Promise<DeliveryState> {
   const ended = await endRound(tx, ref, 'undelivered');
   const { merchantId, id, type, orderId, subjectId, round, state } = await getEvent(tx, ref);

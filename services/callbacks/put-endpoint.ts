@@ -26,6 +26,7 @@ export interface EndpointInput
   options: Record<string, unknown>;
 }
 
+/** Replaces the endpoint for one purpose, and stores its dialect's capabilities with it. */
 export async function putEndpoint(
   tx: Tx,
   context: SettingsContext,

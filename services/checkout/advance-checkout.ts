@@ -23,6 +23,7 @@ import { removeCredit } from './remove-credit.ts';
 
 export type CheckoutProgress = 'waiting' | 'credit' | 'ended';
 
+/** Completes a checkout that is paid, or expires one that is closing. Else says what it waits for. */
 export async function advanceCheckout(tx: Tx, ref: Ref): Promise<CheckoutProgress> {
   const checkout = await lockCheckout(tx, ref);
   if (checkout.state !== 'open') return 'ended';

@@ -4,6 +4,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { saveSource } from '../../db/sources/sources.ts';
 
+/** Makes the source that a payment draws the credit from. The caller saves the checkout. */
 export async function attachCredit(
   tx: Tx,
   { merchantId }: Checkout,

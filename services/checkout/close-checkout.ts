@@ -3,6 +3,7 @@ import { wake } from '../../core/workflows/messages.ts';
 import { lockCheckout, saveCheckout } from '../../db/checkout/checkouts.ts';
 import type { Tx } from '../../db/client/database.ts';
 
+/** For the checkout's own workflow. It only marks the checkout, which `advanceCheckout` then ends. */
 export async function closeCheckout(
   tx: Tx,
   ref: Ref,

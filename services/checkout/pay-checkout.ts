@@ -16,6 +16,7 @@ export interface Intent {
   answers: Record<string, string>;
 }
 
+/** Starts a payment for the amounts that the shopper saw, or refuses if they have changed. */
 export async function payCheckout(tx: Tx, basket: Basket, intent: Intent): Promise<void> {
   const { checkout, quote, payerId } = basket;
   if (intent.fingerprint !== fingerprintOf(basket))

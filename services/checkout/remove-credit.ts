@@ -4,7 +4,10 @@ import type { Tx } from '../../db/client/database.ts';
 import { lockSource, saveSource } from '../../db/sources/sources.ts';
 import { publishEvent } from '../callbacks/publish-event.ts';
 
-/** The merchant is told like any other event: on a schedule, logged, and listed if it never hears. */
+/**
+ * The merchant is told as of any other event: on a schedule, logged, and with an attention item if
+ * it never hears.
+ */
 export async function removeCredit(
   tx: Tx,
   { merchantId, orderId }: Checkout,

@@ -8,7 +8,7 @@ import { tendersOfOrder, updateTender } from '../../db/payments/tenders.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
 import { newPart, openRefund } from '../refunds/open-refund.ts';
 
-/** Brings the books in line with what another system did: settled tenders, or a canceled order. */
+/** Brings the ledger in line with what another system did: settled tenders, or a canceled order. */
 export async function bookImportedTenders(tx: Tx, ref: Ref): Promise<void> {
   const order = await lockOrder(tx, ref);
   for (const tender of await tendersOfOrder(tx, order)) {

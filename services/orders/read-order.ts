@@ -32,17 +32,7 @@ export interface OrderInput {
   tenders?: ImportedTender[];
 }
 
-export async function placeOf(
-  tx: Tx,
-  { merchantId }: Ref,
-  input: OrderInput,
-): Promise<{ currency: Currency; site: Site }> {
-  return {
-    currency: await getCurrency(tx, merchantId, input.currency, 'currency'),
-    site: await getSite(tx, { merchantId, id: input.siteId ?? DEFAULT_SITE_ID }, 'siteId'),
-  };
-}
-
+/** The order that a request describes, checked and not yet stored. */
 export async function readOrder(
   tx: Tx,
   ref: Ref,
@@ -82,4 +72,15 @@ export async function readOrder(
   checkOrder(order);
   if (input.customerId) await getCustomer(tx, { merchantId, id: input.customerId }, 'customerId');
   return order;
+}
+
+export async function placeOf(
+  tx: Tx,
+  { merchantId }: Ref,
+  input: OrderInput,
+): Promise<{ currency: Currency; site: Site }> {
+  return {
+    currency: await getCurrency(tx, merchantId, input.currency, 'currency'),
+    site: await getSite(tx, { merchantId, id: input.siteId ?? DEFAULT_SITE_ID }, 'siteId'),
+  };
 }

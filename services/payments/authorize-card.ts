@@ -19,6 +19,7 @@ import { openOrOutcome, operationFor, workWithProcessor } from '../processors/ca
 import { endClaim } from '../sources/settle-source.ts';
 import { savePayment } from './save-payment.ts';
 
+/** A tender has one first authorization, so a repeat asks about that one and makes no other. */
 export async function authorizeCard(
   context: Context,
   ref: Ref,

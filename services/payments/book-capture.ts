@@ -25,7 +25,7 @@ import { undoCaptured } from '../refunds/undo-captured.ts';
 import { endClaim, settleSource } from '../sources/settle-source.ts';
 import { savePayment } from './save-payment.ts';
 
-/** Once the cards have answered. True if that ended the payment. */
+/** `settleCapture` as a step of its own, which takes the locks. True if that ended the payment. */
 export async function bookCapture(tx: Tx, ref: Ref, captureId: string): Promise<boolean> {
   const stored = await lockPayment(tx, ref);
   await lockFunds(tx, stored);

@@ -4,6 +4,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { savePayment } from './save-payment.ts';
 
+/** Gives a payment that has stopped its final state, once its tenders have been released. */
 export async function endPayment(tx: Tx, ref: Ref): Promise<PaymentState> {
   const payment = await lockPayment(tx, ref);
   return (await savePayment(tx, payment, ended(payment))).state;

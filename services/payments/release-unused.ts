@@ -16,14 +16,6 @@ export async function releaseUnusedBatch(database: Database): Promise<number> {
   return payments.length;
 }
 
-async function releaseUnused(tx: Tx, ref: Ref): Promise<void> {
-  const payment = await lockPayment(tx, ref);
-  await savePayment(tx, payment, { ...payment, reversal: 'forced' });
-  if (hasEnded(payment) || payment.reversal === 'skipped')
-    await tx.enqueue(run('reversal', ref, 'periodic reversal'));
-  else await requestCancel(tx, ref);
-}
-
 /** The same for one merchant, who does not want to wait for the schedule. Returns the payments' ids. */
 export async function releaseUnusedNow(
   tx: Tx,
@@ -33,4 +25,12 @@ export async function releaseUnusedNow(
   const payments = await findUnused(tx, scope, limit);
   for (const ref of payments) await releaseUnused(tx, ref);
   return payments.map(({ id }) => id);
+}
+
+async function releaseUnused(tx: Tx, ref: Ref): Promise<void> {
+  const payment = await lockPayment(tx, ref);
+  await savePayment(tx, payment, { ...payment, reversal: 'forced' });
+  if (hasEnded(payment) || payment.reversal === 'skipped')
+    await tx.enqueue(run('reversal', ref, 'periodic reversal'));
+  else await requestCancel(tx, ref);
 }

@@ -11,23 +11,7 @@ import type { Context } from '../context.ts';
 import { operationFor, workWithProcessor } from '../processors/call-processor.ts';
 import { savePayment } from './save-payment.ts';
 
-/** The tenders of a payment that has stopped which may still have money on hold at a processor. */
-export async function cardsOnHold(tx: Tx, ref: Ref): Promise<string[]> {
-  const payment = await lockPayment(tx, ref);
-  const cards: string[] = [];
-  for (const tender of payment.tenders) {
-    const { merchantId, processorId: id, state } = tender;
-    // A late approval can arrive while the payment goes on, on another authorization.
-    if (!id || state === 'authorized' || state === 'pending') continue;
-    const traits = traitsOf(await getProcessor(tx, { merchantId, id }));
-    if (!nextReversal(await operationsOfTender(tx, tender), traits)) continue;
-    if (isSpared(payment, traits))
-      await savePayment(tx, payment, { ...payment, reversal: 'skipped' });
-    else cards.push(tender.id);
-  }
-  return cards;
-}
-
+/** Releases each of the tender's authorizations that may still hold money. */
 export async function reverseCard(
   context: Context,
   ref: Ref,
@@ -46,6 +30,23 @@ export async function reverseCard(
         : 'approved';
     },
   });
+}
+
+/** The tenders of a payment that has stopped which may still have money on hold at a processor. */
+export async function cardsOnHold(tx: Tx, ref: Ref): Promise<string[]> {
+  const payment = await lockPayment(tx, ref);
+  const cards: string[] = [];
+  for (const tender of payment.tenders) {
+    const { merchantId, processorId: id, state } = tender;
+    // A late approval can arrive while the payment goes on, on another authorization.
+    if (!id || state === 'authorized' || state === 'pending') continue;
+    const traits = traitsOf(await getProcessor(tx, { merchantId, id }));
+    if (!nextReversal(await operationsOfTender(tx, tender), traits)) continue;
+    if (isSpared(payment, traits))
+      await savePayment(tx, payment, { ...payment, reversal: 'skipped' });
+    else cards.push(tender.id);
+  }
+  return cards;
 }
 
 /** A processor that takes no reversals still gets one when a payment fails: it is all or nothing. */

@@ -1,5 +1,3 @@
-/** Stores an admitted payment, and starts its workflow with the merchant's settings as they are now. */
-
 import { endpointFor } from '../../core/callbacks/endpoint.ts';
 import { ended, type Payment } from '../../core/payments/payment.ts';
 import { closed, needsProcessor } from '../../core/payments/tender.ts';
@@ -15,7 +13,10 @@ import { getSettings } from '../../db/settings/merchants.ts';
 import { openValidation } from '../validations/open-validation.ts';
 import { saveNewPayment } from './save-payment.ts';
 
-/** False if it has failed already. Nothing is held then and nobody needs asking, so no workflow starts. */
+/**
+ * Stores a new payment, and starts its workflow with the merchant's settings as they are now. False
+ * if it has failed already: nothing is held then and nobody needs asking, so no workflow starts.
+ */
 export async function startPaymentWorkflow(tx: Tx, admitted: Payment): Promise<boolean> {
   const { merchantId, options, capture } = admitted;
   const endpoints = await listEndpoints(tx, merchantId);

@@ -7,6 +7,7 @@ import { lockPayment } from '../../db/payments/payments.ts';
 import { getValidation } from '../../db/validations/validations.ts';
 import { savePayment } from './save-payment.ts';
 
+/** Records why the payment cannot go on. Its workflow then gives the tenders back. */
 export async function stopPayment(tx: Tx, ref: Ref, code: FailureCode): Promise<void> {
   const payment = await lockPayment(tx, ref);
   await savePayment(tx, payment, stopped(payment, failure(code)));

@@ -17,12 +17,7 @@ import { deliveryOf } from '../callbacks/address-event.ts';
 import { undoCaptured } from '../refunds/undo-captured.ts';
 import { savePayment } from './save-payment.ts';
 
-/** The delivery that a captured payment depends on, unless its endpoint has since been removed. */
-export async function requiredDelivery(db: Db, ref: Ref): Promise<DeliveryInput | null> {
-  const event = await capturedEvent(db, ref);
-  return (event && (await deliveryOf(db, { ...event, round: 1 }))) ?? null;
-}
-
+/** Fails a captured payment whose result was refused or never delivered, and refunds what it took. */
 export async function undoPayment(tx: Tx, ref: Ref, code: FailureCode): Promise<PaymentState> {
   const payment = await lockPayment(tx, ref);
   if (payment.state !== 'captured') return payment.state;
@@ -37,6 +32,12 @@ export async function undoPayment(tx: Tx, ref: Ref, code: FailureCode): Promise<
   );
   await flagUndoneCharge(tx, undone);
   return undone.state;
+}
+
+/** The delivery that a captured payment depends on, unless its endpoint has since been removed. */
+export async function requiredDelivery(db: Db, ref: Ref): Promise<DeliveryInput | null> {
+  const event = await capturedEvent(db, ref);
+  return (event && (await deliveryOf(db, { ...event, round: 1 }))) ?? null;
 }
 
 async function capturedEvent(db: Db, { merchantId, id }: Ref): Promise<MerchantEvent | undefined> {

@@ -16,6 +16,7 @@ export function failPayout(tx: Tx, payout: Payout, reason: Failure | null): Prom
   });
 }
 
+/** Reads the reason here, so that the merchant's words about a customer stay out of the history. */
 export async function refusePayout(tx: Tx, ref: Ref): Promise<void> {
   const payout = await lockPayout(tx, ref);
   const validation = await getValidation(tx, {

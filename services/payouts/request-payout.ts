@@ -23,6 +23,7 @@ export interface PayoutRequest extends PaymentOptions, Pick<Payout, 'accountId' 
   processor?: string;
 }
 
+/** Stores a payout and starts its workflow, which checks and holds the balance. Returns its id. */
 export async function requestPayout(
   tx: Tx,
   context: Context,

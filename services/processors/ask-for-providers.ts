@@ -1,5 +1,3 @@
-/** Which processor a payment or a payout goes to. */
-
 import { callEndpoint } from '../../connectors/dialects/call-endpoint.ts';
 import { dialectOf } from '../../connectors/dialects/index.ts';
 import { type Failure, failure, stopped } from '../../core/payments/payment.ts';
@@ -22,34 +20,6 @@ import { withdrawValidation } from '../validations/decide-validation.ts';
 
 /** The ids of the processors that the merchant allows; null if it has no say. */
 export type Allowed = string[] | null;
-
-export async function allowedProcessors(
-  tx: Tx,
-  { merchantId }: Ref,
-  allowed: Allowed,
-): Promise<StoredProcessor[]> {
-  return (await listProcessors(tx, { merchantId })).filter(
-    ({ id }) => allowed?.includes(id) ?? true,
-  );
-}
-
-export async function stopTransaction(
-  tx: Tx,
-  ref: Ref,
-  direction: Direction,
-  reason: Failure,
-): Promise<void> {
-  if (direction === 'in') {
-    const payment = await lockPayment(tx, ref);
-    if (payment.tenders.every(({ state }) => state === 'pending'))
-      await savePayment(tx, payment, stopped(payment, reason));
-    return;
-  }
-  const payout = await lockPayout(tx, ref);
-  if (isOver(payout) || payout.held) return;
-  await savePayout(tx, { ...payout, state: 'failed', failure: reason });
-  await withdrawValidation(tx, payout);
-}
 
 /** Offers the merchant the processors that suit. One that it names and we did not offer is ignored. */
 export async function askForProviders(
@@ -85,4 +55,33 @@ export async function askForProviders(
       );
   });
   return allowed.map(({ id }) => id);
+}
+
+export async function allowedProcessors(
+  tx: Tx,
+  { merchantId }: Ref,
+  allowed: Allowed,
+): Promise<StoredProcessor[]> {
+  return (await listProcessors(tx, { merchantId })).filter(
+    ({ id }) => allowed?.includes(id) ?? true,
+  );
+}
+
+/** Stops a payment or fails a payout, unless it holds money already. */
+export async function stopTransaction(
+  tx: Tx,
+  ref: Ref,
+  direction: Direction,
+  reason: Failure,
+): Promise<void> {
+  if (direction === 'in') {
+    const payment = await lockPayment(tx, ref);
+    if (payment.tenders.every(({ state }) => state === 'pending'))
+      await savePayment(tx, payment, stopped(payment, reason));
+    return;
+  }
+  const payout = await lockPayout(tx, ref);
+  if (isOver(payout) || payout.held) return;
+  await savePayout(tx, { ...payout, state: 'failed', failure: reason });
+  await withdrawValidation(tx, payout);
 }

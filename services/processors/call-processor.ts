@@ -33,18 +33,6 @@ export interface ProcessorWork<Locked> {
 /** Allows for clocks that differ, and for a request that is slow to arrive. */
 const KEY_LIFETIME_MARGIN_MS = HOUR_MS;
 
-function connector({ vault, http }: Context): Connect {
-  const connected = new Map<string, Processor>();
-  return async (db, { merchantId, processorId }) => {
-    const id = required(processorId, 'processor');
-    const processor =
-      connected.get(id) ??
-      connectProcessor(configOf(vault, await getProcessor(db, { merchantId, id })), http);
-    connected.set(id, processor);
-    return processor;
-  };
-}
-
 /**
  * Store, call, record, for as long as the processor gives clear answers. No transaction is open
  * during a call, no call goes unrecorded, and an outcome commits together with what follows from it.
@@ -75,6 +63,18 @@ export async function workWithProcessor<Locked>(
       outcome: await send(context, processor, next, next.createdAt !== startedAt),
     };
   }
+}
+
+function connector({ vault, http }: Context): Connect {
+  const connected = new Map<string, Processor>();
+  return async (db, { merchantId, processorId }) => {
+    const id = required(processorId, 'processor');
+    const processor =
+      connected.get(id) ??
+      connectProcessor(configOf(vault, await getProcessor(db, { merchantId, id })), http);
+    connected.set(id, processor);
+    return processor;
+  };
 }
 
 async function send(

@@ -8,6 +8,7 @@ import { post } from '../../db/ledger/postings.ts';
 /** Money that comes back to a gift card is of no use unless the card lasts a while longer. */
 const GRACE_MS = 30 * DAY_MS;
 
+/** Posts a part, or the reversal of one that is `reversing`. The caller saves the part that it returns. */
 export async function bookPart(tx: Tx, refund: Refund, part: RefundPart): Promise<RefundPart> {
   if (part.state === 'reversing') {
     await unbookPart(tx, refund, part);

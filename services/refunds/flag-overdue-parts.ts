@@ -7,13 +7,6 @@ import { getRefund, lockRefund } from '../../db/refunds/refunds.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 
-/** Null once nothing waits for approval; until then, how long it may wait before it is listed. */
-export async function approvalPatienceMs(db: Db, ref: Ref): Promise<number | null> {
-  const { parts } = await getRefund(db, ref);
-  if (!parts.some((part) => part.awaitsApproval && isOpen(part))) return null;
-  return (await getSettings(db, ref.merchantId)).externalRefundOverdueSeconds * SECOND_MS;
-}
-
 export async function flagOverdueParts(tx: Tx, ref: Ref): Promise<void> {
   const { merchantId, orderId, parts } = await lockRefund(tx, ref);
   for (const { id, amount, state, awaitsApproval } of parts.filter(waitsForOthers)) {
@@ -31,4 +24,14 @@ export async function flagOverdueParts(tx: Tx, ref: Ref): Promise<void> {
       message,
     });
   }
+}
+
+/**
+ * Null once nothing waits for approval; until then, how long it may wait before it gets an
+ * attention item.
+ */
+export async function approvalPatienceMs(db: Db, ref: Ref): Promise<number | null> {
+  const { parts } = await getRefund(db, ref);
+  if (!parts.some((part) => part.awaitsApproval && isOpen(part))) return null;
+  return (await getSettings(db, ref.merchantId)).externalRefundOverdueSeconds * SECOND_MS;
 }

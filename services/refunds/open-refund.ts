@@ -14,21 +14,6 @@ import { publishRefund, runRefund } from './save-parts.ts';
 
 export type NewRefund = Pick<Refund, 'merchantId' | 'orderId' | 'kind' | 'reason'>;
 
-export function newPart(planned: PlannedPart): RefundPart {
-  return partOf(newId('part'), planned);
-}
-
-export async function checkLimit(
-  tx: Tx,
-  refund: NewRefund,
-  parts: readonly RefundPart[],
-): Promise<void> {
-  if (refund.orderId === null) return;
-  const order = await lockOrder(tx, { merchantId: refund.merchantId, id: refund.orderId });
-  const limit = await loadLimit(tx, order);
-  (refund.kind === 'undo' ? limit.withoutAwaiting() : limit).reserve(parts, 'amount');
-}
-
 /** Reserves all the parts or refuses them all, and has the workflow pay them. */
 export async function openRefund(
   tx: Tx,
@@ -51,4 +36,19 @@ export async function addParts(
   if (parts.some(waitsForOthers)) await publishRefund(tx, after, 'refund.requested');
   if (parts.some(isOpen)) await tx.enqueue(runRefund(after, 'reserved'));
   return after;
+}
+
+export async function checkLimit(
+  tx: Tx,
+  refund: NewRefund,
+  parts: readonly RefundPart[],
+): Promise<void> {
+  if (refund.orderId === null) return;
+  const order = await lockOrder(tx, { merchantId: refund.merchantId, id: refund.orderId });
+  const limit = await loadLimit(tx, order);
+  (refund.kind === 'undo' ? limit.withoutAwaiting() : limit).reserve(parts, 'amount');
+}
+
+export function newPart(planned: PlannedPart): RefundPart {
+  return partOf(newId('part'), planned);
 }

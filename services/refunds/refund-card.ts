@@ -15,6 +15,7 @@ import type { CardPart } from './book-refund.ts';
 import { failPart } from './fail-part.ts';
 import { saveParts } from './save-parts.ts';
 
+/** Pays one attempt at a part through its processor. The posting commits with the processor's answer. */
 export async function refundCard(
   context: Context,
   ref: Ref,

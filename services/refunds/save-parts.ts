@@ -19,6 +19,10 @@ import { publishEvent } from '../callbacks/publish-event.ts';
 import { followReturn } from '../returns/follow-refund.ts';
 import { reviewShortfall } from '../returns/review-shortfall.ts';
 
+/**
+ * Every change to a part comes through here, so that nothing which follows from it is left out: the
+ * event, attention items, and the state of its appeasement or return.
+ */
 export async function saveParts(
   tx: Tx,
   before: Refund,

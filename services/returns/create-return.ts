@@ -24,6 +24,18 @@ export interface ReturnInput {
   details: Return['details'];
 }
 
+/** Claims the quantities under the order's lock, so that none is returned twice. */
+export async function createReturn(
+  tx: Tx,
+  requester: Requester,
+  input: ReturnInput,
+): Promise<string> {
+  await lockOrder(tx, { merchantId: requester.merchantId, id: input.orderId });
+  const created = await draftReturn(tx, requester, input, { now: tx.now, orAll: false });
+  await saveReturn(tx, created);
+  return created.id;
+}
+
 /** To a shopper, another customer's record does not exist. */
 export function checkOwner(
   requester: Requester,
@@ -95,16 +107,4 @@ async function askedItems(db: Db, order: Order, { items }: ReturnInput): Promise
       );
     return quantity === 0 ? [] : { ...item, at };
   });
-}
-
-/** Claims the quantities under the order's lock, so that none is returned twice. */
-export async function createReturn(
-  tx: Tx,
-  requester: Requester,
-  input: ReturnInput,
-): Promise<string> {
-  await lockOrder(tx, { merchantId: requester.merchantId, id: input.orderId });
-  const created = await draftReturn(tx, requester, input, { now: tx.now, orAll: false });
-  await saveReturn(tx, created);
-  return created.id;
 }

@@ -63,7 +63,10 @@ export async function isFullyReserved(tx: Tx, stored: Return): Promise<boolean> 
   return refund !== undefined && outstanding(stored, refund).length === 0;
 }
 
-/** While a part lay failed, its money may have gone back as amends. That much is no longer owed. */
+/**
+ * While a part lay failed, its money may have gone back as an appeasement or a plain refund. That
+ * much is no longer owed.
+ */
 function lessWhatWentBack(stored: Return, refund: Refund, limit: RefundLimit): Return {
   const repayments = stored.repayments.map((repayment) => {
     const { currency } = repayment.refund;

@@ -8,7 +8,10 @@ import { refundsOfOrder } from '../../db/refunds/refunds.ts';
 import { returnsOfOrder } from '../../db/returns/returns.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 
-/** Lists an order whose returns were docked for amends that the customer then did not get. */
+/**
+ * Opens an attention item for an order whose returns were docked for an appeasement or a refund
+ * that the customer then did not get, and closes it once nothing is owed.
+ */
 export async function reviewShortfall(tx: Tx, { merchantId, orderId }: Refund): Promise<void> {
   if (orderId === null) return;
   const order = { merchantId, id: orderId };

@@ -3,6 +3,7 @@ import { conflict, invalid } from '../../core/refusal.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { definePoints } from '../../db/settings/currencies.ts';
 
+/** Defines a points currency. Its digits never change, since stored amounts depend on them. */
 export async function putPoints(db: Db, merchantId: string, points: Currency): Promise<Currency> {
   const currency = await definePoints(db, merchantId, points);
   if (!isPoints(currency))

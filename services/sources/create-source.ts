@@ -22,6 +22,7 @@ export interface SourceInput extends Pick<Source, 'type' | 'details'> {
   expiresInSeconds?: number;
 }
 
+/** One that the customer has yet to confirm or fund gets a workflow. Returns the source's id. */
 export async function createSource(
   tx: Tx,
   { vault, http }: Context,

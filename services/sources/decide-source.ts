@@ -4,13 +4,13 @@ import type { Tx } from '../../db/client/database.ts';
 import { saveSource } from '../../db/sources/sources.ts';
 import { publishEvent } from '../callbacks/publish-event.ts';
 
+/** Saves a source whose wait has ended, and tells the merchant. */
 export async function decideSource(tx: Tx, source: Source): Promise<void> {
   await saveSource(tx, source);
   await announceSource(tx, source);
 }
 
-/** Tells the merchant how a source that had to wait has turned out. */
-export async function announceSource(tx: Tx, source: Source): Promise<void> {
+async function announceSource(tx: Tx, source: Source): Promise<void> {
   const { merchantId, id: subjectId, state } = source;
   await publishEvent(tx, {
     merchantId,

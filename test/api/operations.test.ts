@@ -32,7 +32,7 @@ describe('a workflow that is terminated', () => {
     };
   }
 
-  test('while an authorization is unknown is listed, and settling reverses that and releases the gift card', async () => {
+  test('while an authorization is unknown gets an attention item, and settling reverses that and releases the gift card', async () => {
     const [shop, reached] = [await stack.shop(), gate()];
     await shop.meddleWithProcessor(async ({ type }, forward) => {
       const reply = await forward();
@@ -89,7 +89,7 @@ describe('a workflow that is terminated', () => {
     ]);
   });
 
-  test('leaves the list once something else has started it again', async () => {
+  test('loses its attention item once something else has started it again', async () => {
     const shop = await stack.shop();
     const { orderId } = await shop.paidOrder();
     const policies = [{ kind: 'approvalAbove', currency: 'USD', amount: 1 }];

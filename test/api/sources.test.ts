@@ -142,7 +142,7 @@ test.each([
   ).toBe(`400 invalid_request ${field}`);
 });
 
-test('a transfer outlasts a payment that fails, and what no payment takes is listed', async () => {
+test('a transfer outlasts a payment that fails, and what no payment takes gets an attention item', async () => {
   const { shop, source, pay, state } = await scene({ type: 'wireTransfer', amount: '60' });
   const arrive = async ({ id, actionUrl }) => {
     await client(actionUrl).post('', new URLSearchParams({ answer: 'approve' }));

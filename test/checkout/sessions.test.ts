@@ -125,7 +125,7 @@ describe('store credit', () => {
     await expect.poll(calls).toEqual(expected);
   });
 
-  test('whose removal is never heard is listed, and cannot be attached anywhere until that is settled', async () => {
+  test('whose removal is never heard gets an attention item, and cannot be attached anywhere until that is settled', async () => {
     const { shop, act, left, calls, open } = await scene(
       (request) => (request.method === 'DELETE' ? 503 : approve(request)),
       { settings: { scheduleSeconds: [0, 1] } },
@@ -151,7 +151,7 @@ test('a credit moves to a later checkout, and is never on two', async () => {
   expect([(await read()).state, calls()]).toEqual(['expired', [POST, DELETE, POST]]);
 });
 
-test('credit that was reported as used, and is then not captured, is listed', async () => {
+test('credit that was reported as used, and is then not captured, gets an attention item', async () => {
   const { shop, act, pay, read } = await scene(undefined, { cart: { capture: 'manual' } });
   await act('applyCredit');
   await pay();

@@ -126,7 +126,7 @@ test('a supervisor goes from search to a paid appeasement in four actions, and a
   await inspect(second, 'console-overview');
 });
 
-test('an operator works off the list, sends an event again, gives a verdict, reconciles and checks the ledger', async () => {
+test('an operator settles attention items, sends an event again, gives a verdict, reconciles and checks the ledger', async () => {
   const shop = await stack.shop();
   let status = 503;
   await shop.endpoint('result', () => ({ status, body: '<h1>Down</h1>' }), {

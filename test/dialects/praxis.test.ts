@@ -64,7 +64,7 @@ test.each([
   expect((await shop.pay(await shop.order())).failure.message).toBe(message);
 });
 
-test('a notification that is refused is listed', async () => {
+test('a notification that is refused gets an attention item', async () => {
   const shop = await stack.shop();
   await shop.endpoint('result', saying({ status: 1, description: 'No such order' }), SETTINGS);
   await shop.paidOrder();

@@ -45,7 +45,7 @@ test.each(CASES)(
     const ours = (name) => cards.reduce((sum, tender) => sum + Number(tender[name]), 0);
     expect([ours('captured'), ours('refunded')]).toEqual([theirs.deposit, theirs.return]);
 
-    // Whatever the processor refused to give back is not forgotten: it is on the list.
+    // Whatever the processor refused to give back is not forgotten: it has an attention item.
     const stuck = theirs.authorization - theirs.reversal - theirs.return - (paid ? 80 : 0);
     expect([stuck > 0, (await shop.attention()).length]).toEqual(
       fault === 'a refusal' && step > 4 ? [true, 1] : [false, 0],

@@ -35,7 +35,7 @@ test('an authorization that is approved after a decline is reversed', async () =
   expect(await shop.paymentState(payment)).toBe('failed card_declined');
 });
 
-test('a refund that is approved after a decline is listed', async () => {
+test('a refund that is approved after a decline gets an attention item', async () => {
   const { shop, ownUp } = await denying('return');
   await shop.refund((await shop.paidOrder()).orderId, '100');
   await ownUp();

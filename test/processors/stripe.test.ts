@@ -69,7 +69,7 @@ test.each([
   await expect.poll(() => shop.paymentState(payment)).toBe(state);
 });
 
-test('a refund that fails later is reversed in the ledger, and listed', async () => {
+test('a refund that fails later is reversed in the ledger, and gets an attention item', async () => {
   const shop = await stack.shop();
   const stripe = await localstripe.connect(shop);
   const { orderId } = await shop.paidOrder('100', [

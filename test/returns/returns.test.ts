@@ -201,7 +201,7 @@ test('the adjustment is recalculated where the vendor does so, and nowhere else'
   });
 });
 
-test('once the refund has started the adjustment is fixed, and a shortfall is listed', async () => {
+test('once the refund has started the adjustment is fixed, and a shortfall gets an attention item', async () => {
   const desk = await scene();
   const appeasement = await succeeded(desk.submit([external(10)]));
   const { id } = await desk.complete({ pot: 1 });
@@ -271,7 +271,7 @@ describe('a refund that is not simply paid', () => {
     expect([await desk.paidBack(), await desk.left()]).toEqual([[], '20.00']);
   });
 
-  test('fails, and then owes less by what has gone back as amends meanwhile', async () => {
+  test('fails, and then owes less by what has gone back as an appeasement meanwhile', async () => {
     const desk = await scene({ token: 'tok_first_refund_fails' });
     const { id } = await desk.complete({ cup: 3, pot: 1 });
     await succeeded(desk.submit([desk.toCard(5, { refundType: 'storeCredit' })]));

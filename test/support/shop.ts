@@ -15,7 +15,7 @@ export const card = (token = 'tok_ok', amount = undefined) => ({ type: 'card', t
 export const from = ({ type, id, code }, amount = undefined) =>
   code ? { type, code, amount } : { type, accountId: id, amount };
 
-/** A merchant of the test's own. Its books are checked when the test ends. */
+/** A merchant of the test's own. Its ledger is checked when the test ends. */
 export async function openShop(stack) {
   const { database, vault } = stack.parts;
   const secret = await password;

@@ -91,7 +91,7 @@ test('instalments are charged on their days, and add up', async () => {
   ]);
 });
 
-test('an instalment that is declined is tried on three days, and then listed', async () => {
+test('an instalment that is declined is tried on three days, and then gets an attention item', async () => {
   const { stack, shop, marks, subscribe } = await scene(({ subsequentAuth, requestId }, forward) =>
     subsequentAuth === 'Y'
       ? { body: { requestId, status: 'REJECT', reasonCode: 'DECLINED' } }
@@ -108,7 +108,7 @@ test('an instalment that is declined is tried on three days, and then listed', a
   expect([marks().length, await shop.attention()]).toEqual([4, ['billingFailed']]);
 });
 
-test('an instalment that is undone because its result never arrived is listed', async () => {
+test('an instalment that is undone because its result never arrived gets an attention item', async () => {
   const { shop, subscribe } = await scene();
   await shop.endpoint('result', ({ body }) => (body.type === 'payment.captured' ? 500 : 204), {
     required: true,
@@ -145,7 +145,7 @@ test("cancelling a plan's workflow cancels the plan", async () => {
   expect(await shop.read(`/v1/plans/${id}`)).toMatchObject({ state: 'canceled', paid: 1 });
 });
 
-test('a transfer may take days, and money that comes after it has expired is listed', async () => {
+test('a transfer may take days, and money that comes after it has expired gets an attention item', async () => {
   const { stack, shop } = await scene();
   const open = () =>
     succeeded(shop.post('/v1/sources', { type: 'wireTransfer', currency: 'USD', amount: '10' }));

@@ -14,7 +14,7 @@ const firstEvent = async (shop) => (await shop.read('/v1/events?type=payment.cap
 const attemptsOf = async (shop) => (await firstEvent(shop)).attempts.length;
 
 describe('a result', () => {
-  test('is attempted at 0, 30, 60, 90 and 120 minutes, then listed, and can be sent again', async () => {
+  test('is attempted at 0, 30, 60, 90 and 120 minutes, then gets an attention item, and can be sent again', async () => {
     const { stack, shop } = await scene();
     let status = 503;
     // Each attempt takes time, which a schedule that drifts would add up.
@@ -149,7 +149,7 @@ describe('a processor that does the work and never answers', () => {
     ]).toEqual([['authorization 70.00', 'reversal 70.00'], '30.00']);
   });
 
-  test('a reversal too: the payment still fails at once, and the reversal is listed in the end', async () => {
+  test('a reversal too: the payment still fails at once, and the reversal gets an attention item in the end', async () => {
     const { stack, shop, gift, payment } = await silentOn(['authorization', 'reversal']);
     await stack.skip(MINUTE_MS);
     expect([
@@ -176,7 +176,7 @@ describe('a processor that does the work and never answers', () => {
   });
 });
 
-test('an external refund is listed as overdue after seven days, and stays reserved', async () => {
+test('an external refund gets an attention item after seven days, and stays reserved', async () => {
   const { stack, shop } = await scene();
   const orderId = await shop.order('100', { tenders: [{ type: 'cash', amount: '100' }] });
   const { body: refund } = await shop.refund(orderId, '40');
