@@ -20,13 +20,9 @@ export async function runBackgroundJobs(
 ): Promise<void> {
   const { database, clock, log } = context;
 
-  async function every(
-    intervalMs: number,
-    name: string,
-    chore: () => Promise<void>,
-  ): Promise<void> {
+  async function every(intervalMs: number, name: string, job: () => Promise<void>): Promise<void> {
     while (!stop.aborted) {
-      await chore().catch((err: unknown) => log.warn({ err }, `Could not ${name}`));
+      await job().catch((err: unknown) => log.warn({ err }, `Could not ${name}`));
       await sleep(intervalMs, undefined, { signal: stop }).catch(() => {});
     }
   }

@@ -80,7 +80,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     stickyQueueScheduleToStartTimeout: '3s',
   });
   const stopping = new AbortController();
-  const chores = runBackgroundJobs(context, client, stopping.signal);
+  const jobs = runBackgroundJobs(context, client, stopping.signal);
   const finished = worker
     .run()
     .then(
@@ -91,7 +91,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     )
     .finally(() => {
       stopping.abort();
-      return chores;
+      return jobs;
     });
   return {
     finished,

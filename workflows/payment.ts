@@ -1,11 +1,13 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
+import type { PaymentState } from '../core/payments/payment.ts';
 import type { ProcessorResponse } from '../core/processors/operation.ts';
 import { type Ref, refOf } from '../core/ref.ts';
 import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/time.ts';
 import {
   automaticCaptureId,
   type PaymentInput,
+  type PaymentResult,
   type ValidationInput,
   workflowIdOf,
 } from '../core/workflows/contracts.ts';
@@ -20,16 +22,17 @@ import { uninterrupted, waitUntil, watch } from './waiting.ts';
  * Takes one payment from all of its tenders, or gives all of them back. A step that cannot go on
  * has already recorded why, so it answers only whether to continue.
  */
-export async function payment(input: PaymentInput): Promise<void> {
+export async function payment(input: PaymentInput): Promise<PaymentResult> {
   const ref = refOf(input);
-  await uninterrupted(
+  return uninterrupted(
     async () => {
-      const capturedInFull = await take(input);
-      if (capturedInFull) showState('captured');
-      const reversals = capturedInFull ? [] : await giveBack(ref);
+      const { state, reversals } = (await take(input))
+        ? { state: showState('captured'), reversals: [] }
+        : await giveBack(ref);
       // Dialects differ here: in whether the payment depends on its result being delivered.
-      if (input.undoneBy) await undoUnlessDelivered(ref, input.undoneBy);
+      const undone = input.undoneBy && (await undoUnlessDelivered(ref, input.undoneBy));
       await Promise.all(reversals);
+      return { state: undone ?? state };
     },
     () => localActivities.cancelPayment(ref),
   );
@@ -105,7 +108,7 @@ async function capture(ref: Ref, captureId: string, cards: string[]): Promise<bo
 }
 
 /** The payment's answer waits briefly for its cards to be released, but not for a processor that is down. */
-async function giveBack(ref: Ref): Promise<Promise<void>[]> {
+async function giveBack(ref: Ref): Promise<PaymentResult & { reversals: Promise<void>[] }> {
   const cards = (await localActivities.releaseTenders(ref))
     ? await localActivities.cardsOnHold(ref)
     : [];
@@ -119,13 +122,16 @@ async function giveBack(ref: Ref): Promise<Promise<void>[]> {
     () => released === cards.length,
     Date.now() + 2 * SECOND_MS,
   );
-  showState(await localActivities.endPayment(ref));
-  return reversals;
+  return { state: showState(await localActivities.endPayment(ref)), reversals };
 }
 
-async function undoUnlessDelivered(ref: Ref, undoneBy: PaymentInput['undoneBy']): Promise<void> {
+/** Returns the payment's state if it was undone. */
+async function undoUnlessDelivered(
+  ref: Ref,
+  undoneBy: PaymentInput['undoneBy'],
+): Promise<PaymentState | null> {
   const input = await localActivities.requiredDelivery(ref);
-  if (!input) return;
+  if (!input) return null;
   const state = await executeChild<typeof delivery>('delivery', {
     ...childOptions(workflowIdOf('delivery', input), 'the result that the payment depends on'),
     args: [input],
@@ -138,7 +144,9 @@ async function undoUnlessDelivered(ref: Ref, undoneBy: PaymentInput['undoneBy'])
       return 'superseded';
     throw error;
   });
-  if (state === 'refused') showState(await localActivities.undoPayment(ref, 'result_refused'));
+  if (state === 'refused')
+    return showState(await localActivities.undoPayment(ref, 'result_refused'));
   if (state === 'undelivered' && undoneBy === 'silence')
-    showState(await localActivities.undoPayment(ref, 'result_undelivered'));
+    return showState(await localActivities.undoPayment(ref, 'result_undelivered'));
+  return null;
 }

@@ -8,7 +8,7 @@ import {
   type StoredEndpoint,
 } from '../../db/callbacks/endpoints.ts';
 import type { Db } from '../../db/client/connection.ts';
-import { signerOf } from '../../services/callbacks/ensure-signer.ts';
+import { ensureSigner } from '../../services/callbacks/ensure-signer.ts';
 import { putEndpoint } from '../../services/callbacks/put-endpoint.ts';
 import { parseWith } from '../../services/parse-input.ts';
 import { keyWith } from '../http/access.ts';
@@ -105,7 +105,7 @@ export const endpointRoutes: Route[] = [
     response: z.string(),
     responseType: 'application/x-pem-file',
     handle: async (call) =>
-      ok((await signerOf(call.database, call, call.caller.merchantId)).certificate),
+      ok((await ensureSigner(call.database, call, call.caller.merchantId)).certificate),
   }),
   route({
     method: 'DELETE',

@@ -24,7 +24,7 @@ export interface Standing {
 }
 
 /** Money that went back without goods coming back, and so is charged to the returns. */
-const AMENDS: readonly RefundKind[] = ['appeasement', 'refund', 'imported'];
+const GOODWILL: readonly RefundKind[] = ['appeasement', 'refund', 'imported'];
 
 function givenBack(
   refunds: readonly Refund[],
@@ -52,7 +52,7 @@ export function uncharged(
   { refunds, returns }: Pick<Standing, 'refunds' | 'returns'>,
   currency: Currency,
 ): Money {
-  return givenBack(refunds, AMENDS, currency).minus(started(returns, 'adjustment', currency));
+  return givenBack(refunds, GOODWILL, currency).minus(started(returns, 'adjustment', currency));
 }
 
 function amountAfter(order: Order, items: readonly ReturnItem[], changes: Changes): Money {

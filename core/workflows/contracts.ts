@@ -4,6 +4,7 @@
  * readable by anyone with access to Temporal.
  */
 
+import type { PaymentState } from '../payments/payment.ts';
 import { isOurId, type Ref } from '../ref.ts';
 
 export interface ValidationInput extends Ref {
@@ -21,6 +22,11 @@ export interface PaymentInput extends Ref {
   authorizationLifetimeMs: number;
   /** Deferred billing: when to capture whatever has not been asked for by then. */
   captureAtMs: number | null;
+}
+
+/** A decline is a result, and no failure of the workflow. */
+export interface PaymentResult {
+  state: PaymentState;
 }
 
 export interface PayoutInput extends Ref {

@@ -113,8 +113,8 @@ export class Database extends Db {
     await this.pool.end();
   }
 
-  private async within<T>(manner: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
-    return this.statements.acrossMigrations(() => this.attempt(manner, work));
+  private async within<T>(mode: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
+    return this.statements.acrossMigrations(() => this.attempt(mode, work));
   }
 
   private async attempt<T>({ begin, keep, byKey }: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {

@@ -7,7 +7,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { getCustomer } from '../../db/customers/customers.ts';
 import type { Vault } from '../../db/secrets.ts';
 import { definePoints, getCurrency } from '../../db/settings/currencies.ts';
-import { newGiftCode } from './make-gift-code.ts';
+import { makeGiftCode } from './make-gift-code.ts';
 import { topUp } from './recharge-account.ts';
 
 export type AccountInput = Omit<NewAccount, 'merchantId' | 'currency'> & {
@@ -38,7 +38,7 @@ export async function issueValue(
     throw invalid('invalid_request', 'expiresAt has passed.', 'expiresAt');
   if (customerId) await getCustomer(tx, { merchantId, id: customerId }, 'customerId');
   const account = await openAccount(tx, { merchantId, ...terms, currency });
-  if (type === 'giftCard') await saveCode(tx, vault, account, newGiftCode());
+  if (type === 'giftCard') await saveCode(tx, vault, account, makeGiftCode());
   if (amount.isPositive()) await topUp(tx, account, amount);
   return account.id;
 }

@@ -4,7 +4,7 @@ import { randomInt } from 'node:crypto';
 const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ';
 
 /** 100 random bits, as five groups of four. */
-export function newGiftCode(): string {
+export function makeGiftCode(): string {
   const group = (): string => Array.from({ length: 4 }, () => ALPHABET[randomInt(32)]).join('');
   return Array.from({ length: 5 }, group).join('-');
 }

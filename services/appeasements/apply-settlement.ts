@@ -5,7 +5,7 @@ import type { RefundPart } from '../../core/refunds/refund.ts';
 import { required } from '../../core/refusal.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { findRefund } from '../../db/refunds/refunds.ts';
-import { accountOfCustomer } from '../accounts/open-customer-account.ts';
+import { ensureCustomerAccount } from '../accounts/ensure-customer-account.ts';
 import { addParts, newPart, openRefund } from '../refunds/open-refund.ts';
 import { changeParts } from '../refunds/save-parts.ts';
 
@@ -49,7 +49,7 @@ async function partFor(
     merchantId: appeasement.merchantId,
     id: required(appeasement.customerId, 'customer'),
   };
-  const account = await accountOfCustomer(
+  const account = await ensureCustomerAccount(
     tx,
     customer,
     toCustomer,

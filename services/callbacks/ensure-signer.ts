@@ -6,7 +6,7 @@ import type { Db } from '../../db/client/connection.ts';
 import type { Context } from '../context.ts';
 
 /** The merchant's key for PKCS#7, which is made when it is first needed. */
-export async function signerOf(
+export async function ensureSigner(
   db: Db,
   { vault, clock }: Context,
   merchantId: string,

@@ -9,7 +9,7 @@ import { listEndpoints, saveEndpoint } from '../../db/callbacks/endpoints.ts';
 import type { Tx } from '../../db/client/database.ts';
 import type { SettingsContext } from '../context.ts';
 import { parseWith } from '../parse-input.ts';
-import { signerOf } from './ensure-signer.ts';
+import { ensureSigner } from './ensure-signer.ts';
 
 export interface EndpointInput
   extends Pick<Endpoint, 'url' | 'postponed' | 'deadlineSeconds'>,
@@ -65,7 +65,7 @@ export async function putEndpoint(
     ...dialect.capabilities?.(options),
     standingIn: { afterAuthorization, required: isRequired },
   };
-  if (capabilities.signs) await signerOf(tx, context, merchantId);
+  if (capabilities.signs) await ensureSigner(tx, context, merchantId);
   const keeps = before && !rotateSecret;
   const secret =
     given ?? (keeps ? vault.open(merchantId, before.sealedSecret) : dialect.newSecret());

@@ -3,7 +3,7 @@ import { routed } from '../../core/processors/routing.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
-import { allowedProcessors } from '../processors/ask-for-providers.ts';
+import { allowedProcessors } from '../processors/find-allowed.ts';
 import { savePayment } from './save-payment.ts';
 
 /** Among those that the merchant allows. False if the payment is not to go on. */

@@ -48,29 +48,25 @@ type ResolvedTender = Offer & { at: string } & Pick<
   >;
 
 /** The order's lock must be held. Returns the payment's id. */
-export async function createPayment(
-  tx: Tx,
-  stored: Order,
-  application: NewPayment,
-): Promise<string> {
+export async function createPayment(tx: Tx, stored: Order, request: NewPayment): Promise<string> {
   const { merchantId, currency, state } = stored;
   // Instalments outlast the order's shipping.
-  if (state === 'canceled' || (state === 'closed' && !application.options.subsequent))
+  if (state === 'canceled' || (state === 'closed' && !request.options.subsequent))
     throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
-  const { offers, ...terms } = application;
+  const { offers, ...terms } = request;
   const sources = await lockSources(tx, merchantId, offers);
-  const means = offers.map((offer) => resolveTender(stored, offer, sources, tx.now));
-  const ids = means.map(({ accountId, sourceId }) => accountId ?? sourceId);
+  const resolved = offers.map((offer) => resolveTender(stored, offer, sources, tx.now));
+  const ids = resolved.map(({ accountId, sourceId }) => accountId ?? sourceId);
   const repeated = ids.findIndex((id, index) => id !== null && ids.indexOf(id) < index);
   if (repeated >= 0)
     throw invalid('duplicate_tender', 'The same tender is named twice.', offers[repeated]?.at);
 
   const earlier = await tendersOfOrder(tx, stored);
-  const order = await fixRate(tx, stored, earlier, means);
+  const order = await fixRate(tx, stored, earlier, resolved);
   const due = await loadDue(tx, order, earlier);
-  const plan = planTenders(due, currenciesOf(order), means, terms.partial);
+  const plan = planTenders(due, currenciesOf(order), resolved, terms.partial);
   const id = newId('pay');
-  const tenders = means.map(
+  const tenders = resolved.map(
     ({ available: _, at: __, currency, ...tender }, index): Tender => ({
       ...tender,
       merchantId,
@@ -107,8 +103,8 @@ export async function createPayment(
     expiresAt: null,
     createdAt: tx.now,
   };
-  const admitted = plan.fallsShort ? stopped(payment, failure('insufficient_funds')) : payment;
-  if (await startPaymentWorkflow(tx, admitted))
+  const created = plan.fallsShort ? stopped(payment, failure('insufficient_funds')) : payment;
+  if (await startPaymentWorkflow(tx, created))
     for (const source of sources.filter(({ reusable }) => !reusable))
       await saveSource(tx, { ...source, paymentId: id });
   return id;
@@ -119,10 +115,10 @@ async function fixRate(
   tx: Tx,
   stored: Order,
   earlier: readonly Tender[],
-  means: readonly ResolvedTender[],
+  resolved: readonly ResolvedTender[],
 ): Promise<Order> {
   let order = stored;
-  for (const { currency, at } of means) {
+  for (const { currency, at } of resolved) {
     const next = await payableIn(tx, order, earlier, currency, at);
     if (order !== stored && next.rate?.target.code !== order.rate?.target.code)
       throw invalid('currency_mismatch', 'An order takes one type of points.', at);

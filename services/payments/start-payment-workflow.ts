@@ -17,13 +17,13 @@ import { saveNewPayment } from './save-payment.ts';
  * Stores a new payment, and starts its workflow with the merchant's settings as they are now. False
  * if it has failed already: nothing is held then and nobody needs asking, so no workflow starts.
  */
-export async function startPaymentWorkflow(tx: Tx, admitted: Payment): Promise<boolean> {
-  const { merchantId, options, capture } = admitted;
+export async function startPaymentWorkflow(tx: Tx, created: Payment): Promise<boolean> {
+  const { merchantId, options, capture } = created;
   const endpoints = await listEndpoints(tx, merchantId);
-  const callsProcessor = admitted.tenders.some(needsProcessor);
+  const callsProcessor = created.tenders.some(needsProcessor);
   const asksForProviders = callsProcessor && endpointFor(endpoints, 'providers') !== undefined;
-  const routesNow = callsProcessor && !asksForProviders && !admitted.stopping;
-  const payment = routesNow ? routed(admitted, await listProcessors(tx, { merchantId })) : admitted;
+  const routesNow = callsProcessor && !asksForProviders && !created.stopping;
+  const payment = routesNow ? routed(created, await listProcessors(tx, { merchantId })) : created;
   if (payment.stopping) {
     await saveNewPayment(tx, ended({ ...payment, tenders: payment.tenders.map(closed) }));
     return false;

@@ -4,11 +4,8 @@ import { fits } from '../../core/processors/routing.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockPayout } from '../../db/payouts/payouts.ts';
-import {
-  type Allowed,
-  allowedProcessors,
-  stopTransaction,
-} from '../processors/ask-for-providers.ts';
+import { stopTransaction } from '../processors/ask-for-providers.ts';
+import { type Allowed, allowedProcessors } from '../processors/find-allowed.ts';
 import { savePayout } from './save-payout.ts';
 
 /** False if the payout is not to go on. */

@@ -11,15 +11,12 @@ import { findEndpoint, targetOf } from '../../db/callbacks/endpoints.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getPayment, lockPayment } from '../../db/payments/payments.ts';
 import { getPayout, lockPayout } from '../../db/payouts/payouts.ts';
-import { listProcessors, type StoredProcessor } from '../../db/processors/processors.ts';
+import { listProcessors } from '../../db/processors/processors.ts';
 import { getTransaction } from '../callbacks/load-transaction.ts';
 import type { Context } from '../context.ts';
 import { savePayment } from '../payments/save-payment.ts';
-import { savePayout } from '../payouts/save-payout.ts';
+import { failPayout } from '../payouts/fail-payout.ts';
 import { withdrawValidation } from '../validations/decide-validation.ts';
-
-/** The ids of the processors that the merchant allows; null if it has no say. */
-export type Allowed = string[] | null;
 
 /** Offers the merchant the processors that suit. One that it names and we did not offer is ignored. */
 export async function askForProviders(
@@ -57,16 +54,6 @@ export async function askForProviders(
   return allowed.map(({ id }) => id);
 }
 
-export async function allowedProcessors(
-  tx: Tx,
-  { merchantId }: Ref,
-  allowed: Allowed,
-): Promise<StoredProcessor[]> {
-  return (await listProcessors(tx, { merchantId })).filter(
-    ({ id }) => allowed?.includes(id) ?? true,
-  );
-}
-
 /** Stops a payment or fails a payout, unless it holds money already. */
 export async function stopTransaction(
   tx: Tx,
@@ -82,6 +69,6 @@ export async function stopTransaction(
   }
   const payout = await lockPayout(tx, ref);
   if (isOver(payout) || payout.held) return;
-  await savePayout(tx, { ...payout, state: 'failed', failure: reason });
+  await failPayout(tx, payout, reason);
   await withdrawValidation(tx, payout);
 }

@@ -70,12 +70,12 @@ test('a payment whose API died between the commit and the start is started by th
     partial: false,
     metadata: {},
   };
-  const courier = () => Promise.reject(new Error('The process died.'));
+  const send = () => Promise.reject(new Error('The process died.'));
   const dying = new Database({
     ...stack.parts,
     url: stack.wiring.databaseUrl,
     poolSize: 2,
-    send: courier,
+    send: send,
   });
   const call = {
     ...stack.parts,

@@ -341,3 +341,12 @@ test("a merchant that hangs does not delay the payment's answer", async () => {
   await expect.poll(() => requests.length).toBe(1);
   expect((await shop.read('/v1/events')).data).toMatchObject([{ state: 'pending', attempts: [] }]);
 });
+
+test.for([
+  ['tok_ok', 'captured'],
+  ['tok_declined', 'failed'],
+])('the workflow of a payment with %s ends with its state, %s', async ([token, state]) => {
+  const shop = await stack.shop();
+  const { id } = await shop.pay(await shop.order(), [card(token)]);
+  expect(await stack.workflow(`payment:${id}`).result()).toEqual({ state });
+});

@@ -6,7 +6,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { lockCustomer } from '../../db/customers/customers.ts';
 
 /** The customer's oldest account of this kind, which is opened if they have none. */
-export async function accountOfCustomer(
+export async function ensureCustomerAccount(
   tx: Tx,
   customer: Ref,
   type: AccountType,
