@@ -1,21 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import { Settings } from '../connectors/processors/external-payment-service/config.ts';
 import { ROLES, type Role, SCOPES } from '../core/access/access.ts';
-import { Money } from '../core/money/money.ts';
-import { NO_MIXING } from '../core/orders/order.ts';
 import { DIRECTIONS } from '../core/processors/routing.ts';
-import { DEFAULT_SITE_ID } from '../core/settings/site.ts';
 import { createApiKey } from '../db/access/api-keys.ts';
-import { insertUser } from '../db/access/users.ts';
 import type { Db } from '../db/client/connection.ts';
 import type { Tx } from '../db/client/database.ts';
 import { saveCustomer } from '../db/customers/customers.ts';
 import { newId } from '../db/ids.ts';
-import { insertOrder } from '../db/orders/orders.ts';
 import { tendersOfOrder } from '../db/payments/tenders.ts';
 import { findProcessor, saveProcessor } from '../db/processors/processors.ts';
 import type { Vault } from '../db/secrets.ts';
+import { addHashedUser } from '../services/access/add-user.ts';
 import { hashPassword } from '../services/access/passwords.ts';
+import { createOrder } from '../services/orders/create-order.ts';
 import { createMerchant } from '../services/settings/create-merchant.ts';
 import { CREDENTIALS } from './credentials.ts';
 
@@ -44,10 +41,8 @@ export async function seedMerchant(
 ): Promise<SeededMerchant> {
   const merchantId = await createMerchant(tx, name);
   const users = ROLES.map((role) => ({ username: `${prefix}${role}`, password, role }));
-  for (const { username, role } of users) {
-    const details = { firstName: null, lastName: null, email: null, active: true };
-    await insertUser(tx, { merchantId, username, role, ...details }, hash);
-  }
+  for (const { username, role } of users)
+    await addHashedUser(tx, merchantId, { username, role }, hash);
   return { merchantId, apiKey: await createApiKey(tx, merchantId, 'Sandbox', SCOPES), users };
 }
 
@@ -96,30 +91,20 @@ export async function seedOrder(tx: Tx, merchantId: string): Promise<string> {
   let number = 1;
   while ((await tendersOfOrder(tx, { merchantId, id: `sample-${number}` })).length > 0) number += 1;
   const id = `sample-${number}`;
-  const currency = { code: 'USD', digits: 2 };
-  const zero = Money.zero(currency);
   const customer = { merchantId, id: 'sample-customer', email: 'customer@example.com' };
   await saveCustomer(tx, { ...customer, firstName: 'Sample', lastName: 'Customer' });
-  await insertOrder(tx, {
-    merchantId,
-    id,
-    siteId: DEFAULT_SITE_ID,
-    customerId: customer.id,
-    state: 'submitted',
-    currency,
-    lines: [
-      { id: 'kettle', name: 'Kettle', quantity: 1, unitPrice: Money.fromMinor('4999', currency) },
-    ],
-    shipping: zero,
-    tax: zero,
-    discount: zero,
-    mixing: NO_MIXING,
-    rate: null,
-    secondary: null,
-    shippingAddress: null,
-    hold: null,
-    submittedAt: tx.now,
-    createdAt: tx.now,
-  });
+  await createOrder(
+    tx,
+    { merchantId, id },
+    {
+      customerId: customer.id,
+      state: 'submitted',
+      currency: 'USD',
+      lines: [{ id: 'kettle', name: 'Kettle', quantity: 1, unitPrice: '49.99' }],
+      shipping: '0',
+      tax: '0',
+      discount: '0',
+    },
+  );
   return id;
 }

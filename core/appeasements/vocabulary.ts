@@ -1,4 +1,4 @@
-import type { Translations } from '../translations.ts';
+import { type Translations, withTranslation } from '../translations.ts';
 import type { PropertyDefinition } from './properties.ts';
 
 export interface AppeasementType {
@@ -7,6 +7,29 @@ export interface AppeasementType {
   active: boolean;
   orderRequired: boolean;
   translations: Translations<{ displayName: string; description: string | null }>;
+}
+
+export interface TypeChanges {
+  displayName?: string;
+  description?: string | null;
+  active?: boolean;
+  orderRequired?: boolean;
+}
+
+/** The texts are in `language`. Those in other languages stay. */
+export function changedType(
+  type: AppeasementType,
+  changes: TypeChanges,
+  language: string,
+): AppeasementType {
+  const {
+    active = type.active,
+    orderRequired = type.orderRequired,
+    displayName,
+    description,
+  } = changes;
+  const translations = withTranslation(type.translations, language, { displayName, description });
+  return { ...type, active, orderRequired, translations };
 }
 
 export const REASON_KINDS = [
@@ -25,6 +48,21 @@ export interface Reason {
   active: boolean;
   description: string;
   translations: Translations<{ readableDescription: string }>;
+}
+
+export type ReasonKey = Pick<Reason, 'merchantId' | 'kind' | 'id'>;
+
+export interface ReasonChanges {
+  active?: boolean;
+  description?: string;
+  readableDescription?: string;
+}
+
+/** The readable description is in `language`. Those in other languages stay. */
+export function changedReason(reason: Reason, changes: ReasonChanges, language: string): Reason {
+  const { active = reason.active, description = reason.description, readableDescription } = changes;
+  const translations = withTranslation(reason.translations, language, { readableDescription });
+  return { ...reason, active, description, translations };
 }
 
 /** What a merchant has defined for its appeasements. */

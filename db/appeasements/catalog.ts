@@ -4,9 +4,12 @@ import type { PropertyDefinition } from '../../core/appeasements/properties.ts';
 import type {
   AppeasementType,
   Reason,
+  ReasonKey,
   ReasonKind,
   Vocabulary,
 } from '../../core/appeasements/vocabulary.ts';
+import type { Ref } from '../../core/ref.ts';
+import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import { json } from '../schema/columns.ts';
 
@@ -25,6 +28,12 @@ export async function saveType(
 
 export async function typesOf(db: Db, merchantId: string): Promise<AppeasementType[]> {
   return db.of({ merchantId }).selectFrom('appeasementTypes').selectAll().orderBy('id').execute();
+}
+
+export async function getType(db: Db, { merchantId, id }: Ref): Promise<AppeasementType> {
+  const type = (await typesOf(db, merchantId)).find((candidate) => candidate.id === id);
+  if (!type) throw notFound('appeasement type', id);
+  return type;
 }
 
 export async function saveReason(
@@ -50,11 +59,21 @@ export async function reasonsOf(db: Db, merchantId: string, kind: ReasonKind): P
     .execute();
 }
 
-/** False if there was none. */
-export async function deleteReason(
+export async function findReason(
   db: Db,
-  key: Pick<Reason, 'merchantId' | 'kind' | 'id'>,
-): Promise<boolean> {
+  { merchantId, kind, id }: ReasonKey,
+): Promise<Reason | undefined> {
+  return (await reasonsOf(db, merchantId, kind)).find((reason) => reason.id === id);
+}
+
+export async function getReason(db: Db, key: ReasonKey): Promise<Reason> {
+  const reason = await findReason(db, key);
+  if (!reason) throw notFound('reason', key.id);
+  return reason;
+}
+
+/** False if there was none. */
+export async function deleteReason(db: Db, key: ReasonKey): Promise<boolean> {
   const { numDeletedRows } = await db
     .of(key)
     .deleteFrom('reasons')

@@ -11,6 +11,16 @@ export async function addUser(
   merchantId: string,
   { password, ...given }: UserInput,
 ): Promise<string> {
+  return addHashedUser(tx, merchantId, given, await hashPassword(password));
+}
+
+/** For users who share a password, since a hash is slow to make. */
+export function addHashedUser(
+  tx: Tx,
+  merchantId: string,
+  given: Omit<UserInput, 'password'>,
+  passwordHash: string,
+): Promise<string> {
   const user = { merchantId, firstName: null, lastName: null, email: null, active: true, ...given };
-  return insertUser(tx, user, await hashPassword(password));
+  return insertUser(tx, user, passwordHash);
 }

@@ -3,6 +3,7 @@ import { conflict, invalid } from '../../core/refusal.ts';
 import { closeSessionsOf } from '../../db/access/sessions.ts';
 import { getUser, lockActiveAdmins, updateUser } from '../../db/access/users.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { lockMerchant } from '../../db/settings/merchants.ts';
 import type { UserInput } from './add-user.ts';
 import { hashPassword } from './passwords.ts';
 
@@ -12,6 +13,7 @@ export async function changeUser(
   ref: Ref,
   { password, ...changes }: Partial<UserInput>,
 ): Promise<void> {
+  await lockMerchant(tx, ref.merchantId);
   const passwordHash = password === undefined ? undefined : await hashPassword(password);
   const before = await getUser(tx, ref);
   if ((changes.username ?? before.username) !== before.username) {

@@ -4,21 +4,16 @@ import type { SignOn } from '../../../core/customers/sign-on.ts';
 import { Refusal } from '../../../core/refusal.ts';
 import { findSignOn } from '../../../db/customers/sign-on.ts';
 import { getSite } from '../../../db/settings/sites.ts';
+import { fetchProfile } from '../../../services/customers/fetch-profile.ts';
+import { registerShopper } from '../../../services/customers/register-shopper.ts';
+import { signInShopper } from '../../../services/customers/sign-in-shopper.ts';
 import { parseWith } from '../../../services/parse-input.ts';
 import type { ApiError } from '../../http/errors.ts';
 import { accountPath } from '../../http/links.ts';
 import { Email, Name } from '../../http/schemas.ts';
 import { attempt, html, type Page, type PageContext, redirect } from '../page.tsx';
 import { loadOverview, Overview } from './overview.tsx';
-import {
-  fetchProfile,
-  recognize,
-  register,
-  returnAddress,
-  signIn,
-  signOut,
-  withoutTokens,
-} from './shopper.ts';
+import { keepSession, recognize, returnAddress, signOut, withoutTokens } from './shopper.ts';
 import { SignIn } from './sign-in.tsx';
 
 const Password = z.string().min(1).max(1024);
@@ -95,10 +90,10 @@ export const accountPages: Page[] = [
       async () => {
         if (context.form.do === 'register') {
           const { password, ...person } = parseWith(Registration, context.form);
-          await register(context, site, person, password);
+          keepSession(context, site, await registerShopper(context, site, person, password));
         } else {
           const { login, password } = parseWith(Login, context.form);
-          await signIn(context, site, login, password);
+          keepSession(context, site, await signInShopper(context, site, login, password));
         }
         return redirect(back);
       },

@@ -1,4 +1,4 @@
-/** Decides which view of a checkout a visitor gets. */
+/** Decides which view of a checkout a shopper gets. */
 
 import type { Child } from 'hono/jsx';
 import {

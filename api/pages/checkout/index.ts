@@ -2,13 +2,7 @@
 
 import { awaitsMerchant, type Checkout, isInFlight } from '../../../core/checkout/session.ts';
 import { conflict, invalid, Refusal } from '../../../core/refusal.ts';
-import { wake } from '../../../core/workflows/messages.ts';
-import {
-  findCheckoutByToken,
-  getCheckout,
-  latestPayment,
-  lockCheckout,
-} from '../../../db/checkout/checkouts.ts';
+import { findCheckoutByToken, getCheckout, latestPayment } from '../../../db/checkout/checkouts.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import type { Tx } from '../../../db/client/database.ts';
 import { findOwnGiftCard } from '../../../services/accounts/find-gift-card.ts';
@@ -18,27 +12,25 @@ import {
   removeAccount,
 } from '../../../services/checkout/apply-balance.ts';
 import { applyCredit, dropCredit } from '../../../services/checkout/apply-credit.ts';
-import { isChangeable } from '../../../services/checkout/change-basket.ts';
-import { type Basket, loadBasket } from '../../../services/checkout/load-basket.ts';
+import { cancelAttempt } from '../../../services/checkout/cancel-attempt.ts';
+import { changeBasket } from '../../../services/checkout/change-basket.ts';
+import { checkCustomFields } from '../../../services/checkout/check-custom-fields.ts';
+import type { Basket } from '../../../services/checkout/load-basket.ts';
 import { payCheckout } from '../../../services/checkout/pay-checkout.ts';
-import { requestCancel } from '../../../services/payments/cancel-payment.ts';
+import { recheckAttempt } from '../../../services/checkout/recheck-attempt.ts';
 import { commit, outcome } from '../../http/unit-of-work.ts';
 import { attempt, type Page, type PageContext, redirect } from '../page.tsx';
 import { type CheckoutContext, checkoutContextOf, settled, show } from './context.tsx';
-import { acceptedAnswers } from './custom-fields.ts';
+import { inputOf } from './custom-fields.ts';
 
 type Action = (pageContext: PageContext, context: CheckoutContext) => Promise<Response | undefined>;
 
-/** A change that comes too late, such as a second click on Pay, is dropped without a word. */
 async function change(
   pageContext: PageContext,
   { checkout, shopperId }: CheckoutContext,
   work: (tx: Tx, basket: Basket) => Promise<void>,
 ): Promise<undefined> {
-  await commit(pageContext, async (tx) => {
-    const basket = await loadBasket(tx, await lockCheckout(tx, checkout), shopperId, tx.now);
-    if (isChangeable(basket, tx.now)) await work(tx, basket);
-  });
+  await commit(pageContext, (tx) => changeBasket(tx, checkout, shopperId, work));
 }
 
 const ACTIONS: Record<string, Action> = {
@@ -85,7 +77,11 @@ const ACTIONS: Record<string, Action> = {
     const { fingerprint = '', source } = pageContext.form;
     const intent = {
       fingerprint,
-      answers: await acceptedAnswers(pageContext, context.checkout),
+      answers: await checkCustomFields(
+        pageContext,
+        context.checkout,
+        (name) => pageContext.form[inputOf(name)],
+      ),
       sourceId: source || undefined,
       returnUrl: `${pageContext.origin}${context.path}/return`,
     };
@@ -95,10 +91,7 @@ const ACTIONS: Record<string, Action> = {
   },
 
   async cancel(pageContext, { checkout }) {
-    await commit(pageContext, async (tx) => {
-      const payment = await latestPayment(tx, await lockCheckout(tx, checkout));
-      if (payment && isInFlight(payment)) await requestCancel(tx, payment);
-    });
+    await commit(pageContext, (tx) => cancelAttempt(tx, checkout));
     await settled(pageContext, checkout);
     return undefined;
   },
@@ -144,11 +137,10 @@ export const checkoutPages: Page[] = [
       (error) => show(pageContext, context, error),
     ),
   ),
-  // The shopper can be back from the bank before its event is, so the processor is asked at once.
   page('GET', '/return', 'returnToCheckout', async (pageContext, { checkout, path }) => {
     const payment = await latestPayment(pageContext.database, checkout);
     if (payment && isInFlight(payment))
-      await commit(pageContext, (tx) => tx.enqueue(wake('payment', payment, 'shopper returned')));
+      await commit(pageContext, (tx) => recheckAttempt(tx, payment));
     return redirect(path);
   }),
 ];

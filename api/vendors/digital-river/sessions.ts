@@ -1,15 +1,12 @@
 import { z } from 'zod';
-import { marketOf } from '../../../core/checkout/local-pricing.ts';
-import { invalid } from '../../../core/refusal.ts';
 import { getCheckout } from '../../../db/checkout/checkouts.ts';
-import { findPricing } from '../../../db/checkout/pricing.ts';
-import type { Tx } from '../../../db/client/database.ts';
-import { newId } from '../../../db/ids.ts';
-import { getOrder } from '../../../db/orders/orders.ts';
+import type { Db } from '../../../db/client/connection.ts';
 import { getCurrency } from '../../../db/settings/currencies.ts';
-import { openCheckout } from '../../../services/checkout/open-checkout.ts';
-import { putOrder } from '../../../services/orders/put-order.ts';
-import type { ApiContext } from '../../context.ts';
+import {
+  checkOutNewOrder,
+  type NewOrderCheckout,
+} from '../../../services/checkout/check-out-new-order.ts';
+import { loadMarket } from '../../../services/checkout/load-market.ts';
 import { keyWith } from '../../http/access.ts';
 import { type Route, route } from '../../http/route.ts';
 import { Amount, WebUrl } from '../../http/schemas.ts';
@@ -28,43 +25,27 @@ const SessionRequest = Cart.extend({
   }).default({ storeCredits: [], shippingMethods: [] }),
 });
 
-async function openSession(
-  tx: Tx,
-  context: ApiContext,
+async function checkoutFor(
+  db: Db,
   merchantId: string,
   request: z.infer<typeof SessionRequest>,
-): Promise<string> {
-  const currency = await getCurrency(tx, merchantId, request.currency, 'currency');
+): Promise<NewOrderCheckout> {
+  const currency = await getCurrency(db, merchantId, request.currency, 'currency');
   const { shoppingCountry, options, redirects } = request;
-  const pricing = shoppingCountry && (await findPricing(tx, { merchantId }));
-  if (shoppingCountry && !pricing)
-    throw invalid(
-      'pricing_not_set',
-      'shoppingCountry asks for local prices. PUT /v1/pricing first.',
-      'shoppingCountry',
-    );
-  const market = pricing
-    ? marketOf(pricing.rules, shoppingCountry, currency.code, ['shoppingCountry', 'currency'])
+  const market = shoppingCountry
+    ? await loadMarket(db, merchantId, shoppingCountry, currency.code, [
+        'shoppingCountry',
+        'currency',
+      ])
     : undefined;
-  const ref = { merchantId, id: newId('ord') };
-  await putOrder(
-    tx,
-    ref,
-    orderFor(request, options.shippingMethods[0]?.amount ?? '0', currency, market),
-  );
   const given = Object.entries({ ...request, ...redirects }).filter(([name]) =>
     Object.hasOwn(CheckoutFields.shape, name),
   );
-  return openCheckout(
-    tx,
-    context,
-    await getOrder(tx, ref),
-    Object.fromEntries(given) as CheckoutFields,
-    {
-      ownsOrder: true,
-      format: market?.format ?? null,
-    },
-  );
+  return {
+    order: orderFor(request, options.shippingMethods[0]?.amount ?? '0', currency, market),
+    checkout: Object.fromEntries(given) as CheckoutFields,
+    format: market?.format,
+  };
 }
 
 export const dropInSessionRoute: Route = route({
@@ -78,7 +59,9 @@ export const dropInSessionRoute: Route = route({
   statuses: [201],
   async handle(call) {
     const { merchantId } = call.caller;
-    const id = await call.commit((tx) => openSession(tx, call, merchantId, call.body));
+    const id = await call.commit(async (tx) =>
+      checkOutNewOrder(tx, call, merchantId, await checkoutFor(tx, merchantId, call.body)),
+    );
     const view = await checkoutView(call, await getCheckout(call.database, { merchantId, id }));
     return { status: 201, body: { ...view, liveMode: !call.dev } };
   },

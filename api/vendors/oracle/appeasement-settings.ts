@@ -1,7 +1,7 @@
 /** Policies and the email template. These routes are our own. */
 import { z } from 'zod';
-import { checkTemplate } from '../../../core/appeasements/email.ts';
-import { changeSettings, getSettings, lockMerchant } from '../../../db/settings/merchants.ts';
+import { getSettings } from '../../../db/settings/merchants.ts';
+import { changeEmailTemplate } from '../../../services/appeasements/change-email-template.ts';
 import { setPolicies } from '../../../services/appeasements/set-policies.ts';
 import { ok, type Route, route } from '../../http/route.ts';
 import { Email, Name } from '../../http/schemas.ts';
@@ -64,15 +64,7 @@ export const appeasementSettingRoutes: Route[] = [
     body: Template.partial(),
     response: Template,
     async handle({ caller: { merchantId }, body, commit, database }) {
-      await commit(async (tx) => {
-        await lockMerchant(tx, merchantId);
-        const appeasementEmail = {
-          ...(await getSettings(tx, merchantId)).appeasementEmail,
-          ...body,
-        };
-        checkTemplate(appeasementEmail);
-        await changeSettings(tx, merchantId, { appeasementEmail });
-      });
+      await commit((tx) => changeEmailTemplate(tx, merchantId, body));
       return ok((await getSettings(database, merchantId)).appeasementEmail);
     },
   }),

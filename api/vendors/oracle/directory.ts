@@ -3,29 +3,25 @@
 import { z } from 'zod';
 import { ROLES, type User } from '../../../core/access/access.ts';
 import type { Ref } from '../../../core/ref.ts';
-import { conflict } from '../../../core/refusal.ts';
 import type { Site } from '../../../core/settings/site.ts';
 import { getUser } from '../../../db/access/users.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import type { Tx } from '../../../db/client/database.ts';
-import {
-  getOrganization,
-  type Organization,
-  saveOrganization,
-} from '../../../db/customers/organizations.ts';
-import { newId } from '../../../db/ids.ts';
+import { getOrganization, type Organization } from '../../../db/customers/organizations.ts';
 import type { Found, Search } from '../../../db/search.ts';
-import { lockMerchant } from '../../../db/settings/merchants.ts';
 import {
-  isTaken,
   type Listing,
   searchOrganizations,
   searchSites,
   searchUsers,
 } from '../../../db/settings/search.ts';
-import { getSite, saveSite } from '../../../db/settings/sites.ts';
+import { getSite } from '../../../db/settings/sites.ts';
 import { addUser } from '../../../services/access/add-user.ts';
 import { changeUser } from '../../../services/access/change-user.ts';
+import { changeOrganization } from '../../../services/customers/change-organization.ts';
+import { createOrganization } from '../../../services/customers/create-organization.ts';
+import { changeSite } from '../../../services/settings/change-site.ts';
+import { createSite } from '../../../services/settings/create-site.ts';
 import { NO_CONTENT, ok, type Route, route } from '../../http/route.ts';
 import { Id, Name } from '../../http/schemas.ts';
 import { SiteFields, SiteRequest, SiteResponse, siteView } from '../../native/merchant.ts';
@@ -47,13 +43,9 @@ interface Directory<Row, View, New, Changes> {
 }
 
 function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, Changes>): Route[] {
-  const { listing, noun, response, view, get } = directory;
+  const { listing, noun, response, view, get, change } = directory;
   const path = `/ccadmin/v1/${listing}` as const;
   const [access, name] = [staff('admin'), noun.toLowerCase()];
-  const change = async (tx: Tx, ref: Ref, changes: Changes | { active: false }): Promise<void> => {
-    await lockMerchant(tx, ref.merchantId);
-    await directory.change(tx, ref, changes);
-  };
   return [
     route({
       method: 'GET',
@@ -121,13 +113,6 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
   ];
 }
 
-async function freeId(tx: Tx, listing: Listing, ref: Ref): Promise<Ref> {
-  await lockMerchant(tx, ref.merchantId);
-  if (await isTaken(tx, listing, ref))
-    throw conflict('id_taken', `The id "${ref.id}" is taken.`, { field: 'id' });
-  return ref;
-}
-
 /** The vendor puts a site's settings under `properties`. */
 function unwrapped<T>(schema: z.ZodType<T>): z.ZodType<T> {
   return z.preprocess((body) => {
@@ -179,13 +164,9 @@ export const directoryRoutes: Route[] = [
     view: (site: Site) => siteView(site),
     get: getSite,
     creation: unwrapped(SiteRequest.extend({ id: Id.optional() })),
-    async create(tx, merchantId, { id = newId('site'), ...site }) {
-      await saveSite(tx, { ...site, ...(await freeId(tx, 'sites', { merchantId, id })) });
-      return id;
-    },
+    create: createSite,
     changes: unwrapped(SiteFields.extend({ id: Id }).partial()),
-    change: async (tx, ref, changes) =>
-      saveSite(tx, { ...(await getSite(tx, ref)), ...changes, ...ref }),
+    change: changeSite,
   }),
   ...routesOf({
     listing: 'organizations',
@@ -197,16 +178,8 @@ export const directoryRoutes: Route[] = [
     view: ({ id, name, active }: Organization) => ({ id, name, active }),
     get: getOrganization,
     creation: OrganizationFields.partial({ id: true, active: true }),
-    async create(tx, merchantId, { id = newId('org'), name, active = true }) {
-      await saveOrganization(tx, {
-        name,
-        active,
-        ...(await freeId(tx, 'organizations', { merchantId, id })),
-      });
-      return id;
-    },
+    create: createOrganization,
     changes: OrganizationFields.partial(),
-    change: async (tx, ref, changes) =>
-      saveOrganization(tx, { ...(await getOrganization(tx, ref)), ...changes, ...ref }),
+    change: changeOrganization,
   }),
 ];

@@ -1,18 +1,9 @@
 import { z } from 'zod';
-import { REFUND_TYPES, type RefundType } from '../../../core/appeasements/appeasement.ts';
-import {
-  allowsOtherAccount,
-  type PayingOrder,
-  refundTypeFor,
-} from '../../../core/appeasements/rules.ts';
+import { REFUND_TYPES } from '../../../core/appeasements/appeasement.ts';
+import type { RefundOption } from '../../../core/appeasements/refund-options.ts';
 import { jsonNumber } from '../../../core/json.ts';
-import { Money } from '../../../core/money/money.ts';
-import { type Tender, uncaptured } from '../../../core/payments/tender.ts';
 import { newId } from '../../../db/ids.ts';
-import { getOrder } from '../../../db/orders/orders.ts';
-import { loadLimit } from '../../../db/refunds/refunds.ts';
-import { checkOrderAndSite } from '../../../services/appeasements/check-order-and-site.ts';
-import { pointsRateOf } from '../../../services/orders/find-rate.ts';
+import { loadRefundOptions } from '../../../services/appeasements/load-refund-options.ts';
 import { ok, type Route, route } from '../../http/route.ts';
 import { Id, NumberResponse } from '../../http/schemas.ts';
 import { staff } from './access.ts';
@@ -33,35 +24,17 @@ const Option = z.object({
 });
 type Option = z.infer<typeof Option>;
 
-function option(
-  paymentGroupId: string | null,
-  types: [RefundType, ...RefundType[]],
-  maximum: Money | null,
-): Option {
+function optionView({ tenderId, types, maximum }: RefundOption): Option {
   return {
     id: newId('apr'),
-    paymentGroupId,
+    paymentGroupId: tenderId,
     refundType: types[0],
-    refundTypes: [...new Set(types)],
+    refundTypes: types,
     amount: 0,
     maximumRefundAmount: maximum && jsonNumber(maximum),
     currencyCode: maximum?.currency.code ?? null,
     state: 'INCOMPLETE',
   };
-}
-
-function optionFor({ order, limit, pointsRate }: PayingOrder, tender: Tender): Option {
-  const type = refundTypeFor(tender);
-  const maximum = limit.left(
-    tender.amount.currency,
-    tender.id,
-    type === 'externalRefund' ? 'authorized' : 'paid',
-  );
-  const points: RefundType[] = pointsRate ? ['customCurrencyPaymentGroup'] : [];
-  const accounts: RefundType[] = allowsOtherAccount(order, tender)
-    ? ['storeCredit', ...points]
-    : [];
-  return option(tender.id, [type, ...accounts, 'externalRefund'], maximum);
 }
 
 export const initiateRoute: Route = route({
@@ -77,20 +50,9 @@ export const initiateRoute: Route = route({
     links: Links,
   }),
   async handle({ caller, body: { orderId = null }, database, url }) {
-    const answer = (appeasementRefunds: Option[]) =>
-      ok({ orderId, appeasementRefunds, links: links(url) });
-    if (orderId === null) return answer([option(null, ['externalRefund', 'coupon'], null)]);
-    return database.transaction(async (tx) => {
-      const order = await getOrder(tx, { merchantId: caller.merchantId, id: orderId }, 'orderId');
-      await checkOrderAndSite(tx, caller, { order }, order).catch(rewordAppeasementRefusal);
-      const limit = await loadLimit(tx, order);
-      const paying = limit.tenders.filter((tender) =>
-        tender.captured.plus(uncaptured(tender)).isPositive(),
-      );
-      if (paying.length === 0)
-        return answer([option(null, ['externalRefund', 'coupon'], Money.zero(order.currency))]);
-      const pointsRate = await pointsRateOf(tx, order);
-      return answer(paying.map((tender) => optionFor({ order, limit, pointsRate }, tender)));
-    });
+    const options = await loadRefundOptions(database, caller, orderId).catch(
+      rewordAppeasementRefusal,
+    );
+    return ok({ orderId, appeasementRefunds: options.map(optionView), links: links(url) });
   },
 });

@@ -5,23 +5,24 @@ import {
   type ItemType,
   MAX_LENGTHS,
   PROPERTY_TYPES,
-  type PropertyDefinition,
-  readValue,
   showValue,
 } from '../../../core/appeasements/properties.ts';
-import { invalid, notFound } from '../../../core/refusal.ts';
-import { translated, withTranslation } from '../../../core/translations.ts';
-import { deleteProperty, propertiesOf, saveProperty } from '../../../db/appeasements/catalog.ts';
+import {
+  type ApiRules,
+  invalidProperty,
+  MAX_PROPERTIES,
+  type PropertyInput,
+} from '../../../core/appeasements/property-definition.ts';
+import { notFound } from '../../../core/refusal.ts';
+import { translated } from '../../../core/translations.ts';
+import { deleteProperty, propertiesOf } from '../../../db/appeasements/catalog.ts';
 import type { Db } from '../../../db/client/connection.ts';
-import type { Tx } from '../../../db/client/database.ts';
-import { lockMerchant } from '../../../db/settings/merchants.ts';
+import { defineProperties } from '../../../services/appeasements/define-properties.ts';
 import { NO_CONTENT, ok, type Route, route } from '../../http/route.ts';
 import { Name } from '../../http/schemas.ts';
 import type { Staff } from '../../http/staff.ts';
 import { requireLanguage, type StaffApi, staff } from './access.ts';
 import { AppeasementRequest, CommentRequest, LineRequest } from './appeasement-request.ts';
-
-const MAX_PROPERTIES = 200;
 
 const Specification = z.object({
   id: z
@@ -86,75 +87,27 @@ async function itemTypeView(
   return { id, displayName: id, specifications };
 }
 
-/** A custom property sits beside the built-in members, and a search ignores case, so neither may clash. */
-function nameFault(
-  id: string,
-  itemType: ItemType,
-  all: PropertyDefinition[],
-  anyName: boolean,
-): string | undefined {
+type SpecificationInput = z.infer<typeof Specification> & PropertyInput;
+
+/** In the vendor's bodies a custom property sits beside the built-in members. */
+function vendorRules(itemType: ItemType, anyName: boolean): ApiRules<SpecificationInput> {
   const schema =
     { appeasement: AppeasementRequest, appeasementComment: CommentRequest }[itemType as string] ??
     LineRequest;
-  const related = all.filter(
-    (other) =>
-      definedOn([other], itemType).length +
-        definedOn([{ ...other, itemType }], other.itemType).length >
-      0,
-  );
-  const taken = [
-    ...Object.keys(schema.shape),
-    ...Object.getOwnPropertyNames(Object.prototype),
-    'profile',
-    'order',
-    'toJSON',
-    ...related.map((other) => other.id),
-  ];
-  if (taken.some((name) => name.toLowerCase() === id.toLowerCase())) return 'is taken';
-  if (all.length >= MAX_PROPERTIES)
-    return `would be over the limit of ${MAX_PROPERTIES} custom properties`;
-  return anyName || id.includes('_')
-    ? undefined
-    : 'needs an underscore, unless allowNonUnderscoreNames=true';
-}
-
-async function define(
-  tx: Tx,
-  { merchantId, language }: Staff,
-  itemType: ItemType,
-  given: z.infer<typeof Specification>,
-  { at, anyName }: { at: string; anyName: boolean },
-): Promise<void> {
-  const refuse = (name: string, why: string): Error =>
-    invalid('invalid_property', `${at}.${name} ${why}.`, `${at}.${name}`);
-  const all = await propertiesOf(tx, merchantId);
-  const before = definedOn(all, itemType).find(({ id }) => id === given.id);
-  const fault = before ? undefined : nameFault(given.id, itemType, all, anyName);
-  if (fault) throw refuse('id', fault);
-  const type = before?.type ?? given.type;
-  if (!type) throw refuse('type', 'is required');
-  if ((given.type ?? type) !== type) throw refuse('type', 'cannot change');
-  if ((given.uiEditorType ?? type) !== type)
-    throw refuse('uiEditorType', 'must be the same as type');
-  const defaultValue =
-    given.default === undefined
-      ? (before?.defaultValue ?? null)
-      : readValue(type, given.default, `${at}.default`);
-  const required = given.required ?? before?.required ?? false;
-  if (required && defaultValue === null)
-    throw refuse('default', 'is needed for a required property');
-  await saveProperty(tx, {
-    merchantId,
-    itemType: before?.itemType ?? itemType,
-    id: given.id,
-    type,
-    required,
-    defaultValue,
-    internalOnly: given.internalOnly ?? before?.internalOnly ?? false,
-    translations: withTranslation(before?.translations ?? {}, language, {
-      label: given.label ?? undefined,
-    }),
-  });
+  return {
+    reservedIds: [...Object.keys(schema.shape), 'profile', 'order'],
+    checkNewId({ id, at }) {
+      if (!anyName && !id.includes('_'))
+        throw invalidProperty(
+          `${at}.id`,
+          'needs an underscore, unless allowNonUnderscoreNames=true',
+        );
+    },
+    checkType({ uiEditorType, at }, type) {
+      if ((uiEditorType ?? type) !== type)
+        throw invalidProperty(`${at}.uiEditorType`, 'must be the same as type');
+    },
+  };
 }
 
 export function itemTypeReadRoute(api: StaffApi): Route {
@@ -184,13 +137,13 @@ export const itemTypeWriteRoutes: Route[] = [
     async handle({ caller, params, query, body, headers, commit, database }) {
       const itemType = itemTypeOf(params.id);
       requireLanguage(headers);
-      const anyName = query.allowNonUnderscoreNames === 'true';
-      await commit(async (tx) => {
-        await lockMerchant(tx, caller.merchantId);
-        for (const [index, given] of body.specifications.entries()) {
-          await define(tx, caller, itemType, given, { at: `specifications[${index}]`, anyName });
-        }
-      });
+      const rules = vendorRules(itemType, query.allowNonUnderscoreNames === 'true');
+      const inputs = body.specifications.map((given, index) => ({
+        ...given,
+        at: `specifications[${index}]`,
+      }));
+      const { merchantId, language } = caller;
+      await commit((tx) => defineProperties(tx, { merchantId, itemType, language }, inputs, rules));
       return ok(await itemTypeView(database, caller, itemType));
     },
   }),

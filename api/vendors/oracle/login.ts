@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { hasRole, ROLES } from '../../../core/access/access.ts';
-import { forbidden, invalid } from '../../../core/refusal.ts';
+import { ROLES } from '../../../core/access/access.ts';
+import { invalid } from '../../../core/refusal.ts';
 import { SECOND_MS } from '../../../core/time.ts';
 import {
   closeSession,
@@ -8,7 +8,7 @@ import {
   type Session,
   TOKEN_LIFETIME_MS,
 } from '../../../db/access/sessions.ts';
-import { signIn } from '../../../services/access/sign-in.ts';
+import { signInAs } from '../../../services/access/sign-in.ts';
 import type { ApiContext } from '../../context.ts';
 import { anyone, apiKeyWith, bearerToken } from '../../http/access.ts';
 import { type Headers, ok, type Reply, type Route, route } from '../../http/route.ts';
@@ -57,8 +57,8 @@ async function identify(
     const field = username === undefined ? 'username' : 'password';
     throw invalid('invalid_request', `${field} is required.`, field);
   }
-  const user = await signIn(context, username, password);
-  if (!hasRole(user.role, audience)) throw forbidden(`This API needs the role ${audience}.`);
+  const refusal = `This API needs the role ${audience}.`;
+  const user = await signInAs(context, audience, { username, password }, refusal);
   return { ...nobody, merchantId: user.merchantId, userId: user.id };
 }
 

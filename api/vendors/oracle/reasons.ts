@@ -2,16 +2,16 @@ import { z } from 'zod';
 import {
   REASON_KINDS,
   type Reason,
+  type ReasonKey,
   type ReasonKind,
 } from '../../../core/appeasements/vocabulary.ts';
-import { conflict, invalid, notFound } from '../../../core/refusal.ts';
-import { translated, withTranslation } from '../../../core/translations.ts';
-import { deleteReason, reasonsOf, saveReason } from '../../../db/appeasements/catalog.ts';
+import { invalid, notFound } from '../../../core/refusal.ts';
+import { translated } from '../../../core/translations.ts';
+import { deleteReason, getReason } from '../../../db/appeasements/catalog.ts';
 import { searchReasons } from '../../../db/appeasements/catalog-search.ts';
-import type { Db } from '../../../db/client/connection.ts';
-import type { Tx } from '../../../db/client/database.ts';
 import { newId } from '../../../db/ids.ts';
-import { lockMerchant } from '../../../db/settings/merchants.ts';
+import { changeReason } from '../../../services/appeasements/change-reason.ts';
+import { createReason } from '../../../services/appeasements/create-reason.ts';
 import { ok, type Route, route } from '../../http/route.ts';
 import { Id, Name } from '../../http/schemas.ts';
 import { requireLanguage, staff } from './access.ts';
@@ -40,8 +40,6 @@ const ReasonResponse = z
   })
   .meta({ id: 'Reason' });
 
-type Key = Pick<Reason, 'merchantId' | 'kind' | 'id'>;
-
 function reasonView(
   { id, active, description, translations }: Reason,
   language: string,
@@ -61,45 +59,13 @@ function kindOf({ type }: z.infer<typeof ReasonQuery>): ReasonKind {
   return kind;
 }
 
-function keyOf({ merchantId }: { merchantId: string }, query: z.infer<typeof ReasonQuery>): Key {
+function keyOf(
+  { merchantId }: { merchantId: string },
+  query: z.infer<typeof ReasonQuery>,
+): ReasonKey {
   const kind = kindOf(query);
   if (query.id === undefined) throw invalid('reason_id_required', 'id is required.', 'id');
   return { merchantId, kind, id: query.id };
-}
-
-async function findReason(db: Db, { merchantId, kind, id }: Key): Promise<Reason | undefined> {
-  return (await reasonsOf(db, merchantId, kind)).find((reason) => reason.id === id);
-}
-
-async function getReason(db: Db, key: Key): Promise<Reason> {
-  const reason = await findReason(db, key);
-  if (!reason) throw notFound('reason', key.id);
-  return reason;
-}
-
-async function writeReason(
-  tx: Tx,
-  key: Key,
-  input: z.infer<typeof ReasonRequest>,
-  { language, isNew }: { language: string; isNew: boolean },
-): Promise<string> {
-  await lockMerchant(tx, key.merchantId);
-  const before = await (isNew ? findReason : getReason)(tx, key);
-  if (isNew && before)
-    throw conflict('reason_exists', `The reason "${key.id}" exists already.`, { field: 'id' });
-  const { active = before?.active, description = before?.description, readableDescription } = input;
-  if (
-    active === undefined ||
-    description === undefined ||
-    (isNew && readableDescription === undefined)
-  ) {
-    throw invalid('invalid_reason', 'A reason needs active, description and readableDescription.');
-  }
-  const translations = withTranslation(before?.translations ?? {}, language, {
-    readableDescription,
-  });
-  await saveReason(tx, { ...key, active, description, translations });
-  return key.id;
 }
 
 export const agentReasonRoutes: Route[] = [
@@ -178,7 +144,8 @@ export const adminReasonRoutes: Route[] = [
           ...query,
           id: isNew ? (body.id ?? newId('rsn')) : (query.id ?? body.id),
         });
-        const id = await commit((tx) => writeReason(tx, key, body, { language, isNew }));
+        const write = isNew ? createReason : changeReason;
+        const id = await commit((tx) => write(tx, key, body, language));
         return ok(reasonView(await getReason(database, { ...key, id }), language));
       },
     }),

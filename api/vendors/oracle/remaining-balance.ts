@@ -1,17 +1,11 @@
 import { z } from 'zod';
 import { jsonNumber } from '../../../core/json.ts';
-import { isPoints } from '../../../core/money/currency.ts';
-import { Money } from '../../../core/money/money.ts';
-import { checkFits, dueOn } from '../../../core/orders/due.ts';
-import { alternateCurrencyOf, moneyOnlyOf } from '../../../core/orders/order.ts';
+import type { Money } from '../../../core/money/money.ts';
 import { type Tender, uncaptured } from '../../../core/payments/tender.ts';
-import { conflict, invalid, notFound } from '../../../core/refusal.ts';
+import { conflict, notFound } from '../../../core/refusal.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import { getOrder } from '../../../db/orders/orders.ts';
-import { tendersOfOrder } from '../../../db/payments/tenders.ts';
-import { getCurrency } from '../../../db/settings/currencies.ts';
-import { payableIn } from '../../../services/orders/find-rate.ts';
-import { loadClaims } from '../../../services/orders/load-due.ts';
+import { calculateRemainder } from '../../../services/orders/calculate-remainder.ts';
 import { keyWith } from '../../http/access.ts';
 import { type Access, ok, type Principal, type Route, route } from '../../http/route.ts';
 import { Amount, CurrencyCode, Id, NumberResponse } from '../../http/schemas.ts';
@@ -19,6 +13,7 @@ import { shopper, staff } from './access.ts';
 import { orderStateOf, PAYMENT_STATES, paymentMethodOf } from './order-view.ts';
 import { Links, links } from './shapes.ts';
 
+/** The vendor calculates only for an order in one of these states of its own. */
 const OPEN_STATES = ['BEING_AMENDED', 'INCOMPLETE', 'PENDING_PAYMENT', 'QUOTED'];
 
 const Question = z.strictObject({
@@ -81,43 +76,25 @@ async function remainingBalance(
       'order_not_payable',
       `The order is ${state}; it must be ${OPEN_STATES.join(', ')}.`,
     );
-  if (!stored.mixing.allowAlternateCurrency)
-    throw conflict(
-      'alternate_currency_not_allowed',
-      'The order does not have allowAlternateCurrency.',
-    );
-  const field = 'alternateCurrencyCode';
-  const code = question.alternateCurrencyCode;
-  const other = code ? await getCurrency(db, merchantId, code, field) : alternateCurrencyOf(stored);
-  if (!other || other.code === stored.currency.code)
-    throw invalid('currency_mismatch', `${field} must name the order's other currency.`, field);
-  const tenders = await tendersOfOrder(db, stored);
-  const order = await payableIn(db, stored, tenders, other, field);
-  const amount = Money.parse(question.amount ?? '0', order.currency, 'amount');
-  const alternate = Money.parse(
-    question.alternateCurrencyAmount ?? '0',
-    other,
-    'alternateCurrencyAmount',
+  const { order, tenders, amount, alternate, remaining } = await calculateRemainder(
+    db,
+    stored,
+    question,
   );
-  const claims = await loadClaims(db, order, tenders);
-  const due = dueOn(order, claims);
-  checkFits(due, [amount, alternate], order.currency);
-  const money = isPoints(other) ? order.currency : other;
-  const moneyOnly = moneyOnlyOf(order).minus(Money.sumIn([...claims, amount, alternate], money));
-  const inOther = printed(due(other, [amount, alternate]));
+  const inOther = printed(remaining.inAlternate);
   const { secondary, mixing } = order;
   return {
     orderId: order.id,
     state,
     currencyCode: order.currency.code,
-    alternateCurrencyCode: other.code,
+    alternateCurrencyCode: alternate.currency.code,
     exchangeRate: order.rate?.value ?? null,
     amount: jsonNumber(amount),
     alternateCurrencyAmount: jsonNumber(alternate),
-    amountRemaining: printed(due(order.currency, [amount, alternate])),
+    amountRemaining: printed(remaining.inOwn),
     alternateCurrencyAmountRemaining: inOther,
     alternateAmountRemaining: inOther,
-    minimumMonetaryCurrencyAmountRemaining: printed(moneyOnly.atLeastZero()),
+    minimumMonetaryCurrencyAmountRemaining: printed(remaining.moneyOnly),
     payShippingInSecondaryCurrency: mixing.payShippingInSecondaryCurrency,
     payTaxInSecondaryCurrency: mixing.payTaxInSecondaryCurrency,
     secondaryCurrencyShippingAmount: secondary && jsonNumber(secondary.shipping),

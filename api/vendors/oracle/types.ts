@@ -1,13 +1,10 @@
 import { z } from 'zod';
 import type { AppeasementType } from '../../../core/appeasements/vocabulary.ts';
-import type { Ref } from '../../../core/ref.ts';
-import { conflict, notFound } from '../../../core/refusal.ts';
-import { translated, withTranslation } from '../../../core/translations.ts';
-import { saveType, typesOf } from '../../../db/appeasements/catalog.ts';
+import { translated } from '../../../core/translations.ts';
+import { getType } from '../../../db/appeasements/catalog.ts';
 import { searchTypes } from '../../../db/appeasements/catalog-search.ts';
-import type { Db } from '../../../db/client/connection.ts';
-import { newId } from '../../../db/ids.ts';
-import { lockMerchant } from '../../../db/settings/merchants.ts';
+import { changeType } from '../../../services/appeasements/change-type.ts';
+import { createType, type TypeInput } from '../../../services/appeasements/create-type.ts';
 import { ok, type Route, route } from '../../http/route.ts';
 import { Id, Name, Text } from '../../http/schemas.ts';
 import { type StaffApi, staff } from './access.ts';
@@ -40,25 +37,8 @@ function typeView(
   return { id, displayName, description, active, isOrderRequired: orderRequired };
 }
 
-async function getType(db: Db, { merchantId, id }: Ref): Promise<AppeasementType> {
-  const type = (await typesOf(db, merchantId)).find((candidate) => candidate.id === id);
-  if (!type) throw notFound('appeasement type', id);
-  return type;
-}
-
-function changed(
-  type: AppeasementType,
-  input: Partial<z.infer<typeof TypeRequest>>,
-  language: string,
-): AppeasementType {
-  const {
-    active = type.active,
-    isOrderRequired = type.orderRequired,
-    displayName,
-    description,
-  } = input;
-  const translations = withTranslation(type.translations, language, { displayName, description });
-  return { ...type, active, orderRequired: isOrderRequired, translations };
+function typeInput({ isOrderRequired, ...given }: Partial<z.infer<typeof TypeRequest>>): TypeInput {
+  return { ...given, orderRequired: isOrderRequired };
 }
 
 export function typeReadRoutes(api: StaffApi): Route[] {
@@ -111,23 +91,7 @@ export const typeWriteRoutes: Route[] = [
     summary: 'Create an appeasement type',
     body: TypeRequest,
     async handle({ caller: { merchantId, language }, body, commit, database }) {
-      const id = await commit(async (tx) => {
-        const type = {
-          merchantId,
-          id: body.id ?? newId('typ'),
-          active: true,
-          orderRequired: true,
-          translations: {},
-        };
-        await lockMerchant(tx, merchantId);
-        if ((await typesOf(tx, merchantId)).some((other) => other.id === type.id)) {
-          throw conflict('appeasement_type_exists', `The type "${type.id}" exists already.`, {
-            field: 'id',
-          });
-        }
-        await saveType(tx, changed(type, body, language));
-        return type.id;
-      });
+      const id = await commit((tx) => createType(tx, merchantId, typeInput(body), language));
       return ok(typeView(await getType(database, { merchantId, id }), language));
     },
   }),
@@ -139,10 +103,7 @@ export const typeWriteRoutes: Route[] = [
     summary: 'Change an appeasement type, or translate it',
     body: TypeRequest.partial(),
     async handle({ ref, caller: { language }, body, commit, database }) {
-      await commit(async (tx) => {
-        await lockMerchant(tx, ref.merchantId);
-        await saveType(tx, changed(await getType(tx, ref), body, language));
-      });
+      await commit((tx) => changeType(tx, ref, typeInput(body), language));
       return ok(typeView(await getType(database, ref), language));
     },
   }),

@@ -1,19 +1,18 @@
 /** What a merchant's service that was written for YaPay calls: a login, and the postponed verdict. */
 
 import { z } from 'zod';
-import { hasRole } from '../../../core/access/access.ts';
-import { forbidden, Refusal, required, unauthenticated } from '../../../core/refusal.ts';
+import { Refusal, required, unauthenticated } from '../../../core/refusal.ts';
 import { DAY_MS } from '../../../core/time.ts';
-import {
-  closeSession,
-  findSession,
-  openSession,
-  type Session,
-} from '../../../db/access/sessions.ts';
+import { findSession } from '../../../db/access/sessions.ts';
 import { validationNumbered } from '../../../db/validations/validations.ts';
-import { signIn } from '../../../services/access/sign-in.ts';
+import {
+  issueTokenPair,
+  type PairTerms,
+  type TokenPair,
+} from '../../../services/access/issue-token-pair.ts';
+import { signInAs } from '../../../services/access/sign-in.ts';
+import { tradeRefreshToken } from '../../../services/access/trade-refresh-token.ts';
 import { giveVerdict } from '../../../services/validations/give-verdict.ts';
-import type { ApiContext } from '../../context.ts';
 import { anyone, bearerToken } from '../../http/access.ts';
 import type { ErrorFormat } from '../../http/errors.ts';
 import { type Access, ok, type Principal, type Route, route } from '../../http/route.ts';
@@ -25,7 +24,12 @@ export const yapayErrors: ErrorFormat = {
   write: ({ message, code }) => ({ message, code }),
 };
 
-const REFRESH_LIFETIME_MS = 7 * DAY_MS;
+const TERMS: PairTerms = {
+  role: 'admin',
+  audience: 'yapay',
+  refreshAudience: 'yapayRefresh',
+  refreshLifetimeMs: 7 * DAY_MS,
+};
 
 const Tokens = z.object({
   username: z.string(),
@@ -36,19 +40,7 @@ const Tokens = z.object({
   roles: z.array(z.string()),
 });
 
-async function issue(
-  { database, clock }: ApiContext,
-  { merchantId, userId }: Pick<Session, 'merchantId' | 'userId'>,
-  username: string,
-): Promise<z.infer<typeof Tokens>> {
-  const holder = { merchantId, userId };
-  const access = await openSession(database, { ...holder, audience: 'yapay' }, clock());
-  const refresh = await openSession(
-    database,
-    { ...holder, audience: 'yapayRefresh' },
-    clock(),
-    REFRESH_LIFETIME_MS,
-  );
+function tokensView({ username, access, refresh }: TokenPair): z.infer<typeof Tokens> {
   return {
     username,
     accessToken: access.token,
@@ -63,8 +55,8 @@ const loggedIn: Access<Principal> = {
   scheme: 'yapayToken',
   description: 'Needs an accessToken from /api/v1/login.',
   async authenticate(headers, { database, clock }) {
-    const session = await findSession(database, bearerToken(headers), 'yapay', clock());
-    if (session?.role !== 'admin') throw unauthenticated('The token is unknown or has expired.');
+    const session = await findSession(database, bearerToken(headers), TERMS.audience, clock());
+    if (session?.role !== TERMS.role) throw unauthenticated('The token is unknown or has expired.');
     return { merchantId: session.merchantId, actor: required(session.username, 'username') };
   },
 };
@@ -79,14 +71,8 @@ export const yapayRoutes: Route[] = [
     body: z.object({ username: Name, password: z.string().max(1024) }),
     response: Tokens,
     async handle(call) {
-      const {
-        merchantId,
-        id: userId,
-        username,
-        role,
-      } = await signIn(call, call.body.username, call.body.password);
-      if (!hasRole(role, 'admin')) throw forbidden('This needs the role admin.');
-      return ok(await issue(call, { merchantId, userId }, username));
+      const user = await signInAs(call, TERMS.role, call.body);
+      return ok(tokensView(await issueTokenPair(call, TERMS, user)));
     },
   }),
   route({
@@ -97,13 +83,8 @@ export const yapayRoutes: Route[] = [
     access: anyone,
     body: z.object({ refreshToken: Name }),
     response: Tokens,
-    async handle(call) {
-      const { database, clock, body } = call;
-      const session = await findSession(database, body.refreshToken, 'yapayRefresh', clock());
-      if (session?.role !== 'admin' || !(await closeSession(database, body.refreshToken)))
-        throw unauthenticated('The token is unknown or has expired.');
-      return ok(await issue(call, session, required(session.username, 'username')));
-    },
+    handle: async (call) =>
+      ok(tokensView(await tradeRefreshToken(call, TERMS, call.body.refreshToken))),
   }),
   route({
     method: 'POST',

@@ -6,8 +6,7 @@ import type { Policy } from '../../../../core/appeasements/policies.ts';
 import { shown } from '../../../../core/money/price-format.ts';
 import { invalid, Refusal } from '../../../../core/refusal.ts';
 import { DEFAULT_LANGUAGE, translated } from '../../../../core/translations.ts';
-import { getSettings } from '../../../../db/settings/merchants.ts';
-import { allowancesOf } from '../../../../services/appeasements/check-policies.ts';
+import { loadAllowances } from '../../../../services/appeasements/load-allowances.ts';
 import { Field } from '../../parts.tsx';
 import { reasonName, TENDER_NAMES } from '../../words.ts';
 import { act, type ConsoleContext } from '../context.ts';
@@ -38,25 +37,17 @@ const DESTINATIONS: Partial<Record<RefundType, string>> = {
 };
 
 async function policyLines(
-  { database, merchantId, username: agentId }: ConsoleContext,
+  { database, username: agentId }: ConsoleContext,
   file: OrderFile,
 ): Promise<string[]> {
-  const { policies } = await getSettings(database, merchantId);
-  const types = file.vocabulary.types.filter(({ active }) => active);
-  const byType = policies.some((policy) => policy.types) && types.length > 1;
-  const currencies = new Map(
-    file.limit.tenders.map(({ amount: { currency } }) => [currency.code, currency]),
+  const typeIds = file.vocabulary.types.filter(({ active }) => active).map(({ id }) => id);
+  const { byType, allowances } = await database.transaction((tx) =>
+    loadAllowances(tx, agentId, file, typeIds),
   );
-  return database.transaction(async (tx) => {
-    const lines = new Set<string>();
-    for (const { id: typeId } of types) {
-      const subject = { merchantId, id: '', typeId, agentId, customerId: file.order.customerId };
-      for (const currency of currencies.values())
-        for (const { kind, left } of await allowancesOf(tx, subject, currency, file, policies))
-          lines.add(`${byType ? `${typeId}: ` : ''}${POLICY_WORDS[kind](shown(left))}`);
-    }
-    return [...lines];
-  });
+  const lines = allowances.map(
+    ({ typeId, kind, left }) => `${byType ? `${typeId}: ` : ''}${POLICY_WORDS[kind](shown(left))}`,
+  );
+  return [...new Set(lines)];
 }
 
 export async function appeaseForm(context: ConsoleContext, file: OrderFile): Promise<Child> {

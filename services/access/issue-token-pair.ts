@@ -1,0 +1,34 @@
+import type { Role, User } from '../../core/access/access.ts';
+import { openSession } from '../../db/access/sessions.ts';
+import type { Context } from '../context.ts';
+
+/** The terms of an API that renews its tokens with refresh tokens. */
+export interface PairTerms {
+  role: Role;
+  audience: string;
+  /** Another than `audience`, so that neither token passes for the other. */
+  refreshAudience: string;
+  refreshLifetimeMs: number;
+}
+
+export interface TokenPair {
+  username: string;
+  access: { token: string; expiresAt: Date };
+  refresh: { token: string; expiresAt: Date };
+}
+
+export async function issueTokenPair(
+  { database, clock }: Context,
+  terms: PairTerms,
+  { merchantId, id: userId, username }: Pick<User, 'merchantId' | 'id' | 'username'>,
+): Promise<TokenPair> {
+  const holder = { merchantId, userId };
+  const access = await openSession(database, { ...holder, audience: terms.audience }, clock());
+  const refresh = await openSession(
+    database,
+    { ...holder, audience: terms.refreshAudience },
+    clock(),
+    terms.refreshLifetimeMs,
+  );
+  return { username, access, refresh };
+}
