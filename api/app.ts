@@ -9,7 +9,7 @@ import { type ApiError, headersOf, toApiError } from './http/errors.ts';
 import type { Principal, Route } from './http/route.ts';
 import { noSuchScreen } from './pages/console/index.ts';
 import { servePage } from './pages/page.tsx';
-import { errorFormatOf, PAGES, ROUTES } from './routes.ts';
+import { canonicalPath, errorFormatOf, PAGES, ROUTES } from './routes.ts';
 import { systemRoutes } from './system/index.ts';
 import { createMetrics } from './system/metrics.ts';
 
@@ -18,7 +18,7 @@ const BASE_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'n
 type Handler = (hono: Context, context: ApiContext) => Promise<Response>;
 
 export function createApp(context: ApiContext): Hono {
-  const app = new Hono({ getPath: (request) => withoutUi(getPath(request)) });
+  const app = new Hono({ getPath: (request) => canonicalPath(getPath(request)) });
   const metrics = createMetrics(context);
   const routes = [...Object.values(ROUTES).flat(), ...systemRoutes(metrics)];
 
@@ -52,11 +52,6 @@ export function createApp(context: ApiContext): Hono {
   return app;
 }
 
-/** Oracle's pages print `/ccadminui` and the like for the same routes. */
-function withoutUi(path: string): string {
-  return path.replace(/^(\/cc(?:admin|agent|store))ui\//, '$1/');
-}
-
 function patternOf(path: string): string {
   return path.replace(/\{(\w+)\}/g, ':$1');
 }
@@ -69,12 +64,12 @@ async function respond(route: Route, { req }: Context, context: ApiContext): Pro
     if (caller) context.rateLimit.take(caller as Principal);
     const input = await inputOf(route, req.raw, req.param());
     const { status, body } = await perform(route, caller, input, context);
-    const { responseType: answerType } = route;
-    const headers = { ...BASE_HEADERS, 'content-type': answerType ?? 'application/json' };
+    const { responseType } = route;
+    const headers = { ...BASE_HEADERS, 'content-type': responseType ?? 'application/json' };
     response =
       status === 204
         ? new Response(null, { status, headers: BASE_HEADERS })
-        : new Response(answerType ? String(body) : stringifyJson(body), { status, headers });
+        : new Response(responseType ? String(body) : stringifyJson(body), { status, headers });
   } catch (err) {
     const error = toApiError(err);
     if (error.status >= 500) context.log.error({ err }, 'Request failed');

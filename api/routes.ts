@@ -25,24 +25,29 @@ import { assetPages } from './pages/assets.ts';
 import { checkoutPages } from './pages/checkout/index.ts';
 import { consolePages } from './pages/console/index.ts';
 import type { Page } from './pages/page.tsx';
-import { digitalRiverErrors } from './vendors/digital-river/errors.ts';
-import { publicPricingRoutes } from './vendors/digital-river/pricing.ts';
-import { dropInSessionRoute } from './vendors/digital-river/sessions.ts';
-import { freedompayRoutes } from './vendors/freedompay/index.ts';
-import { commerceErrors } from './vendors/oracle/errors.ts';
-import { commerceRoutes } from './vendors/oracle/index.ts';
-import { yapayErrors, yapayRoutes } from './vendors/yapay/index.ts';
+import {
+  digitalRiver,
+  digitalRiverPricingRoutes,
+  digitalRiverSessionRoute,
+} from './vendors/digital-river/index.ts';
+import { freedompay } from './vendors/freedompay/index.ts';
+import { oracle } from './vendors/oracle/index.ts';
+import type { Vendor } from './vendors/vendor.ts';
+import { yapay } from './vendors/yapay/index.ts';
+
+/** Their headings follow ours in the API reference, in this order. */
+const VENDORS: readonly Vendor[] = [digitalRiver, oracle, freedompay, yapay];
 
 /** Every route that acts for a merchant, under the heading that it has in the API reference. */
-export const ROUTES: Record<string, readonly Route[]> = {
+export const ROUTES: Record<string, readonly Route[]> = withVendors({
   'Customers and orders': orderRoutes,
   Accounts: [...accountRoutes, ...giftCardRoutes, ...payoutRoutes],
   Payments: [...paymentRoutes, ...sourceRoutes, ...planRoutes],
   Checkout: [
     ...checkoutRoutes,
-    dropInSessionRoute,
+    digitalRiverSessionRoute,
     ...pricingRoutes,
-    ...publicPricingRoutes,
+    ...digitalRiverPricingRoutes,
     ...signOnRoutes,
   ],
   Refunds: refundRoutes,
@@ -50,20 +55,29 @@ export const ROUTES: Record<string, readonly Route[]> = {
   Settings: [...merchantRoutes, ...currencyRoutes, ...keyRoutes],
   Processors: [...processorRoutes, ...reconciliationRoutes],
   Operations: operatorRoutes,
-  ...commerceRoutes,
-  Gateways: [...freedompayRoutes, ...yapayRoutes],
-};
+});
+
+function withVendors(own: Record<string, readonly Route[]>): Record<string, readonly Route[]> {
+  const all = { ...own };
+  for (const [heading, routes] of VENDORS.flatMap((vendor) => Object.entries(vendor.routes ?? {})))
+    all[heading] = [...(all[heading] ?? []), ...routes];
+  return all;
+}
 
 export const PAGES: readonly Page[] = [
   ...assetPages,
   ...checkoutPages,
   ...accountPages,
   ...consolePages,
+  ...VENDORS.flatMap(({ pages = [] }) => pages),
 ];
 
 /** A vendor's routes keep the vendor's error bodies. */
 export function errorFormatOf(path: string): ErrorFormat {
-  if (/^\/(drop-in|dynamic-pricing)\//.test(path)) return digitalRiverErrors;
-  if (path.startsWith('/api/v1/')) return yapayErrors;
-  return /^\/cc(agent|admin|store)\//.test(path) ? commerceErrors : problemDetails;
+  return VENDORS.find(({ errors }) => errors?.paths.test(path))?.errors?.format ?? problemDetails;
+}
+
+/** The path as its route has it, where a vendor spells one in several ways. */
+export function canonicalPath(path: string): string {
+  return VENDORS.reduce((current, vendor) => vendor.canonicalPath?.(current) ?? current, path);
 }

@@ -2,7 +2,7 @@ import { required } from '../../core/refusal.ts';
 import type { Dialect } from './dialect.ts';
 import { digitalRiver } from './digital-river/index.ts';
 import { freedompay } from './freedompay/index.ts';
-import { commerce } from './oracle/index.ts';
+import { oracle } from './oracle/index.ts';
 import { praxis } from './praxis/index.ts';
 import { standard } from './standard/index.ts';
 import { yapay } from './yapay/index.ts';
@@ -11,7 +11,7 @@ import { yoomoney } from './yoomoney/index.ts';
 /** The first that serves a purpose is its default. */
 export const DIALECTS: Record<string, Dialect> = {
   standard,
-  commerce,
+  commerce: oracle,
   digitalRiver,
   freedompay,
   yoomoney,

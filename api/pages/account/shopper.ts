@@ -29,7 +29,7 @@ export function returnAddress(
     : origin + accountPath(site);
 }
 
-/** The cookie also records which cookie of the merchant's it rests on, so that it ends with that one. */
+/** Our cookie also records which cookie of the merchant's it rests on, so that it ends with that one. */
 export function keepSession(context: PageContext, site: SignOn, token: string): void {
   const theirs = site.cookie && context.cookies[site.cookie];
   context.setCookie(cookieOf(site), `${token}.${theirs ? mark(theirs) : ''}`);

@@ -52,7 +52,7 @@ function priced(
   }
 }
 
-export const publicPricingRoutes: Route[] = [
+export const digitalRiverPricingRoutes: Route[] = [
   route({
     method: 'GET',
     path: '/dynamic-pricing/country-currency',

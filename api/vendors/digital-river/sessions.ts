@@ -48,7 +48,7 @@ async function checkoutFor(
   };
 }
 
-export const dropInSessionRoute: Route = route({
+export const digitalRiverSessionRoute: Route = route({
   method: 'POST',
   path: '/drop-in/checkout-sessions',
   name: 'createDropInSession',

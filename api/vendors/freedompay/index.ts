@@ -5,10 +5,11 @@ import { toXml } from '../../../connectors/dialects/freedompay/fields.ts';
 import { element, writeXml } from '../../../connectors/http/xml.ts';
 import { anyone } from '../../http/access.ts';
 import { type Route, route } from '../../http/route.ts';
+import type { Vendor } from '../vendor.ts';
 import { initPayment, SCRIPT } from './init-payment.ts';
 import { PaymentFields } from './payment-request.ts';
 
-export const freedompayRoutes: Route[] = (['POST', 'GET'] as const).map((method) =>
+const routes: Route[] = (['POST', 'GET'] as const).map((method) =>
   route({
     method,
     path: `/${SCRIPT}`,
@@ -31,3 +32,5 @@ export const freedompayRoutes: Route[] = (['POST', 'GET'] as const).map((method)
     }),
   }),
 );
+
+export const freedompay: Vendor = { routes: { Gateways: routes } };

@@ -33,6 +33,7 @@ const [BAD_SIGNATURE, UNKNOWN_MERCHANT, BAD_REQUEST, INTERNAL_ERROR] = [
   '200',
   '1000',
 ];
+
 type Incoming = ApiContext &
   Pick<Call<unknown>, 'url' | 'headers' | 'commit'> & { body: Buffer | undefined };
 

@@ -21,7 +21,7 @@ const VENDOR_CODES: Record<string, string> = {
 const BAD_INPUT = '13001';
 
 /** All three of the vendor's members are strings. `code` and the details are our additions. */
-export const commerceErrors: ErrorFormat = {
+export const oracleErrors: ErrorFormat = {
   contentType: 'application/json',
   schema: z
     .looseObject({

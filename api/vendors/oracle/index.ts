@@ -1,10 +1,12 @@
 /** The Agent, Admin and Store APIs, in the shapes of Oracle Commerce. */
 
 import type { Route } from '../../http/route.ts';
+import type { Vendor } from '../vendor.ts';
 import type { StaffApi } from './access.ts';
 import { appeasementSettingRoutes, policyReadRoute } from './appeasement-settings.ts';
 import { agentOnlyRoutes, appeasementRoutes } from './appeasements.ts';
 import { directoryRoutes } from './directory.ts';
+import { oracleErrors } from './errors.ts';
 import { initiateRoute } from './initiate.ts';
 import { itemTypeReadRoute, itemTypeWriteRoutes } from './item-types.ts';
 import { loginRoutes } from './login.ts';
@@ -25,7 +27,7 @@ function onBoth(api: StaffApi): Route[] {
   ];
 }
 
-export const commerceRoutes: Record<string, Route[]> = {
+const routes: Record<string, Route[]> = {
   'Agent API': [
     ...onBoth('agent'),
     initiateRoute,
@@ -47,4 +49,11 @@ export const commerceRoutes: Record<string, Route[]> = {
     remainingBalanceRoutes.store,
     remainingBalanceRoutes.merchant,
   ],
+};
+
+export const oracle: Vendor = {
+  routes,
+  errors: { paths: /^\/cc(agent|admin|store)\//, format: oracleErrors },
+  // Oracle's pages print `/ccadminui` and the like for the same routes.
+  canonicalPath: (path) => path.replace(/^(\/cc(?:admin|agent|store))ui\//, '$1/'),
 };

@@ -17,8 +17,9 @@ import { anyone, bearerToken } from '../../http/access.ts';
 import type { ErrorFormat } from '../../http/errors.ts';
 import { type Access, ok, type Principal, type Route, route } from '../../http/route.ts';
 import { Id, Name, Text } from '../../http/schemas.ts';
+import type { Vendor } from '../vendor.ts';
 
-export const yapayErrors: ErrorFormat = {
+const yapayErrors: ErrorFormat = {
   contentType: 'application/json',
   schema: z.object({ message: z.string(), code: z.string() }).meta({ id: 'YaPayError' }),
   write: ({ message, code }) => ({ message, code }),
@@ -61,7 +62,7 @@ const loggedIn: Access<Principal> = {
   },
 };
 
-export const yapayRoutes: Route[] = [
+const routes: Route[] = [
   route({
     method: 'POST',
     path: '/api/v1/login',
@@ -112,3 +113,8 @@ export const yapayRoutes: Route[] = [
     },
   }),
 ];
+
+export const yapay: Vendor = {
+  routes: { Gateways: routes },
+  errors: { paths: /^\/api\/v1\//, format: yapayErrors },
+};

@@ -33,7 +33,7 @@ function signed({ endpoint, secret }: Target, payload: object, headers = {}): Ht
   };
 }
 
-export const commerce: Dialect = {
+export const oracle: Dialect = {
   purposes: ['appeasementValidation', 'appeasementSubmit'],
   defaults: {
     timeoutSeconds: 10,
