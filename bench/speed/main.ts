@@ -16,6 +16,7 @@ const { values } = parseArgs({
     count: { type: 'string', default: '200' },
     workers: { type: 'string', default: '1' },
     'temporal-bin': { type: 'string' },
+    only: { type: 'string' },
     demo: { type: 'boolean' },
     medusa: { type: 'boolean' },
   },
@@ -59,6 +60,7 @@ async function measureAll(
   heading('Operation', 'A second', 'The floor', 'Ratio', 'Target', ...COLUMNS);
   report(bare.name, before);
   for (const [key, operation] of Object.entries(await operationsOn(system))) {
+    if (values.only && !values.only.split(',').includes(key)) continue;
     const it = await measure(system, operation, count);
     const after = await measureFloor();
     const floor = (before.perSecond + after.perSecond) / 2;

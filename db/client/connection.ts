@@ -1,55 +1,101 @@
 import {
-  CamelCasePlugin,
+  type CompiledQuery,
+  type DatabaseConnection,
+  DummyDriver,
   Kysely,
-  PostgresDialect,
-  type PostgresPool,
-  type PostgresPoolClient,
+  PostgresAdapter,
+  PostgresIntrospector,
+  type QueryCompiler,
+  type QueryResult,
 } from 'kysely';
 import pg from 'pg';
 import { Money } from '../../core/money/money.ts';
 import { Unavailable } from '../../core/refusal.ts';
 import type { MerchantTables, Tables } from '../schema/tables.ts';
-import { MerchantFilter } from './merchant-filter.ts';
+import { Compiler, camelCase, MerchantCompiler } from './compiler.ts';
 import type { Prepared } from './prepared.ts';
-
-/** The keys of a JSON value may be a merchant's own, and stay as they are. */
-const CAMEL_CASE = new CamelCasePlugin({ maintainNestedObjectKeys: true });
 
 /** Where queries begin. Rows come back with camelCase keys, and numerics as strings. */
 export class Db {
-  /** For what no one merchant owns, and for finding out whose a credential is. */
-  readonly acrossMerchants: Kysely<Tables>;
   private readonly client: pg.Pool | pg.PoolClient;
   private readonly prepared: Prepared | undefined;
+  private unfiltered: Kysely<Tables> | undefined;
+  /** A transaction is nearly always one merchant's, so the latest is worth keeping. */
+  private filtered: { merchantId: string; tables: Kysely<MerchantTables> } | undefined;
 
   constructor(client: pg.Pool | pg.PoolClient, prepared?: Prepared) {
     this.client = client;
     this.prepared = prepared;
-    // `Database` lends connections and runs transactions, so Kysely is given only a way to send.
-    const query = (text: string, values: readonly unknown[]): Promise<pg.QueryResult> =>
-      this.send(text, values);
-    const lent = { query, release() {} } as unknown as PostgresPoolClient;
-    const pool: PostgresPool = { connect: async () => lent, end: async () => {} };
-    this.acrossMerchants = new Kysely({
-      dialect: new PostgresDialect({ pool }),
-      plugins: [CAMEL_CASE],
-    });
   }
 
   /** The tables, as if no other merchant had a row in them. */
   of({ merchantId }: { merchantId: string }): Kysely<MerchantTables> {
-    return this.acrossMerchants.withPlugin(
-      new MerchantFilter(merchantId),
-    ) as unknown as Kysely<MerchantTables>;
+    if (this.filtered?.merchantId !== merchantId)
+      this.filtered = { merchantId, tables: this.queries(new MerchantCompiler(merchantId)) };
+    return this.filtered.tables;
   }
 
-  protected async send(text: string, given: readonly unknown[] = []): Promise<pg.QueryResult> {
-    const values = given.map((value) => (value instanceof Money ? value.toMinor() : value));
+  /** For what no one merchant owns, and for finding out whose a credential is. */
+  get acrossMerchants(): Kysely<Tables> {
+    this.unfiltered ??= this.queries(new Compiler());
+    return this.unfiltered;
+  }
+
+  protected async send<Row>({
+    sql: text,
+    parameters,
+  }: Pick<CompiledQuery, 'sql' | 'parameters'>): Promise<QueryResult<Row>> {
+    const values = parameters.map((value) => (value instanceof Money ? value.toMinor() : value));
     try {
-      return await this.client.query({ name: this.prepared?.nameOf(text), text, values });
+      const name = this.prepared?.nameOf(text);
+      const { rows, fields, rowCount } = await this.client.query({
+        name,
+        text,
+        values,
+        rowMode: 'array',
+      });
+      const keys = fields.map((field) => camelCase(field.name));
+      return {
+        rows: rows.map((row) => Object.fromEntries(keys.map((key, at) => [key, row[at]])) as Row),
+        numAffectedRows: BigInt(rowCount ?? 0),
+      };
     } catch (error) {
       throw isOutage(error) ? new Unavailable('Postgres', error) : error;
     }
+  }
+
+  private queries<Schema>(compiler: QueryCompiler): Kysely<Schema> {
+    const driver = new LentConnection((query) => this.send(query));
+    return new Kysely({
+      dialect: {
+        createDriver: () => driver,
+        createQueryCompiler: () => compiler,
+        createAdapter: () => new PostgresAdapter(),
+        createIntrospector: (db) => new PostgresIntrospector(db),
+      },
+    });
+  }
+}
+
+/** `Database` lends connections and runs transactions, so Kysely is given only a way to send. */
+class LentConnection extends DummyDriver implements DatabaseConnection {
+  readonly executeQuery: DatabaseConnection['executeQuery'];
+
+  constructor(send: DatabaseConnection['executeQuery']) {
+    super();
+    this.executeQuery = send;
+  }
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    return this;
+  }
+
+  override beginTransaction(): never {
+    throw new Error('Transactions are begun by `Database`.');
+  }
+
+  streamQuery(): never {
+    throw new Error('Read in batches instead, which holds no connection in between.');
   }
 }
 

@@ -22,7 +22,7 @@ export class Tx extends Db {
 
   /** For `Database`, which begins and ends the transaction. */
   async control(statement: Mode['begin'] | 'commit' | 'rollback'): Promise<void> {
-    await this.send(statement);
+    await this.send({ sql: statement, parameters: [] });
   }
 
   /** Starts or signals a workflow if, and only if, this transaction commits. */

@@ -1,3 +1,4 @@
+/** Turns queries into SQL. Plugins could do the same, but each would copy every query's whole tree. */
 import {
   AliasNode,
   AndNode,
@@ -6,31 +7,47 @@ import {
   type DeleteQueryNode,
   IdentifierNode,
   type JoinNode,
-  type KyselyPlugin,
   OnNode,
   type OperationNode,
-  OperationNodeTransformer,
   OperatorNode,
   ParensNode,
-  type PluginTransformQueryArgs,
-  type PluginTransformResultArgs,
-  type QueryId,
-  type QueryResult,
+  PostgresQueryCompiler,
   ReferenceNode,
-  type RootOperationNode,
   type SelectQueryNode,
   TableNode,
-  type UnknownRow,
   type UpdateQueryNode,
   ValueNode,
   WhereNode,
 } from 'kysely';
 
+/** The names are our own tables' and columns', so there are few. */
+function remembered(convert: (name: string) => string): (name: string) => string {
+  const known = new Map<string, string>();
+  return (name) => {
+    if (!known.has(name)) known.set(name, convert(name));
+    return known.get(name) ?? name;
+  };
+}
+
+const snakeCase = remembered((name) =>
+  name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`).replaceAll('"', '""'),
+);
+export const camelCase = remembered((name) =>
+  name.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase()),
+);
+
+/** Names are camelCase in the code, and snake_case in Postgres. */
+export class Compiler extends PostgresQueryCompiler {
+  protected override sanitizeIdentifier(identifier: string): string {
+    return snakeCase(identifier);
+  }
+}
+
 /**
  * Adds `merchant_id = …` for every table that a query reads, changes or joins, in subqueries too.
  * It cannot see a table that is named inside raw SQL, so raw SQL takes its tables from `rowsOf`.
  */
-export class MerchantFilter extends OperationNodeTransformer implements KyselyPlugin {
+export class MerchantCompiler extends Compiler {
   private readonly merchantId: string;
 
   constructor(merchantId: string) {
@@ -38,33 +55,25 @@ export class MerchantFilter extends OperationNodeTransformer implements KyselyPl
     this.merchantId = merchantId;
   }
 
-  transformQuery({ node, queryId }: PluginTransformQueryArgs): RootOperationNode {
-    return this.transformNode(node, queryId);
+  protected override visitSelectQuery(node: SelectQueryNode): void {
+    super.visitSelectQuery(this.withWhere(node, node.from?.froms ?? []));
   }
 
-  async transformResult({ result }: PluginTransformResultArgs): Promise<QueryResult<UnknownRow>> {
-    return result;
-  }
-
-  protected override transformSelectQuery(node: SelectQueryNode, id?: QueryId): SelectQueryNode {
-    return this.withWhere(super.transformSelectQuery(node, id), node.from?.froms ?? []);
-  }
-
-  protected override transformUpdateQuery(node: UpdateQueryNode, id?: QueryId): UpdateQueryNode {
+  protected override visitUpdateQuery(node: UpdateQueryNode): void {
     const tables = [...(node.table ? [node.table] : []), ...(node.from?.froms ?? [])];
-    return this.withWhere(super.transformUpdateQuery(node, id), tables);
+    super.visitUpdateQuery(this.withWhere(node, tables));
   }
 
-  protected override transformDeleteQuery(node: DeleteQueryNode, id?: QueryId): DeleteQueryNode {
-    const tables = [...node.from.froms, ...(node.using?.tables ?? [])];
-    return this.withWhere(super.transformDeleteQuery(node, id), tables);
+  protected override visitDeleteQuery(node: DeleteQueryNode): void {
+    super.visitDeleteQuery(
+      this.withWhere(node, [...node.from.froms, ...(node.using?.tables ?? [])]),
+    );
   }
 
   /** In `on`, and not in `where`, which would turn an outer join into an inner one. */
-  protected override transformJoin(node: JoinNode, id?: QueryId): JoinNode {
-    const join = super.transformJoin(node, id);
-    const on = this.restrict(join.on?.on, [node.table]);
-    return { ...join, on: on && OnNode.create(on) };
+  protected override visitJoin(node: JoinNode): void {
+    const on = this.restrict(node.on?.on, [node.table]);
+    super.visitJoin({ ...node, on: on && OnNode.create(on) });
   }
 
   private withWhere<Query extends { where?: WhereNode }>(
