@@ -9,6 +9,7 @@ import { isKnownStop, someOpenStops } from '../db/attention/stopped-workflows.ts
 import { claimOverdue, sendMessage } from '../db/client/outbox.ts';
 import { flagStoppedWorkflow } from '../services/attention/flag-stopped-workflow.ts';
 import type { Context } from '../services/context.ts';
+import { reviewQueuedOrders } from '../services/orders/review-queued-orders.ts';
 
 const RELAY_BATCH = 50;
 
@@ -44,6 +45,9 @@ export async function runBackgroundJobs(
       const overdue = await claimOverdue(database, clock(), RELAY_BATCH);
       await Promise.all(overdue.map((queued) => sendMessage(database, client.send, queued)));
     }),
+    every(SECOND_MS, 'review the orders that an upgrade queued', () =>
+      reviewQueuedOrders(database),
+    ),
     every(MINUTE_MS, 'forget expired secrets', async () => {
       await forgetOldThrottles(database, clock());
       await forgetOldCodes(database, clock());

@@ -23,7 +23,7 @@ export async function apiKeyWith(
 ): Promise<ApiKey> {
   const key = await findApiKey(database, bearerToken(headers), clock());
   if (!key) throw unauthenticated('The API key is unknown or revoked.');
-  if (!key.scopes.includes(scope)) throw forbidden(`The API key lacks the scope "${scope}".`);
+  checkScope(key, scope);
   return key;
 }
 
@@ -33,8 +33,12 @@ export function keyWith(scope: Scope): Access<Principal> {
     role: 'admin',
     description: `Needs an API key with the scope "${scope}".`,
     async authenticate(headers, context) {
-      const { merchantId, id } = await apiKeyWith(scope, headers, context);
-      return { merchantId, actor: id };
+      const { merchantId, id, scopes } = await apiKeyWith(scope, headers, context);
+      return { merchantId, actor: id, scopes };
     },
   };
+}
+
+export function checkScope({ scopes }: Pick<Principal, 'scopes'>, scope: Scope): void {
+  if (!scopes?.includes(scope)) throw forbidden(`The API key lacks the scope "${scope}".`);
 }

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Role } from '../../core/access/access.ts';
+import type { Role, Scope } from '../../core/access/access.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { UnitOfWork } from '../../services/context.ts';
@@ -13,6 +13,8 @@ export interface Principal {
   actor: string;
   /** Set for a shopper, whose idempotency keys are their own. */
   customerId?: string;
+  /** Set for an API key. */
+  scopes?: readonly Scope[];
 }
 
 /** Who may call a route, and what the handler then knows of them. */

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { ATTENTION_KINDS, type AttentionItem } from '../../core/attention/attention-item.ts';
 import { listAudit } from '../../db/access/audit.ts';
 import { getAttention, listAttention } from '../../db/attention/items.ts';
-import { checkLedger } from '../../db/ledger/check.ts';
 import { settleAttentionItem } from '../../services/attention/settle-attention-item.ts';
+import { checkLedger } from '../../services/ledger/check-ledger.ts';
+import { DEBT_RESOLUTIONS } from '../../services/orders/settle-debt.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id, Name, Text } from '../http/schemas.ts';
@@ -45,6 +46,12 @@ const Settlement = z.strictObject({
     .optional()
     .meta({ description: "For an unknown outcome: what the processor's own records say." }),
   reference: Name.optional(),
+  resolution: z
+    .enum(DEBT_RESOLUTIONS)
+    .optional()
+    .meta({
+      description: 'For money that is owed: another system has paid it, or it will not be paid.',
+    }),
   resume: z.boolean().default(false).meta({
     description:
       'For a payment whose workflow was stopped: carry on, instead of releasing what it holds.',

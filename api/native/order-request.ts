@@ -17,6 +17,9 @@ const Line = z.strictObject({
   name: Name,
   quantity: Whole(1, 1_000_000),
   unitPrice: Amount,
+  tax: Amount.optional().meta({ description: 'For the whole line.' }),
+  discount: Amount.optional().meta({ description: 'For the whole line.' }),
+  sku: Name.nullish(),
 });
 
 export const Address = z
@@ -64,6 +67,14 @@ export const OrderRequest = z.strictObject({
   shipping: Charge,
   tax: Charge,
   discount: Amount.default('0'),
+  pricesIncludeTax: z
+    .boolean()
+    .optional()
+    .meta({ description: 'The tax is a part of the prices, and is not added.' }),
+  refundExcess: z
+    .boolean()
+    .optional()
+    .meta({ description: 'Refund what this change makes owed. Needs the scope "refunds" too.' }),
   shippingAddress: Address.nullish(),
   submittedAt: Instant.optional().meta({ description: 'For an order that was placed earlier.' }),
   tenders: withUniqueIds(z.array(ImportedTender).max(20))

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import type { Customer } from '../../core/customers/customer.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
-import type { Due } from '../../core/orders/due.ts';
-import { alternateCurrencyOf, ORDER_STATES, type Order, totalOf } from '../../core/orders/order.ts';
+import { type Balance, balanceOf } from '../../core/orders/balance.ts';
+import { alternateCurrencyOf, ORDER_STATES, totalOf } from '../../core/orders/order.ts';
+import type { Standing } from '../../core/orders/standing.ts';
 import { isUnbookedImport } from '../../core/payments/tender.ts';
 import { tenderView } from '../../core/payments/view.ts';
 import type { Ref } from '../../core/ref.ts';
@@ -13,11 +14,11 @@ import { openSession } from '../../db/access/sessions.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { getCustomer, saveCustomer } from '../../db/customers/customers.ts';
 import { getOrder } from '../../db/orders/orders.ts';
-import { loadLimit } from '../../db/refunds/refunds.ts';
-import { loadDue } from '../../services/orders/load-due.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
 import { putOrder } from '../../services/orders/put-order.ts';
 import { releaseHold } from '../../services/orders/release-hold.ts';
-import { keyWith } from '../http/access.ts';
+import { checkScope, keyWith } from '../http/access.ts';
+import { awaitOwnParts } from '../http/await-refund.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Email } from '../http/schemas.ts';
 import { Address, OrderRequest } from './order-request.ts';
@@ -47,7 +48,8 @@ function customerView({
 }
 
 const Figures = z.object({
-  due: z.string().meta({ description: 'Neither paid nor claimed by a payment in flight.' }),
+  due: z.string().meta({ description: 'What a new payment can collect.' }),
+  owed: z.string().meta({ description: 'Kept beyond the price. You must give it back.' }),
   authorized: z.string().meta({ description: 'Held or authorized, and not yet captured.' }),
   paid: z.string(),
   refunded: z.string(),
@@ -63,12 +65,27 @@ const OrderResponse = z
     customerId: z.string().nullable(),
     currency: z.string(),
     lines: z.array(
-      z.object({ id: z.string(), name: z.string(), quantity: z.int(), unitPrice: z.string() }),
+      z.object({
+        id: z.string(),
+        name: z.string(),
+        quantity: z.int(),
+        unitPrice: z.string(),
+        tax: z.string(),
+        discount: z.string(),
+        sku: z.string().nullable(),
+      }),
     ),
     shipping: z.string(),
     tax: z.string(),
     discount: z.string(),
+    pricesIncludeTax: z.boolean(),
     total: z.string(),
+    price: z
+      .string()
+      .meta({
+        description:
+          'What the customer should end up paying: the total, less goodwill and returns.',
+      }),
     ...Figures.shape,
     allowAlternateCurrency: z.boolean(),
     payShippingInSecondaryCurrency: z.boolean(),
@@ -81,7 +98,8 @@ const OrderResponse = z
     })
       .nullable()
       .meta({
-        description: "The order's other currency. Its due is all that is left, if paid in that.",
+        description:
+          "The order's other currency. Its due and owed are the whole amounts, if paid in that.",
       }),
     tenders: z.array(
       z.object({
@@ -111,10 +129,15 @@ function tenderViews(limit: RefundLimit): OrderResponse['tenders'] {
   }));
 }
 
-function figuresOf(currency: Currency, due: Due, limit: RefundLimit): z.infer<typeof Figures> {
+function figuresOf(
+  currency: Currency,
+  { due, owed }: Balance,
+  limit: RefundLimit,
+): z.infer<typeof Figures> {
   const { authorized, paid, refunded, reserved } = limit.totals(currency);
   return {
     due: due(currency).toString(),
+    owed: owed(currency).toString(),
     authorized: authorized.toString(),
     paid: paid.toString(),
     refunded: refunded.toString(),
@@ -123,25 +146,31 @@ function figuresOf(currency: Currency, due: Due, limit: RefundLimit): z.infer<ty
   };
 }
 
-async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<OrderResponse> {
-  const [due, other] = [await loadDue(db, order, limit.tenders), alternateCurrencyOf(order)];
+function orderView(standing: Standing): OrderResponse {
+  const { order, limit } = standing;
+  const [balance, other] = [balanceOf(standing), alternateCurrencyOf(order)];
   return {
     id: order.id,
     state: order.state,
     siteId: order.siteId,
     customerId: order.customerId,
     currency: order.currency.code,
-    lines: order.lines.map(({ id, name, quantity, unitPrice }) => ({
+    lines: order.lines.map(({ id, name, quantity, unitPrice, tax, discount, sku }) => ({
       id,
       name,
       quantity,
       unitPrice: `${unitPrice}`,
+      tax: `${tax}`,
+      discount: `${discount}`,
+      sku,
     })),
     shipping: order.shipping.toString(),
     tax: order.tax.toString(),
     discount: order.discount.toString(),
+    pricesIncludeTax: order.pricesIncludeTax,
     total: totalOf(order).toString(),
-    ...figuresOf(order.currency, due, limit),
+    price: balance.price.toString(),
+    ...figuresOf(order.currency, balance, limit),
     ...order.mixing,
     alternate: other
       ? {
@@ -149,7 +178,7 @@ async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<Orde
           rate: order.rate?.value ?? null,
           shipping: `${order.secondary?.shipping ?? Money.zero(other)}`,
           tax: `${order.secondary?.tax ?? Money.zero(other)}`,
-          ...figuresOf(other, due, limit),
+          ...figuresOf(other, balance, limit),
         }
       : null,
     tenders: tenderViews(limit),
@@ -162,9 +191,9 @@ async function orderView(db: Db, order: Order, limit: RefundLimit): Promise<Orde
 
 async function loadOrder(db: Db, ref: Ref): Promise<{ view: OrderResponse; booked: boolean }> {
   const order = await getOrder(db, ref);
-  const limit = await loadLimit(db, ref);
-  const booked = !limit.tenders.some((tender) => isUnbookedImport(order, tender));
-  return { view: await orderView(db, order, limit), booked };
+  const standing = await loadStanding(db, order);
+  const booked = !standing.limit.tenders.some((tender) => isUnbookedImport(order, tender));
+  return { view: orderView(standing), booked };
 }
 
 export const orderRoutes: Route[] = [
@@ -220,12 +249,16 @@ export const orderRoutes: Route[] = [
     response: OrderResponse,
     statuses: [200, 202],
     async handle({ caller, ref, body, commit, outcome }) {
-      await commit(async (tx) => {
-        await putOrder(tx, ref, body);
-        // These make money refundable. The rest of an order is the customer's, and stays out of the log.
+      if (body.refundExcess) checkScope(caller, 'refunds');
+      const made = await commit(async (tx) => {
+        const refundId = await putOrder(tx, ref, body);
+        // These bear on money. The rest of an order is the customer's, and stays out of the log.
         if (body.tenders?.length)
           await audit(tx, caller, 'importTenders', ref.id, { tenders: body.tenders });
+        if (refundId) await audit(tx, caller, 'refundExcess', refundId, { orderId: ref.id });
+        return refundId;
       });
+      if (made !== ref.id) await awaitOwnParts({ outcome }, { ...ref, id: made });
       const { view, booked } = await outcome(
         ref.id,
         (db) => loadOrder(db, ref),

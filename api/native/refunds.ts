@@ -33,6 +33,10 @@ export const RefundRequest = z.strictObject({
   tenderId: Id.optional().meta({ description: 'That tender only, unless spillOver is true.' }),
   spillOver: z.boolean().default(false),
   reason: Text.nullable().default(null),
+  purpose: z
+    .enum(['goodwill'])
+    .nullish()
+    .meta({ description: 'Without it, the refund counts first towards what the order owes.' }),
 });
 
 export const RefundResponse = z
@@ -43,6 +47,14 @@ export const RefundResponse = z
     state: z.enum(REFUND_STATES),
     amount: z.string(),
     currency: z.string(),
+    breakdown: z
+      .object({ goods: z.string(), shipping: z.string(), tax: z.string() })
+      .nullable()
+      .meta({
+        description:
+          'It adds up to the amount. Null with no order, and for a refund made by 0.1.0.',
+      }),
+    purpose: z.enum(['goodwill', 'excess']).nullable(),
     reason: z.string().nullable(),
     parts: z.array(
       z.object({

@@ -7,6 +7,7 @@ export const ATTENTION_KINDS = [
   'reversalFailed',
   'refundFailed',
   'refundOverdue',
+  'moneyOwed',
   'returnShortfall',
   'eventUndelivered',
   'billingFailed',

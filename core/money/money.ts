@@ -67,6 +67,10 @@ export class Money {
     return [...currencies.values()].map((currency) => Money.sumIn(amounts, currency));
   }
 
+  static max(a: Money, b: Money): Money {
+    return a.exceeds(b) ? a : b;
+  }
+
   static min(first: Money, ...others: Money[]): Money {
     return others.reduce((least, amount) => (least.exceeds(amount) ? amount : least), first);
   }

@@ -1,5 +1,5 @@
 /**
- * What is left to pay on an order, in its own currency or in the other. It is worked out afresh from
+ * What is left of an order's total, in its own currency or in the other. It is worked out afresh from
  * the sums paid in each, and rounded once at the end, so that no run of payments adds up an error.
  */
 
@@ -71,7 +71,7 @@ export function currenciesOf(order: Order): Currency[] {
 }
 
 /** Whether the amounts can all be paid. Rounding can make that depend on which comes first. */
-function fits(due: Due, amounts: readonly Money[]): boolean {
+export function fits(due: Due, amounts: readonly Money[]): boolean {
   const sums = Money.sumsOf(amounts);
   return [sums, sums.toReversed()].some((order) =>
     order.every((sum, index) => !sum.exceeds(due(sum.currency, order.slice(0, index)))),
@@ -86,21 +86,6 @@ export function checkFits(due: Due, amounts: readonly Money[], currency: Currenc
     field: 'tenders',
     details: { due: left.toString(), currency: left.currency.code },
   });
-}
-
-/** For an order with money on it. */
-export function checkEdit(before: Order, after: Order, claims: readonly Money[]): void {
-  const frozen = (field: string): Error =>
-    conflict('order_has_money', `${field} cannot change once money is held or paid.`, { field });
-  if (before.currency.code !== after.currency.code) throw frozen('currency');
-  if (before.customerId !== after.customerId) throw frozen('customerId');
-  const counted = claims.filter((claim) => currenciesOf(after).some((it) => claim.isIn(it)));
-  if (fits(dueOn(after, []), counted)) return;
-  throw conflict(
-    'order_below_paid',
-    `The total of ${totalOf(after).describe()} is below the ${describeAll(counted)} held or paid.`,
-    { field: 'lines', details: { minimumTotal: Money.sumIn(counted, after.currency).toString() } },
-  );
 }
 
 /** How much of an order is spoken for: paid, imported, or claimed by a payment in flight. */

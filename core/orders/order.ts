@@ -19,6 +19,10 @@ export interface OrderLine {
   name: string;
   quantity: number;
   unitPrice: Money;
+  /** These two are for the whole line. */
+  tax: Money;
+  discount: Money;
+  sku: string | null;
 }
 
 export interface Address {
@@ -50,8 +54,13 @@ export interface Order {
   currency: Currency;
   lines: OrderLine[];
   shipping: Money;
+  /** These two come on top of the lines' own. */
   tax: Money;
   discount: Money;
+  /** Whether the tax is a part of the prices, and so is shown and not added. */
+  pricesIncludeTax: boolean;
+  /** What was owed to the customer, and an operator has recorded as not to be paid. */
+  writtenOff: Money[];
   mixing: Mixing;
   /** From the order's currency to its other one. It serves all of the order's refunds too. */
   rate: Rate | null;
@@ -73,15 +82,37 @@ export function subtotalOf(order: Order): Money {
   return Money.sum(order.lines.map(lineValue), order.currency);
 }
 
+export function discountOf({ lines, discount, currency }: Order): Money {
+  return Money.sum([discount, ...lines.map((line) => line.discount)], currency);
+}
+
+export function taxOf({ lines, tax, currency }: Order): Money {
+  return Money.sum([tax, ...lines.map((line) => line.tax)], currency);
+}
+
 export function totalOf(order: Order): Money {
-  return subtotalOf(order).plus(order.shipping).plus(order.tax).minus(order.discount);
+  const total = subtotalOf(order).minus(discountOf(order)).plus(order.shipping);
+  return order.pricesIncludeTax ? total : total.plus(taxOf(order));
 }
 
 export function checkOrder(order: Order): void {
+  for (const [index, line] of order.lines.entries()) {
+    const refuse = (name: string): Error =>
+      invalid(
+        'invalid_amount',
+        `lines[${index}].${name} is more than the line is worth.`,
+        `lines[${index}].${name}`,
+      );
+    if (line.discount.exceeds(lineValue(line))) throw refuse('discount');
+    if (order.pricesIncludeTax && line.tax.exceeds(lineValue(line).minus(line.discount)))
+      throw refuse('tax');
+  }
   const total = totalOf(order);
   if (total.isNegative()) {
     throw invalid('invalid_amount', 'discount is more than the order is worth.', 'discount');
   }
+  if (order.pricesIncludeTax && taxOf(order).exceeds(total))
+    throw invalid('invalid_amount', 'tax is more than the total that includes it.', 'tax');
   // Amounts that are each in range can still add up to one that is not.
   Money.parse(total.toString(), order.currency, 'total');
 }
@@ -107,7 +138,7 @@ export function moneyOnlyOf(order: Order): Money {
   const { secondary, mixing, currency } = order;
   if (secondary) return secondary.shipping.plus(secondary.tax);
   const shipping = mixing.payShippingInSecondaryCurrency ? [order.shipping] : [];
-  const tax = mixing.payTaxInSecondaryCurrency ? [order.tax] : [];
+  const tax = mixing.payTaxInSecondaryCurrency ? [taxOf(order)] : [];
   return Money.min(totalOf(order), Money.sum([...shipping, ...tax], currency));
 }
 

@@ -4,7 +4,15 @@ import { fill } from '../money/allocate.ts';
 import { Money } from '../money/money.ts';
 import { conflict } from '../refusal.ts';
 import { automaticCaptureId } from '../workflows/contracts.ts';
-import { type Capture, failure, hasEnded, inState, type Payment, tenderOf } from './payment.ts';
+import {
+  type Capture,
+  failure,
+  hasEnded,
+  inState,
+  type Payment,
+  stopped,
+  tenderOf,
+} from './payment.ts';
 import { type Tender, uncaptured } from './tender.ts';
 
 /** Keeps a payment's workflow history far below Temporal's limits. */
@@ -12,7 +20,26 @@ const MAX_CAPTURES = 100;
 
 /** What can still be asked for. Captures in flight count, so two of them cannot overlap. */
 export function capturableOf(payment: Payment): Money[] {
-  return payment.stopping ? [] : payment.tenders.map((tender) => unclaimed(payment, tender));
+  const { stopping, ceiling, tenders } = payment;
+  if (stopping) return [];
+  const used = requestedOf(payment);
+  return tenders.map((tender) => {
+    const left = unclaimed(payment, tender);
+    if (!ceiling) return left;
+    const room = Money.sumIn(ceiling, left.currency).minus(Money.sumIn(used, left.currency));
+    const amount = Money.min(left, room.atLeastZero());
+    used.push(amount);
+    return amount;
+  });
+}
+
+/** What captures have taken or are taking, from one tender or from all. */
+export function requestedOf({ captures }: Payment, tenderId?: string): Money[] {
+  return captures
+    .filter(({ state }) => state !== 'failed')
+    .flatMap(({ parts }) => parts)
+    .filter((part) => tenderId === undefined || part.tenderId === tenderId)
+    .map(({ amount }) => amount);
 }
 
 function unclaimed(payment: Payment, tender: Tender): Money {
@@ -36,7 +63,8 @@ export function withCapture(payment: Payment, request: CaptureRequest): Payment 
   const amounts = request.amount ? [request.amount] : left;
   const capturable = Money.sumIn(left, (request.amount ?? payment.amount).currency);
   if (left.length === 0 || request.amount?.exceeds(capturable)) {
-    const message = `${capturable.describe()} can still be captured.`;
+    const why = payment.ceiling ? ", since the order's price has fallen" : '';
+    const message = `${capturable.describe()} can still be captured${why}.`;
     const details = { capturable: capturable.toString(), currency: capturable.currency.code };
     throw conflict('capture_exceeds_authorized', message, { field: 'amount', details });
   }
@@ -59,8 +87,13 @@ export function withCapture(payment: Payment, request: CaptureRequest): Payment 
 /** For a payment whose tenders are all authorized. An automatic one then has its one capture. */
 export function withAutomaticCapture(payment: Payment): Payment {
   if (payment.capture === 'manual' || payment.stopping) return payment;
-  const everything = { id: automaticCaptureId(payment), amount: null, final: true };
-  return withCapture(inState(payment, 'processing'), everything);
+  return withLastCapture(inState(payment, 'processing'), automaticCaptureId(payment));
+}
+
+/** Takes all that is left. If the order needs nothing more, the payment only gives back what it holds. */
+export function withLastCapture(payment: Payment, id: string): Payment {
+  if (!capturableOf(payment).some((amount) => amount.isPositive())) return stopped(payment, null);
+  return withCapture(payment, { id, amount: null, final: true });
 }
 
 export interface CaptureShare {

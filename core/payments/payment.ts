@@ -100,6 +100,8 @@ export interface Payment {
   amount: Money;
   tenders: Tender[];
   captures: Capture[];
+  /** The most that it may capture in all, once its order's price has fallen below what is claimed. */
+  ceiling: Money[] | null;
   /**
    * Set by whatever ends the payment: a failure, a cancellation, expiry or the final capture.
    * From then on nothing new is held, authorized or accepted for capture.

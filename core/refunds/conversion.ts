@@ -1,6 +1,6 @@
 /** A refund in an order's own currency reaches the tenders in its other currency, at the order's rate. */
-import { Money } from '../money/money.ts';
-import { convert, type Rate } from '../money/rates.ts';
+import { Exact, Money } from '../money/money.ts';
+import { convert, minorRate, type Rate } from '../money/rates.ts';
 import { moneyOnlyOf, type Order, totalOf } from '../orders/order.ts';
 import type { RefundLimit } from './limit.ts';
 import type { RefundPart } from './refund.ts';
@@ -39,10 +39,11 @@ export function convertibleOn(order: Order, rate: Rate, limit: RefundLimit): Con
   );
   const own = limit.totals(source);
   const shortfall = totalOf(order).minus(own.paid).plus(undone(limit, order));
-  // Points that were rounded up are worth a little more than they paid for.
-  const worth = Money.min(convert(paid, rate, 'charged'), shortfall)
-    .minus(asked)
-    .atLeastZero();
+  // Points that were rounded up are worth a little more than they paid for. Any more than that is
+  // no rounding: the total has fallen since.
+  const exact = convert(paid, rate, 'charged');
+  const isRounding = exact.minus(shortfall).minor.lte(new Exact(1).div(minorRate(rate)).ceil());
+  const worth = (isRounding ? Money.min(exact, shortfall) : exact).minus(asked).atLeastZero();
   return { left, worth: left.isZero() ? Money.zero(source) : worth };
 }
 

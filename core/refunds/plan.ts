@@ -1,11 +1,12 @@
 import { allocate, fill } from '../money/allocate.ts';
 import { Money } from '../money/money.ts';
+import type { Balance } from '../orders/balance.ts';
 import type { Order } from '../orders/order.ts';
 import type { Tender } from '../payments/tender.ts';
 import { invalid, notFound, required } from '../refusal.ts';
 import { converted, convertibleOn } from './conversion.ts';
 import { limitExceeded, type RefundLimit, sumOfParts } from './limit.ts';
-import type { PartRoute, RefundPart } from './refund.ts';
+import type { PartRoute, Refund, RefundPart } from './refund.ts';
 
 /** A part before it has an id and a place in the limit. */
 export type PlannedPart = Pick<
@@ -108,4 +109,19 @@ function takeWhatIsLeft(
 export function partOf(id: string, planned: PlannedPart): RefundPart {
   const usual = { awaitsApproval: false, attempt: 1, reference: null, failureCode: null };
   return { id, ...usual, conversion: null, undoes: false, ...planned };
+}
+
+/** How much of a failed part is still to be paid, if its refund pays a debt. Something else may have paid it since. */
+export function stillOwed(
+  balance: Balance,
+  refund: Refund,
+  { amount }: RefundPart,
+): 'wholly' | 'partly' | 'not' {
+  if (refund.kind !== 'return' && refund.purpose !== 'excess') return 'wholly';
+  const owed = Money.sumIn(
+    refund.kind === 'return' ? balance.owedFor(refund.id) : balance.toRepay,
+    amount.currency,
+  );
+  if (owed.isZero()) return 'not';
+  return amount.exceeds(owed) ? 'partly' : 'wholly';
 }

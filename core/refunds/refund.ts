@@ -1,5 +1,5 @@
-import type { Money } from '../money/money.ts';
-import { conflict } from '../refusal.ts';
+import { Money } from '../money/money.ts';
+import { conflict, required } from '../refusal.ts';
 
 /** Why money goes back. `undo` reverses a capture; `imported` was paid back before we knew the order. */
 export const REFUND_KINDS = ['refund', 'appeasement', 'return', 'undo', 'imported'] as const;
@@ -57,12 +57,19 @@ export interface RefundPart {
   undoes: boolean;
 }
 
+/** What an accountant books apart. Goods are net of discounts and of tax. */
+export type Breakdown = Record<'goods' | 'shipping' | 'tax', Money>;
+
 export interface Refund {
   merchantId: string;
   id: string;
   /** Null only for an appeasement that needs no order. */
   orderId: string | null;
   kind: RefundKind;
+  /** Of a plain refund. `goodwill` never counts towards what is owed; `excess` was made to pay that. */
+  purpose: 'goodwill' | 'excess' | null;
+  /** In proportion, since its amount can change. Null with no order, or if it is older than this field. */
+  breakdown: Breakdown | null;
   reason: string | null;
   parts: RefundPart[];
   createdAt: Date;
@@ -149,4 +156,13 @@ export function attemptOf({ id, attempt }: RefundPart): string {
 export interface Split {
   partId: string;
   piece: RefundPart;
+}
+
+/** In the currency that its first part was asked for in. */
+export function amountAskedFor(
+  refund: Refund,
+  parts: readonly RefundPart[] = currentParts(refund),
+): Money {
+  const asked = (part: RefundPart): Money => part.conversion?.from ?? part.amount;
+  return Money.sumIn(parts.map(asked), asked(required(refund.parts[0], 'refund part')).currency);
 }

@@ -1,17 +1,18 @@
-import { Money } from '../money/money.ts';
-import { required } from '../refusal.ts';
+import { scaledTo } from './breakdown.ts';
 import {
-  currentParts,
+  amountAskedFor,
+  type Breakdown,
   type Refund,
   type RefundPart,
   type RefundState,
   stateOfRefund,
 } from './refund.ts';
 
-export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 'reason'> {
+export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 'purpose' | 'reason'> {
   state: RefundState;
   amount: string;
   currency: string;
+  breakdown: Record<keyof Breakdown, string> | null;
   parts: (Omit<RefundPart, 'amount' | 'attempt' | 'awaitsApproval' | 'conversion' | 'undoes'> & {
     amount: string;
     currency: string;
@@ -21,15 +22,21 @@ export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 're
 }
 
 export function refundView(refund: Refund): RefundView {
-  const asked = (part: RefundPart): Money => part.conversion?.from ?? part.amount;
-  const { currency } = asked(required(refund.parts[0], 'refund part'));
+  const amount = amountAskedFor(refund);
+  const split = refund.breakdown && scaledTo(amount, refund.breakdown);
   return {
     id: refund.id,
     orderId: refund.orderId,
     kind: refund.kind,
     state: stateOfRefund(refund),
-    amount: Money.sumIn(currentParts(refund).map(asked), currency).toString(),
-    currency: currency.code,
+    amount: amount.toString(),
+    currency: amount.currency.code,
+    breakdown: split && {
+      goods: `${split.goods}`,
+      shipping: `${split.shipping}`,
+      tax: `${split.tax}`,
+    },
+    purpose: refund.purpose,
     reason: refund.reason,
     parts: refund.parts.map((part) => ({
       id: part.id,

@@ -1,119 +1,89 @@
-/** What a return pays back, given what the customer has had back in other ways. */
+/** What a return pays back, given what the customer has paid, and has had back in other ways. */
 
 import type { Currency } from '../money/currency.ts';
 import { Money } from '../money/money.ts';
 import { proportion } from '../money/rates.ts';
-import { type Order, totalOf } from '../orders/order.ts';
-import { type RefundLimit, sumOfParts } from '../refunds/limit.ts';
-import { type Refund, type RefundKind, usesLimit } from '../refunds/refund.ts';
-import {
-  type Changes,
-  hasStarted,
-  type Repayment,
-  type Return,
-  type ReturnItem,
-} from './return.ts';
-import { sumShares, worth } from './shares.ts';
+import { balanceOf } from '../orders/balance.ts';
+import { alternateCurrencyOf, type Order, totalOf } from '../orders/order.ts';
+import { paidOn, type Standing } from '../orders/standing.ts';
+import { required } from '../refusal.ts';
+import { hasStarted, type Repayment, type Return } from './return.ts';
+import { correctedShares, repriced, sharesNotRefunded, sumShares, worth } from './shares.ts';
 
-/** All that has happened on an order. */
-export interface Standing {
-  order: Order;
-  limit: RefundLimit;
-  refunds: readonly Refund[];
-  returns: readonly Return[];
-}
+type Priced = Pick<Return, 'items' | 'changes'>;
 
-/** Money that went back without goods coming back, and so is charged to the returns. */
-const GOODWILL: readonly RefundKind[] = ['appeasement', 'refund', 'imported'];
-
-function givenBack(
-  refunds: readonly Refund[],
-  kinds: readonly RefundKind[],
-  currency: Currency,
-): Money {
-  const parts = refunds
-    .filter(({ kind }) => kinds.includes(kind))
-    .flatMap((refund) => refund.parts);
-  return sumOfParts(parts.filter(usesLimit), currency);
-}
-
-function started(returns: readonly Return[], name: keyof Repayment, currency: Currency): Money {
-  const amounts = returns
-    .filter(hasStarted)
-    .flatMap(({ repayments }) => repayments.map((repayment) => ({ amount: repayment[name] })));
-  return sumOfParts(amounts, currency);
-}
-
-/**
- * Below zero if returns were charged for appeasements or refunds that have since failed or been
- * withdrawn.
- */
-export function uncharged(
-  { refunds, returns }: Pick<Standing, 'refunds' | 'returns'>,
-  currency: Currency,
-): Money {
-  return givenBack(refunds, GOODWILL, currency).minus(started(returns, 'adjustment', currency));
-}
-
-function amountAfter(order: Order, items: readonly ReturnItem[], changes: Changes): Money {
+/** What the customer gets for the goods, after a supervisor's corrections. */
+function amountOf(order: Order, priced: Priced): Money {
   const zero = Money.zero(order.currency);
-  const shares = sumShares(order, items);
-  const { shipping = shares.shipping, tax = shares.tax, other = zero, fee = zero } = changes;
-  return worth({ ...shares, shipping, tax })
-    .plus(other)
-    .minus(fee)
+  const { other = zero, fee = zero } = priced.changes;
+  return worth(correctedShares(order, priced)).plus(other).minus(fee).atLeastZero();
+}
+
+/** The last return takes the remainder. */
+function partOf(whole: Money, part: Money, of: Money): Money {
+  return of.exceeds(part) ? proportion(whole, part, of) : whole;
+}
+
+/** The order's own currency first. */
+export function repaymentsFor(standing: Standing, priced: Priced): Repayment[] {
+  const { order, limit, returns } = standing;
+  const balance = balanceOf(standing);
+  const value = worth(sumShares(order, priced.items)).atLeastZero();
+  const notRefunded = worth(sharesNotRefunded(order, returns));
+  /** Of `gross` in one currency: goodwill comes off first, then what was never paid. */
+  const repay = (share: Money, gross: Money, collectable: Money): Repayment => {
+    const { currency } = gross;
+    const goodwill = balance.uncharged(currency).atLeastZero();
+    const adjustment = Money.min(gross, partOf(goodwill, value, notRefunded));
+    const forRefunds = Money.min(goodwill, balance.unchargedRefunds(currency));
+    const offDue = Money.min(gross.minus(adjustment), collectable);
+    const payable = gross.minus(adjustment).minus(offDue);
+    const refund = Money.min(payable, limit.left(currency));
+    const adjustmentForRefunds = Money.min(adjustment, partOf(forRefunds, adjustment, goodwill));
+    return {
+      share,
+      adjustment,
+      adjustmentForRefunds,
+      offDue,
+      overLimit: payable.minus(refund),
+      refund,
+    };
+  };
+  const [amount, collectable] = [amountOf(order, priced), balance.collectable(order.currency)];
+  const other = paidOn(standing).find((paid) => !paid.isIn(order.currency))?.currency;
+  if (!other) return [repay(value, amount, collectable)];
+
+  // An order that was paid in two currencies gives back the same fraction of what it keeps in each.
+  // Without a rate or a charge in it, the other currency paid for the rest at a price that we do not know.
+  const unpaid = alternateCurrencyOf(order) ? collectable : Money.zero(order.currency);
+  const offDue = Money.min(amount, unpaid);
+  const earlier = returns.filter(hasStarted).map((it) => amountOf(order, it));
+  const paidFor = totalOf(order)
+    .minus(Money.sum([unpaid, ...earlier], order.currency))
     .atLeastZero();
+  const notForGoods = order.state === 'canceled' ? [] : [...balance.toRepay, ...order.writtenOff];
+  const inEach = (currency: Currency): Repayment => {
+    const pool = limit
+      .left(currency)
+      .plus(balance.uncharged(currency).atLeastZero())
+      .minus(Money.sumIn(notForGoods, currency))
+      .atLeastZero();
+    const fraction = (of: Money): Money =>
+      of.exceeds(offDue) ? partOf(pool, of.minus(offDue), paidFor) : Money.zero(currency);
+    return repay(fraction(value), fraction(amount), Money.zero(currency));
+  };
+  const overLimit = amount.minus(offDue).minus(paidFor).atLeastZero();
+  return [{ ...inEach(order.currency), offDue, overLimit }, inEach(other)];
 }
 
-export function repaymentsFor(
-  standing: Standing,
-  items: readonly ReturnItem[],
-  changes: Changes,
-): Repayment[] {
-  const { order, limit, refunds, returns } = standing;
-  const value = worth(sumShares(order, items)).atLeastZero();
-  const amount = amountAfter(order, items, changes);
-  const refunding = returns.filter(hasStarted).flatMap((other) => other.items);
-  const notStarted = totalOf(order).minus(worth(sumShares(order, refunding)));
-  const partOf = (whole: Money, part: Money): Money =>
-    notStarted.exceeds(part) ? proportion(whole, part, notStarted) : whole;
-  const other = limit.tenders.find(
-    ({ captured }) => captured.isPositive() && !captured.isIn(order.currency),
-  );
-
-  return [order.currency, ...(other ? [other.amount.currency] : [])].map((currency) => {
-    // An order paid in two currencies gives back the same fraction of each.
-    const kept = limit.totals(currency).paid.minus(givenBack(refunds, ['undo'], currency));
-    const unreturned = kept.minus(started(returns, 'share', currency)).atLeastZero();
-    const [share, gross] = other
-      ? [partOf(unreturned, value), partOf(unreturned, amount)]
-      : [value, amount];
-    const adjustment = Money.min(gross, partOf(uncharged(standing, currency).atLeastZero(), value));
-    return { share, adjustment, refund: gross.minus(adjustment) };
-  });
-}
-
-/** A refund stays between zero and what is left. */
-export function withinLimit(repayments: readonly Repayment[], limit: RefundLimit): Repayment[] {
-  return repayments.map((repayment) => ({
-    ...repayment,
-    refund: Money.min(repayment.refund, limit.left(repayment.refund.currency)),
-  }));
-}
-
-/** What has yet to be reserved, in each currency, after a part failed or was canceled. */
-export function outstanding({ repayments }: Return, refund: Refund | undefined): Money[] {
-  const counted = refund?.parts.filter(usesLimit) ?? [];
-  return repayments
-    .map(({ refund: due }) => due.minus(sumOfParts(counted, due.currency)))
-    .filter((rest) => rest.isPositive());
-}
-
-/** With the order's appeasements and refunds as they are now, unless its own refund has started. */
+/** As the order, its appeasements and its refunds are now, unless the return's own refund has started. */
 export function recalculated(standing: Standing, stored: Return): Return {
   if (hasStarted(stored) || stored.state === 'CANCELED') return stored;
-  return {
-    ...stored,
-    repayments: withinLimit(repaymentsFor(standing, stored.items, stored.changes), standing.limit),
-  };
+  const others = standing.returns.filter(({ id }) => id !== stored.id);
+  const all = [...others, stored].toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  const fresh = required(
+    repriced(standing.order, all).find(({ id }) => id === stored.id),
+    'return',
+  );
+  return { ...fresh, repayments: repaymentsFor(standing, fresh) };
 }

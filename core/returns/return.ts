@@ -1,4 +1,6 @@
 import type { Money } from '../money/money.ts';
+import { sumOfParts } from '../refunds/limit.ts';
+import { type Refund, usesLimit } from '../refunds/refund.ts';
 import { conflict } from '../refusal.ts';
 
 export const RETURN_STATES = [
@@ -32,6 +34,12 @@ export interface Repayment {
   share: Money;
   /** Taken off, for what the customer has had back already. */
   adjustment: Money;
+  /** The part of the adjustment that is for plain refunds. They stay goodwill from then on. */
+  adjustmentForRefunds: Money;
+  /** Not paid back because it was never paid: it comes off what is left to collect. */
+  offDue: Money;
+  /** Not paid back because that much has gone back already, by a correction on an earlier return. */
+  overLimit: Money;
   refund: Money;
 }
 
@@ -69,4 +77,12 @@ export function receivedState(items: readonly ReturnItem[]): ReturnState {
 export function checkChangeable(stored: Return): void {
   if (hasStarted(stored) || stored.state === 'CANCELED')
     throw conflict('return_locked', `The return is ${stored.state}, and can no longer change.`);
+}
+
+/** What has yet to be reserved, in each currency, after a part failed or was canceled. */
+export function outstanding({ repayments }: Return, refund: Refund | undefined): Money[] {
+  const counted = refund?.parts.filter(usesLimit) ?? [];
+  return repayments
+    .map(({ refund: due }) => due.minus(sumOfParts(counted, due.currency)))
+    .filter((rest) => rest.isPositive());
 }

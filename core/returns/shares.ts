@@ -1,10 +1,11 @@
 /** What returned units are worth. However an order is returned, the pieces add up to its total. */
 
+import type { Decimal } from 'decimal.js';
 import { allocate } from '../money/allocate.ts';
-import { Money } from '../money/money.ts';
-import { lineValue, type Order, type OrderLine, subtotalOf } from '../orders/order.ts';
+import { Exact, Money } from '../money/money.ts';
+import { lineValue, type Order, type OrderLine } from '../orders/order.ts';
 import { conflict, invalid, notFound, required } from '../refusal.ts';
-import type { Return, ReturnItem, Shares } from './return.ts';
+import { hasStarted, type Return, type ReturnItem, type Shares } from './return.ts';
 
 function mapShares(each: (name: keyof Shares) => Money): Shares {
   return {
@@ -28,22 +29,128 @@ export function worth({ goods, discount, shipping, tax }: Shares): Money {
   return goods.minus(discount).plus(shipping).plus(tax);
 }
 
-/** Discount, shipping and tax go to the lines by their value, or by quantity if all are free. */
-function sharesByLine(order: Order): Map<string, Shares> {
-  const free = subtotalOf(order).isZero();
-  const weights = order.lines.map((line) => (free ? line.quantity : lineValue(line).minor));
-  const split = {
-    goods: order.lines.map(lineValue),
-    discount: allocate(order.discount, weights),
-    shipping: allocate(order.shipping, weights),
-    tax: allocate(order.tax, weights),
-  };
-  return new Map(
-    order.lines.map(({ id }, index) => [
-      id,
-      mapShares((name) => required(split[name][index], 'share')),
-    ]),
+/** The weights, or failing that the first fallback that has any. */
+function spread(amount: Money, ...choices: Decimal.Value[][]): Money[] {
+  const weights = choices.find((choice) => choice.some((weight) => new Exact(weight).gt(0)));
+  return weights
+    ? allocate(amount, weights)
+    : (choices[0] ?? []).map(() => Money.zero(amount.currency));
+}
+
+/**
+ * By line. The order's own discount, shipping and tax go to the lines by their value, or by quantity
+ * if all are free. Tax that the prices include is taken out of them, so that shares always add up.
+ */
+function sharesByLine(order: Order): Record<keyof Shares, Money[]> {
+  const { lines, currency, pricesIncludeTax } = order;
+  const quantities = lines.map(({ quantity }) => quantity);
+  const netOf = (line: OrderLine): Money => lineValue(line).minus(line.discount);
+  const byValue = (amount: Money): Money[] =>
+    spread(
+      amount,
+      lines.map((line) => netOf(line).minor),
+      quantities,
+    );
+  const plus = (amounts: Money[], own: (line: OrderLine) => Money): Money[] =>
+    lines.map((line, index) => own(line).plus(required(amounts[index], 'share')));
+  const discount = plus(byValue(order.discount), (line) => line.discount);
+  if (!pricesIncludeTax) {
+    const tax = plus(byValue(order.tax), (line) => line.tax);
+    return { goods: lines.map(lineValue), discount, shipping: byValue(order.shipping), tax };
+  }
+  const untaxed = lines.map((line) => netOf(line).minus(line.tax));
+  const inGoods = Money.min(order.tax, Money.sum(untaxed, currency));
+  const inShipping = order.tax.minus(inGoods);
+  const ofGoods = plus(
+    spread(
+      inGoods,
+      untaxed.map(({ minor }) => minor),
+      quantities,
+    ),
+    (line) => line.tax,
   );
+  return {
+    goods: plus(
+      ofGoods.map((tax) => tax.negated()),
+      lineValue,
+    ),
+    discount,
+    shipping: byValue(order.shipping.minus(inShipping)),
+    tax: byValue(inShipping).map((tax, index) => tax.plus(required(ofGoods[index], 'share'))),
+  };
+}
+
+export function chargedOn(order: Order): Shares {
+  const byLine = sharesByLine(order);
+  return mapShares((name) => Money.sum(byLine[name], order.currency));
+}
+
+/** A return's shares, with a supervisor's shipping and tax in place of the calculated ones. */
+export function correctedShares(
+  order: Order,
+  { items, changes }: Pick<Return, 'items' | 'changes'>,
+): Shares {
+  const shares = sumShares(order, items);
+  return {
+    ...shares,
+    shipping: changes.shipping ?? shares.shipping,
+    tax: changes.tax ?? shares.tax,
+  };
+}
+
+function isCorrected({ changes }: Return): boolean {
+  return changes.shipping !== undefined || changes.tax !== undefined;
+}
+
+/** What returns have paid back, and what a supervisor has promised on those that are still open. */
+export function usedBy(order: Order, returns: readonly Return[]): Shares {
+  const zero = Money.zero(order.currency);
+  const nothing = mapShares(() => zero);
+  const used = returns
+    .filter(({ state }) => state !== 'CANCELED')
+    .map((it) => {
+      const { shipping = zero, tax = zero } = it.changes;
+      return {
+        shares: hasStarted(it) ? correctedShares(order, it) : { ...nothing, shipping, tax },
+      };
+    });
+  return sumShares(order, used);
+}
+
+/**
+ * By line, the shares of the units that `others` have left. A correction binds these: what it gave
+ * beyond a return's own share is taken from them all alike, and what it withheld stays withheld.
+ */
+function sharesLeft(order: Order, others: readonly Return[]): Record<keyof Shares, Money[]> {
+  const { lines, currency } = order;
+  const [byLine, live] = [sharesByLine(order), others.filter(({ state }) => state !== 'CANCELED')];
+  const quantities = lines.map((line) => returnableQuantity(line, live));
+  const values = lines.map((line, index) => line.unitPrice.minor.times(quantities[index] ?? 0));
+  const taken = lines.map((line) => sumShares(order, takenFrom(line, live)));
+  const left = (name: keyof Shares): Money[] => {
+    const gone = live.map((it) =>
+      Money.max(sumShares(order, it.items)[name], correctedShares(order, it)[name]),
+    );
+    const pool = Money.sum(byLine[name], currency).minus(Money.sum(gone, currency)).atLeastZero();
+    const own = byLine[name].map((share, index) =>
+      quantities[index]
+        ? share.minus(required(taken[index], 'share')[name]).atLeastZero().minor
+        : 0,
+    );
+    return spread(pool, own, values, quantities);
+  };
+  return {
+    goods: left('goods'),
+    discount: left('discount'),
+    shipping: left('shipping'),
+    tax: left('tax'),
+  };
+}
+
+/** What all the units cost whose refund has not started. */
+export function sharesNotRefunded(order: Order, returns: readonly Return[]): Shares {
+  const left = sharesLeft(order, returns.filter(hasStarted));
+  return mapShares((name) => Money.sum(left[name], order.currency));
 }
 
 function takenFrom(line: OrderLine, returns: readonly Return[]): ReturnItem[] {
@@ -70,10 +177,11 @@ export function priceItems(
   others: readonly Return[],
   asked: readonly AskedItem[],
 ): ReturnItem[] {
-  const byLine = sharesByLine(order);
+  const byLine = sharesLeft(order, others);
   return asked.map(({ lineId, quantity, reason, at }, index) => {
-    const [line, whole] = [order.lines.find(({ id }) => id === lineId), byLine.get(lineId)];
-    if (!line || !whole) throw notFound('line', lineId, `${at}.lineId`);
+    const position = order.lines.findIndex(({ id }) => id === lineId);
+    const line = order.lines[position];
+    if (!line) throw notFound('line', lineId, `${at}.lineId`);
     if (asked.findIndex((other) => other.lineId === lineId) < index) {
       throw invalid('invalid_request', 'The same item is named twice.', `${at}.lineId`);
     }
@@ -84,21 +192,32 @@ export function priceItems(
         details: { quantityAvailable: left },
       });
     }
-    const taken = sumShares(order, takenFrom(line, others));
     const shares = mapShares((name) => {
-      const rest = whole[name].minus(taken[name]).atLeastZero();
+      const rest = required(byLine[name][position], 'share');
       return required(allocate(rest, [quantity, left - quantity])[0], 'share');
     });
     return { lineId, quantity, received: 0, reason, disposition: null, shares };
   });
 }
 
-export function checkReturnedLines(before: Order, after: Order, returns: readonly Return[]): void {
-  for (const line of before.lines.filter((candidate) => takenFrom(candidate, returns).length > 0)) {
-    const now = after.lines.find(({ id }) => id === line.id);
-    if (now?.quantity === line.quantity && now.unitPrice.equals(line.unitPrice)) continue;
-    throw conflict('line_returned', `The line "${line.id}" is in a return, so it cannot change.`, {
-      field: 'lines',
-    });
+/**
+ * The order's returns, with the open ones priced as the order stands now. Those that were corrected go
+ * first, since they bind the others.
+ */
+export function repriced(order: Order, returns: readonly Return[]): Return[] {
+  const open = returns.filter((it) => !hasStarted(it) && it.state !== 'CANCELED');
+  const priced = returns.filter((it) => !open.includes(it));
+  for (const stored of [...open.filter(isCorrected), ...open.filter((it) => !isCorrected(it))]) {
+    const fresh = priceItems(
+      order,
+      priced,
+      stored.items.map((item) => ({ ...item, at: '' })),
+    );
+    const items = stored.items.map((item, index) => ({
+      ...item,
+      shares: required(fresh[index], 'item').shares,
+    }));
+    priced.push({ ...stored, items });
   }
+  return priced;
 }

@@ -79,3 +79,24 @@ export async function insertAttentionItem(
     .onConflict((conflict) => conflict.doNothing())
     .execute();
 }
+
+export function openItemsOfOrder(db: Db, order: Ref): Promise<AttentionItem[]> {
+  return db
+    .of(order)
+    .selectFrom('attention')
+    .selectAll()
+    .where('orderId', '=', order.id)
+    .where('resolvedAt', 'is', null)
+    .execute();
+}
+
+/** Closes one item, and leaves its subject's others open. */
+export async function resolveAttentionItem(tx: Tx, item: Ref): Promise<void> {
+  await tx
+    .of(item)
+    .updateTable('attention')
+    .set({ resolvedAt: tx.now })
+    .where('id', '=', item.id)
+    .where('resolvedAt', 'is', null)
+    .execute();
+}

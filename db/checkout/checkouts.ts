@@ -34,6 +34,17 @@ export async function findCheckoutByToken(db: Db, token: string): Promise<Checko
   return row && checkoutOf(row);
 }
 
+export async function openCheckoutsOf(db: Db, order: Ref): Promise<Checkout[]> {
+  const rows = await db
+    .of(order)
+    .selectFrom('checkouts')
+    .selectAll()
+    .where('orderId', '=', order.id)
+    .where('state', '=', 'open')
+    .execute();
+  return rows.map(checkoutOf);
+}
+
 /** Its order's lock covers it. */
 export async function lockCheckout(tx: Tx, ref: Ref): Promise<Checkout> {
   await lockOrderOf(tx, 'checkouts', ref);

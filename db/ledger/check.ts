@@ -85,7 +85,7 @@ function checks(): Record<string, RawBuilder<unknown>> {
   };
 }
 
-export async function checkLedger(db: Db, merchantId: string): Promise<LedgerProblem[]> {
+export async function checkEntries(db: Db, merchantId: string): Promise<LedgerProblem[]> {
   const problems: LedgerProblem[] = [];
   for (const [code, query] of Object.entries(checks())) {
     const first = sql<Omit<LedgerProblem, 'code'>>`${query} limit ${MAX_PER_KIND}`;

@@ -25,7 +25,13 @@ export async function selectOrders(
   return rows.map((row) => ({
     ...row,
     currency: currencyOf(row),
-    lines: fromDocument(row.lines),
+    lines: fromDocument(row.lines).map((line) => ({
+      tax: moneyOf(row, '0'),
+      discount: moneyOf(row, '0'),
+      sku: null,
+      ...line,
+    })),
+    writtenOff: fromDocument(row.writtenOff),
     secondary: row.secondary && fromDocument(row.secondary),
     shipping: moneyOf(row, row.shipping),
     tax: moneyOf(row, row.tax),
@@ -107,6 +113,8 @@ function columnsOf(order: Order): Omit<Insertable<Tables['orders']>, keyof Ref |
     shipping: order.shipping,
     tax: order.tax,
     discount: order.discount,
+    pricesIncludeTax: order.pricesIncludeTax,
+    writtenOff: document(order.writtenOff),
     total: totalOf(order),
     mixing: json(order.mixing),
     rate: json(order.rate),
@@ -148,4 +156,15 @@ export async function updateOrder(tx: Tx, order: Order): Promise<void> {
     .set(columnsOf(order))
     .where('id', '=', order.id)
     .execute();
+}
+
+/** Returns and appeasements name their order's customer too, so that they can be searched by it. */
+export async function passOnCustomer(tx: Tx, { merchantId, id, customerId }: Order): Promise<void> {
+  for (const table of ['returns', 'appeasements'] as const)
+    await tx
+      .of({ merchantId })
+      .updateTable(table)
+      .set({ customerId })
+      .where('orderId', '=', id)
+      .execute();
 }

@@ -1,5 +1,7 @@
 import { sql } from 'kysely';
+import type { Money } from '../../core/money/money.ts';
 import type { Payment, PaymentState } from '../../core/payments/payment.ts';
+import type { Tender } from '../../core/payments/tender.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
@@ -14,19 +16,23 @@ async function select(
   db: Db,
   owner: { merchantId: string },
   choose: Choice<'payments'>,
+  known?: readonly Tender[],
 ): Promise<Payment[]> {
   const rows = await choose(db.of(owner).selectFrom('payments').selectAll()).execute();
   if (rows.length === 0) return [];
-  const tenders = await tendersOfOrders(
-    db,
-    owner,
-    rows.map((row) => row.orderId),
-  );
+  const tenders =
+    known ??
+    (await tendersOfOrders(
+      db,
+      owner,
+      rows.map((row) => row.orderId),
+    ));
   return rows.map((row) => ({
     ...row,
     amount: moneyOf(row, row.amount),
     tenders: tenders.filter((tender) => tender.paymentId === row.id),
     captures: fromDocument(row.captures),
+    ceiling: row.ceiling && fromDocument(row.ceiling),
     options: fromDocument(row.options),
   }));
 }
@@ -43,8 +49,14 @@ export async function lockPayment(tx: Tx, ref: Ref): Promise<Payment> {
   return getPayment(tx, ref);
 }
 
-export async function paymentsOfOrder(db: Db, order: Ref): Promise<Payment[]> {
-  return select(db, order, (rows) => rows.where('orderId', '=', order.id).orderBy('id'));
+/** Given the order's tenders, it does not load them again. */
+export async function paymentsOfOrder(
+  db: Db,
+  order: Ref,
+  tenders?: readonly Tender[],
+): Promise<Payment[]> {
+  if (tenders?.length === 0) return [];
+  return select(db, order, (rows) => rows.where('orderId', '=', order.id).orderBy('id'), tenders);
 }
 
 export async function listPayments(
@@ -113,4 +125,14 @@ export async function updatePayment(tx: Tx, before: Payment, after: Payment): Pr
   for (const tender of after.tenders) {
     if (!before.tenders.includes(tender)) await updateTender(tx, tender);
   }
+}
+
+/** Apart from `updatePayment`, so that a copy of the payment that was loaded earlier cannot undo it. */
+export async function setCeiling(tx: Tx, ref: Ref, ceiling: Money[] | null): Promise<void> {
+  await tx
+    .of(ref)
+    .updateTable('payments')
+    .set({ ceiling: ceiling && document(ceiling) })
+    .where('id', '=', ref.id)
+    .execute();
 }

@@ -60,7 +60,11 @@ async function select(
     owner,
     rows.map((row) => row.id),
   );
-  return rows.map((row) => ({ ...row, parts: parts.filter((part) => part.refundId === row.id) }));
+  return rows.map((row) => ({
+    ...row,
+    breakdown: row.breakdown && fromDocument(row.breakdown),
+    parts: parts.filter((part) => part.refundId === row.id),
+  }));
 }
 
 export async function findRefund(db: Db, ref: Ref): Promise<Refund | undefined> {
@@ -131,7 +135,11 @@ export async function lockPart(
 }
 
 export async function insertRefund(tx: Tx, refund: Omit<Refund, 'parts'>): Promise<void> {
-  await tx.of(refund).insertInto('refunds').values(refund).execute();
+  await tx
+    .of(refund)
+    .insertInto('refunds')
+    .values({ ...refund, breakdown: refund.breakdown && document(refund.breakdown) })
+    .execute();
 }
 
 export async function updatePart(tx: Tx, refund: Refund, part: RefundPart): Promise<void> {

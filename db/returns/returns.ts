@@ -1,13 +1,11 @@
 import { parseJson, stringifyJson } from '../../core/json.ts';
-import type { Order } from '../../core/orders/order.ts';
+import { Money } from '../../core/money/money.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
-import type { Standing } from '../../core/returns/repayments.ts';
 import type { Return } from '../../core/returns/return.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { lockOrderOf } from '../orders/orders.ts';
-import { loadLimit, refundsOfOrder } from '../refunds/refunds.ts';
 import { document, fromDocument } from '../schema/columns.ts';
 import type { Choice } from '../schema/tables.ts';
 
@@ -21,7 +19,10 @@ export async function selectReturns(
     ...row,
     items: fromDocument(row.items),
     changes: fromDocument(row.changes),
-    repayments: fromDocument(row.repayments),
+    repayments: fromDocument(row.repayments).map((it) => {
+      const zero = Money.zero(it.refund.currency);
+      return { adjustmentForRefunds: zero, offDue: zero, overLimit: zero, ...it };
+    }),
     details: parseJson(row.details) as Return['details'],
   }));
 }
@@ -39,15 +40,6 @@ export async function lockReturn(tx: Tx, ref: Ref): Promise<Return> {
 
 export async function returnsOfOrder(db: Db, order: Ref): Promise<Return[]> {
   return selectReturns(db, order, (rows) => rows.where('orderId', '=', order.id).orderBy('id'));
-}
-
-export async function loadStanding(db: Db, order: Order): Promise<Standing> {
-  return {
-    order,
-    limit: await loadLimit(db, order),
-    refunds: await refundsOfOrder(db, order),
-    returns: await returnsOfOrder(db, order),
-  };
 }
 
 export async function saveReturn(tx: Tx, changed: Return): Promise<void> {

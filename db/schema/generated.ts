@@ -300,6 +300,7 @@ export interface Orders {
   minorRate: Numeric | null;
   mixing: Jsonb;
   moneyOnly: MinorUnits;
+  pricesIncludeTax: Generated<boolean>;
   rate: Jsonb | null;
   secondary: Jsonb | null;
   shipping: MinorUnits;
@@ -309,6 +310,12 @@ export interface Orders {
   submittedAt: Timestamp | null;
   tax: MinorUnits;
   total: MinorUnits;
+  writtenOff: Jsonb;
+}
+
+export interface OrdersToReview {
+  merchantId: string;
+  orderId: string;
 }
 
 export interface Organizations {
@@ -329,6 +336,7 @@ export interface Payments {
   amount: MinorUnits;
   capture: string;
   captures: Jsonb;
+  ceiling: Jsonb | null;
   createdAt: Timestamp;
   currency: string;
   digits: number;
@@ -464,11 +472,13 @@ export interface RefundParts {
 }
 
 export interface Refunds {
+  breakdown: Jsonb | null;
   createdAt: Timestamp;
   id: string;
   kind: string;
   merchantId: string;
   orderId: string | null;
+  purpose: string | null;
   reason: string | null;
 }
 
@@ -633,6 +643,7 @@ export interface DB {
   migrations: Migrations;
   operations: Operations;
   orders: Orders;
+  ordersToReview: OrdersToReview;
   organizations: Organizations;
   outbox: Outbox;
   payments: Payments;

@@ -18,16 +18,17 @@ import type { Pricing } from '../../core/checkout/local-pricing.ts';
 import type { Checkout } from '../../core/checkout/session.ts';
 import type { Profile, SignOnSettings } from '../../core/customers/sign-on.ts';
 import type { Entry } from '../../core/ledger/posting.ts';
+import type { Money } from '../../core/money/money.ts';
 import type { PriceFormat } from '../../core/money/price-format.ts';
 import type { Rate } from '../../core/money/rates.ts';
-import type { Address, Mixing, Order } from '../../core/orders/order.ts';
+import type { Address, Mixing, Order, OrderLine } from '../../core/orders/order.ts';
 import type { Failure, Payment, PaymentOptions } from '../../core/payments/payment.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Payout } from '../../core/payouts/payout.ts';
 import type { Operation } from '../../core/processors/operation.ts';
 import type { Routing } from '../../core/processors/routing.ts';
-import type { Refund, RefundPart } from '../../core/refunds/refund.ts';
-import type { Return } from '../../core/returns/return.ts';
+import type { Breakdown, Refund, RefundPart } from '../../core/refunds/refund.ts';
+import type { Repayment, Return } from '../../core/returns/return.ts';
 import type { MerchantSettings } from '../../core/settings/settings.ts';
 import type { Source } from '../../core/sources/source.ts';
 import type { Validation } from '../../core/validations/validation.ts';
@@ -48,6 +49,11 @@ type OfMigrated<
 
 /** Kept by the ledger's triggers, and by nothing else. */
 type Balance = ColumnType<string, never, never>;
+
+/** Documents that 0.1.0 stored lack the members that came later. */
+type Since<T, Later extends keyof T> = Omit<T, Later> & Partial<Pick<T, Later>>;
+type StoredLine = Since<OrderLine, 'tax' | 'discount' | 'sku'>;
+type StoredRepayment = Since<Repayment, 'adjustmentForRefunds' | 'offDue' | 'overLimit'>;
 
 type Narrowed = OfMigrated<{
   accounts: Pick<Account, 'type'> & { balance: Balance; held: Balance };
@@ -84,8 +90,9 @@ type Narrowed = OfMigrated<{
     details: DocumentColumn<Operation['details']>;
   };
   orders: Pick<Order, 'state'> & {
-    lines: DocumentColumn<Order['lines']>;
+    lines: DocumentColumn<StoredLine[]>;
     mixing: JsonColumn<Mixing>;
+    writtenOff: DocumentColumn<Money[]>;
     rate: JsonColumn<Rate>;
     secondary: DocumentColumn<NonNullable<Order['secondary']>>;
     hold: JsonColumn<NonNullable<Order['hold']>>;
@@ -94,6 +101,7 @@ type Narrowed = OfMigrated<{
   outbox: { message: JsonColumn<Message> };
   payments: Pick<Payment, 'state' | 'capture' | 'reversal'> & {
     captures: DocumentColumn<Payment['captures']>;
+    ceiling: DocumentColumn<Money[]>;
     failure: JsonColumn<Failure>;
     options: DocumentColumn<PaymentOptions>;
     metadata: JsonColumn<Payment['metadata']>;
@@ -114,11 +122,11 @@ type Narrowed = OfMigrated<{
   refundParts: Pick<RefundPart, 'route' | 'state'> & {
     conversion: DocumentColumn<NonNullable<RefundPart['conversion']>>;
   };
-  refunds: Pick<Refund, 'kind'>;
+  refunds: Pick<Refund, 'kind' | 'purpose'> & { breakdown: DocumentColumn<Breakdown> };
   returns: Pick<Return, 'state' | 'origin'> & {
     items: DocumentColumn<Return['items']>;
     changes: DocumentColumn<Return['changes']>;
-    repayments: DocumentColumn<Return['repayments']>;
+    repayments: DocumentColumn<StoredRepayment[]>;
   };
   signOn: { settings: JsonColumn<SignOnSettings> };
   sources: Pick<Source, 'type' | 'state'> & { details: JsonColumn<Source['details']> };

@@ -3,8 +3,10 @@ import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { getAttention, markSettled } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { lockOrder } from '../../db/orders/orders.ts';
 import { lockOperation } from '../../db/processors/operations.ts';
 import type { Vault } from '../../db/secrets.ts';
+import { type DebtResolution, settleDebt } from '../orders/settle-debt.ts';
 import { reportOutcome } from '../processors/report-outcome.ts';
 import { restartWorkflow } from './restart-workflow.ts';
 
@@ -15,18 +17,17 @@ export interface SettlementInput {
   reference?: string;
   /** For a stopped payment: carry on, instead of releasing what it holds. */
   resume: boolean;
+  /** For money that is owed. */
+  resolution?: DebtResolution;
 }
 
-/**
- * Settling an unknown outcome or a stopped workflow lets that move the money. Any other item is
- * only closed.
- */
+/** Settling an unknown outcome, a stopped workflow or a debt acts on it. Any other item is only closed. */
 export async function settleAttentionItem(
   tx: Tx,
   vault: Vault,
   ref: Ref,
   actor: string,
-  { reason, outcome, reference, resume }: SettlementInput,
+  { reason, outcome, reference, resume, resolution }: SettlementInput,
 ): Promise<void> {
   const { kind, subjectId, resolvedAt } = await getAttention(tx, ref);
   const gone = (): Error =>
@@ -38,6 +39,18 @@ export async function settleAttentionItem(
       'outcome is needed for an unknown outcome, and for nothing else.',
       'outcome',
     );
+  }
+  if ((kind === 'moneyOwed') !== (resolution !== undefined))
+    throw invalid(
+      'invalid_request',
+      'resolution is needed for money that is owed, and for nothing else.',
+      'resolution',
+    );
+  if (resolution) {
+    const order = await lockOrder(tx, { ...ref, id: subjectId });
+    // The amount may have changed, or been paid, since the item was read.
+    if ((await getAttention(tx, ref)).resolvedAt) throw gone();
+    await settleDebt(tx, order, resolution, reason);
   }
   if (outcome) {
     const operation = await lockOperation(tx, { merchantId: ref.merchantId, id: subjectId });

@@ -88,7 +88,7 @@ export async function loadBasket(
     )
       accounts.push(account);
   }
-  const due = await loadDue(db, order, tenders);
+  const due = await loadDue(db, order);
   const sources = owner ? await listSources(db, owner, PAGE) : [];
   return {
     checkout,

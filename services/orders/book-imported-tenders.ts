@@ -7,6 +7,7 @@ import { lockOrder } from '../../db/orders/orders.ts';
 import { tendersOfOrder, updateTender } from '../../db/payments/tenders.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
 import { newPart, openRefund } from '../refunds/open-refund.ts';
+import { reviewBalance } from './review-balance.ts';
 
 /** Brings the ledger in line with what another system did: settled tenders, or a canceled order. */
 export async function bookImportedTenders(tx: Tx, ref: Ref): Promise<void> {
@@ -17,6 +18,7 @@ export async function bookImportedTenders(tx: Tx, ref: Ref): Promise<void> {
     else await updateTender(tx, closed(tender));
   }
   await decideAwaitingParts(tx, order);
+  await reviewBalance(tx, order);
   tx.notify(order.id);
 }
 

@@ -1,6 +1,6 @@
 import { isPoints } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
-import { checkFits, dueOn } from '../../core/orders/due.ts';
+import { checkFits } from '../../core/orders/due.ts';
 import { alternateCurrencyOf, moneyOnlyOf, type Order } from '../../core/orders/order.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
@@ -8,7 +8,7 @@ import type { Db } from '../../db/client/connection.ts';
 import { tendersOfOrder } from '../../db/payments/tenders.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
 import { payableIn } from './find-rate.ts';
-import { loadClaims } from './load-due.ts';
+import { loadClaims, loadDue } from './load-due.ts';
 
 /** What the customer thinks of paying. An amount that is left out is zero. */
 export interface MixedOffer {
@@ -55,7 +55,7 @@ export async function calculateRemainder(
     'alternateCurrencyAmount',
   );
   const claims = await loadClaims(db, order, tenders);
-  const due = dueOn(order, claims);
+  const due = await loadDue(db, order);
   checkFits(due, [amount, alternate], order.currency);
   const money = isPoints(other) ? order.currency : other;
   const moneyOnly = moneyOnlyOf(order).minus(Money.sumIn([...claims, amount, alternate], money));

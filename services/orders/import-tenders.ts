@@ -1,6 +1,6 @@
 import { isPoints } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
-import { checkFits, currenciesOf } from '../../core/orders/due.ts';
+import { checkFits, currenciesOf, dueOn } from '../../core/orders/due.ts';
 import { alternateCurrencyOf, type Order } from '../../core/orders/order.ts';
 import type { Tender, TenderType } from '../../core/payments/tender.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
@@ -9,7 +9,7 @@ import { newId } from '../../db/ids.ts';
 import { insertTenders, updateTender } from '../../db/payments/tenders.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
-import { loadDue } from './load-due.ts';
+import { loadClaims } from './load-due.ts';
 
 export interface ImportedTender {
   id?: string;
@@ -31,7 +31,7 @@ export interface ImportedTender {
 export async function importTenders(
   tx: Tx,
   order: Order,
-  existing: Tender[],
+  existing: readonly Tender[],
   inputs: readonly ImportedTender[],
 ): Promise<Tender[]> {
   const stored = existing.filter((tender) => tender.imported);
@@ -48,7 +48,8 @@ export async function importTenders(
   const counted = given
     .map(({ amount }) => amount)
     .filter((amount) => currenciesOf(order).some((it) => amount.isIn(it)));
-  checkFits(await loadDue(tx, order, existing), counted, order.currency);
+  // Against the total, and not the balance: what was paid elsewhere is a fact, even on a canceled order.
+  checkFits(dueOn(order, await loadClaims(tx, order, existing)), counted, order.currency);
   await insertTenders(tx, given);
   return given;
 }

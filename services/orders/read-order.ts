@@ -9,6 +9,7 @@ import {
   type OrderState,
 } from '../../core/orders/order.ts';
 import type { Ref } from '../../core/ref.ts';
+import { invalid } from '../../core/refusal.ts';
 import { DEFAULT_SITE_ID, type Site } from '../../core/settings/site.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getCustomer } from '../../db/customers/customers.ts';
@@ -17,16 +18,24 @@ import { getSite } from '../../db/settings/sites.ts';
 import type { Terms } from './find-rate.ts';
 import type { ImportedTender } from './import-tenders.ts';
 
+interface LineInput extends Pick<OrderLine, 'id' | 'name' | 'quantity'> {
+  unitPrice: string;
+  tax?: string;
+  discount?: string;
+  sku?: string | null;
+}
+
 /** Amounts are text until the order's currency is known. */
 export interface OrderInput {
   currency: string;
-  lines: (Omit<OrderLine, 'unitPrice'> & { unitPrice: string })[];
+  lines: LineInput[];
   customerId?: string | null;
   siteId?: string | null;
   state: OrderState;
   shipping: string;
   tax: string;
   discount: string;
+  pricesIncludeTax?: boolean;
   shippingAddress?: Address | null;
   submittedAt?: Date;
   tenders?: ImportedTender[];
@@ -55,10 +64,21 @@ export async function readOrder(
     customerId: input.customerId ?? null,
     state: input.state,
     currency,
-    lines: input.lines.map((line, index) => ({
-      ...line,
-      unitPrice: Money.parse(line.unitPrice, currency, `lines[${index}].unitPrice`),
-    })),
+    lines: input.lines.map(({ id, name, quantity, sku = null, ...amounts }, index) => {
+      const read = (field: keyof typeof amounts): Money =>
+        Money.parse(amounts[field] ?? '0', currency, `lines[${index}].${field}`);
+      return {
+        id,
+        name,
+        quantity,
+        sku,
+        unitPrice: read('unitPrice'),
+        tax: read('tax'),
+        discount: read('discount'),
+      };
+    }),
+    pricesIncludeTax: input.pricesIncludeTax ?? false,
+    writtenOff: [],
     ...chargesIn(currency),
     secondary: secondary && chargesIn(secondary.tax.currency),
     mixing,
@@ -70,6 +90,7 @@ export async function readOrder(
     createdAt: tx.now,
   };
   checkOrder(order);
+  if (secondary && mixing.payTaxInSecondaryCurrency) checkTaxInMoney(order);
   if (input.customerId) await getCustomer(tx, { merchantId, id: input.customerId }, 'customerId');
   return order;
 }
@@ -83,4 +104,16 @@ export async function placeOf(
     currency: await getCurrency(tx, merchantId, input.currency, 'currency'),
     site: await getSite(tx, { merchantId, id: input.siteId ?? DEFAULT_SITE_ID }, 'siteId'),
   };
+}
+
+/** A line is priced in points, so tax that is paid in money has no place on it. */
+function checkTaxInMoney({ lines, pricesIncludeTax }: Order): void {
+  const taxed = lines.findIndex(({ tax }) => tax.isPositive());
+  const field = pricesIncludeTax ? 'pricesIncludeTax' : taxed >= 0 && `lines[${taxed}].tax`;
+  if (field)
+    throw invalid(
+      'currency_mismatch',
+      `${field} cannot be used on a points order whose tax is paid in money. Give the order's own tax.`,
+      field,
+    );
 }

@@ -1,4 +1,4 @@
-import { pendingShares, withCapture } from '../../core/payments/capture.ts';
+import { pendingShares, withLastCapture } from '../../core/payments/capture.ts';
 import { failure, inState, stopped } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Db } from '../../db/client/connection.ts';
@@ -36,11 +36,13 @@ export async function endWait(tx: Tx, ref: Ref): Promise<boolean> {
   const { state, hold: orderHold } = await getOrder(tx, orderOf(payment));
   const due = payment.options.captureAt !== undefined && !payment.stopping && state !== 'canceled';
   if (due && orderHold) return false;
-  const everything = { id: newId('cap'), amount: null, final: true };
+
   await savePayment(
     tx,
     payment,
-    due ? withCapture(payment, everything) : stopped(payment, failure('authorization_expired')),
+    due
+      ? withLastCapture(payment, newId('cap'))
+      : stopped(payment, failure('authorization_expired')),
   );
   return true;
 }

@@ -20,6 +20,7 @@ import { orderOf, setHold } from '../../db/orders/orders.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { reviewBalance } from '../orders/review-balance.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
 import { undoCaptured } from '../refunds/undo-captured.ts';
 import { endClaim, settleSource } from '../sources/settle-source.ts';
@@ -56,7 +57,10 @@ export async function settleCapture(
   const taken = succeeded ? shares : approvedCards;
   const tenders = await take(tx, stored, captureId, taken);
   const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
-  const complete = succeeded && payment.capture === 'automatic';
+  const complete =
+    succeeded &&
+    payment.capture === 'automatic' &&
+    next.tenders.every((it) => uncaptured(it).isZero());
   for (const tender of complete ? next.tenders : tenders) {
     await (complete ? settleSource(tx, tender) : endClaim(tx, tender, 'consumed'));
   }
@@ -77,6 +81,8 @@ export async function settleCapture(
       });
     }
   }
+  // The price fell after this capture was accepted, so some of it may be owed at once.
+  if (payment.ceiling) await reviewBalance(tx, orderOf(payment));
   tx.notify(payment.id);
   return complete;
 }

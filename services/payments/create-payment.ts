@@ -3,6 +3,7 @@
 import { type Account, available } from '../../core/accounts/account.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
+import { balanceOf } from '../../core/orders/balance.ts';
 import { currenciesOf } from '../../core/orders/due.ts';
 import { moneyCurrencyOf, type Order } from '../../core/orders/order.ts';
 import { failure, type Payment, stopped } from '../../core/payments/payment.ts';
@@ -13,11 +14,10 @@ import { checkFree, SOURCE_TYPES, type Source } from '../../core/sources/source.
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { updateOrder } from '../../db/orders/orders.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
 import { nextTransactionNumber } from '../../db/payments/payments.ts';
-import { tendersOfOrder } from '../../db/payments/tenders.ts';
 import { lockSource, saveSource } from '../../db/sources/sources.ts';
 import { payableIn } from '../orders/find-rate.ts';
-import { loadDue } from '../orders/load-due.ts';
 import { startPaymentWorkflow } from './start-payment-workflow.ts';
 
 export type TenderInput = {
@@ -61,9 +61,9 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
   if (repeated >= 0)
     throw invalid('duplicate_tender', 'The same tender is named twice.', offers[repeated]?.at);
 
-  const earlier = await tendersOfOrder(tx, stored);
-  const order = await fixRate(tx, stored, earlier, resolved);
-  const due = await loadDue(tx, order, earlier);
+  const standing = await loadStanding(tx, stored);
+  const order = await fixRate(tx, stored, standing.limit.tenders, resolved);
+  const { due } = balanceOf({ ...standing, order });
   const plan = planTenders(due, currenciesOf(order), resolved, terms.partial);
   const id = newId('pay');
   const tenders = resolved.map(
@@ -94,6 +94,7 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
     amount: plan.fallsShort && !terms.partial ? due(currency) : Money.sumIn(plan.amounts, currency),
     tenders,
     captures: [],
+    ceiling: null,
     stopping: false,
     failure: null,
     validationId: null,

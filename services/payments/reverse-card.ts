@@ -7,6 +7,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
+import { getSettings } from '../../db/settings/merchants.ts';
 import type { Context } from '../context.ts';
 import { operationFor, workWithProcessor } from '../processors/call-processor.ts';
 import { savePayment } from './save-payment.ts';
@@ -40,6 +41,11 @@ export async function cardsOnHold(tx: Tx, ref: Ref): Promise<string[]> {
     const { merchantId, processorId: id, state } = tender;
     // A late approval can arrive while the payment goes on, on another authorization.
     if (!id || state === 'authorized' || state === 'pending') continue;
+    if (
+      payment.reversal === 'skipped' &&
+      tender.payType === (await getSettings(tx, merchantId)).nettingPayType
+    )
+      continue;
     const traits = traitsOf(await getProcessor(tx, { merchantId, id }));
     if (!nextReversal(await operationsOfTender(tx, tender), traits)) continue;
     if (isSpared(payment, traits))

@@ -3,26 +3,31 @@
  * `checkLimit`, under the order's lock, and changes state through `saveParts`.
  */
 
+import { type Standing, withRefund } from '../../core/orders/standing.ts';
+import { breakdownFor } from '../../core/refunds/breakdown.ts';
 import { type PlannedPart, partOf } from '../../core/refunds/plan.ts';
 import { isOpen, type Refund, type RefundPart, waitsForOthers } from '../../core/refunds/refund.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
-import { insertParts, insertRefund, loadLimit } from '../../db/refunds/refunds.ts';
-import { reviewShortfall } from '../returns/review-shortfall.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
+import { insertParts, insertRefund } from '../../db/refunds/refunds.ts';
+import { reviewStanding } from '../orders/review-balance.ts';
 import { publishRefund, runRefund } from './save-parts.ts';
 
-export type NewRefund = Pick<Refund, 'merchantId' | 'orderId' | 'kind' | 'reason'>;
+export type NewRefund = Pick<Refund, 'merchantId' | 'orderId' | 'kind' | 'reason'> &
+  Partial<Pick<Refund, 'id' | 'purpose' | 'breakdown'>>;
 
 /** Reserves all the parts or refuses them all, and has the workflow pay them. */
-export async function openRefund(
-  tx: Tx,
-  details: NewRefund & { id?: string },
-  parts: readonly RefundPart[],
-): Promise<Refund> {
-  const row = { id: newId('ref'), ...details, createdAt: tx.now };
+export async function openRefund(tx: Tx, details: NewRefund, parts: RefundPart[]): Promise<Refund> {
+  const standing = await checkLimit(tx, details, parts);
+  const given = { id: newId('ref'), purpose: null, breakdown: null, ...details, createdAt: tx.now };
+  const row = {
+    ...given,
+    breakdown: given.breakdown ?? (standing ? breakdownFor(standing, { ...given, parts }) : null),
+  };
   await insertRefund(tx, row);
-  return addParts(tx, { ...row, parts: [] }, parts);
+  return reserve(tx, standing, { ...row, parts: [] }, parts);
 }
 
 export async function addParts(
@@ -30,23 +35,33 @@ export async function addParts(
   before: Refund,
   parts: readonly RefundPart[],
 ): Promise<Refund> {
-  await checkLimit(tx, before, parts);
+  return reserve(tx, await checkLimit(tx, before, parts), before, parts);
+}
+
+async function reserve(
+  tx: Tx,
+  standing: Standing | undefined,
+  before: Refund,
+  parts: readonly RefundPart[],
+): Promise<Refund> {
   const after = await insertParts(tx, before, parts);
-  if (before.parts.length > 0) await reviewShortfall(tx, after);
+  if (standing) await reviewStanding(tx, withRefund(standing, after));
   if (parts.some(waitsForOthers)) await publishRefund(tx, after, 'refund.requested');
   if (parts.some(isOpen)) await tx.enqueue(runRefund(after, 'reserved'));
   return after;
 }
 
+/** Returns all that has happened on the order without these parts, unless the refund has no order. */
 export async function checkLimit(
   tx: Tx,
-  refund: NewRefund,
+  { merchantId, orderId, kind }: NewRefund,
   parts: readonly RefundPart[],
-): Promise<void> {
-  if (refund.orderId === null) return;
-  const order = await lockOrder(tx, { merchantId: refund.merchantId, id: refund.orderId });
-  const limit = await loadLimit(tx, order);
-  (refund.kind === 'undo' ? limit.withoutAwaiting() : limit).reserve(parts, 'amount');
+): Promise<Standing | undefined> {
+  if (orderId === null) return undefined;
+  const standing = await loadStanding(tx, await lockOrder(tx, { merchantId, id: orderId }));
+  const { limit } = standing;
+  (kind === 'undo' ? limit.withoutAwaiting() : limit).reserve(parts, 'amount');
+  return standing;
 }
 
 export function newPart(planned: PlannedPart): RefundPart {

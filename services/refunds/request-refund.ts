@@ -15,6 +15,8 @@ export interface RefundInput {
   tenderId?: string;
   spillOver: boolean;
   reason: string | null;
+  /** Without it, the refund counts first towards what the order owes. */
+  purpose?: 'goodwill' | null;
 }
 
 /** A plain refund: an amount goes back to the tenders that paid. Returns the refund's id. */
@@ -23,7 +25,7 @@ export async function requestRefund(
   merchantId: string,
   request: RefundInput,
 ): Promise<string> {
-  const { orderId, tenderId, spillOver, reason } = request;
+  const { orderId, tenderId, spillOver, reason, purpose = null } = request;
   const order = await lockOrder(tx, { merchantId, id: orderId }, 'orderId');
   const limit = await loadLimit(tx, order);
   const named = limit.tenders.find(({ id }) => id === tenderId);
@@ -32,5 +34,5 @@ export async function requestRefund(
     : (named?.amount ?? order).currency;
   const amount = Money.parsePositive(request.amount, currency, 'amount');
   const parts = planRefund(limit, { amount, tenderId, spillOver }, order).map(newPart);
-  return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason }, parts)).id;
+  return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason, purpose }, parts)).id;
 }

@@ -1,9 +1,12 @@
+import { balanceOf } from '../../core/orders/balance.ts';
+import { stillOwed } from '../../core/refunds/plan.ts';
 import {
   partInState,
   partLocked,
   type Refund,
   type RefundPart,
 } from '../../core/refunds/refund.ts';
+import { conflict } from '../../core/refusal.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { checkLimit } from './open-refund.ts';
 import { changeParts } from './save-parts.ts';
@@ -12,6 +15,11 @@ import { changeParts } from './save-parts.ts';
 export async function retryPart(tx: Tx, refund: Refund, part: RefundPart): Promise<Refund> {
   if (part.state !== 'failed') throw partLocked(part, 'retried');
   const again = { ...partInState(part, 'pending'), attempt: part.attempt + 1, failureCode: null };
-  await checkLimit(tx, refund, [again]);
+  const standing = await checkLimit(tx, refund, [again]);
+  if (standing && stillOwed(balanceOf(standing), refund, part) !== 'wholly')
+    throw conflict(
+      'refund_made_good',
+      `Some of the ${part.amount.describe()} has been paid in another way since. Refund what the order still owes instead.`,
+    );
   return changeParts(tx, refund, [again], 'part retried');
 }

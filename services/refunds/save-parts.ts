@@ -16,8 +16,7 @@ import { updatePart } from '../../db/refunds/refunds.ts';
 import { followAppeasement } from '../appeasements/follow-refund.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { publishEvent } from '../callbacks/publish-event.ts';
-import { followReturn } from '../returns/follow-refund.ts';
-import { reviewShortfall } from '../returns/review-shortfall.ts';
+import { reviewBalance } from '../orders/review-balance.ts';
 
 /**
  * Every change to a part comes through here, so that nothing which follows from it is left out: the
@@ -52,9 +51,9 @@ export async function saveParts(
   const isNews = state !== stateOfRefund(before) || changed.some((part) => part.state === 'failed');
   if (state !== 'pending' && isNews) await publishRefund(tx, after, `refund.${state}`);
   if (after.kind === 'appeasement') await followAppeasement(tx, after, changed, split);
-  if (after.kind === 'return') await followReturn(tx, after);
-  // A part that is merely being booked was counted before, and is counted still.
-  if (changed.some((part) => !isBooked(part))) await reviewShortfall(tx, after);
+  // A part that is merely being booked was counted before, and is counted still. It can complete a return, though.
+  if (orderId !== null && (after.kind === 'return' || !changed.every(isBooked)))
+    await reviewBalance(tx, { merchantId, id: orderId });
   tx.notify(after.id);
   return after;
 }

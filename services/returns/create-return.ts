@@ -2,13 +2,19 @@ import { isUnplaced, type Order } from '../../core/orders/order.ts';
 import { invalid, notFound } from '../../core/refusal.ts';
 import { recalculated } from '../../core/returns/repayments.ts';
 import type { Return } from '../../core/returns/return.ts';
-import { type AskedItem, priceItems, returnableQuantity } from '../../core/returns/shares.ts';
+import {
+  type AskedItem,
+  priceItems,
+  repriced,
+  returnableQuantity,
+} from '../../core/returns/shares.ts';
 import { reasonsOf } from '../../db/appeasements/catalog.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { getOrder, lockOrder } from '../../db/orders/orders.ts';
-import { loadStanding, saveReturn } from '../../db/returns/returns.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
+import { saveReturn } from '../../db/returns/returns.ts';
 
 /** A shopper, who has a `customerId`, or a member of staff. */
 export interface Requester {
@@ -82,7 +88,7 @@ export async function draftReturn(
     state: 'PENDING_CUSTOMER_ACTION',
     origin: requester.customerId === undefined ? 'contactCenter' : 'default',
     agentId: requester.username ?? null,
-    items: priceItems(order, standing.returns, asked.length > 0 ? asked : all),
+    items: priceItems(order, repriced(order, standing.returns), asked.length > 0 ? asked : all),
     changes: {},
     repayments: [],
     details:

@@ -1,8 +1,10 @@
 import { hasRole, type Role } from '../../core/access/access.ts';
 import { Money } from '../../core/money/money.ts';
-import type { Order } from '../../core/orders/order.ts';
+import type { Standing } from '../../core/orders/standing.ts';
 import { conflict, forbidden } from '../../core/refusal.ts';
+import { checkCorrections } from '../../core/returns/corrections.ts';
 import { type Receipt, withReceipt } from '../../core/returns/receipt.ts';
+import { recalculated } from '../../core/returns/repayments.ts';
 import {
   type Changes,
   checkChangeable,
@@ -12,6 +14,7 @@ import {
 import { sumShares } from '../../core/returns/shares.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getOrder, orderOf } from '../../db/orders/orders.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
 import { saveReturn } from '../../db/returns/returns.ts';
 import { recalculateReturn } from './recalculate-return.ts';
 import { isFullyReserved, type RefundMode, refundReturn } from './refund-return.ts';
@@ -43,7 +46,12 @@ export async function updateReturn(
       field: 'state',
     });
   if (corrections.length > 0)
-    next = corrected(await getOrder(tx, orderOf(next)), role, next, corrections);
+    next = corrected(
+      await loadStanding(tx, await getOrder(tx, orderOf(next))),
+      role,
+      next,
+      corrections,
+    );
   if (action === 'cancel') next = canceled(role, next);
   else if (action) {
     await checkMayRefund(tx, role, next, action);
@@ -76,22 +84,30 @@ function canceled(role: Role, stored: Return): Return {
 
 /** An amount that is sent back as we gave it is no change. */
 function corrected(
-  order: Order,
+  standing: Standing,
   role: Role,
   stored: Return,
   corrections: ReturnUpdate['corrections'],
 ): Return {
+  const { order } = standing;
   const zero = Money.zero(order.currency);
-  const present = { ...sumShares(order, stored.items), other: zero, fee: zero, ...stored.changes };
+  const shown = [stored, recalculated(standing, stored)].map(({ items }) => ({
+    ...sumShares(order, items),
+    other: zero,
+    fee: zero,
+    ...stored.changes,
+  }));
   const changes: Changes = {};
   for (const { name, amount, field } of corrections) {
     const asked = Money.parse(amount, order.currency, field);
-    if (!asked.equals(present[name])) changes[name] ??= asked;
+    if (!shown.some((it) => asked.equals(it[name]))) changes[name] ??= asked;
   }
   if (Object.keys(changes).length === 0) return stored;
   needSupervisor(role, "adjust a return's amounts");
   checkChangeable(stored);
-  return { ...stored, changes: { ...stored.changes, ...changes } };
+  const next = { ...stored, changes: { ...stored.changes, ...changes } };
+  checkCorrections(standing, recalculated(standing, next));
+  return next;
 }
 
 function keepingAdjustments(stored: Return, fresh: Return): Return {

@@ -5,7 +5,14 @@ import { refundTypeOf } from '../../../core/appeasements/rules.ts';
 import type { Customer } from '../../../core/customers/customer.ts';
 import { jsonNumber } from '../../../core/json.ts';
 import { isCovered } from '../../../core/orders/due.ts';
-import { lineValue, type Order, subtotalOf, totalOf } from '../../../core/orders/order.ts';
+import {
+  discountOf,
+  lineValue,
+  type Order,
+  subtotalOf,
+  taxOf,
+  totalOf,
+} from '../../../core/orders/order.ts';
 import { type Tender, type TenderState, uncaptured } from '../../../core/payments/tender.ts';
 import type { RefundLimit } from '../../../core/refunds/limit.ts';
 import type { Db } from '../../../db/client/connection.ts';
@@ -98,21 +105,22 @@ export async function orderView(db: Db, order: Order, limit: RefundLimit): Promi
     priceInfo: {
       currencyCode,
       rawSubtotal: jsonNumber(subtotalOf(order)),
-      discountAmount: jsonNumber(order.discount),
-      amount: jsonNumber(subtotalOf(order).minus(order.discount)),
+      discountAmount: jsonNumber(discountOf(order)),
+      amount: jsonNumber(subtotalOf(order).minus(discountOf(order))),
       shipping: jsonNumber(order.shipping),
-      tax: jsonNumber(order.tax),
+      tax: jsonNumber(taxOf(order)),
       total: jsonNumber(totalOf(order)),
     },
     commerceItems: order.lines.map((line) => ({
       id: line.id,
       commerceItemId: line.id,
+      catalogRefId: line.sku,
       productDisplayName: line.name,
       quantity: line.quantity,
       priceInfo: {
         currencyCode,
         listPrice: jsonNumber(line.unitPrice),
-        amount: jsonNumber(lineValue(line)),
+        amount: jsonNumber(lineValue(line).minus(line.discount)),
       },
     })),
     shippingGroups: [

@@ -49,6 +49,9 @@ export const rewordAppeasementRefusal = reworder({
 export const rewordReturnRefusal = reworder({
   fields: {
     items: 'returnItems',
+    shipping: 'actualShippingRefund',
+    tax: 'actualTaxRefund',
+    other: 'otherRefund',
     '.lineId': '.commerceItemId',
     '.quantity': '.quantityToReturn',
     '.reason': '.returnReason',

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { conflict } from '../../../core/refusal.ts';
+import { conflict, invalid } from '../../../core/refusal.ts';
 import type { ReceivedItem } from '../../../core/returns/receipt.ts';
 import { RETURN_STATES, type Return, type ReturnState } from '../../../core/returns/return.ts';
 import type { ReturnInput } from '../../../services/returns/create-return.ts';
@@ -74,6 +74,12 @@ const UPDATE_OPERATIONS = [
 
 export const UpdateRequest = Details.extend({
   op: z.enum(UPDATE_OPERATIONS).optional(),
+  refundType: z
+    .enum(['storeCredit'])
+    .optional()
+    .meta({
+      description: "With initiateRefund: pay the customer's store credit, and not the tenders.",
+    }),
   ...Amounts.shape,
   refundInfo: Amounts.optional(),
   returnItems: ReceivedItems.optional(),
@@ -120,6 +126,12 @@ export function returnUpdateOf(
   const state = typeof request.state === 'string' ? request.state : undefined;
   const op = request.op ?? (api === 'admin' ? operationFor(stored, state) : undefined);
   const receives = op === 'receiveReturns';
+  if (request.refundType && op !== 'initiateRefund')
+    throw invalid(
+      'invalid_refund_type',
+      'refundType goes with the op initiateRefund, and only with that.',
+      'refundType',
+    );
   const corrections = CORRECTIONS.flatMap(([name, field]) =>
     [request[field], request.refundInfo?.[field]].flatMap((amount) =>
       amount === undefined ? [] : { name, amount, field },
@@ -133,7 +145,7 @@ export function returnUpdateOf(
         : undefined,
     expectedState: receives && !request.op ? state : undefined,
     corrections: receives || op === 'cancel' ? [] : corrections,
-    action: op && ACTIONS[op],
+    action: request.refundType ? 'payAsCredit' : op && ACTIONS[op],
     // As at the vendor, neither receiving nor the Admin API recalculates the adjustment.
     recalculates: !receives && api === 'agent',
   };

@@ -1,18 +1,19 @@
 import { z } from 'zod';
-import { lineStateOf } from '../../../core/appeasements/appeasement.ts';
+import { lineStateOf, type RefundType } from '../../../core/appeasements/appeasement.ts';
 import { refundTypeOf } from '../../../core/appeasements/rules.ts';
 import { jsonNumber } from '../../../core/json.ts';
 import { Money } from '../../../core/money/money.ts';
 import { type Order, totalOf } from '../../../core/orders/order.ts';
-import { currentParts } from '../../../core/refunds/refund.ts';
+import type { Standing } from '../../../core/orders/standing.ts';
+import type { Tender } from '../../../core/payments/tender.ts';
+import { currentParts, type RefundPart } from '../../../core/refunds/refund.ts';
 import { required } from '../../../core/refusal.ts';
-import type { Standing } from '../../../core/returns/repayments.ts';
 import { RETURN_STATES, type Return, type ReturnState } from '../../../core/returns/return.ts';
 import { returnableQuantity, sumShares, worth } from '../../../core/returns/shares.ts';
 import type { Db } from '../../../db/client/connection.ts';
 import { getCustomer } from '../../../db/customers/customers.ts';
 import { getOrder, orderOf } from '../../../db/orders/orders.ts';
-import { loadStanding } from '../../../db/returns/returns.ts';
+import { loadStanding } from '../../../db/orders/standing.ts';
 import { NumberResponse } from '../../http/schemas.ts';
 import type { Audience } from './access.ts';
 import { profileView, SHIPPING_GROUP_ID } from './order-view.ts';
@@ -48,6 +49,8 @@ const RefundInfo = z.object({
     'appeasementRefundAdjustment',
     'secondaryCurrencyAppeasementRefundAdjustment',
     'secondaryAppeasementRefundAdjustment',
+    'amountOffDue',
+    'amountOverLimit',
     'totalRefundAmount',
     'secondaryCurrencyTotalRefundAmount',
   ),
@@ -120,6 +123,8 @@ function refundInfoOf(
     secondaryCurrencyAppeasementRefundAdjustment: jsonNumber(secondary?.adjustment ?? zero),
     // The vendor's guide prints this spelling too.
     secondaryAppeasementRefundAdjustment: jsonNumber(secondary?.adjustment ?? zero),
+    amountOffDue: jsonNumber(primary.offDue),
+    amountOverLimit: jsonNumber(primary.overLimit),
     totalRefundAmount: jsonNumber(primary.refund),
     secondaryCurrencyTotalRefundAmount: jsonNumber(secondary?.refund ?? zero),
   };
@@ -133,8 +138,7 @@ function refundMethodsOf(
   return (refund ? currentParts(refund) : []).map((part) => {
     const tender = limit.tenders.find((candidate) => candidate.id === part.tenderId);
     return {
-      refundType:
-        (part.route !== 'external' && tender && refundTypeOf(tender.type)) || 'externalRefund',
+      refundType: refundTypeOfPart(part, tender),
       paymentGroupId: part.tenderId,
       amount: jsonNumber(part.amount),
       currencyCode: part.amount.currency.code,
@@ -200,4 +204,12 @@ export async function returnViews(
   const views: ReturnResponse[] = [];
   for (const each of returns) views.push(await returnView(db, api, each));
   return views;
+}
+
+function refundTypeOfPart(
+  { route, accountId }: RefundPart,
+  tender: Tender | undefined,
+): RefundType {
+  if (route === 'account' && accountId !== tender?.accountId) return 'storeCredit';
+  return (route !== 'external' && tender && refundTypeOf(tender.type)) || 'externalRefund';
 }

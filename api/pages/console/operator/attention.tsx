@@ -20,6 +20,8 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
   reversalFailed: 'Release the authorization at the processor, or let it lapse.',
   refundFailed: 'Try again, or give the part up and refund in another way.',
   refundOverdue: 'Ask whoever is to pay or approve it.',
+  moneyOwed:
+    'Refund it, and this goes away. Or record that it was paid elsewhere, or is written off.',
   returnShortfall: 'Refund the difference.',
   eventUndelivered: 'Mend the endpoint, and send it again.',
   billingFailed: 'Ask the customer for another way to pay.',
@@ -78,6 +80,17 @@ const Settle: FC<{ item: AttentionItem }> = ({ item: { id, kind, subjectId } }) 
       />
     )}
     {kind === 'outcomeUnknown' && <Field label="Its reference" name="reference" />}
+    {kind === 'moneyOwed' && (
+      <Select
+        label="The money was"
+        name="resolution"
+        options={[
+          ['', 'Choose…'],
+          ['paidElsewhere', 'Paid elsewhere'],
+          ['writtenOff', 'Written off'],
+        ]}
+      />
+    )}
     {kind === 'workflowStopped' && subjectId.startsWith('payment:') && (
       <Select
         label="The payment should"
@@ -167,7 +180,7 @@ export const attention: Screen = {
     cancel: onPart('cancel', 'The refund was given up.'),
     complete: onPart('complete', 'The refund is booked as paid.'),
     async settle(context) {
-      const { id = '', reason, outcome, reference, resume } = context.form;
+      const { id = '', reason, outcome, reference, resume, resolution } = context.form;
       await act(context, 'settleAttention', {
         params: { id },
         body: {
@@ -175,6 +188,7 @@ export const attention: Screen = {
           outcome: outcome || undefined,
           reference: reference || undefined,
           resume: Boolean(resume),
+          resolution: resolution || undefined,
         },
       });
       return 'The item was settled.';

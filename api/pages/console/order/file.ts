@@ -5,11 +5,10 @@ import type { Vocabulary } from '../../../../core/appeasements/vocabulary.ts';
 import type { AttentionItem } from '../../../../core/attention/attention-item.ts';
 import type { MerchantEvent } from '../../../../core/callbacks/event.ts';
 import type { Customer } from '../../../../core/customers/customer.ts';
-import type { Due } from '../../../../core/orders/due.ts';
-import type { Payment } from '../../../../core/payments/payment.ts';
+import { type Balance, balanceOf } from '../../../../core/orders/balance.ts';
+import type { Standing } from '../../../../core/orders/standing.ts';
 import type { Operation } from '../../../../core/processors/operation.ts';
 import type { Ref } from '../../../../core/ref.ts';
-import type { Standing } from '../../../../core/returns/repayments.ts';
 import { type AuditEntry, listAudit } from '../../../../db/access/audit.ts';
 import { appeasementsOfOrder } from '../../../../db/appeasements/appeasements.ts';
 import { vocabularyOf } from '../../../../db/appeasements/catalog.ts';
@@ -18,15 +17,12 @@ import { listEvents } from '../../../../db/callbacks/events.ts';
 import type { Db } from '../../../../db/client/connection.ts';
 import { getCustomer } from '../../../../db/customers/customers.ts';
 import { getOrder } from '../../../../db/orders/orders.ts';
-import { paymentsOfOrder } from '../../../../db/payments/payments.ts';
+import { loadStanding } from '../../../../db/orders/standing.ts';
 import { operationsOfOrder } from '../../../../db/processors/operations.ts';
-import { loadStanding } from '../../../../db/returns/returns.ts';
-import { loadDue } from '../../../../services/orders/load-due.ts';
 
 export interface OrderFile extends Standing {
   customer: Customer | undefined;
-  due: Due;
-  payments: Payment[];
+  balance: Balance;
   operations: Operation[];
   appeasements: Appeasement[];
   events: MerchantEvent[];
@@ -47,8 +43,7 @@ export async function loadFile(db: Db, ref: Ref): Promise<OrderFile> {
     ...standing,
     customer:
       customerId === null ? undefined : await getCustomer(db, { merchantId, id: customerId }),
-    due: await loadDue(db, order, standing.limit.tenders),
-    payments: await paymentsOfOrder(db, order),
+    balance: balanceOf(standing),
     operations: await operationsOfOrder(db, order),
     appeasements: await appeasementsOfOrder(db, order),
     events: await listEvents(db, own, page),

@@ -1,5 +1,11 @@
 import { shown } from '../../../../core/money/price-format.ts';
-import { isUnplaced, lineValue, totalOf } from '../../../../core/orders/order.ts';
+import {
+  discountOf,
+  isUnplaced,
+  lineValue,
+  taxOf,
+  totalOf,
+} from '../../../../core/orders/order.ts';
 import { returnableQuantity } from '../../../../core/returns/shares.ts';
 import { Row } from '../../parts.tsx';
 import { act } from '../context.ts';
@@ -25,9 +31,9 @@ export const orderScreen: Screen = {
     const isReturnable =
       !isUnplaced(order) && order.lines.some((line) => returnableQuantity(line, returns) > 0);
     const charges = Object.entries({
-      Discount: order.discount.negated(),
+      Discount: discountOf(order).negated(),
       Shipping: order.shipping,
-      Tax: order.tax,
+      [order.pricesIncludeTax ? 'Tax, included in the prices' : 'Tax']: taxOf(order),
     });
     const inMoney = Object.entries(
       order.secondary ? { Shipping: order.secondary.shipping, Tax: order.secondary.tax } : {},

@@ -7,15 +7,20 @@ import { State, Table } from '../parts.tsx';
 import type { OrderFile } from './file.ts';
 
 /** What was paid, cut into what has gone back, what is on its way, and what still can. */
-const Bar: FC<{ file: OrderFile; currency: Currency }> = ({ file: { limit, due }, currency }) => {
+const Bar: FC<{ file: OrderFile; currency: Currency }> = ({
+  file: { limit, balance },
+  currency,
+}) => {
   const { paid, refunded, reserved, authorized } = limit.totals(currency);
   const parts = { Refunded: refunded, Reserved: reserved, Refundable: limit.left(currency) };
   const whole = Money.sum(Object.values(parts), currency);
   const percent = (amount: Money): string =>
     `${whole.isZero() ? 0 : amount.minor.times(100).div(whole.minor).toFixed(2)}%`;
-  const others = Object.entries({ Authorized: authorized, Due: due(currency) }).filter(
-    ([, amount]) => amount.isPositive(),
-  );
+  const others = Object.entries({
+    Authorized: authorized,
+    Due: balance.due(currency),
+    Owed: Money.sumIn(balance.toRepay, currency),
+  }).filter(([, amount]) => amount.isPositive());
   return (
     <>
       <dl class="figures">

@@ -42,6 +42,11 @@ const OpenReturn: FC<{ file: OrderFile; stored: Return }> = ({ file, stored }) =
           Mark received
         </Button>
       )}
+      {hasArrived && file.order.customerId !== null && (
+        <Button do="creditReturn" values={{ id }}>
+          Give store credit
+        </Button>
+      )}
       {hasArrived && (
         <Button do="refundReturn" values={{ id }} primary>
           Refund
@@ -54,9 +59,8 @@ const OpenReturn: FC<{ file: OrderFile; stored: Return }> = ({ file, stored }) =
 export const OpenWork: FC<{ file: OrderFile }> = ({ file }) => {
   const { role } = useConsoleContext();
   const supervises = hasRole(role, 'supervisor');
-  const { order, appeasements, returns, refunds, vocabulary } = file;
-  const hasFailed = ({ id }: Return): boolean =>
-    refunds.some((it) => it.id === id && it.parts.some(({ state }) => state === 'failed'));
+  const { order, appeasements, returns, vocabulary } = file;
+  const hasFailed = ({ id }: Return): boolean => file.balance.owedFor(id).length > 0;
   const items = [
     order.hold && (
       <Item
@@ -161,5 +165,9 @@ export const openWorkActions: Screen['actions'] = {
     op: 'receiveReturns',
   }),
   refundReturn: onRecord('agentUpdateReturn', 'The refund has started.', { op: 'initiateRefund' }),
+  creditReturn: onRecord('agentUpdateReturn', 'The customer gets store credit.', {
+    op: 'initiateRefund',
+    refundType: 'storeCredit',
+  }),
   cancelReturn: onRecord('agentUpdateReturn', 'The return was canceled.', { op: 'cancel' }),
 };

@@ -52,12 +52,15 @@ async function calculation(context: ConsoleContext): Promise<Child> {
   );
   return (
     <Card title="The customer gets back">
-      {repayments.map(({ refund, adjustment }) => (
+      {repayments.map(({ refund, adjustment, offDue, overLimit }) => (
         <dl>
           <Row label="Items, with their share of shipping and tax">
-            {shown(refund.plus(adjustment))}
+            {shown(refund.plus(adjustment).plus(offDue).plus(overLimit))}
           </Row>
-          <Row label="Given back earlier">{shown(adjustment.negated())}</Row>
+          <Row label="Given back earlier">{shown(adjustment.plus(overLimit).negated())}</Row>
+          {offDue.isPositive() && (
+            <Row label="Not yet paid, and no longer due">{shown(offDue.negated())}</Row>
+          )}
           <Row label="Refund" strong>
             {shown(refund)}
           </Row>

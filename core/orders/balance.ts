@@ -1,0 +1,125 @@
+/**
+ * What an order stands at. Everything that moves an order's money asks this, and nothing else works
+ * any of it out. `docs/orders.md` has a worked example.
+ */
+
+import type { Decimal } from 'decimal.js';
+import type { Currency } from '../money/currency.ts';
+import { Exact, Money } from '../money/money.ts';
+import { repaymentOf, settleDebts } from './debts.ts';
+import { claimsOn, type Due, dueInEach, dueOn } from './due.ts';
+import { goodwillOf, worthOfParts } from './goodwill.ts';
+import { type Scale, scalesOf, tidy } from './scale.ts';
+import { ofStartedReturns, paidOn, partsGoingBack, type Standing, takenOn } from './standing.ts';
+
+export interface Balance {
+  /** What the customer should end up paying. */
+  price: Money;
+  /** What was paid, less all that has gone back or is on its way. */
+  kept: Money;
+  /** What a new payment can collect. */
+  due: Due;
+  /** The same before payments in flight: where captures stop. */
+  collectable: Due;
+  /** What the shop must give back, if it all went back in this currency. */
+  owed(currency: Currency): Money;
+  /** The same, in the currencies in which it can go back. Empty if nothing is owed. */
+  toRepay: Money[];
+  /** The part of it that belongs to a return whose refund failed. */
+  owedFor(returnId: string): Money[];
+  /** Goodwill that no return has been charged for. Below zero if one was charged for goodwill that then failed. */
+  uncharged(currency: Currency): Money;
+  /** The part of that which is plain refunds. */
+  unchargedRefunds(currency: Currency): Money;
+}
+
+export function balanceOf(standing: Standing): Balance {
+  const { order, limit, payments } = standing;
+  const [own, ...apart] = scalesOf(order, paidOn(standing));
+  const main = figuresOf(standing, own);
+  const all = [main, ...apart.map((scale) => figuresOf(standing, scale))];
+  const inAll = (pick: (figures: Figures) => Money[]): Money[] =>
+    all.flatMap(pick).filter((amount) => !amount.isZero());
+  const waived = inAll((it) => [it.waived]);
+  const dueAfter = (claims: Money[]): Due =>
+    order.state === 'canceled' ? dueInEach([]) : dueOn(order, [...claims, ...waived]);
+  return {
+    price: own.amount(main.price, own.currency),
+    kept: own.amount(main.kept, own.currency),
+    due: dueAfter(claimsOn(payments, limit.tenders)),
+    collectable: dueAfter(takenOn(standing)),
+    owed(currency) {
+      const figures = all.find(({ scale }) =>
+        scale.currencies.some(({ code }) => code === currency.code),
+      );
+      return (
+        figures?.scale.amount(figures.scale.worth(figures.toRepay), currency) ??
+        Money.zero(currency)
+      );
+    },
+    toRepay: inAll((it) => it.toRepay),
+    owedFor: (returnId) => inAll((it) => it.owedFor.get(returnId) ?? []),
+    uncharged: (currency) =>
+      Money.sumIn(
+        inAll((it) => it.uncharged),
+        currency,
+      ),
+    unchargedRefunds: (currency) =>
+      Money.sumIn(
+        inAll((it) => it.unchargedRefunds),
+        currency,
+      ),
+  };
+}
+
+interface Figures {
+  scale: Scale;
+  price: Decimal;
+  kept: Decimal;
+  /** The part of the total that is unpaid, and is no longer to be paid. */
+  waived: Money;
+  toRepay: Money[];
+  owedFor: Map<string, Money[]>;
+  uncharged: Money[];
+  unchargedRefunds: Money[];
+}
+
+const atLeastZero = (worth: Decimal): Decimal => Exact.max(0, worth);
+
+function figuresOf(standing: Standing, scale: Scale): Figures {
+  const { order, refunds } = standing;
+  const { worth } = scale;
+  const total = order.state === 'canceled' ? new Exact(0) : scale.total;
+  const paid = worthPaid(standing, scale);
+  const goodwill = goodwillOf(standing, scale);
+  const forReturns = worth(ofStartedReturns(standing, 'refund'));
+  const returned = forReturns.plus(worth(ofStartedReturns(standing, 'offDue')));
+
+  // First as if every return had been paid, and no plain refund made that may yet count towards a debt.
+  const fullPrice = atLeastZero(total.minus(goodwill.certain).minus(returned));
+  const excess = atLeastZero(paid.minus(goodwill.certain).minus(forReturns).minus(fullPrice));
+  const debts = settleDebts(standing, scale, excess, goodwill.free);
+
+  const price = atLeastZero(fullPrice.plus(debts.writtenOff).minus(debts.spare));
+  const givenBack = partsGoingBack(refunds.filter(({ kind }) => kind !== 'undo'));
+  const kept = paid.minus(worthOfParts(scale, givenBack));
+  // Only the undoing of a payment makes money due again, so this is never below zero.
+  const notTaken = worth(paidOn(standing)).minus(worth(takenOn(standing)));
+  const waived = atLeastZero(total.minus(price).plus(notTaken).minus(paid).plus(kept));
+  return {
+    scale,
+    price,
+    kept,
+    waived: scale.amount(waived, scale.currency),
+    ...repaymentOf(standing, scale, kept.minus(price), tidy(price).isZero(), debts.unpaidReturns),
+    ...goodwill.unchargedWith(debts.spare),
+  };
+}
+
+/** A total that was paid in two currencies was paid exactly, whichever way the last amount was rounded. */
+function worthPaid(standing: Standing, { worth, total, grain, currencies }: Scale): Decimal {
+  const paid = paidOn(standing);
+  const isRounding = worth(paid).minus(total).abs().lt(grain);
+  const left = dueOn(standing.order, paid);
+  return isRounding && currencies.every((it) => left(it).isZero()) ? total : worth(paid);
+}

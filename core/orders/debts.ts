@@ -1,0 +1,98 @@
+/** What the shop has come to owe on an order, what has paid that since, and how the rest can go back. */
+
+import type { Decimal } from 'decimal.js';
+import { Exact, Money } from '../money/money.ts';
+import { outstanding } from '../returns/return.ts';
+import { worthOfParts } from './goodwill.ts';
+import { fractionOf, type Scale } from './scale.ts';
+import { isPlain, partsGoingBack, type Standing } from './standing.ts';
+
+interface UnpaidReturn {
+  id: string;
+  /** What its own refund has not paid. */
+  amounts: Money[];
+  /** The worth of that which nothing else has paid either. */
+  left: Decimal;
+}
+
+export interface Debts {
+  writtenOff: Decimal;
+  /** What is left of the plain refunds, and so is goodwill. */
+  spare: Decimal;
+  /** The latest first. */
+  unpaidReturns: UnpaidReturn[];
+}
+
+/**
+ * `excess` was paid beyond the price, because the order has shrunk or is canceled. Any plain refund
+ * pays that, whichever came first. A return is paid only by one that was made after its own refund
+ * began: what the customer had before then was goodwill, and a failure does not take that from them.
+ */
+export function settleDebts(
+  standing: Standing,
+  scale: Scale,
+  excess: Decimal,
+  plain: Decimal,
+): Debts {
+  const { order, refunds, returns } = standing;
+  const forgiven = scale.worth(order.writtenOff);
+  let [toWriteOff, spare, usedByReturns] = [forgiven, plain, new Exact(0)];
+  const settle = (debt: Decimal, most: Decimal): { refunded: Decimal; left: Decimal } => {
+    const writtenOff = Exact.min(debt, toWriteOff);
+    const refunded = Exact.min(debt.minus(writtenOff), spare, most);
+    [toWriteOff, spare] = [toWriteOff.minus(writtenOff), spare.minus(refunded)];
+    return { refunded, left: debt.minus(writtenOff).minus(refunded) };
+  };
+  settle(excess, plain);
+  const unpaidReturns = refunds
+    .toSorted((a, b) => b.createdAt.getTime() - a.createdAt.getTime())
+    .flatMap((refund) => {
+      const stored = refund.kind === 'return' && returns.find(({ id }) => id === refund.id);
+      if (!stored) return [];
+      const amounts = outstanding(stored, refund).filter((amount) =>
+        scale.currencies.some((it) => amount.isIn(it)),
+      );
+      const later = refunds.filter((it) => isPlain(it) && it.createdAt >= refund.createdAt);
+      const { refunded, left } = settle(
+        scale.worth(amounts),
+        worthOfParts(scale, partsGoingBack(later)).minus(usedByReturns),
+      );
+      usedByReturns = usedByReturns.plus(refunded);
+      return left.gt(0) ? { id: stored.id, amounts, left } : [];
+    });
+  return { writtenOff: forgiven.minus(toWriteOff), spare, unpaidReturns };
+}
+
+/** Returns go back as they were worked out. The rest goes in the order's own currency, as far as that can. */
+export function repaymentOf(
+  { limit }: Standing,
+  scale: Scale,
+  owed: Decimal,
+  isEverything: boolean,
+  unpaidReturns: readonly UnpaidReturn[],
+): { toRepay: Money[]; owedFor: Map<string, Money[]> } {
+  const planned: Money[] = [];
+  const plan = (wanted: Money): Money => {
+    const amount = Money.min(
+      wanted,
+      limit.left(wanted.currency).minus(Money.sumIn(planned, wanted.currency)),
+    );
+    planned.push(amount);
+    return amount;
+  };
+  const rest = (): Decimal => Exact.max(0, owed.minus(scale.worth(planned)));
+  const owedFor = new Map<string, Money[]>();
+  for (const { id, amounts, left } of unpaidReturns) {
+    // Less, if the order has grown since, and so the customer owes something too.
+    const part = left.minus(rest()).lt(scale.grain) ? left : rest();
+    owedFor.set(
+      id,
+      amounts.map((amount) => plan(fractionOf(amount, part, scale.worth(amounts)))),
+    );
+  }
+  for (const currency of scale.currencies) {
+    if (isEverything && owed.gt(0)) plan(limit.left(currency));
+    else plan(scale.amount(rest(), currency));
+  }
+  return { toRepay: Money.sumsOf(planned), owedFor };
+}

@@ -1,0 +1,93 @@
+import type { AttentionItem } from '../../core/attention/attention-item.ts';
+import { describeAll, Money } from '../../core/money/money.ts';
+import { type Balance, balanceOf } from '../../core/orders/balance.ts';
+import { ceilingsOf } from '../../core/orders/ceilings.ts';
+import { ofStartedReturns, type Standing } from '../../core/orders/standing.ts';
+import type { Ref } from '../../core/ref.ts';
+import { stillOwed } from '../../core/refunds/plan.ts';
+import { partInState } from '../../core/refunds/refund.ts';
+import { hasStarted } from '../../core/returns/return.ts';
+import { stateAfterStart } from '../../core/returns/start.ts';
+import {
+  openItemsOfOrder,
+  resolveAttentionItem,
+  resolveAttentionItems,
+} from '../../db/attention/items.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { getOrder } from '../../db/orders/orders.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
+import { setCeiling } from '../../db/payments/payments.ts';
+import { updatePart } from '../../db/refunds/refunds.ts';
+import { saveReturn } from '../../db/returns/returns.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
+
+/**
+ * Brings everything that follows from an order's balance in line with it. Whatever changes the price,
+ * or what is kept, ends by calling this under the order's lock. It moves no money.
+ */
+export async function reviewBalance(tx: Tx, order: Ref): Promise<void> {
+  await reviewStanding(tx, await loadStanding(tx, await getOrder(tx, order)));
+}
+
+/** The same, for a caller who has all that has happened at hand. */
+export async function reviewStanding(tx: Tx, standing: Standing): Promise<void> {
+  const balance = balanceOf(standing);
+  await limitCaptures(tx, standing, balance);
+  await dropPartsMadeGood(tx, standing, balance);
+  for (const stored of standing.returns.filter(hasStarted)) {
+    const state = stateAfterStart(standing, balance, stored);
+    if (state !== stored.state) await saveReturn(tx, { ...stored, state });
+  }
+  await flagDebts(tx, standing, balance);
+}
+
+async function limitCaptures(tx: Tx, standing: Standing, balance: Balance): Promise<void> {
+  const ceilings = ceilingsOf(standing, balance);
+  for (const payment of standing.payments) {
+    const ceiling = ceilings.get(payment.id);
+    if (ceiling || (ceiling === null && payment.ceiling)) await setCeiling(tx, payment, ceiling);
+  }
+}
+
+/** A failed part can be retried, and so must go once something else has paid what it was to pay. */
+async function dropPartsMadeGood(tx: Tx, { refunds }: Standing, balance: Balance): Promise<void> {
+  for (const refund of refunds) {
+    for (const part of refund.parts) {
+      if (part.state !== 'failed' || stillOwed(balance, refund, part) !== 'not') continue;
+      await updatePart(tx, refund, partInState(part, 'canceled'));
+      await resolveAttentionItems(tx, { merchantId: refund.merchantId, id: part.id });
+    }
+  }
+}
+
+async function flagDebts(tx: Tx, { order, returns }: Standing, balance: Balance): Promise<void> {
+  const { merchantId, id: orderId } = order;
+  const open = await openItemsOfOrder(tx, order);
+  // An item names its amount, and an operator settles that amount. So another amount is another item.
+  const flag = async (
+    kind: AttentionItem['kind'],
+    subjectId: string,
+    amounts: Money[],
+    what: string,
+  ): Promise<void> => {
+    const message = amounts.length > 0 ? `${describeAll(amounts)} ${what}` : undefined;
+    const item = open.find((it) => it.kind === kind);
+    if (item?.message === message) return;
+    if (item) await resolveAttentionItem(tx, item);
+    if (message) await openAttentionItem(tx, { merchantId, kind, subjectId, orderId, message });
+  };
+  await flag('moneyOwed', orderId, balance.toRepay, 'is owed to the customer.');
+
+  const first = returns.find(hasStarted);
+  if (!first) return;
+  const charged = Money.sumsOf(ofStartedReturns({ returns }, 'adjustment'));
+  const shortfall = charged
+    .map(({ currency }) => balance.uncharged(currency).negated())
+    .filter((amount) => amount.isPositive());
+  await flag(
+    'returnShortfall',
+    first.id,
+    shortfall,
+    'was taken off a return for an appeasement or refund that was then not paid.',
+  );
+}
