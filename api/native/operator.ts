@@ -46,12 +46,9 @@ const Settlement = z.strictObject({
     .optional()
     .meta({ description: "For an unknown outcome: what the processor's own records say." }),
   reference: Name.optional(),
-  resolution: z
-    .enum(DEBT_RESOLUTIONS)
-    .optional()
-    .meta({
-      description: 'For money that is owed: another system has paid it, or it will not be paid.',
-    }),
+  resolution: z.enum(DEBT_RESOLUTIONS).optional().meta({
+    description: 'For money that is owed: another system has paid it, or it will not be paid.',
+  }),
   resume: z.boolean().default(false).meta({
     description:
       'For a payment whose workflow was stopped: carry on, instead of releasing what it holds.',

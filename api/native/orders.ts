@@ -80,12 +80,9 @@ const OrderResponse = z
     discount: z.string(),
     pricesIncludeTax: z.boolean(),
     total: z.string(),
-    price: z
-      .string()
-      .meta({
-        description:
-          'What the customer should end up paying: the total, less goodwill and returns.',
-      }),
+    price: z.string().meta({
+      description: 'What the customer should end up paying: the total, less goodwill and returns.',
+    }),
     ...Figures.shape,
     allowAlternateCurrency: z.boolean(),
     payShippingInSecondaryCurrency: z.boolean(),

@@ -22,9 +22,11 @@ export async function runDemoSteps(
   const orderId = await splitPayment(context);
   await decline(context);
   await postponedValidation(context);
-  await appeasement(context, orderId, users);
+  const token = await logInSupervisor(client, users);
+  await appeasement(context, orderId, token);
   await overRefund(context, orderId);
-  client.heading('6. The books, recomputed from their entries');
+  await shrinkAndReturn(context, token);
+  client.heading('7. The books, recomputed from their entries');
   client.check(
     'they balance, and no order gave back more than it took',
     await client.call('GET /v1/ledger/check'),
@@ -163,16 +165,19 @@ async function postponedValidation(context: DemoContext): Promise<void> {
   await client.call('DELETE /v1/endpoints/validation');
 }
 
-async function appeasement(
-  context: DemoContext,
-  orderId: string,
+async function logInSupervisor(
+  client: DemoClient,
   users: SeededMerchant['users'],
-): Promise<void> {
-  const { client } = context;
-  client.heading('4. The first order arrived late, and a supervisor gives an appeasement');
+): Promise<string> {
   const { username = '', password = '' } = users.find(({ role }) => role === 'supervisor') ?? {};
   const login = new URLSearchParams({ grant_type: 'password', username, password });
   const { access_token: token } = await client.call('POST /ccagent/v1/login', login);
+  return token;
+}
+
+async function appeasement(context: DemoContext, orderId: string, token: string): Promise<void> {
+  const { client } = context;
+  client.heading('4. The first order arrived late, and a supervisor gives an appeasement');
   const options = await client.call(
     'POST /ccagent/v1/appeasements/initiate',
     { orderId },
@@ -209,5 +214,51 @@ async function overRefund({ client }: DemoContext, orderId: string): Promise<voi
     'it is refused: 85.00 is left',
     { code, refundable },
     { code: 'refund_limit_exceeded', refundable: '85.00' },
+  );
+}
+
+async function shrinkAndReturn(context: DemoContext, token: string): Promise<void> {
+  const { client, customerId } = context;
+  client.heading('6. A paid order loses a line that is out of stock, and the rest comes back');
+  const orderId = `${customerId}-shrinking`;
+  const desk = { id: 'desk', name: 'Desk', quantity: 1, unitPrice: '70.00', tax: '7.00' };
+  const lamp = { id: 'lamp', name: 'Lamp', quantity: 1, unitPrice: '30.00', tax: '6.00' };
+  const [path, order] = [`/v1/orders/${orderId}`, { currency: 'USD', customerId }];
+  await client.call(`PUT ${path}`, { ...order, lines: [desk, lamp] });
+  await ended(
+    context,
+    await client.call('POST /v1/payments', {
+      orderId,
+      tenders: [{ type: 'card', token: 'tok_ok' }],
+    }),
+  );
+
+  await client.call(`PUT ${path}`, { ...order, lines: [desk], refundExcess: true });
+  const { price, refunded, owed } = await client.until(
+    `GET ${path}`,
+    (it) => it.reserved === '0.00',
+  );
+  client.check(
+    "the lamp's 36.00 is paid back",
+    { price, refunded, owed },
+    { price: '77.00', refunded: '36.00', owed: '0.00' },
+  );
+
+  const returnItems = [{ commerceItemId: 'desk', quantityToReturn: 1 }];
+  const { id } = await client.call(
+    'POST /ccagent/v1/returnRequests',
+    { orderId, returnItems },
+    { token },
+  );
+  for (const op of ['receiveReturns', 'initiateRefund'])
+    await client.call(`PUT /ccagent/v1/returnRequests/${id}`, { op }, { token });
+  const { breakdown } = await client.until(
+    `GET /v1/refunds/${id}`,
+    (it) => it.state === 'succeeded',
+  );
+  client.check(
+    'the desk pays back 77.00, of which 7.00 is tax',
+    [(await processorBooks(context, orderId)).at(-1), breakdown],
+    ['return 77.00', { goods: '70.00', shipping: '0.00', tax: '7.00' }],
   );
 }

@@ -198,6 +198,22 @@ test('a shopper can spend their own credit only', async () => {
   expect((await shop.funds(credit)).balance).toBe('70.00');
 });
 
+test('a shop can send its guest order again as fulfilled, after a signed-in shopper has paid it', async () => {
+  const { shop, shopper, signIn } = await scene();
+  await signIn('u1');
+  const credit = await shop.account('storeCredit', '100', { customerId: 'u1' });
+  const orderId = await shop.order('30');
+  const { link } = await succeeded(shop.post('/v1/checkout-sessions', { orderId }));
+  await shopper.post(link, { do: 'apply', id: credit.id });
+  await shopper.pay(link);
+  const lines = [{ id: 'l1', name: 'Lamp', quantity: 1, unitPrice: '30' }];
+  expect(
+    await succeeded(
+      shop.put(`/v1/orders/${orderId}`, { currency: 'USD', lines, state: 'fulfilled' }),
+    ),
+  ).toMatchObject({ state: 'fulfilled', customerId: 'u1', paid: '30.00' });
+});
+
 test("credit that is offered for one customer's order is not another shopper's to spend", async () => {
   const { shop, shopper, signIn } = await scene();
   await signIn('u2');

@@ -20,7 +20,7 @@ function orderOf(price, shipping, value) {
   return {
     currency,
     mixing,
-    lines: [{ quantity: 1, unitPrice: price }],
+    lines: [{ quantity: 1, unitPrice: price, tax: zero, discount: zero }],
     shipping: inMoney ? shipping : zero,
     tax: zero,
     discount: zero,

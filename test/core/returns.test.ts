@@ -24,10 +24,13 @@ const orders = fc
     const discount = percentOf(goods, percentOff);
     const order = {
       currency: USD,
+      writtenOff: [],
       lines: lines.map(([quantity, price], id) => ({
         id: `l${id}`,
         quantity,
         unitPrice: cents(price),
+        tax: cents(0),
+        discount: cents(0),
       })),
       shipping: cents(shipping),
       tax: cents(tax),
@@ -37,8 +40,8 @@ const orders = fc
   });
 
 /** Returns the whole order in the pieces that `choices` picks, and hands back the returns. */
-function returnInPieces(order, tenders, amends, choices) {
-  const refunds = [{ kind: 'appeasement', parts: amends }];
+function returnInPieces(order, tenders, appeased, choices) {
+  const refunds = [{ kind: 'appeasement', parts: appeased, createdAt: new Date(0) }];
   const returns = [];
   for (const choice of choices) {
     const open = order.lines.filter((line) => returnableQuantity(line, returns) > 0);
@@ -47,12 +50,22 @@ function returnInPieces(order, tenders, amends, choices) {
     const items = priceItems(order, returns, [
       { lineId: line.id, quantity: 1 + (choice % returnableQuantity(line, returns)) },
     ]);
-    const repayments = repaymentsFor(
-      { order, limit: new RefundLimit(tenders, amends), refunds, returns },
-      items,
-      {},
+    const limit = new RefundLimit(
+      tenders.map((it) => ({ ...it, imported: {} })),
+      refunds.flatMap(({ parts }) => parts),
     );
-    returns.push({ state: 'COMPLETE', items, repayments });
+    const repayments = repaymentsFor(
+      { order, limit, payments: [], refunds, returns },
+      { items, changes: {} },
+    );
+    const id = `return${returns.length}`;
+    returns.push({ id, state: 'COMPLETE', items, changes: {}, repayments });
+    refunds.push({
+      id,
+      kind: 'return',
+      createdAt: new Date(0),
+      parts: repayments.map(({ refund }) => part(null, refund)),
+    });
   }
   return returns;
 }

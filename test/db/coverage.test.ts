@@ -62,7 +62,17 @@ function orderFor(ref, { money, points, pricedIn, rate, mixing, price, shipping 
     state: 'submitted',
     currency,
     mixing,
-    lines: [{ id: 'l1', name: 'Lamp', quantity: 1, unitPrice: minor(price, currency) }],
+    lines: [
+      {
+        id: 'l1',
+        name: 'Lamp',
+        quantity: 1,
+        unitPrice: minor(price, currency),
+        tax: zero,
+        discount: zero,
+      },
+    ],
+    writtenOff: [],
     shipping: shipsForMoney ? zero : minor(shipping, currency),
     tax: zero,
     discount: zero,

@@ -230,9 +230,10 @@ test('only a supervisor adjusts amounts or refunds in advance, and never past th
     (await succeeded(desk.update(created.id, adjust, desk.supervisor))).refundInfo
       .totalRefundAmount,
   ).toBe(67.5);
-  await succeeded(
-    desk.update(created.id, { op: 'initiateRefund', otherRefund: 500 }, desk.supervisor),
-  );
+  const refundWith = (otherRefund) =>
+    desk.update(created.id, { op: 'initiateRefund', otherRefund }, desk.supervisor);
+  expect(await refusal(refundWith('42.51'))).toBe('409 correction_exceeds_charged otherRefund');
+  await succeeded(refundWith('42.50'));
   expect(await desk.paidBack()).toEqual(['110.00']);
   expect(await refusal(desk.update(created.id, { op: 'cancel' }))).toBe('409 return_locked');
 });
@@ -277,8 +278,9 @@ describe('a refund that is not simply paid', () => {
     await succeeded(desk.submit([desk.toCard(5, { refundType: 'storeCredit' })]));
     expect(await succeeded(desk.update(id, { op: 'initiateRefund' }))).toMatchObject({
       returnRequestStatus: 'COMPLETE',
-      refundInfo: { totalRefundAmount: 95, appeasementRefundAdjustment: 5 },
+      refundMethodList: [{ amount: 95, state: 'COMPLETE' }],
     });
+    expect(await desk.paidBack()).toEqual(['95.00']);
   });
 
   test('cannot be called paid by an agent alone', async () => {
@@ -303,19 +305,31 @@ describe('a refund that is not simply paid', () => {
     expect(done).toMatchObject({ actualTaxRefund: 0.5, totalRefundAmount: 10.5 });
   });
 
-  test('waits for the capture', async () => {
+  async function refundAll(desk, orderId) {
+    const returnItems = [{ commerceItemId: 'l1', quantityToReturn: '1' }];
+    const { id } = await succeeded(desk.agent.post('returnRequests', { orderId, returnItems }));
+    return desk.update(id, { op: 'initiateRefund' }, desk.supervisor);
+  }
+
+  test('lowers what can be captured, if the order is only authorized', async () => {
     const desk = await scene();
     const orderId = await desk.shop.order();
-    await desk.shop.pay(orderId, [card()], { capture: 'manual' });
-    const { id } = await succeeded(
-      desk.agent.post('returnRequests', {
-        orderId,
-        returnItems: [{ commerceItemId: 'l1', quantityToReturn: '1' }],
-      }),
+    const { id } = await desk.shop.pay(orderId, [card()], { capture: 'manual' });
+    expect((await succeeded(refundAll(desk, orderId))).refundInfo).toMatchObject({
+      amountOffDue: 100,
+      totalRefundAmount: 0,
+    });
+    expect(await refusal(desk.shop.post(`/v1/payments/${id}/captures`))).toBe(
+      '409 capture_exceeds_authorized amount',
     );
-    expect(await refusal(desk.update(id, { op: 'initiateRefund' }, desk.supervisor))).toBe(
-      '409 order_not_captured',
-    );
+  });
+
+  test('waits for a capture that another system makes', async () => {
+    const desk = await scene();
+    const orderId = await desk.shop.order('100', {
+      tenders: [{ type: 'card', amount: '100', settled: false }],
+    });
+    expect(await refusal(refundAll(desk, orderId))).toBe('409 order_not_captured');
   });
 });
 

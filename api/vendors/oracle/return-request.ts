@@ -74,12 +74,9 @@ const UPDATE_OPERATIONS = [
 
 export const UpdateRequest = Details.extend({
   op: z.enum(UPDATE_OPERATIONS).optional(),
-  refundType: z
-    .enum(['storeCredit'])
-    .optional()
-    .meta({
-      description: "With initiateRefund: pay the customer's store credit, and not the tenders.",
-    }),
+  refundType: z.enum(['storeCredit']).optional().meta({
+    description: "With initiateRefund: pay the customer's store credit, and not the tenders.",
+  }),
   ...Amounts.shape,
   refundInfo: Amounts.optional(),
   returnItems: ReceivedItems.optional(),
