@@ -19,8 +19,9 @@ export type OperationState = Outcome['state'];
 /** The marks of a merchant-initiated transaction. An operation without them is the customer's own. */
 export interface Subsequent {
   cause: 'reauthorization' | 'resubmission' | 'billing' | 'membership';
-  firstReference: string;
-  firstAmount: Money;
+  /** Both are absent from a plan's first charge to a card that the customer has only saved. */
+  firstReference?: string;
+  firstAmount?: Money;
 }
 
 export interface OperationDetails {

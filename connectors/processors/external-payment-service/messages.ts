@@ -50,7 +50,7 @@ export function messageOf(
     subsequentAuth: endpoint === 'authorization' ? (subsequent ? 'Y' : 'N') : undefined,
     subsequentAuthReason: subsequent && reasonOf(subsequent, payType, settings),
     subsequentAuthTransactionID: subsequent?.firstReference,
-    subsequentAuthOriginalAmount: subsequent?.firstAmount.toMinor(),
+    subsequentAuthOriginalAmount: subsequent?.firstAmount?.toMinor(),
   };
 }
 
