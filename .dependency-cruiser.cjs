@@ -35,7 +35,7 @@ module.exports = {
     rule(
       'core-is-pure',
       { path: '^core/' },
-      { pathNot: '^core/|node_modules/(decimal\\.js|lossless-json)/' },
+      { pathNot: '^core/|node_modules/(decimal\\.js|lossless-json|luxon)/' },
     ),
     rule('db-starts-no-workflow', { path: '^db/' }, { path: '^core/workflows/messages\\.ts$' }),
     rule(

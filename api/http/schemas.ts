@@ -2,6 +2,7 @@
 
 import { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
+import { isTimeZone } from '../../core/billing/calendar.ts';
 import { isoCurrency } from '../../core/money/currency.ts';
 import { Exact } from '../../core/money/money.ts';
 
@@ -59,6 +60,11 @@ export const Instant = z.iso
     (date) => date.getUTCFullYear() >= 1970 && date.getUTCFullYear() <= 9999,
     'is out of range',
   );
+
+export const TimeZone = Name.refine(
+  isTimeZone,
+  'must be "UTC" or an IANA time zone such as "Asia/Tokyo"',
+);
 
 /** Whole numbers that were written as `2.0` count too. */
 export function Whole(min: number, max: number): z.ZodType<number> {

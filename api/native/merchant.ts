@@ -5,7 +5,7 @@ import { changeSettings, getSettings } from '../../db/settings/merchants.ts';
 import { getSite, saveSite } from '../../db/settings/sites.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
-import { MoneyCode, Name, Origin, WebUrl, Whole, YEAR_SECONDS } from '../http/schemas.ts';
+import { MoneyCode, Name, Origin, TimeZone, WebUrl, Whole, YEAR_SECONDS } from '../http/schemas.ts';
 
 const Settings = z.strictObject({
   authorizationLifetimeSeconds: Whole(1, YEAR_SECONDS),
@@ -14,6 +14,7 @@ const Settings = z.strictObject({
   nettingPayType: Name.nullable(),
   createOrderForLoggedInAtCheckout: z.boolean(),
   allowedOrigins: z.array(Origin).max(100),
+  timeZone: TimeZone,
 });
 
 /** Policies and the email template have routes of their own, in the Admin API. */

@@ -1,11 +1,14 @@
 import { z } from 'zod';
-import { INTERVALS, PLAN_STATES, type Plan } from '../../core/billing/plan.ts';
+import { INTERVALS } from '../../core/billing/calendar.ts';
+import { PLAN_STATES } from '../../core/billing/plan.ts';
+import { planView } from '../../core/billing/view.ts';
 import { getPlan, listPlans } from '../../db/billing/plans.ts';
 import { cancelPlan } from '../../services/billing/cancel-plan.ts';
+import { changePlan } from '../../services/billing/change-plan.ts';
 import { startPlan } from '../../services/billing/start-plan.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
-import { Id, Whole } from '../http/schemas.ts';
+import { Amount, Id, Instant, TimeZone, Whole } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
 const terms = {
@@ -13,6 +16,17 @@ const terms = {
   sourceId: Id,
   interval: z.enum(INTERVALS),
   every: Whole(1, 366).default(1),
+  timeZone: TimeZone.optional().meta({ description: "The settings' zone by default." }),
+};
+
+const pricing = {
+  price: Amount.nullable()
+    .optional()
+    .meta({ description: 'What each renewal comes to in all. Null follows the first order.' }),
+  repeatDiscount: z
+    .boolean()
+    .optional()
+    .meta({ description: "Whether the renewals get the first order's discounts." }),
 };
 
 export const PlanRequest = z.discriminatedUnion('kind', [
@@ -20,11 +34,19 @@ export const PlanRequest = z.discriminatedUnion('kind', [
   z.strictObject({
     kind: z.literal('membership'),
     ...terms,
+    ...pricing,
     count: Whole(2, 10_000).nullable().default(null),
   }),
 ]);
 
-const PlanResponse = z
+const PlanChangeRequest = z.strictObject({
+  sourceId: Id.optional(),
+  ...pricing,
+  nextAt: Instant.optional().meta({ description: 'Later dates are counted from this one.' }),
+  timeZone: TimeZone.optional(),
+});
+
+export const PlanResponse = z
   .object({
     id: z.string(),
     kind: z.enum(['instalments', 'membership']),
@@ -33,43 +55,20 @@ const PlanResponse = z
     sourceId: z.string(),
     interval: z.enum(INTERVALS),
     every: z.int(),
+    timeZone: z.string(),
     count: z.int().nullable(),
     amounts: z.array(z.string()),
+    price: z.string().nullable(),
+    repeatDiscount: z.boolean(),
     paid: z.int().meta({ description: 'How many charges have been paid.' }),
     paymentIds: z.array(z.string()),
+    failure: z
+      .object({ code: z.string(), message: z.string() })
+      .nullable()
+      .meta({ description: 'Why the last try failed, until one succeeds.' }),
     nextAt: z.string().nullable(),
   })
   .meta({ id: 'Plan' });
-
-function planView({
-  id,
-  kind,
-  state,
-  orderId,
-  sourceId,
-  interval,
-  every,
-  count,
-  amounts,
-  paid,
-  paymentIds,
-  nextAt,
-}: Plan): z.infer<typeof PlanResponse> {
-  return {
-    id,
-    kind,
-    state,
-    orderId,
-    sourceId,
-    interval,
-    every,
-    count,
-    amounts: amounts.map(String),
-    paid,
-    paymentIds,
-    nextAt: nextAt?.toISOString() ?? null,
-  };
-}
 
 export const planRoutes: Route[] = [
   route({
@@ -117,6 +116,20 @@ export const planRoutes: Route[] = [
     access: keyWith('read'),
     response: PlanResponse,
     handle: async ({ ref, database }) => ok(planView(await getPlan(database, ref))),
+  }),
+  route({
+    method: 'PUT',
+    path: '/v1/plans/{id}',
+    name: 'changePlan',
+    summary: 'Change what is given, without a charge. A source or a date revives a failed plan',
+    access: keyWith('payments'),
+    audited: true,
+    body: PlanChangeRequest,
+    response: PlanResponse,
+    async handle({ ref, body, commit, database }) {
+      await commit((tx) => changePlan(tx, ref, body));
+      return ok(planView(await getPlan(database, ref)));
+    },
   }),
   route({
     method: 'POST',

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { PaymentResponse } from '../native/payments.ts';
 import { PayoutResponse } from '../native/payouts.ts';
+import { PlanResponse } from '../native/plans.ts';
 import { RefundResponse } from '../native/refunds.ts';
 import { SourceResponse } from '../native/sources.ts';
 import { AppeasementResponse } from '../vendors/oracle/appeasement-answer.ts';
@@ -68,6 +69,7 @@ export const WEBHOOKS: Record<string, Webhook> = {
   payoutResult: result('payout', ['succeeded', 'failed'], PayoutResponse),
   refundResult: result('refund', ['requested', 'succeeded', 'failed'], RefundResponse),
   sourceResult: result('source', ['chargeable', 'failed', 'cancelled'], SourceResponse),
+  planResult: result('plan', ['charge_failed', 'failed', 'completed', 'canceled'], PlanResponse),
   orderCreated: {
     summary: 'Tells that a checkout was paid',
     description: 'See docs/checkout.md.',

@@ -14,6 +14,8 @@ export interface MerchantSettings {
   createOrderForLoggedInAtCheckout: boolean;
   /** The origins whose pages may call the API with credentials. */
   allowedOrigins: string[];
+  /** The shop's calendar, as an IANA name. A plan takes it when it is made. */
+  timeZone: string;
   policies: Policy[];
   appeasementEmail: EmailTemplate;
 }
@@ -27,6 +29,7 @@ export const DEFAULT_SETTINGS: MerchantSettings = {
   nettingPayType: null,
   createOrderForLoggedInAtCheckout: false,
   allowedOrigins: [],
+  timeZone: 'UTC',
   policies: [],
   appeasementEmail: DEFAULT_EMAIL,
 };

@@ -14,7 +14,7 @@ export function wake(process: WorkflowName, ref: Ref, reason: string): Message {
 }
 
 export function run(
-  process: 'refund' | 'appeasement' | 'importOrder' | 'issueValue' | 'reversal',
+  process: 'refund' | 'appeasement' | 'importOrder' | 'issueValue' | 'reversal' | 'plan',
   ref: Ref & { orderId?: string | null },
   reason: string,
 ): Message {

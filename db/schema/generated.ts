@@ -379,10 +379,13 @@ export interface Payouts {
 
 export interface Plans {
   amounts: Jsonb;
+  anchor: Jsonb | null;
   awaiting: boolean;
+  charges: Jsonb;
   count: number | null;
   createdAt: Timestamp;
   every: number;
+  failure: Jsonb | null;
   failures: number;
   first: Jsonb | null;
   id: string;
@@ -393,8 +396,11 @@ export interface Plans {
   orderId: string;
   paid: number;
   paymentIds: string[];
+  price: Jsonb | null;
+  repeatDiscount: Generated<boolean>;
   sourceId: string;
   state: string;
+  timeZone: Generated<string>;
 }
 
 export interface PointsCurrencies {

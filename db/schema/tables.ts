@@ -113,7 +113,11 @@ type Narrowed = OfMigrated<{
   };
   plans: Pick<Plan, 'kind' | 'state' | 'interval'> & {
     amounts: DocumentColumn<Plan['amounts']>;
+    price: DocumentColumn<Plan['price']>;
     first: DocumentColumn<Plan['first']>;
+    anchor: JsonColumn<{ index: number; at: string }>;
+    charges: JsonColumn<Pick<Plan, 'revocable' | 'arrears'>>;
+    failure: JsonColumn<NonNullable<Plan['failure']>>;
   };
   pricing: { rules: JsonColumn<Pricing> };
   processors: Pick<Routing, 'directions'> & { settings: JsonColumn<Record<string, unknown>> };

@@ -1,11 +1,13 @@
-import { endedAs } from '../../core/billing/plan.ts';
+import { canceled } from '../../core/billing/plan.ts';
 import type { Ref } from '../../core/ref.ts';
 import { wake } from '../../core/workflows/messages.ts';
-import { lockPlan, savePlan } from '../../db/billing/plans.ts';
+import { lockPlan } from '../../db/billing/plans.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { recordPlan } from './record-plan.ts';
 
 /** Stops further charges. A payment that has started goes on. */
 export async function cancelPlan(tx: Tx, ref: Ref): Promise<void> {
-  await savePlan(tx, endedAs(await lockPlan(tx, ref), 'canceled'));
+  const plan = await lockPlan(tx, ref);
+  await recordPlan(tx, plan, canceled(plan));
   await tx.enqueue(wake('plan', ref, 'canceled'));
 }

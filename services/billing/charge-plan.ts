@@ -1,48 +1,57 @@
-import { afterSuccess, endedAs, type Plan } from '../../core/billing/plan.ts';
+import { afterSuccess, nextTryAt, type Plan } from '../../core/billing/plan.ts';
+import { renewalOf } from '../../core/billing/renewal.ts';
 import { Money } from '../../core/money/money.ts';
 import { type Order, totalOf } from '../../core/orders/order.ts';
 import { hasEnded } from '../../core/payments/payment.ts';
-import { DAY_MS, later } from '../../core/time.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getOrder, insertOrder, lockOrder, orderOf } from '../../db/orders/orders.ts';
-import { paymentsOfOrder } from '../../db/payments/payments.ts';
+import { getPayment, paymentsOfOrder } from '../../db/payments/payments.ts';
 import { loadDue } from '../orders/load-due.ts';
 import { createPayment } from '../payments/create-payment.ts';
 
 /** Starts the payment for the charge that is due. Throws a refusal if the source or order forbids it. */
-export async function chargePlan(tx: Tx, plan: Plan, now: Date = tx.now): Promise<Plan> {
-  const first = await getOrder(tx, orderOf(plan));
-  if (first.state === 'canceled') return endedAs(plan, 'canceled');
-  const order =
-    plan.kind === 'membership' && plan.paid > 0 ? await renewal(tx, plan, first) : first;
+export async function chargePlan(
+  tx: Tx,
+  plan: Plan,
+  now: Date,
+  customerPresent = false,
+): Promise<Plan> {
+  const { order, amount } = await nextCharge(tx, plan);
   const due = (await loadDue(tx, order))(order.currency);
-  const instalment = plan.amounts[plan.paid] ?? totalOf(order);
   // A payment in flight may yet fail, so it neither stands for this charge nor lessens it.
-  const unsure = instalment.exceeds(due) && !(await paymentsOfOrder(tx, order)).every(hasEnded);
-  if (plan.paid > 0 && (unsure || order.hold)) return { ...plan, nextAt: later(now, DAY_MS) };
-  // It has been paid in some other way.
-  if (due.isZero()) return afterSuccess(plan);
-  const requested = Money.min(due, instalment);
+  const unsure = amount.exceeds(due) && !(await paymentsOfOrder(tx, order)).every(hasEnded);
+  if (!customerPresent && (unsure || order.hold)) return { ...plan, nextAt: nextTryAt(now) };
+  // It is free, or has been paid in some other way.
+  if (due.isZero()) return afterSuccess(plan, now);
+  const requested = Money.min(due, amount);
   const cause = plan.kind === 'membership' ? 'membership' : 'billing';
   const paymentId = await createPayment(tx, order, {
     capture: 'automatic',
     partial: true,
     offers: [{ sourceId: plan.sourceId, requested: () => requested, at: 'sourceId' }],
     metadata: {},
-    options: { planId: plan.id, subsequent: plan.first ? { ...plan.first, cause } : undefined },
+    options: {
+      planId: plan.id,
+      subsequent: customerPresent ? undefined : { ...plan.first, cause },
+    },
   });
   return { ...plan, paymentIds: [...plan.paymentIds, paymentId], awaiting: true, nextAt: null };
 }
 
-/** A copy of the membership's first order as that is now, so that changing it changes the price. */
-async function renewal(tx: Tx, plan: Plan, first: Order): Promise<Order> {
-  const order = {
-    ...first,
-    id: `${plan.id}-${plan.paid + 1}`,
-    state: 'submitted',
-    submittedAt: tx.now,
-    createdAt: tx.now,
-  } as const;
-  await insertOrder(tx, order);
-  return lockOrder(tx, order);
+/** The order to pay, locked, and the most to take. */
+async function nextCharge(tx: Tx, plan: Plan): Promise<{ order: Order; amount: Money }> {
+  const [unpaid] = plan.arrears;
+  if (unpaid) {
+    const undone = await getPayment(tx, { merchantId: plan.merchantId, id: unpaid.paymentId });
+    const order = await lockOrder(tx, orderOf(undone));
+    return { order, amount: plan.kind === 'instalments' ? undone.amount : totalOf(order) };
+  }
+  const first = await getOrder(tx, orderOf(plan));
+  if (plan.kind === 'instalments' || plan.paid === 0)
+    return { order: first, amount: plan.amounts[plan.paid] ?? totalOf(first) };
+  // After a failed try the renewal is there already, and stays as it is.
+  const renewal = renewalOf(plan, first, tx.now);
+  await insertOrder(tx, renewal);
+  const order = await lockOrder(tx, renewal);
+  return { order, amount: totalOf(order) };
 }

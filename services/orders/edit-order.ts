@@ -6,12 +6,13 @@ import { hasEnded } from '../../core/payments/payment.ts';
 import { breakdownOfEdit } from '../../core/refunds/breakdown.ts';
 import { recalculated } from '../../core/returns/repayments.ts';
 import { chargedOn } from '../../core/returns/shares.ts';
-import { listPlans } from '../../db/billing/plans.ts';
+import { plansOfOrder } from '../../db/billing/plans.ts';
 import { openCheckoutsOf } from '../../db/checkout/checkouts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { passOnCustomer, updateOrder } from '../../db/orders/orders.ts';
 import { saveReturn } from '../../db/returns/returns.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
+import { cancelPlan } from '../billing/cancel-plan.ts';
 import { requestClose } from '../checkout/close-checkout.ts';
 import { requestCancel } from '../payments/cancel-payment.ts';
 import { savePayment } from '../payments/save-payment.ts';
@@ -27,11 +28,7 @@ export async function editOrder(
 ): Promise<string | undefined> {
   const { order: before } = standing;
   const checkouts = await openCheckoutsOf(tx, before);
-  const plans = await listPlans(
-    tx,
-    { merchantId: before.merchantId, orderId: before.id },
-    { limit: 100 },
-  );
+  const plans = await plansOfOrder(tx, before);
   checkEdit(standing, after, {
     hasActivePlan: plans.some(({ state }) => state === 'active'),
     hasCheckoutFunds: checkouts.some(
@@ -46,6 +43,7 @@ export async function editOrder(
   if (isCanceled && before.state !== 'canceled') {
     await releasePayments(tx, standing);
     for (const checkout of checkouts) await requestClose(tx, checkout, 'order canceled');
+    for (const plan of plans) await cancelPlan(tx, plan);
   }
   if (amounts.length === 0) {
     await reviewBalance(tx, after);

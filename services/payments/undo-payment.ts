@@ -8,6 +8,8 @@ import {
 } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { DeliveryInput } from '../../core/workflows/contracts.ts';
+import { run } from '../../core/workflows/messages.ts';
+import { getPlan } from '../../db/billing/plans.ts';
 import { listEvents } from '../../db/callbacks/events.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -30,7 +32,7 @@ export async function undoPayment(tx: Tx, ref: Ref, code: FailureCode): Promise<
     undone,
     kept.flatMap(({ parts }) => parts),
   );
-  await flagUndoneCharge(tx, undone);
+  await reopenCharge(tx, undone);
   return undone.state;
 }
 
@@ -45,10 +47,15 @@ async function capturedEvent(db: Db, { merchantId, id }: Ref): Promise<MerchantE
   return (await listEvents(db, filter, { limit: 1 }))[0];
 }
 
-/** A plan moves on as soon as a charge is captured, and may have ended by now. */
-async function flagUndoneCharge(tx: Tx, payment: Payment): Promise<void> {
+/**
+ * A plan moves on as soon as a charge is captured, and may have ended by now. It does its own
+ * recount, since its lock is its first order's and we may hold a renewal's.
+ */
+async function reopenCharge(tx: Tx, payment: Payment): Promise<void> {
   const { merchantId, id: subjectId, orderId, amount, options } = payment;
   if (!options.planId) return;
-  const message = `${subjectId} was undone, and ${options.planId} may have counted its ${amount.describe()} as paid.`;
+  const plan = await getPlan(tx, { merchantId, id: options.planId });
+  await tx.enqueue(run('plan', plan, 'undone'));
+  const message = `${subjectId} was undone, so its ${amount.describe()} is unpaid. ${plan.id} charges it again, unless it is canceled or has failed.`;
   await openAttentionItem(tx, { merchantId, kind: 'billingFailed', subjectId, orderId, message });
 }

@@ -69,6 +69,7 @@ const BY_SCOPE = {
     POST /v1/sources/{id}/cancel
     POST DELETE /v1/customers/{id}/sources/{sourceId}
     POST /v1/plans
+    PUT /v1/plans/{id}
     POST /v1/plans/{id}/cancel
     POST /v1/checkout-sessions
     GET /v1/checkout-sessions/{id}

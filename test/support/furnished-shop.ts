@@ -218,6 +218,7 @@ export function attemptsOn(ids, stack) {
     detachSource: at(ids.customer, ids.source),
     createPlan: { body: ids.monthly },
     getPlan: at(ids.plan),
+    changePlan: { ...at(ids.plan), body: { price: 6 } },
     cancelPlan: at(ids.plan),
     getProcessor: at(ids.processor),
     changeProcessor: { ...at(ids.processor), body: { active: false } },

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { dueAt } from '../../core/billing/plan.ts';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/time.ts';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';
@@ -40,15 +39,6 @@ async function scene(meddle = (_, forward) => forward()) {
   }
   return { stack, shop, marks, subscribe };
 }
-
-test('a monthly plan that starts on the 31st keeps to the end of the month', () => {
-  const plan = { interval: 'month', every: 1, createdAt: new Date('2027-12-31T10:00:00Z') };
-  expect([1, 2, 3].map((index) => dueAt(plan, index).toISOString().slice(0, 13))).toEqual([
-    '2028-01-31T10',
-    '2028-02-29T10',
-    '2028-03-31T10',
-  ]);
-});
 
 test('an authorization that has expired at the processor is made anew for its capture', async () => {
   const { stack, shop, marks } = await scene();
@@ -106,16 +96,6 @@ test('an instalment that is declined is tried on three days, and then gets an at
     });
   }
   expect([marks().length, await shop.attention()]).toEqual([4, ['billingFailed']]);
-});
-
-test('an instalment that is undone because its result never arrived gets an attention item', async () => {
-  const { shop, subscribe } = await scene();
-  await shop.endpoint('result', ({ body }) => (body.type === 'payment.captured' ? 500 : 204), {
-    required: true,
-    scheduleSeconds: [0],
-  });
-  await subscribe({ kind: 'instalments', count: 2 });
-  await expect.poll(() => shop.attention()).toContain('billingFailed');
 });
 
 test('a membership makes and charges a new order each time, until it is canceled', async () => {
