@@ -21,9 +21,9 @@ export async function requestCapture(
     ? await getCurrency(tx, ref.merchantId, code, 'currency')
     : payment.amount.currency;
   const asked = text === undefined ? null : Money.parsePositive(text, currency, 'amount');
-  checkCapturable(payment);
   const { state, hold } = await getOrder(tx, orderOf(payment));
   if (state === 'canceled') throw conflict('order_not_payable', 'The order is canceled.');
+  checkCapturable(payment);
   if (hold) throw conflict('order_on_hold', `The order is on ${hold.code} hold. Release it first.`);
   const id = newId('cap');
   await savePayment(tx, payment, withCapture(payment, { id, amount: asked, final }));

@@ -67,14 +67,17 @@ describe('an order', () => {
     expect((await shop.get('/v1/orders/o')).status).toBe(404);
   });
 
-  test.each(['automatic', 'manual'])(
-    'with money on it (%s) keeps its currency, its customer and enough total',
-    async (capture) => {
+  test.each([
+    ['automatic', 409],
+    ['manual', 200],
+  ])(
+    'with money on it (%s) keeps its currency and its customer, and a lower total gets %i',
+    async (capture, status) => {
       const shop = await stack.shop();
       const orderId = await shop.order('100');
       await shop.pay(orderId, [card()], { capture });
       const put = (...args) => shop.put(`/v1/orders/${orderId}`, order(...args));
-      expect(await refusal(put('99.99'))).toBe('409 order_below_paid lines');
+      expect((await put('99.99')).status).toBe(status);
       expect(await refusal(put('100', { currency: 'EUR' }))).toBe('409 order_has_money currency');
       expect(await refusal(put('100', { customerId: await shop.customer() }))).toBe(
         '409 order_has_money customerId',

@@ -12,6 +12,14 @@ beforeAll(async () => {
   if (recording) record('openapi', today);
 });
 
+/**
+ * A response may gain fields and states. The library cannot tell whether a shared schema is sent or
+ * received, but it compares that schema again wherever it is used.
+ */
+const isGain = ({ action, path }) =>
+  action === 'add' &&
+  (path[0] === 'components' || path[0] === 'webhooks' || path.includes('responses'));
+
 /** Beside what the library counts: a request may not have unknown fields, and clients are made from the names. */
 const isBreaking = ({ type, action, path }) =>
   type === 'breaking' ||
@@ -22,7 +30,7 @@ const isBreaking = ({ type, action, path }) =>
 
 const breaks = (before, after) =>
   apiCompare(before, after)
-    .diffs.filter(isBreaking)
+    .diffs.filter((diff) => isBreaking(diff) && !isGain(diff))
     .map(({ action, path }) => `${action} ${path.join(' ')}`);
 
 test.for(releases)('a program written against %s keeps working', (release) => {
@@ -53,6 +61,12 @@ test.for([
   ['an optional field of a request goes', true, (next) => delete request(next).properties.partial],
   ['a query parameter goes', true, (next) => next.paths['/v1/payments'].get.parameters.pop()],
   ['an operation is renamed', true, (next) => Object.assign(paying(next), { operationId: 'pay' })],
+  [
+    'a field of a shared request schema becomes required',
+    true,
+    (next) => Object.assign(next.components.schemas.Address, { required: ['city'] }),
+  ],
+  ['a reply gains a state', false, (next) => reply(next).properties.state.enum.push('disputed')],
   ['a field becomes required', true, (next) => request(next).required.push('returnUrl')],
   [
     'an optional field is added',
