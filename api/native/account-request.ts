@@ -6,7 +6,9 @@ export const AccountChanges = z
   .strictObject({
     active: z.boolean(),
     cashOut: z.boolean().meta({ description: 'Whether a payout may draw on it.' }),
-    expiresAt: Instant.nullable(),
+    expiresAt: Instant.nullable().meta({
+      description: 'A later date, or none, is for the whole balance, even what has lapsed.',
+    }),
   })
   .partial();
 

@@ -3,12 +3,15 @@ import {
   ACCOUNT_TYPES,
   type Account,
   available,
+  lapsed,
+  lapsing,
   stateOfAccount,
 } from '../../core/accounts/account.ts';
 import { Money } from '../../core/money/money.ts';
 import type { Ref } from '../../core/ref.ts';
-import { changeAccount, getAccount, historyOf, listAccounts } from '../../db/accounts/accounts.ts';
+import { getAccount, historyOf, listAccounts } from '../../db/accounts/accounts.ts';
 import { recentCode } from '../../db/accounts/gift-cards.ts';
+import { changeTerms } from '../../services/accounts/change-terms.ts';
 import { issueValue } from '../../services/accounts/issue-value.ts';
 import { rechargeAccount } from '../../services/accounts/recharge-account.ts';
 import type { ApiContext } from '../context.ts';
@@ -28,6 +31,10 @@ export const AccountResponse = z
     balance: z.string(),
     held: z.string(),
     available: z.string(),
+    lapsed: z.string().meta({ description: 'The part of the balance whose date has passed.' }),
+    lapsing: z
+      .array(z.object({ amount: z.string(), expiresAt: z.string() }))
+      .meta({ description: 'The parts that will lapse before the account expires.' }),
     cashOut: z.boolean(),
     lastFour: z.string().nullable(),
     code: z.string().optional().meta({ description: "A gift card's code, only at creation." }),
@@ -48,6 +55,11 @@ export function accountView(account: Account, now: Date): AccountResponse {
     balance: balance.toString(),
     held: held.toString(),
     available: available(account, now).toString(),
+    lapsed: lapsed(account, now).toString(),
+    lapsing: lapsing(account, now).map(({ amount, expiresAtMs }) => ({
+      amount: amount.toString(),
+      expiresAt: new Date(expiresAtMs).toISOString(),
+    })),
     cashOut,
     lastFour,
     expiresAt: expiresAt?.toISOString() ?? null,
@@ -117,7 +129,7 @@ export const accountRoutes: Route[] = [
     body: AccountChanges,
     response: AccountResponse,
     async handle({ ref, body, commit, database, clock }) {
-      await commit(async (tx) => changeAccount(tx, await getAccount(tx, ref), body));
+      await commit((tx) => changeTerms(tx, ref, body));
       return ok(accountView(await getAccount(database, ref), clock()));
     },
   }),

@@ -5,6 +5,14 @@ import { invalid } from '../refusal.ts';
 export const ACCOUNT_TYPES = ['giftCard', 'storeCredit', 'points'] as const;
 export type AccountType = (typeof ACCOUNT_TYPES)[number];
 
+/** A part of a balance that expires before its account does. */
+export interface DatedValue {
+  amount: Money;
+  expiresAtMs: number;
+  /** The tender or the payout that holds it. */
+  heldFor: string | null;
+}
+
 /** Stored value that we keep: a gift card, a customer's store credit or their points. */
 export interface Account {
   merchantId: string;
@@ -19,12 +27,19 @@ export interface Account {
   active: boolean;
   everActive: boolean;
   expiresAt: Date | null;
+  /** The earliest first. The rest of the balance lasts until `expiresAt`. */
+  datedValue: DatedValue[];
   /** Whether a payout may draw on it. */
   cashOut: boolean;
   /** Value that was issued, until a workflow has booked it. */
   unbooked: Money;
   createdAt: Date;
 }
+
+export type AccountTerms = Pick<Account, 'active' | 'cashOut' | 'expiresAt'>;
+
+/** New credit goes only where it can be spent, will not lapse, and cannot be turned into cash. */
+export const NEW_CREDIT_TERMS: AccountTerms = { active: true, cashOut: false, expiresAt: null };
 
 export function stateOfAccount(
   { active, expiresAt }: Account,
@@ -34,11 +49,28 @@ export function stateOfAccount(
   return active ? 'active' : 'inactive';
 }
 
+/** The part of the balance whose date has passed. What is held does not lapse until it is released. */
+export function lapsed(account: Account, now: Date): Money {
+  const free = account.balance.minus(account.held);
+  if (stateOfAccount(account, now) === 'expired') return free;
+  const past = account.datedValue
+    .filter(({ heldFor, expiresAtMs }) => heldFor === null && expiresAtMs <= now.getTime())
+    .map(({ amount }) => amount);
+  return Money.min(free, Money.sum(past, free.currency));
+}
+
+/** What is not held, and has yet to lapse, but will before the account expires. */
+export function lapsing({ datedValue }: Account, now: Date): DatedValue[] {
+  return datedValue.filter(
+    ({ heldFor, expiresAtMs }) => heldFor === null && expiresAtMs > now.getTime(),
+  );
+}
+
 /** An inactive or expired account keeps its balance, and can spend none of it. */
 export function available(account: Account, now: Date): Money {
   const { balance, held } = account;
   return stateOfAccount(account, now) === 'active'
-    ? balance.minus(held)
+    ? balance.minus(held).minus(lapsed(account, now))
     : Money.zero(balance.currency);
 }
 

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import type { Account, AccountType } from '../../core/accounts/account.ts';
+import type { Account, AccountTerms, AccountType } from '../../core/accounts/account.ts';
+import type { OpenHold } from '../../core/accounts/expiry.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
 import type { Ref } from '../../core/ref.ts';
@@ -8,7 +9,7 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { anyOf, type PageRequest, paged } from '../conditions.ts';
 import { newId } from '../ids.ts';
-import { currencyColumns, moneyOf } from '../schema/columns.ts';
+import { currencyColumns, document, fromDocument, moneyOf } from '../schema/columns.ts';
 import type { Choice } from '../schema/tables.ts';
 
 export async function selectAccounts(
@@ -22,10 +23,11 @@ export async function selectAccounts(
     balance: moneyOf(row, row.balance),
     held: moneyOf(row, row.held),
     unbooked: moneyOf(row, row.unbooked),
+    datedValue: fromDocument(row.datedValue),
   }));
 }
 
-export interface NewAccount extends Partial<Pick<Account, 'active' | 'cashOut' | 'expiresAt'>> {
+export interface NewAccount extends Partial<AccountTerms> {
   merchantId: string;
   type: AccountType;
   customerId: string | null;
@@ -47,6 +49,7 @@ export async function openAccount(tx: Tx, account: NewAccount): Promise<Ref> {
       id,
       ...currency,
       unbooked: Money.zero(account.currency),
+      datedValue: document([]),
       createdAt: tx.now,
     })
     .execute();
@@ -78,25 +81,36 @@ export async function markBooked(tx: Tx, ref: Ref): Promise<number> {
 export async function changeAccount(
   tx: Tx,
   ref: Ref,
-  changes: Partial<Pick<Account, 'active' | 'cashOut' | 'expiresAt'>>,
+  { datedValue, ...changes }: Partial<AccountTerms & Pick<Account, 'datedValue'>>,
 ): Promise<void> {
   // With the id, so that there is something to set when nothing is to change.
   await tx
     .of(ref)
     .updateTable('accounts')
-    .set({ id: ref.id, ...changes, ...(changes.active && { everActive: true }) })
+    .set({
+      id: ref.id,
+      ...changes,
+      ...(changes.active && { everActive: true }),
+      ...(datedValue && { datedValue: document(datedValue) }),
+    })
     .where('id', '=', ref.id)
     .execute();
 }
 
-export async function extendExpiry(tx: Tx, ref: Ref, atLeast: Date): Promise<void> {
-  await tx
-    .of(ref)
-    .updateTable('accounts')
-    .set({ expiresAt: atLeast })
-    .where('id', '=', ref.id)
-    .where('expiresAt', '<', atLeast)
+export async function openHoldsOf(db: Db, account: Account): Promise<OpenHold[]> {
+  if (account.held.isZero()) return [];
+  const rows = await db
+    .of(account)
+    .selectFrom('holds')
+    .select(({ fn }) => ['amount', fn.coalesce('tenderId', 'payoutId').$notNull().as('heldFor')])
+    .where('accountId', '=', account.id)
+    // Not a parameter, or a prepared statement could not use the index of open holds.
+    .where('state', '=', sql.lit('held'))
     .execute();
+  return rows.map(({ heldFor, amount }) => ({
+    heldFor,
+    amount: Money.fromMinor(amount, account.held.currency),
+  }));
 }
 
 export interface Movement {
@@ -180,10 +194,12 @@ export async function findOldestAccount(
   customer: Ref,
   type: AccountType,
   { code }: Currency,
+  { expiresAt, ...terms }: AccountTerms,
 ): Promise<Account | undefined> {
   const [oldest] = await selectAccounts(db, customer, (rows) =>
     rows
-      .where((eb) => eb.and({ customerId: customer.id, type, currency: code }))
+      .where((eb) => eb.and({ customerId: customer.id, type, currency: code, ...terms }))
+      .where('expiresAt', expiresAt ? '=' : 'is', expiresAt)
       .orderBy('id')
       .limit(1),
   );

@@ -16,6 +16,22 @@ export async function resolveAttentionItems(tx: Tx, { merchantId, id }: Ref): Pr
     .execute();
 }
 
+/** Closes the open items of one kind whose subjects are `<id>/<something>`. */
+export async function resolveItemsUnder(
+  tx: Tx,
+  { merchantId, id }: Ref,
+  kind: AttentionItem['kind'],
+): Promise<void> {
+  await tx
+    .of({ merchantId })
+    .updateTable('attention')
+    .set({ resolvedAt: tx.now })
+    .where('kind', '=', kind)
+    .where('subjectId', '^@', `${id}/`)
+    .where('resolvedAt', 'is', null)
+    .execute();
+}
+
 export async function listAttention(
   db: Db,
   { open, ...filter }: { merchantId: string; orderId?: string | undefined; open: boolean },

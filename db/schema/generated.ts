@@ -22,6 +22,7 @@ export interface Accounts {
   createdAt: Timestamp;
   currency: string;
   customerId: string | null;
+  datedValue: Jsonb;
   digits: number;
   everActive: boolean;
   expiresAt: Timestamp | null;

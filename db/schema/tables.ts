@@ -56,7 +56,11 @@ type StoredLine = Since<OrderLine, 'tax' | 'discount' | 'sku'>;
 type StoredRepayment = Since<Repayment, 'adjustmentForRefunds' | 'offDue' | 'overLimit'>;
 
 type Narrowed = OfMigrated<{
-  accounts: Pick<Account, 'type'> & { balance: Balance; held: Balance };
+  accounts: Pick<Account, 'type'> & {
+    balance: Balance;
+    held: Balance;
+    datedValue: DocumentColumn<Account['datedValue']>;
+  };
   apiKeys: { scopes: Scope[] };
   appeasementLines: Pick<Line, 'refundType' | 'state'> & {
     details: JsonColumn<Line['details']>;

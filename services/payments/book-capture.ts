@@ -19,6 +19,7 @@ import { lockFunds } from '../../db/locks.ts';
 import { orderOf, setHold } from '../../db/orders/orders.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
+import { trackTaking } from '../accounts/track-dated-value.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { reviewBalance } from '../orders/review-balance.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
@@ -120,6 +121,10 @@ async function take(
   for (const tender of tenders.filter(({ accountId }) => accountId)) {
     if (isHeldOnAccount(tenderOf(stored, tender.id))) await endHold(tx, tender, 'posted');
     if (uncaptured(tender).isPositive()) await hold(tx, tender, uncaptured(tender));
+  }
+  for (const { tender, amount } of shares.filter((share) => share.tender.accountId)) {
+    const wasHeld = isHeldOnAccount(tenderOf(stored, tender.id));
+    await trackTaking(tx, tender, amount, wasHeld ? undefined : uncaptured(tender));
   }
   const entries = shares.flatMap(({ tender, amount }) => captureEntries(tender, amount));
   await post(tx, stored.merchantId, `capture:${captureId}`, entries);

@@ -18,6 +18,7 @@ import { hold } from '../../db/ledger/postings.ts';
 import { lockFunds } from '../../db/locks.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { getSource } from '../../db/sources/sources.ts';
+import { trackHold } from '../accounts/track-dated-value.ts';
 import { savePayment } from './save-payment.ts';
 
 /** Returns the tenders that go through a processor, or null if the payment is not to go on. */
@@ -27,8 +28,10 @@ export async function holdOwnTenders(tx: Tx, ref: Ref): Promise<string[] | null>
     ? await replan(tx, stored, await lockFunds(tx, stored))
     : stored;
   if (payment !== stored) {
-    for (const tender of payment.tenders.filter(isHeldOnAccount))
+    for (const tender of payment.tenders.filter(isHeldOnAccount)) {
       await hold(tx, tender, tender.amount);
+      await trackHold(tx, tender, tender.amount);
+    }
     await savePayment(tx, stored, payment);
   }
   if (isAbandoned(payment)) return null;

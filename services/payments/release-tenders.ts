@@ -6,6 +6,7 @@ import { endHold } from '../../db/ledger/postings.ts';
 import { lockFunds } from '../../db/locks.ts';
 import { orderOf } from '../../db/orders/orders.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
+import { trackRelease } from '../accounts/track-dated-value.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
 import { settleSource } from '../sources/settle-source.ts';
@@ -17,8 +18,10 @@ export async function releaseTenders(tx: Tx, ref: Ref): Promise<boolean> {
   const payment = await lockPayment(tx, ref);
   await lockFunds(tx, payment);
   for (const tender of payment.tenders) await settleSource(tx, tender);
-  for (const tender of payment.tenders.filter(isHeldOnAccount))
+  for (const tender of payment.tenders.filter(isHeldOnAccount)) {
     await endHold(tx, tender, 'released');
+    await trackRelease(tx, tender);
+  }
   await savePayment(tx, payment, {
     ...payment,
     tenders: payment.tenders.map(closed),

@@ -6,6 +6,7 @@ import { lockAccounts } from '../../db/accounts/accounts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { hold } from '../../db/ledger/postings.ts';
 import { lockPayout } from '../../db/payouts/payouts.ts';
+import { trackHold } from '../accounts/track-dated-value.ts';
 import { failPayout } from './fail-payout.ts';
 import { savePayout } from './save-payout.ts';
 
@@ -20,6 +21,7 @@ export async function holdPayout(tx: Tx, ref: Ref): Promise<boolean> {
     return false;
   }
   await hold(tx, payout, amount);
+  await trackHold(tx, payout, amount);
   await savePayout(tx, { ...payout, state: 'processing', held: true });
   return true;
 }

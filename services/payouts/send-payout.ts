@@ -8,6 +8,7 @@ import { lockAccounts } from '../../db/accounts/accounts.ts';
 import { endHold, post } from '../../db/ledger/postings.ts';
 import { lockPayout } from '../../db/payouts/payouts.ts';
 import { insertOperation, operationsOfOwner } from '../../db/processors/operations.ts';
+import { trackRelease, trackTaking } from '../accounts/track-dated-value.ts';
 import type { Context } from '../context.ts';
 import { openOrOutcome, workWithProcessor } from '../processors/call-processor.ts';
 import { failPayout } from './fail-payout.ts';
@@ -37,6 +38,7 @@ export async function sendPayout(context: Context, ref: Ref): Promise<ProcessorR
       if (typeof next !== 'string' || isOver(payout)) return next;
       await lockAccounts(tx, merchantId, [payout]);
       await endHold(tx, payout, next === 'approved' ? 'posted' : 'released');
+      await (next === 'approved' ? trackTaking(tx, payout, amount) : trackRelease(tx, payout));
       if (next === 'declined') await failPayout(tx, payout, failure('payout_declined'));
       else {
         await post(tx, merchantId, `payout:${ref.id}`, payoutEntries(accountId, amount));

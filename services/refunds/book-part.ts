@@ -1,12 +1,8 @@
 import { refundEntries, reversed } from '../../core/ledger/posting.ts';
 import { attemptOf, partInState, type Refund, type RefundPart } from '../../core/refunds/refund.ts';
-import { DAY_MS, later } from '../../core/time.ts';
-import { extendExpiry } from '../../db/accounts/accounts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { post } from '../../db/ledger/postings.ts';
-
-/** Money that comes back to a gift card is of no use unless the card lasts a while longer. */
-const GRACE_MS = 30 * DAY_MS;
+import { prepareForRefund } from '../accounts/prepare-for-refund.ts';
 
 /** Posts a part, or the reversal of one that is `reversing`. The caller saves the part that it returns. */
 export async function bookPart(tx: Tx, refund: Refund, part: RefundPart): Promise<RefundPart> {
@@ -14,18 +10,14 @@ export async function bookPart(tx: Tx, refund: Refund, part: RefundPart): Promis
     await unbookPart(tx, refund, part);
     return partInState(part, 'reversed');
   }
+  if (part.accountId)
+    await prepareForRefund(tx, { merchantId: refund.merchantId, id: part.accountId }, refund, part);
   await post(
     tx,
     refund.merchantId,
     `refund:${attemptOf(part)}`,
     refundEntries(refund.orderId, part),
   );
-  if (part.accountId)
-    await extendExpiry(
-      tx,
-      { merchantId: refund.merchantId, id: part.accountId },
-      later(tx.now, GRACE_MS),
-    );
   return partInState(part, 'succeeded');
 }
 

@@ -64,7 +64,7 @@ describe('our own gift card', () => {
     expect((await shop.funds(gift)).balance).toBe('7.00');
   });
 
-  test('expires, keeping its balance, and lasts again when money comes back to it', async () => {
+  test('expires, keeping its balance, and can spend only what then comes back to it', async () => {
     const shop = await stack.shop();
     const gift = await shop.account('giftCard', '30', {
       expiresAt: new Date(stack.now().getTime() + DAY_MS).toISOString(),
@@ -77,7 +77,7 @@ describe('our own gift card', () => {
       available: '0.00',
     });
     await shop.refund(orderId, '10');
-    expect((await shop.funds(gift)).available).toBe('30.00');
+    expect(await shop.funds(gift)).toEqual({ balance: '30.00', held: '0.00', available: '10.00' });
   });
 
   test('cannot be guessed at for long, and that stops no other order', async () => {

@@ -22,6 +22,7 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
   refundOverdue: 'Ask whoever is to pay or approve it.',
   moneyOwed:
     'Refund it, and this goes away. Or record that it was paid elsewhere, or is written off.',
+  accountBlocked: 'Unblock the account, or make it up to the customer in another way.',
   returnShortfall: 'Refund the difference.',
   eventUndelivered: 'Mend the endpoint, and send it again.',
   billingFailed: 'Ask the customer for another way to pay.',
