@@ -37,7 +37,7 @@ export const CheckoutFields = TransactionFields.extend({
   expiresInSeconds: Whole(1, 7 * 86_400).default(3600),
   customFields: z.array(CustomField).max(10).default([]).meta({
     description:
-      "Asked for on the page, checked by your dataValidation endpoint, and added to the payment's metadata.",
+      "Asked for on the page, checked by your dataValidation endpoint, and added to the payment's metadata, or to the session's if there is nothing to pay.",
   }),
   options: CheckoutOptions.default({ storeCredits: [] }),
 });

@@ -24,7 +24,12 @@ export const CheckoutResponse = z
     state: z.enum(CHECKOUT_STATES),
     orderId: z.string(),
     upstreamId: text,
-    paymentId: text.meta({ description: 'The latest attempt.' }),
+    paymentId: text.meta({
+      description: 'The latest attempt. None, if the order was placed with nothing to pay.',
+    }),
+    metadata: z.record(z.string(), z.string()).meta({
+      description: 'Your own, and the custom fields of an order that was placed with no payment.',
+    }),
     storeCredits: z.array(
       z.object({
         upstreamId: z.string(),
@@ -53,6 +58,7 @@ export async function checkoutView(
     orderId,
     upstreamId,
     paymentId,
+    metadata: checkout.terms.metadata,
     storeCredits: credits.map((credit) => ({
       upstreamId: credit.upstreamId,
       state: credit.state,

@@ -43,12 +43,16 @@ export interface Checkout {
   customFields: { name: string; label: string; required: boolean }[];
   /** What each of its payments is started with. */
   terms: Pick<Payment, 'capture' | 'metadata' | 'options'>;
-  /** The latest. */
+  /** The latest. A checkout that placed an order which came to nothing has none. */
   paymentId: string | null;
   /** The shopper who made it, if they were signed in. */
   payerId: string | null;
   expiresAt: Date;
   createdAt: Date;
+}
+
+export function isPlacedFree({ state, paymentId }: Checkout): boolean {
+  return state === 'completed' && paymentId === null;
 }
 
 export function isPaid(payment: Payment | undefined): boolean {

@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type { Checkout } from '../../core/checkout/session.ts';
 import type { Payment } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
@@ -49,6 +50,20 @@ export async function openCheckoutsOf(db: Db, order: Ref): Promise<Checkout[]> {
 export async function lockCheckout(tx: Tx, ref: Ref): Promise<Checkout> {
   await lockOrderOf(tx, 'checkouts', ref);
   return getCheckout(tx, ref);
+}
+
+/** Whether a checkout has completed the order with no payment. */
+export async function wasPlacedFree(db: Db, order: Ref): Promise<boolean> {
+  const found = await db
+    .of(order)
+    .selectFrom('checkouts')
+    .select('id')
+    .where('orderId', '=', order.id)
+    // Not a parameter, or a prepared statement could not use the index of such checkouts.
+    .where('state', '=', sql.lit('completed'))
+    .where('paymentId', 'is', null)
+    .executeTakeFirst();
+  return found !== undefined;
 }
 
 export async function latestPayment(

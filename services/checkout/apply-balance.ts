@@ -25,13 +25,13 @@ export async function applyAccount(
   text: string,
 ): Promise<void> {
   if (basket.checkout.accounts.some((applied) => applied.id === id)) return;
-  const account = basket.accounts.find((own) => own.id === id);
-  if (!account)
+  const offer = basket.accounts.find(({ account }) => account.id === id);
+  if (!offer)
     throw conflict('account_unusable', 'That balance cannot be used here. Sign in again.');
+  const { account, available: has } = offer;
   const amount = text.trim()
     ? Money.parsePositive(text.trim(), account.balance.currency, 'The amount')
     : null;
-  const has = available(account, tx.now);
   if (amount?.exceeds(has)) throw invalid('invalid_amount', `You have ${has.describe()}.`);
   await apply(tx, basket, account, amount);
 }

@@ -21,20 +21,24 @@ import { getSettings } from '../../db/settings/merchants.ts';
 import { listSources } from '../../db/sources/sources.ts';
 import { payableIn } from '../orders/find-rate.ts';
 import { loadDue } from '../orders/load-due.ts';
+import { canPlaceFree } from './can-place-free.ts';
 
-export type Fund = { available: Money } & ({ credit: Credit } | { account: Account });
+export type AccountFund = { account: Account; available: Money };
+export type Fund = AccountFund | { credit: Credit; available: Money };
 
 export interface Basket {
   checkout: Checkout;
   /** With the rate that its points would have, if the shopper paid now. */
   order: Order;
   due: Due;
+  /** The order comes to nothing, and has yet to be placed. */
+  isFree: boolean;
   payment: Payment | undefined;
   quote: Quote<Fund>;
   /** The shopper, unless the order is someone else's. */
   payerId: string | null;
   /** Their accounts that could still be applied, and their saved sources. */
-  accounts: Account[];
+  accounts: AccountFund[];
   sources: Source[];
   credits: Credit[];
   creditsBeingRemoved: string[];
@@ -76,7 +80,7 @@ export async function loadBasket(
     funds.push({ account, available: Money.min(has, amount ?? has) });
   }
   const hasPoints = funds.some((fund) => 'account' in fund && fund.account.type === 'points');
-  const accounts: Account[] = [];
+  const accounts: AccountFund[] = [];
   for (const account of owner ? await listAccounts(db, owner, PAGE) : []) {
     const isApplied =
       checkout.accounts.some(({ id }) => id === account.id) ||
@@ -86,7 +90,7 @@ export async function loadBasket(
       available(account, now).isPositive() &&
       (await payableFrom(paying, order, account))
     )
-      accounts.push(account);
+      accounts.push({ account, available: available(account, now) });
   }
   const due = await loadDue(db, order);
   const sources = owner ? await listSources(db, owner, PAGE) : [];
@@ -94,6 +98,7 @@ export async function loadBasket(
     checkout,
     order,
     due,
+    isFree: await canPlaceFree(db, order),
     payment: await latestPayment(db, checkout),
     quote: quoteFor(order, due, funds),
     payerId,

@@ -1,3 +1,4 @@
+import { comesToNothing } from '../../core/checkout/free-order.ts';
 import type { Checkout, Credit } from '../../core/checkout/session.ts';
 import { Money } from '../../core/money/money.ts';
 import { currenciesOf } from '../../core/orders/due.ts';
@@ -13,6 +14,7 @@ import { newToken } from '../../db/secrets.ts';
 import { checkOwnUrls } from '../callbacks/check-own-urls.ts';
 import type { Context } from '../context.ts';
 import { loadDue } from '../orders/load-due.ts';
+import { canPlaceFree } from './can-place-free.ts';
 
 interface CreditInput {
   upstreamId: string;
@@ -57,8 +59,11 @@ export async function openCheckout(
   if (state === 'closed' || state === 'canceled')
     throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
   const due = await loadDue(tx, order);
-  if (currenciesOf(order).every((currency) => due(currency).isZero()))
-    throw conflict('nothing_due', 'Nothing is due on the order.');
+  const isCovered = currenciesOf(order).every((currency) => due(currency).isZero());
+  if (isCovered && !(await canPlaceFree(tx, order))) {
+    const why = comesToNothing(order) ? ', and it has been placed already' : '';
+    throw conflict('nothing_due', `Nothing is due on the order${why}.`);
+  }
   await checkOwnUrls(tx, context, merchantId, paymentOptions);
   const token = newToken('cs');
   const checkout: Checkout = {

@@ -4,6 +4,7 @@ import { saveCheckout } from '../../db/checkout/checkouts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getOrder } from '../../db/orders/orders.ts';
 import { createPayment, type TenderInput } from '../payments/create-payment.ts';
+import { completeCheckout } from './complete-checkout.ts';
 import { type Basket, fingerprintOf } from './load-basket.ts';
 
 export interface Intent {
@@ -16,13 +17,17 @@ export interface Intent {
   answers: Record<string, string>;
 }
 
-/** Starts a payment for the amounts that the shopper saw, or refuses if they have changed. */
+/**
+ * Starts a payment for the amounts that the shopper saw, or refuses if they have changed. An order
+ * that comes to nothing is placed without one.
+ */
 export async function payCheckout(tx: Tx, basket: Basket, intent: Intent): Promise<void> {
   const { checkout, quote, payerId } = basket;
   if (intent.fingerprint !== fingerprintOf(basket))
     throw conflict('basket_changed', 'Something has changed. Check the amounts, and pay again.');
   if (quote.missing)
     throw conflict('insufficient_funds', `${quote.missing.describe()} more are needed.`);
+  if (basket.isFree) return placeFree(tx, basket, intent);
   const shares = quote.shares
     .filter(({ amount }) => amount.isPositive())
     .map(
@@ -49,6 +54,13 @@ export async function payCheckout(tx: Tx, basket: Basket, intent: Intent): Promi
   });
   if (checkout.terms.options.number)
     await tx.enqueue(wake('checkout', checkout, 'only attempt made'));
+}
+
+/** No money moves, so the checkout completes here, and its workflow is only told to end. */
+async function placeFree(tx: Tx, { checkout, payerId }: Basket, intent: Intent): Promise<void> {
+  const terms = { ...checkout.terms, metadata: { ...checkout.terms.metadata, ...intent.answers } };
+  await completeCheckout(tx, { ...checkout, terms, payerId, paymentId: null });
+  await tx.enqueue(wake('checkout', checkout, 'placed with nothing to pay'));
 }
 
 function cardOffer({ quote, sources }: Basket, { sourceId }: Intent): TenderInput[] {

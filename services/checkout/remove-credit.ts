@@ -1,4 +1,5 @@
 import type { Checkout, Credit } from '../../core/checkout/session.ts';
+import type { Payment } from '../../core/payments/payment.ts';
 import { sourceInState } from '../../core/sources/source.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockSource, saveSource } from '../../db/sources/sources.ts';
@@ -25,4 +26,22 @@ export async function removeCredit(
     data: () => ({ upstreamId }),
   });
   return { ...credit, state: 'offered', amount: null, sourceId: null };
+}
+
+/** Returns all the credits, with those removed that the payment, if any, did not use. */
+export async function removeUnusedCredits(
+  tx: Tx,
+  checkout: Checkout,
+  payment?: Payment,
+): Promise<Credit[]> {
+  const credits: Credit[] = [];
+  for (const credit of checkout.credits) {
+    const used = payment?.tenders.some(
+      ({ sourceId, amount }) => sourceId === credit.sourceId && amount.isPositive(),
+    );
+    credits.push(
+      credit.state === 'attached' && !used ? await removeCredit(tx, checkout, credit) : credit,
+    );
+  }
+  return credits;
 }

@@ -1,6 +1,7 @@
 /** How a payment begins, whoever asks for it: it claims what is due. No money moves here. */
 
 import { type Account, available } from '../../core/accounts/account.ts';
+import { comesToNothing } from '../../core/checkout/free-order.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
 import { balanceOf } from '../../core/orders/balance.ts';
@@ -53,6 +54,11 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
   // Instalments outlast the order's shipping.
   if (state === 'canceled' || (state === 'closed' && !request.options.subsequent))
     throw conflict('order_not_payable', `The order is ${state}.`, { field: 'orderId' });
+  if (comesToNothing(stored)) {
+    const message = 'The order comes to nothing, so it takes no payment. A checkout can place it.';
+    const details = { due: Money.zero(currency).toString(), currency: currency.code };
+    throw conflict('nothing_due', message, { field: 'orderId', details });
+  }
   const { offers, ...terms } = request;
   const sources = await lockSources(tx, merchantId, offers);
   const resolved = offers.map((offer) => resolveTender(stored, offer, sources, tx.now));

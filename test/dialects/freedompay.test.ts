@@ -214,12 +214,14 @@ describe('init_payment.php', () => {
       await init('nobody'),
       await init(merchantId, {}, { secret: 'other' }),
       await init(merchantId, { pg_amount: '1.005' }),
+      await init(merchantId, { pg_amount: '0' }),
       await init(merchantId, { pg_result_url: 'ftp://127.0.0.1/x' }),
     ];
     expect(answers.map((it) => `${it.pg_error_code} ${it.pg_error_description}`)).toEqual([
       '9998 No freedompay endpoint has this merchantId.',
       '1100 pg_sig is wrong.',
       '200 pg_amount has too many decimals: KZT has 2.',
+      '200 pg_amount must be above zero.',
       '200 The result URL must use https or http.',
     ]);
   });

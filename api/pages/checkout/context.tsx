@@ -1,11 +1,13 @@
 /** Decides which view of a checkout a shopper gets. */
 
 import type { Child } from 'hono/jsx';
+import { comesToNothing } from '../../../core/checkout/free-order.ts';
 import {
   awaitsMerchant,
   type Checkout,
   isInFlight,
   isPaid,
+  isPlacedFree,
 } from '../../../core/checkout/session.ts';
 import type { Customer } from '../../../core/customers/customer.ts';
 import type { SignOn } from '../../../core/customers/sign-on.ts';
@@ -99,8 +101,9 @@ export async function show(
   );
   const { checkout, order, payment, due } = basket;
   const stands =
-    isPaid(payment) &&
-    !(payment?.resultRequired && (await mayBeRejected(pageContext.database, payment)));
+    isPlacedFree(checkout) ||
+    (isPaid(payment) &&
+      !(payment?.resultRequired && (await mayBeRejected(pageContext.database, payment))));
   const exit = await exitOf(pageContext, context.site, checkout, { paid: stands, payment });
   const view = { context, basket, exit };
   const leave = async (last: Child, status?: number): Promise<Response> =>
@@ -128,13 +131,13 @@ export async function show(
       />,
       410,
     );
-  if (currenciesOf(order).every((currency) => due(currency).isZero()))
+  if (!basket.isFree && currenciesOf(order).every((currency) => due(currency).isZero()))
     return html(
       <Over
         {...view}
         exit={homeOf(context.site)}
         title="There is nothing to pay"
-        why="This order has been paid in another way."
+        why={`This order has been ${comesToNothing(order) ? 'placed already' : 'paid in another way'}.`}
       />,
     );
   return html(

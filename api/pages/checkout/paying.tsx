@@ -1,9 +1,13 @@
 /** The view in which the shopper puts a payment together. */
 
 import type { FC, PropsWithChildren } from 'hono/jsx';
-import type { Account } from '../../../core/accounts/account.ts';
 import type { Credit } from '../../../core/checkout/session.ts';
-import { type Basket, type Fund, fingerprintOf } from '../../../services/checkout/load-basket.ts';
+import {
+  type AccountFund,
+  type Basket,
+  type Fund,
+  fingerprintOf,
+} from '../../../services/checkout/load-basket.ts';
 import { Field, Form, Problem, Row } from '../parts.tsx';
 import { nameOfAccount, nameOfSource } from '../words.ts';
 import { inputOf } from './custom-fields.ts';
@@ -41,10 +45,13 @@ const Line: FC<PropsWithChildren<LineProps>> = ({ name, note, verb, values, chil
   </Form>
 );
 
-const Offer: FC<{ basket: Basket; account: Account }> = ({ basket, account }) => (
+const Offer: FC<{ basket: Basket; offer: AccountFund }> = ({
+  basket,
+  offer: { account, available },
+}) => (
   <Line
     name={nameOfAccount(account)}
-    note={`${price(basket, account.balance.minus(account.held))} available`}
+    note={`${price(basket, available)} available`}
     verb="Apply"
     values={{ do: 'apply', id: account.id }}
   >
@@ -84,8 +91,8 @@ const Balances: FC<{ basket: Basket }> = ({ basket }) => {
           values={{ do: 'applyCredit', id: checkout.credits.indexOf(credit) }}
         />
       ))}
-      {accounts.map((account) => (
-        <Offer basket={basket} account={account} />
+      {accounts.map((offer) => (
+        <Offer basket={basket} offer={offer} />
       ))}
       <Form values={{ do: 'giftCard' }} class="line">
         <Field label="Gift card code" name="code" autocomplete="off" required />
@@ -135,7 +142,11 @@ const Pay: FC<{ basket: Basket; typed: Record<string, string> }> = ({ basket, ty
           </Choice>
         </fieldset>
       ) : (
-        <p>What you have applied covers the whole order.</p>
+        <p>
+          {basket.isFree
+            ? 'There is nothing to pay.'
+            : 'What you have applied covers the whole order.'}
+        </p>
       )}
       <button type="submit" class="primary wide">
         {byCard ? `Pay ${price(basket, byCard)}` : 'Place the order'}
@@ -170,7 +181,7 @@ export const Paying: FC<View & { problem: string | undefined; typed: Record<stri
     <Frame {...view} title="Checkout" totals={totals}>
       <h1 class="unseen">Checkout</h1>
       <Problem message={problem} />
-      <Balances basket={basket} />
+      {!basket.isFree && <Balances basket={basket} />}
       <Pay basket={basket} typed={typed} />
       <Leave exit={exit && { ...exit, automatic: false }} style="button quiet" />
     </Frame>

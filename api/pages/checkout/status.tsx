@@ -50,13 +50,15 @@ export const Paid: FC<View> = (view) => {
   return (
     <Frame {...view} title="Thank you">
       <section class="card">
-        <h1 class="good">Thank you. Your order is paid.</h1>
+        <h1 class="good">Thank you. Your order is {basket.payment ? 'paid' : 'placed'}.</h1>
         <p class="muted">Order {basket.order.id}</p>
-        <dl>
-          {tenders.map(({ type, amount }) => (
-            <Row label={TENDER_NAMES[type]}>{price(basket, amount)}</Row>
-          ))}
-        </dl>
+        {tenders.length > 0 && (
+          <dl>
+            {tenders.map(({ type, amount }) => (
+              <Row label={TENDER_NAMES[type]}>{price(basket, amount)}</Row>
+            ))}
+          </dl>
+        )}
         <Leave exit={exit} />
       </section>
     </Frame>

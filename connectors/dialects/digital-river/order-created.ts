@@ -25,8 +25,11 @@ function sourceOf(checkout: Checkout, payment: Payment, tender: Tender): object 
   };
 }
 
-export function orderCreated(checkout: Checkout, order: Order, payment: Payment): object {
-  const used = payment.tenders.filter(({ amount }) => amount.isPositive());
+/** With no payment, `sources` is there and empty, for a receiver that goes through it. */
+export function orderCreated(checkout: Checkout, order: Order, payment?: Payment): object {
+  const sources = payment?.tenders
+    .filter(({ amount }) => amount.isPositive())
+    .map((tender) => sourceOf(checkout, payment, tender));
   return {
     object: {
       id: order.id,
@@ -54,11 +57,8 @@ export function orderCreated(checkout: Checkout, order: Order, payment: Payment)
         secondaryCurrencyTax: jsonNumber(order.secondary.tax),
       }),
       pricingFormat: checkout.format,
-      metadata: payment.metadata,
-      payment: {
-        id: payment.id,
-        sources: used.map((tender) => sourceOf(checkout, payment, tender)),
-      },
+      metadata: (payment ?? checkout.terms).metadata,
+      payment: { id: payment?.id ?? null, sources: sources ?? [] },
     },
   };
 }
