@@ -124,15 +124,16 @@ test('its custom fields are still checked', async () => {
 });
 
 test.for([
-  ['loses its coupon', {}, 'Something has changed.'],
+  ['loses its coupon', {}, 'Pay $40.00'],
   ['is canceled', { discount: '40', state: 'canceled' }, 'This checkout has expired'],
 ])('an order that %s while the page is open is not placed', async ([, changes, text]) => {
-  const { open, shopper, edit, stateOf, completions } = await scene();
+  const { shop, open, shopper, edit, completions } = await scene();
   const session = await succeeded(open());
   const fingerprint = (await shopper.get(session.link)).field('fingerprint');
   await edit(changes);
-  expect((await shopper.post(session.link, { do: 'pay', fingerprint })).text).toContain(text);
-  expect([await stateOf(session), await completions()]).toEqual(['open', 0]);
+  await shopper.post(session.link, { do: 'pay', fingerprint });
+  expect((await shopper.get(session.link)).text).toContain(text);
+  expect([await completions(), (await shop.read('/v1/payments')).data]).toEqual([0, []]);
 });
 
 test('an order that gets its coupon after a decline is placed, and its credit is given back', async () => {

@@ -252,9 +252,9 @@ describe('a checkout', () => {
 });
 
 describe('a cart', () => {
-  test('adds up, with a price for the lot shared to the cent', async () => {
+  test('adds up, with a price for the lot shared to the cent, and each discount on its item', async () => {
     const items = [
-      { skuId: 'a', aggregatePrice: 10, quantity: 3 },
+      { skuId: 'a', aggregatePrice: 10, quantity: 3, discount: { amountOff: 1 } },
       { price: '19.99', quantity: 2, discount: { percentOff: 12.5 } },
     ];
     const { shop, session } = await scene(undefined, {
@@ -266,11 +266,12 @@ describe('a cart', () => {
       },
     });
     const { lines, discount, total } = await shop.read(`/v1/orders/${session.orderId}`);
-    expect([lines.map((line) => `${line.quantity} × ${line.unitPrice}`), discount, total]).toEqual([
-      ['2 × 3.33', '1 × 3.34', '2 × 19.99'],
-      '6.00',
-      '48.98',
+    expect(lines.map((it) => [it.sku, `${it.quantity} × ${it.unitPrice}`, it.discount])).toEqual([
+      ['a', '2 × 3.33', '0.67'],
+      ['a', '1 × 3.34', '0.33'],
+      [null, '2 × 19.99', '5.00'],
     ]);
+    expect([discount, total]).toEqual(['1.00', '47.98']);
   });
 
   test.each([

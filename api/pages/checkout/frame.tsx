@@ -4,7 +4,13 @@ import type { Child, FC, PropsWithChildren } from 'hono/jsx';
 import type { Exit } from '../../../connectors/dialects/dialect.ts';
 import type { Money } from '../../../core/money/money.ts';
 import { shown } from '../../../core/money/price-format.ts';
-import { lineValue, totalOf } from '../../../core/orders/order.ts';
+import {
+  discountOf,
+  lineValue,
+  type OrderLine,
+  taxOf,
+  totalOf,
+} from '../../../core/orders/order.ts';
 import type { Basket } from '../../../services/checkout/load-basket.ts';
 import { accountPath } from '../../http/links.ts';
 import { Document, Form, Row } from '../parts.tsx';
@@ -57,15 +63,36 @@ const Who: FC<{ context: CheckoutContext }> = ({ context: { signOn, shopper, pat
   );
 };
 
+/** A line's own discount and tax are notes only: the rows below the lines count them. */
+const Item: FC<{ basket: Basket; line: OrderLine }> = ({ basket, line }) => {
+  const { quantity, name, discount, tax } = line;
+  const notes = [
+    discount.isPositive() && `${price(basket, discount)} off`,
+    tax.isPositive() &&
+      `${basket.order.pricesIncludeTax ? 'includes' : 'plus'} ${price(basket, tax)} tax`,
+  ].filter(Boolean);
+  return (
+    <>
+      {quantity > 1 ? `${quantity} × ${name}` : name}
+      {notes.length > 0 && <small>{notes.join(' · ')}</small>}
+    </>
+  );
+};
+
 const Summary: FC<PropsWithChildren<{ basket: Basket }>> = ({ basket, children }) => {
   const { order } = basket;
   const { secondary } = order;
+  const [tax, included] = [taxOf(order), order.pricesIncludeTax];
   const extras = [
-    { label: 'Discount', amount: order.discount.negated() },
-    ...[order, ...(secondary ? [secondary] : [])].flatMap(({ shipping, tax }) => [
-      { label: 'Shipping', amount: shipping },
-      { label: 'Tax', amount: tax },
-    ]),
+    { label: 'Discount', amount: discountOf(order).negated() },
+    { label: 'Shipping', amount: order.shipping },
+    ...(included ? [] : [{ label: 'Tax', amount: tax }]),
+    ...(secondary
+      ? [
+          { label: 'Shipping', amount: secondary.shipping },
+          { label: 'Tax', amount: secondary.tax },
+        ]
+      : []),
   ].filter(({ amount }) => !amount.isZero());
   const inMoney = secondary?.shipping.plus(secondary.tax);
   return (
@@ -73,9 +100,7 @@ const Summary: FC<PropsWithChildren<{ basket: Basket }>> = ({ basket, children }
       <h2 id="summary">Your order</h2>
       <dl>
         {order.lines.map((line) => (
-          <Row label={line.quantity > 1 ? `${line.quantity} × ${line.name}` : line.name}>
-            {price(basket, lineValue(line))}
-          </Row>
+          <Row label={<Item basket={basket} line={line} />}>{price(basket, lineValue(line))}</Row>
         ))}
       </dl>
       <dl>
@@ -86,6 +111,7 @@ const Summary: FC<PropsWithChildren<{ basket: Basket }>> = ({ basket, children }
           {price(basket, totalOf(order))}
           {inMoney?.isPositive() && <div>+ {price(basket, inMoney)}</div>}
         </Row>
+        {included && tax.isPositive() && <Row label="Of which tax">{price(basket, tax)}</Row>}
       </dl>
       {children}
     </section>

@@ -1,6 +1,7 @@
 /** A cart in Digital River's shape, and the order that it comes to. */
 import { z } from 'zod';
 import type { Market } from '../../../core/checkout/local-pricing.ts';
+import { allocate } from '../../../core/money/allocate.ts';
 import type { Currency } from '../../../core/money/currency.ts';
 import { Exact, Money } from '../../../core/money/money.ts';
 import { rounded } from '../../../core/money/rates.ts';
@@ -98,20 +99,14 @@ export function orderFor(
         : priceOf(price, `${at}.price`).times(quantity);
     const name =
       item.productDetails?.name ?? item.skuId ?? item.productDetails?.id ?? `Item ${index + 1}`;
-    return {
-      value,
-      discount: off(item.discount, value, `${at}.discount`),
-      lines: linesOf(`${index + 1}`, name, quantity, value),
-    };
+    const discount = off(item.discount, value, `${at}.discount`);
+    const whole = { id: `${index + 1}`, name, quantity, sku: item.skuId };
+    return { net: value.minus(discount), lines: linesOf(whole, value, discount) };
   });
-  const onItems = Money.sum(
-    items.map(({ discount }) => discount),
+  const net = Money.sum(
+    items.map((item) => item.net),
     currency,
   );
-  const net = Money.sum(
-    items.map(({ value }) => value),
-    currency,
-  ).minus(onItems);
   const shipping = priceOf(shippingText, 'options.shippingMethods[0].amount');
   return {
     currency: currency.code,
@@ -121,22 +116,31 @@ export function orderFor(
     lines: items.flatMap(({ lines }) => lines),
     shipping: shipping.minus(off(cart.shippingDiscount, shipping, 'shippingDiscount')).toString(),
     tax: cart.tax ?? '0',
-    discount: onItems.plus(off(cart.discount, net, 'discount')).toString(),
+    discount: off(cart.discount, net, 'discount').toString(),
     shippingAddress: cart.shipTo && addressOf(cart.shipTo),
   };
 }
 
 /** A price for the lot that its units cannot share equally makes two lines, a minor unit apart. */
-function linesOf(id: string, name: string, quantity: number, value: Money): OrderInput['lines'] {
-  const dearer = value.minor.mod(quantity).toNumber();
-  const line = (suffix: string, count: number, extra: number): OrderInput['lines'] => {
-    const unitPrice = Money.fromMinor(
-      value.minor.divToInt(quantity).plus(extra),
-      value.currency,
-    ).toString();
-    return count === 0 ? [] : [{ id: id + suffix, name, quantity: count, unitPrice }];
-  };
-  return [...line('', quantity - dearer, 0), ...line('b', dearer, 1)];
+function linesOf(
+  item: Pick<OrderInput['lines'][number], 'id' | 'name' | 'quantity' | 'sku'>,
+  value: Money,
+  discount: Money,
+): OrderInput['lines'] {
+  const dearer = value.minor.mod(item.quantity).toNumber();
+  const unit = value.minor.divToInt(item.quantity);
+  const lots = [
+    { id: item.id, quantity: item.quantity - dearer, price: unit },
+    { id: `${item.id}b`, quantity: dearer, price: unit.plus(1) },
+  ].filter(({ quantity }) => quantity > 0);
+  const worths = lots.map(({ price, quantity }) => price.times(quantity));
+  const discounts = discount.isZero() ? [] : allocate(discount, worths);
+  return lots.map(({ price, ...lot }, index) => ({
+    ...item,
+    ...lot,
+    unitPrice: Money.fromMinor(price, value.currency).toString(),
+    discount: discounts[index]?.toString(),
+  }));
 }
 
 function addressOf({

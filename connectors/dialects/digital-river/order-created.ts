@@ -1,7 +1,14 @@
 /** The `checkout_session.order.created` event, in Digital River's shape. */
 import type { Checkout } from '../../../core/checkout/session.ts';
 import { jsonNumber } from '../../../core/json.ts';
-import { lineValue, type Order, subtotalOf, totalOf } from '../../../core/orders/order.ts';
+import {
+  discountOf,
+  lineValue,
+  type Order,
+  subtotalOf,
+  taxOf,
+  totalOf,
+} from '../../../core/orders/order.ts';
 import type { Payment } from '../../../core/payments/payment.ts';
 import type { Tender } from '../../../core/payments/tender.ts';
 
@@ -43,13 +50,17 @@ export function orderCreated(checkout: Checkout, order: Order, payment?: Payment
       items: order.lines.map((line) => ({
         id: line.id,
         name: line.name,
+        sku: line.sku,
         quantity: line.quantity,
         amount: jsonNumber(lineValue(line)),
+        discount: jsonNumber(line.discount),
+        tax: jsonNumber(line.tax),
       })),
       subtotal: jsonNumber(subtotalOf(order)),
-      totalDiscount: jsonNumber(order.discount),
+      totalDiscount: jsonNumber(discountOf(order)),
       totalShipping: jsonNumber(order.shipping),
-      totalTax: jsonNumber(order.tax),
+      totalTax: jsonNumber(taxOf(order)),
+      pricesIncludeTax: order.pricesIncludeTax,
       totalAmount: jsonNumber(totalOf(order)),
       ...(order.secondary && {
         secondaryCurrency: order.secondary.tax.currency.code,
