@@ -5,7 +5,7 @@ import { PayoutResponse } from '../native/payouts.ts';
 import { PlanResponse } from '../native/plans.ts';
 import { RefundResponse } from '../native/refunds.ts';
 import { SourceResponse } from '../native/sources.ts';
-import { AppeasementResponse } from '../vendors/oracle/appeasement-answer.ts';
+import { AppeasementChange, AppeasementResponse } from '../vendors/oracle/appeasement-answer.ts';
 
 export interface Webhook {
   summary: string;
@@ -98,6 +98,21 @@ export const WEBHOOKS: Record<string, Webhook> = {
     summary: 'Tells that an appeasement was submitted',
     description: 'See docs/appeasements.md.',
     body: z.looseObject({ appeasement: AppeasementResponse }),
+  },
+  appeasementResult: {
+    ...result('appeasement', ['submitted'], AppeasementResponse),
+    summary:
+      "Orders you to pay an appeasement's refunds, if there is no appeasementSubmit endpoint",
+  },
+  appeasementChanged: {
+    summary: 'Tells of a change to a refund that you were ordered to pay, or have paid',
+    description: `${SIGNED} Sent to the result endpoint. See docs/appeasements.md.`,
+    body: z.object({
+      id: text,
+      type: z.literal('appeasement.changed'),
+      timestamp: text,
+      data: AppeasementChange,
+    }),
   },
   dataValidation: {
     summary: 'Has data points checked',

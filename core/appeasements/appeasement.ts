@@ -38,9 +38,19 @@ export const REFUND_TYPES = [
   'coupon',
 ] as RefundType[];
 
+export function isPaidOutside({ refundType, part }: Pick<Line, 'refundType' | 'part'>): boolean {
+  return refundType === 'coupon' || part?.route === 'external';
+}
+
 export function isInternal(type: RefundType): type is InternalType {
   return Object.hasOwn(INTERNAL_TYPES, type);
 }
+
+/**
+ * Whether the outside system has been ordered to pay a line. The order stands until the line is
+ * canceled, and again if the line is revived as theirs.
+ */
+export type OutsideOrder = 'none' | 'standing' | 'withdrawn';
 
 /** One thing that an appeasement gives. Once submitted, a refund part carries its money. */
 export interface Line {
@@ -53,8 +63,9 @@ export interface Line {
   part: RefundPart | null;
   /** Once reported as paid by another system, a line is never paid by us, even if it is reopened. */
   settledOutside: boolean;
-  /** Whether the submit webhook has carried the line. It carries each line once. */
+  /** Whether the submit webhook has carried the line, as ours to pay or as theirs. */
   handedOver: boolean;
+  outsideOrder: OutsideOrder;
   details: Partial<Record<'description' | 'mode' | 'transactionNumber', string | null>>;
   properties: Properties;
 }
@@ -107,6 +118,10 @@ export function stateOf(submitted: boolean, lines: readonly Line[]): Appeasement
   if (!submitted) return 'INCOMPLETE';
   if (live.some(({ part }) => part?.awaitsApproval && isOpen(part))) return 'PENDING_APPROVAL';
   return live.every(({ state }) => state === 'INCOMPLETE') ? 'SUBMITTED' : 'PENDING_REFUND';
+}
+
+export function isGoingAhead({ state, submittedAt }: Appeasement): boolean {
+  return submittedAt !== null && state !== 'PENDING_APPROVAL';
 }
 
 export function partsOf({ lines }: Appeasement): RefundPart[] {

@@ -1,7 +1,13 @@
 /** What a request means for each line of an appeasement, when it may name states at two levels. */
 
 import { conflict, invalid } from '../refusal.ts';
-import type { Appeasement, AppeasementState, Line, LineState } from './appeasement.ts';
+import {
+  type Appeasement,
+  type AppeasementState,
+  isPaidOutside,
+  type Line,
+  type LineState,
+} from './appeasement.ts';
 
 /** `open` is reserved and to be paid; `paid` was paid by another system; `keep` leaves it be. */
 export type Goal = 'draft' | 'open' | 'paid' | 'canceled' | 'keep';
@@ -33,6 +39,8 @@ function goalOf(stored: Line | undefined, named: LineState | undefined, wish: Wi
       throw invalid('state_read_only', 'Only a processor makes a refund FAILED.', 'state');
     return ({ COMPLETE: 'paid', CANCELED: 'canceled', INCOMPLETE: unpaid } as const)[named];
   }
+  // A line that is added as unpaid does not take on the state that came back with the rest.
+  if (!stored && named === 'INCOMPLETE' && wish.state === wish.was) return unpaid;
   if (stored?.state === 'CANCELED' && wish.was !== 'CANCELED') return 'keep';
   if (stored && (wish.state === undefined || wish.state === wish.was)) return 'keep';
   if (wish.state === 'CANCELED') return 'canceled';
@@ -75,7 +83,7 @@ export function goalsOf(
     ) &&
     pairs.some(
       ({ before, state }) =>
-        before?.part?.route === 'external' && (state ?? wish.state) === 'COMPLETE',
+        before && isPaidOutside(before) && (state ?? wish.state) === 'COMPLETE',
     );
   if (!isReport)
     return pairs.map(({ line, before, state }) => ({ line, goal: goalOf(before, state, wish) }));

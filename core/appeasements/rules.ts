@@ -73,8 +73,8 @@ export type LinePlan = PlannedPart & { toCustomer?: 'storeCredit' | 'points' };
 export interface LineOptions {
   /** Another system has paid the line already. */
   paid: boolean;
-  /** The merchant has chosen to settle everything outside. */
-  allOutside: boolean;
+  /** Another system is to pay it, even if we could. */
+  staysOutside: boolean;
   /** Where the line stands in the request. */
   at: string;
 }
@@ -105,7 +105,7 @@ export function planLine(paying: PayingOrder | null, line: Line, options: LineOp
   }
   const toItself = INTERNAL_TYPES[refundType] === tender.type;
   checkDestination(paying.order, tender, refundType, toItself, at);
-  if (paid || options.allOutside || line.settledOutside) return external;
+  if (paid || options.staysOutside || line.settledOutside) return external;
   if (!toItself && refundType === 'storeCredit')
     return { ...external, route: 'account', toCustomer: 'storeCredit' };
   if (!toItself)

@@ -4,6 +4,7 @@ import { partOf } from '../refunds/plan.ts';
 import { isOurs, partInState, type RefundPart, withdrawn } from '../refunds/refund.ts';
 import { conflict } from '../refusal.ts';
 import type { Appeasement, Line, LineState } from './appeasement.ts';
+import { isTheirs } from './handover.ts';
 import { type Goal, movesOtherMoney, standingOf } from './revision.ts';
 import { checkNotMixed, type LinePlan, type PayingOrder, planLine, sourceOf } from './rules.ts';
 
@@ -34,7 +35,7 @@ export function planSettlement(
 ): Settlement {
   const dropped = stored.lines.filter(({ id }) => !wanted.some(({ line }) => line.id === id));
   const changed = dropped.flatMap(({ part }) => (part ? withdrawn(part) : []));
-  const fresh: { index: number; line: Line; goal: Goal }[] = [];
+  const fresh: { index: number; line: Line; goal: Goal; isNew: boolean }[] = [];
   const lines = wanted.map(({ line, goal: asked }, index): Line => {
     const before = stored.lines.find(({ id }) => id === line.id);
     const standing = before && standingOf(before, stored.submittedAt !== null);
@@ -57,31 +58,27 @@ export function planSettlement(
       return { ...line, state, settledOutside, part };
     }
     if (line.part) changed.push(...withdrawn(line.part));
-    if (goal !== 'canceled') fresh.push({ index, line, goal });
-    const handedOver = settledOutside || (line.handedOver && goal !== 'draft');
+    if (goal !== 'canceled')
+      fresh.push({ index, line, goal, isNew: edited || standing === 'canceled' });
+    const handedOver =
+      settledOutside || line.outsideOrder !== 'none' || (line.handedOver && goal !== 'draft');
     return { ...line, state, settledOutside, handedOver, part: null };
   });
   checkNotMixed(lines.filter(({ state }) => state !== 'CANCELED'));
 
-  if (
-    dropped.some(({ settledOutside }) => settledOutside) &&
-    fresh.some(({ goal }) => goal !== 'paid')
-  ) {
-    const message =
-      'A settled refund is missing from the list, and a new one would be paid. Send its id.';
-    throw conflict('refund_part_locked', message, { field: 'lines' });
-  }
-
   const plans = new Map<number, LinePlan>();
   let limit = paying?.limit.without(changed.filter(({ state }) => state !== 'confirmed'));
-  for (const { index, line, goal } of fresh) {
+  for (const { index, line, goal, isNew } of fresh) {
     const at = `lines[${index}]`;
     if (line.refundType === 'coupon') {
       if (paying) sourceOf(paying, line, at);
       continue;
     }
-    const options = { paid: goal === 'paid', allOutside, at };
+    // What they were ordered to pay stays theirs through a reset, whatever the setting is by now.
+    const staysOutside = allOutside || (line.outsideOrder === 'standing' && !isNew);
+    const options = { paid: goal === 'paid', staysOutside, at };
     const plan = planLine(paying && limit ? { ...paying, limit } : null, line, options);
+    if (plan.route !== 'external' && isNew) checkNotTakenOver(line, dropped, at);
     limit = limit?.reserve([partOf(line.id, plan)], `${at}.amount`);
     if (goal !== 'draft') plans.set(index, plan);
   }
@@ -90,6 +87,21 @@ export function planSettlement(
   );
   const submits = fresh.some(({ goal }) => goal === 'open');
   return { lines, changed, plans, asksForMore, submits };
+}
+
+/** We would pay what the outside system has paid, or is about to: under the line's id, or under another. */
+function checkNotTakenOver(line: Line, dropped: readonly Line[], at: string): void {
+  if (line.outsideOrder === 'standing') {
+    const message = `Your own system has been ordered to pay the refund ${line.id}, so it cannot become ours to pay. Give it an external type, or cancel it first.`;
+    throw conflict('refund_handed_over', message, { field: at });
+  }
+  const missing = dropped.find(isTheirs);
+  if (!missing) return;
+  const [code, what] = missing.settledOutside
+    ? ['refund_part_locked', 'has paid']
+    : ['refund_handed_over', 'has been ordered to pay'];
+  const message = `The refund ${missing.id}, which your own system ${what}, is missing from the list, and we would pay another in its place. Send its id, or cancel it first.`;
+  throw conflict(code, message, { field: 'lines' });
 }
 
 function confirmed(part: RefundPart, reference: string | null): RefundPart {

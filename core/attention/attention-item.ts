@@ -9,6 +9,8 @@ export const ATTENTION_KINDS = [
   'refundOverdue',
   'moneyOwed',
   'accountBlocked',
+  'appeasementToPay',
+  'appeasementChanged',
   'returnShortfall',
   'eventUndelivered',
   'billingFailed',

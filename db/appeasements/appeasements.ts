@@ -1,4 +1,5 @@
 import type { Appeasement } from '../../core/appeasements/appeasement.ts';
+import { presumedOrder } from '../../core/appeasements/handover.ts';
 import { isOurId, type Ref } from '../../core/ref.ts';
 import { conflict, notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
@@ -39,7 +40,8 @@ export async function selectAppeasements(
         ...line,
         amount: moneyOf(line, line.amount),
         part: parts.find(({ id }) => id === line.partId) ?? null,
-      })),
+      }))
+      .map((line) => ({ ...line, outsideOrder: line.outsideOrder ?? presumedOrder(line) })),
   }));
 }
 
@@ -117,10 +119,21 @@ export async function storeAppeasement(tx: Tx, appeasement: Appeasement): Promis
     partId: line.part?.id ?? null,
     settledOutside: line.settledOutside,
     handedOver: line.handedOver,
+    outsideOrder: line.outsideOrder,
     details: json(line.details),
     properties: json(line.properties),
   }));
   await own.insertInto('appeasementLines').values(rows).execute();
+}
+
+/** Leaves the stored lines without their parts, until the appeasement is stored again. */
+export async function detachParts(tx: Tx, ref: Ref): Promise<void> {
+  await tx
+    .of(ref)
+    .updateTable('appeasementLines')
+    .set({ partId: null })
+    .where('appeasementId', '=', ref.id)
+    .execute();
 }
 
 export async function markDeleted(tx: Tx, ref: Ref): Promise<void> {

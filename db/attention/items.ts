@@ -32,6 +32,17 @@ export async function resolveItemsUnder(
     .execute();
 }
 
+export async function openKindsOf(db: Db, subject: Ref): Promise<AttentionItem['kind'][]> {
+  const items = await db
+    .of(subject)
+    .selectFrom('attention')
+    .select('kind')
+    .where('subjectId', '=', subject.id)
+    .where('resolvedAt', 'is', null)
+    .execute();
+  return items.map(({ kind }) => kind);
+}
+
 export async function listAttention(
   db: Db,
   { open, ...filter }: { merchantId: string; orderId?: string | undefined; open: boolean },

@@ -54,6 +54,7 @@ export interface AppeasementLines {
   handedOver: boolean;
   id: string;
   merchantId: string;
+  outsideOrder: string | null;
   partId: string | null;
   position: number;
   properties: Jsonb;

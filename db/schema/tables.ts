@@ -62,7 +62,7 @@ type Narrowed = OfMigrated<{
     datedValue: DocumentColumn<Account['datedValue']>;
   };
   apiKeys: { scopes: Scope[] };
-  appeasementLines: Pick<Line, 'refundType' | 'state'> & {
+  appeasementLines: Pick<Line, 'refundType' | 'state' | 'outsideOrder'> & {
     details: JsonColumn<Line['details']>;
     properties: JsonColumn<Properties>;
   };

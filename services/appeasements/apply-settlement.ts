@@ -3,6 +3,7 @@ import type { LinePlan } from '../../core/appeasements/rules.ts';
 import type { Settlement } from '../../core/appeasements/settlement.ts';
 import type { RefundPart } from '../../core/refunds/refund.ts';
 import { required } from '../../core/refusal.ts';
+import { detachParts } from '../../db/appeasements/appeasements.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { findRefund } from '../../db/refunds/refunds.ts';
 import { ensureCustomerAccount } from '../accounts/ensure-customer-account.ts';
@@ -20,8 +21,11 @@ export async function applySettlement(
   const { lines, changed, plans } = settlement;
   if (changed.length === 0 && plans.size === 0) return lines;
   let refund = await findRefund(tx, appeasement);
-  if (refund && changed.length > 0)
+  if (refund && changed.length > 0) {
+    // The lines must not follow these parts: one that is only being replaced would be told as canceled.
+    await detachParts(tx, appeasement);
     refund = await changeParts(tx, refund, changed, 'appeasement changed');
+  }
   const parts = new Map<number, RefundPart>();
   for (const [index, plan] of plans) {
     const reference = lines[index]?.details.transactionNumber ?? null;

@@ -38,7 +38,11 @@ export async function decideApproval(
     properties: {},
   };
   const comments = [...appeasement.comments, ...(comment ? [{ ...note, comment }] : [])];
-  await saveAppeasement(tx, { ...appeasement, comments, approvedBy: approved ? username : null });
+  await saveAppeasement(tx, appeasement, {
+    ...appeasement,
+    comments,
+    approvedBy: approved ? username : null,
+  });
   const waiting = partsOf(appeasement).filter((part) => part.awaitsApproval && isOpen(part));
   const changed = waiting.flatMap((part) =>
     approved ? { ...part, awaitsApproval: false } : withdrawn(part),

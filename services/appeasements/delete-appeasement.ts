@@ -6,6 +6,7 @@ import { lockAppeasement, markDeleted } from '../../db/appeasements/appeasements
 import type { Tx } from '../../db/client/database.ts';
 import { getRefund } from '../../db/refunds/refunds.ts';
 import { changeParts } from '../refunds/save-parts.ts';
+import { handOver } from './hand-over.ts';
 import type { Author } from './input.ts';
 import { checkIncomplete } from './write-appeasement.ts';
 
@@ -22,6 +23,7 @@ export async function deleteAppeasement(tx: Tx, author: Author, ref: Ref): Promi
     .filter((part) => !(isOurs(part) && part.state === 'succeeded'))
     .flatMap(withdrawn);
   await markDeleted(tx, ref);
+  await handOver(tx, appeasement, { ...appeasement, lines: [], modifiedAt: tx.now });
   if (changed.length > 0)
     await changeParts(tx, await getRefund(tx, ref), changed, 'appeasement deleted');
 }

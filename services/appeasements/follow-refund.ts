@@ -1,4 +1,4 @@
-import { type Line, lineStateOf } from '../../core/appeasements/appeasement.ts';
+import { type Line, lineStateOf, partsOf } from '../../core/appeasements/appeasement.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { RefundPart, Split } from '../../core/refunds/refund.ts';
 import { findAppeasement } from '../../db/appeasements/appeasements.ts';
@@ -14,7 +14,7 @@ export async function followAppeasement(
   split?: Split,
 ): Promise<void> {
   const before = await findAppeasement(tx, ref);
-  if (!before) return;
+  if (!before || !partsOf(before).some((part) => changed.some(({ id }) => id === part.id))) return;
   const lines = before.lines
     .flatMap((line) =>
       split && line.part?.id === split.partId ? splitLine(line, split.piece) : line,
@@ -25,7 +25,7 @@ export async function followAppeasement(
       const settledOutside = line.settledOutside || part.state === 'confirmed';
       return { ...line, part, state: lineStateOf(part), settledOutside };
     });
-  await saveAppeasement(tx, { ...before, lines });
+  await saveAppeasement(tx, before, { ...before, lines });
 }
 
 /** What was paid of a line becomes a line of its own, so that only the rest can be paid again. */
@@ -33,6 +33,6 @@ function splitLine(line: Line, piece: RefundPart): Line[] {
   const paid = { id: newId('apr'), amount: piece.amount, part: piece, state: lineStateOf(piece) };
   return [
     { ...line, amount: line.amount.minus(piece.amount) },
-    { ...line, ...paid },
+    { ...line, ...paid, outsideOrder: 'none' },
   ];
 }

@@ -48,13 +48,14 @@ function twinOf(
   lines: Set<Line | undefined>,
 ): Line | undefined {
   if (id || !/^\d+(\.\d+)?$/.test(amount)) return undefined;
-  return [...lines].find(
+  const twins = [...lines].filter(
     (line) =>
       line &&
       line.refundType === refundType &&
       line.tenderId === tenderId &&
       new Exact(amount).eq(`${line.amount}`),
   );
+  return twins.find((line) => line?.state !== 'CANCELED') ?? twins[0];
 }
 
 /** Stands for the currency of a coupon that has neither a value nor an order. */
@@ -87,6 +88,7 @@ function readLine(
     part: before?.part ?? null,
     settledOutside: before?.settledOutside ?? false,
     handedOver: before?.handedOver ?? false,
+    outsideOrder: before?.outsideOrder ?? 'none',
     details: {
       description: given(input.details.description, before?.details.description),
       mode: given(input.details.mode, before?.details.mode),

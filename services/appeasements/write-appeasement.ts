@@ -71,7 +71,7 @@ export async function writeAppeasement(tx: Tx, author: Author, write: Write): Pr
     submit && (await checkPolicies(tx, next, paying, settings.policies)) === 'needsApproval';
   const lines = await applySettlement(tx, next, settlement, awaitsApproval);
   return {
-    appeasement: await saveAppeasement(tx, { ...next, lines }),
+    appeasement: await saveAppeasement(tx, stored, { ...next, lines }),
     submits: settlement.submits,
   };
 }

@@ -19,11 +19,14 @@ export type NewEvent = Pick<
   followsAuthorization?: boolean;
 };
 
-/** Commits an event with the change that it reports. A merchant with no endpoint has no events. */
+/**
+ * Commits an event with the change that it reports. Returns false, and stores nothing, if there is no
+ * endpoint for it, or only one whose dialect has no words for it.
+ */
 export async function publishEvent(
   tx: Tx,
   { awaited = false, data, url, causedByMerchant, followsAuthorization, ...news }: NewEvent,
-): Promise<void> {
+): Promise<boolean> {
   const event = {
     ...news,
     id: newId('evt'),
@@ -34,7 +37,8 @@ export async function publishEvent(
     createdAt: tx.now,
   };
   const delivery = await deliveryOf(tx, { ...event, causedByMerchant, followsAuthorization });
-  if (!delivery) return;
+  if (!delivery) return false;
   await insertEvent(tx, event, await data());
   if (!awaited) await tx.enqueue(start('delivery', delivery, event.orderId));
+  return true;
 }

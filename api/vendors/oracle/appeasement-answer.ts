@@ -63,3 +63,20 @@ export const AppeasementResponse = z
   })
   .meta({ id: 'Appeasement' });
 export type AppeasementResponse = z.infer<typeof AppeasementResponse>;
+
+export const AppeasementChange = z.object({
+  appeasementId: z.string(),
+  orderId: text,
+  state: z.enum(APPEASEMENT_STATES),
+  deleted: z.boolean(),
+  lastModifiedDate: z.string(),
+  changes: z.array(
+    z.object({
+      before: LineResponse,
+      after: LineResponse.nullable().meta({ description: 'Null if it was dropped or deleted.' }),
+      onHold: z.boolean().meta({
+        description: 'Do not pay it yet: it is a draft, or awaits approval or a capture.',
+      }),
+    }),
+  ),
+});

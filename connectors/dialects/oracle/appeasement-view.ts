@@ -8,6 +8,7 @@ import type {
   LineState,
   RefundType,
 } from '../../../core/appeasements/appeasement.ts';
+import type { LineChange } from '../../../core/appeasements/handover.ts';
 import { definedOn, itemTypeOf, showProperties } from '../../../core/appeasements/properties.ts';
 import type { Vocabulary } from '../../../core/appeasements/vocabulary.ts';
 import { jsonNumber } from '../../../core/json.ts';
@@ -52,6 +53,13 @@ export type AppeasementView = WithProperties<
       comments: WithProperties<Record<'id' | 'comment' | 'agentId' | 'creationDate', string>>[];
     }
 >;
+
+export interface ChangeView
+  extends Pick<Appeasement, 'orderId' | 'state'>,
+    Record<'appeasementId' | 'lastModifiedDate', string> {
+  deleted: boolean;
+  changes: { before: LineView; after: LineView | null; onHold: boolean }[];
+}
 
 function lineView(line: Line, { properties }: Vocabulary): LineView {
   const { id, refundType, tenderId, amount, state, details, part } = line;
@@ -124,5 +132,25 @@ export function appeasementView(
     submittedDate: appeasement.submittedAt?.toISOString() ?? null,
     lastModifiedDate: appeasement.modifiedAt.toISOString(),
     ...showProperties(definedOn(properties, 'appeasement'), appeasement.properties),
+  };
+}
+
+/** Shows the changed lines alone, so that no other can be taken for an order to pay. */
+export function changeView(
+  { id, orderId, state, lines, modifiedAt }: Appeasement,
+  changes: readonly LineChange[],
+  vocabulary: Vocabulary,
+): ChangeView {
+  return {
+    appeasementId: id,
+    orderId,
+    state,
+    deleted: lines.length === 0,
+    lastModifiedDate: modifiedAt.toISOString(),
+    changes: changes.map(({ before, after, onHold }) => ({
+      before: lineView(before, vocabulary),
+      after: after && lineView(after, vocabulary),
+      onHold,
+    })),
   };
 }

@@ -23,6 +23,8 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
   moneyOwed:
     'Refund it, and this goes away. Or record that it was paid elsewhere, or is written off.',
   accountBlocked: 'Unblock the account, or make it up to the customer in another way.',
+  appeasementToPay: 'Have it paid, and mark the refund as complete.',
+  appeasementChanged: 'Tell whoever pays it, or has paid it.',
   returnShortfall: 'Refund the difference.',
   eventUndelivered: 'Mend the endpoint, and send it again.',
   billingFailed: 'Ask the customer for another way to pay.',
