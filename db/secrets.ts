@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHash, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHash, createHmac, randomBytes } from 'node:crypto';
 
 export function newToken(prefix: string): string {
   return `${prefix}_${randomBytes(24).toString('hex')}`;
@@ -33,6 +33,12 @@ export class Vault {
     const cipher = createCipheriv('aes-256-gcm', this.key, iv).setAAD(Buffer.from(merchantId));
     const text = Buffer.concat([cipher.update(secret), cipher.final()]);
     return `${this.prefix}${Buffer.concat([iv, cipher.getAuthTag(), text]).toString('base64')}`;
+  }
+
+  /** A hash that is of no use for guessing the secret, to whoever lacks the key. */
+  digest(secret: string): Buffer {
+    const key = createHmac('sha256', this.key).update('digest').digest();
+    return createHmac('sha256', key).update(secret).digest();
   }
 
   canOpen(sealed: string): boolean {

@@ -18,6 +18,8 @@ export interface Input {
   body: unknown;
   headers: Record<string, string>;
   url: URL;
+  /** The form that a page made the body from. It tells a repeat, where the body depends on what is stored. */
+  form?: Record<string, string | undefined>;
 }
 
 export async function inputOf(
@@ -42,7 +44,7 @@ export async function perform(
   given: Input,
   context: ApiContext,
 ): Promise<Reply<unknown>> {
-  const { params, headers, url } = given;
+  const { params, headers, url, form } = given;
   checkText(params);
   for (const [name, value] of Object.entries(params)) parseWith(Id, value, [name]);
   const query = route.query && parseWith(route.query, given.query);
@@ -50,11 +52,14 @@ export async function perform(
   const principal = caller as Principal | undefined;
   const merchantId = principal?.merchantId;
   const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };
-  const keys = principal && route.method === 'POST' ? keysOf(principal, route, input) : [];
+  const keys = principal ? keysOf(principal, route, { ...input, form }, context.vault) : [];
+  let earlier: string | undefined;
   return route.handle({
     ...context,
     ...input,
-    commit(work) {
+    async commit(work) {
+      // A handler leaves out its checks for a repeat, so it stays one if the key is taken over meanwhile.
+      if (earlier !== undefined && keys.some(({ isReusable }) => isReusable)) return earlier;
       const recorded = async (tx: Tx): Promise<string> => {
         const made = await work(tx);
         const subjectId =
@@ -68,8 +73,11 @@ export async function perform(
       );
       return commit(context, once);
     },
-    isRepeat: async () =>
-      (await Promise.all(keys.map((key) => findResult(context.database, key)))).some(Boolean),
+    async isRepeat() {
+      const results = await Promise.all(keys.map((key) => findResult(context.database, key)));
+      earlier = results.find(Boolean);
+      return earlier !== undefined;
+    },
     outcome: (id, load, done) => outcome(context, id, load, done),
   });
 }

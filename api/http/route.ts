@@ -80,6 +80,8 @@ export interface Route<
   /** Records in the audit log who made the call, and with what. */
   audited?: boolean;
   hasPasswords?: boolean;
+  /** Whether a PUT adds to its record, where most set it. Its idempotency key then holds for good. */
+  isCumulative?(body: Body): boolean;
   response?: z.ZodType<ResponseBody>;
   /** For an answer that is not JSON. */
   responseType?: string;

@@ -206,10 +206,9 @@ export const orderRoutes: Route[] = [
       lastName: PersonName,
     }),
     response: CustomerResponse,
-    async handle({ ref, body, database }) {
-      return ok(
-        customerView(await database.transaction((tx) => saveCustomer(tx, { ...ref, ...body }))),
-      );
+    async handle({ ref, body, commit, database }) {
+      await commit((tx) => saveCustomer(tx, { ...ref, ...body }));
+      return ok(customerView(await getCustomer(database, ref)));
     },
   }),
   route({

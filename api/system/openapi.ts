@@ -90,7 +90,7 @@ function describe(route: Route, tag: string): RouteConfig {
       params: z.object(Object.fromEntries(params)),
       query: route.query as z.ZodObject | undefined,
       headers:
-        method === 'POST' && access.scheme
+        method !== 'GET' && access.scheme
           ? z.object({ 'Idempotency-Key': z.string().min(1).max(255).optional() })
           : undefined,
       body: body && {

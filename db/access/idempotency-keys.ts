@@ -6,15 +6,28 @@ export interface IdempotencyKey {
   route: string;
   key: string;
   fingerprint: Buffer;
+  /** Whether a request with another fingerprint takes the key over. */
+  isReusable?: boolean;
 }
 
 /** False if it has been used. While the request that used it is still running, this waits for its end. */
-export async function claimKey(tx: Tx, request: IdempotencyKey): Promise<boolean> {
+export async function claimKey(
+  tx: Tx,
+  { isReusable, ...request }: IdempotencyKey,
+): Promise<boolean> {
+  const { fingerprint } = request;
   const { numInsertedOrUpdatedRows } = await tx
     .of(request)
     .insertInto('idempotencyKeys')
     .values({ ...request, createdAt: tx.now })
-    .onConflict((conflict) => conflict.doNothing())
+    .onConflict((conflict) =>
+      isReusable
+        ? conflict
+            .columns(['merchantId', 'route', 'key'])
+            .doUpdateSet({ fingerprint, resourceId: null, createdAt: tx.now })
+            .where('idempotencyKeys.fingerprint', '<>', fingerprint)
+        : conflict.doNothing(),
+    )
     .executeTakeFirstOrThrow();
   return numInsertedOrUpdatedRows === 1n;
 }

@@ -17,7 +17,7 @@ export async function attachSource(
   const { database, vault, http } = call;
   await getCustomer(database, customer);
   const source = await getSource(database, ref);
-  if (source.customerId === customer.id) return;
+  if (source.customerId === customer.id || (await call.isRepeat())) return;
   const check = (it: Source): void => {
     if (!SOURCE_TYPES[it.type].reusable)
       throw conflict('source_not_reusable', `A ${it.type} source cannot be saved.`);

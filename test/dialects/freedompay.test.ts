@@ -145,7 +145,7 @@ test('a manual payment has one result, at its authorization', async () => {
 describe('init_payment.php', () => {
   const browser = useBrowser();
 
-  async function init(merchantId, extra = {}, { secret = SECRET, as = 'form' } = {}) {
+  async function init(merchantId, extra = {}, { secret = SECRET, headers, as = 'form' } = {}) {
     const flat = {
       pg_merchant_id: merchantId,
       pg_amount: '100',
@@ -167,7 +167,7 @@ describe('init_payment.php', () => {
     }[as];
     const reply = await fetch(
       `${stack.apiUrl}/init_payment.php${body ? '' : `?${new URLSearchParams(flat)}`}`,
-      { method: body ? 'POST' : 'GET', body },
+      { method: body ? 'POST' : 'GET', body, headers },
     );
     return parseXml(await reply.text()).response;
   }
@@ -185,6 +185,14 @@ describe('init_payment.php', () => {
         pg_sig: pgSig('init_payment.php', answer, SECRET),
       });
     expect(new Set(answers.map(({ pg_payment_id }) => pg_payment_id)).size).toBe(3);
+  });
+
+  test('takes the header Idempotency-Key for a key', async () => {
+    const { merchantId } = await scene();
+    const idUnder = async (key) =>
+      (await init(merchantId, {}, { headers: { 'idempotency-key': key } })).pg_payment_id;
+    const first = await idUnder('a');
+    expect([(await idUnder('a')) === first, (await idUnder('b')) === first]).toEqual([true, false]);
   });
 
   test('gives each of several calls at once, under one order id, an order of its own', async () => {

@@ -48,8 +48,8 @@ export function checkRole({ role }: ConsoleContext, needed: Role): void {
 
 /**
  * The console has no rules of its own: it changes things by carrying out one of the API's routes, with
- * that route's role, checks and audit entry. A form's `once` is the idempotency key of a POST, so a
- * second click or a reload moves no money twice.
+ * that route's role, checks and audit entry. A form's `once` is the idempotency key, so a
+ * second click or a reload does nothing twice.
  */
 export async function act<ResponseBody>(
   context: ConsoleContext,
@@ -79,7 +79,7 @@ export async function act<ResponseBody>(
     await perform(
       route,
       caller,
-      { params: {}, query: {}, body: {}, headers, url, ...input },
+      { params: {}, query: {}, body: {}, headers, url, form, ...input },
       context,
     )
   ).body as ResponseBody;

@@ -20,7 +20,7 @@ import { parseWith } from '../../../services/parse-input.ts';
 import type { ApiContext } from '../../context.ts';
 import { formIn } from '../../http/body.ts';
 import { toApiError } from '../../http/errors.ts';
-import { withKey } from '../../http/idempotency.ts';
+import { keyIn, withKey } from '../../http/idempotency.ts';
 import { linkTo } from '../../http/links.ts';
 import type { Call } from '../../http/route.ts';
 import { Name } from '../../http/schemas.ts';
@@ -72,9 +72,10 @@ export async function initPayment(call: Incoming): Promise<Fields> {
     sign = (response) => signed(SCRIPT, salted(response), shop.secret);
 
     const { merchantId } = shop;
-    const key = parseWith(Name.optional(), valueIn(fields, 'pg_idempotency_key') || undefined, [
-      'pg_idempotency_key',
-    ]);
+    const key =
+      parseWith(Name.optional(), valueIn(fields, 'pg_idempotency_key') || undefined, [
+        'pg_idempotency_key',
+      ]) ?? keyIn(call.headers);
     const fingerprint = digest(
       JSON.stringify(
         flat(fields)

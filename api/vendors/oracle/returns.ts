@@ -186,6 +186,8 @@ function staffRoutes(api: StaffApi): Route[] {
     access,
     audited: true,
     body: UpdateRequest,
+    isCumulative: ({ returnItems = [], returnItemList = [] }: UpdateRequest) =>
+      [...returnItems, ...returnItemList].some(({ quantityToReceive }) => quantityToReceive),
     response: ReturnResponse,
   } as const;
   return [
