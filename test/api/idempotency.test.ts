@@ -226,6 +226,25 @@ describe('the receipt of a return', () => {
 });
 
 describe('on PUT', () => {
+  test('an edit with refundExcess refunds once, even if the order has been paid up again since', async () => {
+    const shop = await stack.shop();
+    const { orderId } = await shop.paidOrder('100');
+    const put = (unitPrice, details, headers) => {
+      const lines = [{ id: 'l1', name: 'Lamp', quantity: 1, unitPrice }];
+      return succeeded(
+        shop.put(`/v1/orders/${orderId}`, { currency: 'USD', lines, ...details }, headers),
+      );
+    };
+    const lower = () => put('70', { refundExcess: true }, KEY);
+    await Promise.all([lower(), lower()]);
+    await put('150');
+    await shop.pay(orderId);
+    expect((await lower()).total).toBe('150.00');
+    expect((await shop.read(`/v1/refunds?orderId=${orderId}`)).data).toMatchObject([
+      { amount: '30.00' },
+    ]);
+  });
+
   test('A, B, A under one key ends in A, and a late repeat undoes nothing', async () => {
     const shop = await stack.shop();
     const put = async (firstName, headers) =>
