@@ -10,6 +10,7 @@ export function allocate(amount: Money, weights: readonly Decimal.Value[]): Mone
   if (amount.isNegative() || !total.gt(0) || weights.some((weight) => new Exact(weight).lt(0))) {
     throw new Error('Allocation needs an amount and weights of zero or more, and some weight.');
   }
+  if (amount.isZero()) return weights.map(() => amount);
   const shares = weights.map((weight) => {
     const scaled = amount.minor.times(weight);
     return { units: scaled.divToInt(total), remainder: scaled.mod(total) };

@@ -8,6 +8,8 @@ export const Exact = Decimal.clone({ precision: 100 });
 /** What fits a signed 64-bit integer, which is what processors and most clients can hold. */
 const MAX_MINOR_DIGITS = 18;
 
+const ZERO = new Exact(0);
+
 /** An immutable amount, always a whole number of its currency's smallest unit. */
 export class Money {
   readonly minor: Decimal;
@@ -15,12 +17,12 @@ export class Money {
 
   private constructor(minor: Decimal, currency: Currency) {
     if (!minor.isInteger()) throw new Error(`${minor} is not a whole number of minor units.`);
-    this.minor = minor.isZero() ? new Exact(0) : minor;
+    this.minor = minor.isZero() ? ZERO : minor;
     this.currency = currency;
   }
 
   static zero(currency: Currency): Money {
-    return new Money(new Exact(0), currency);
+    return new Money(ZERO, currency);
   }
 
   static fromMinor(minor: string | Decimal, currency: Currency): Money {
@@ -76,11 +78,15 @@ export class Money {
   }
 
   plus(other: Money): Money {
-    return new Money(this.minor.plus(this.minorOf(other)), this.currency);
+    const minor = this.minorOf(other);
+    // Most terms of an order's balance are zero, and a `Decimal` is slow to make.
+    if (minor.isZero()) return this;
+    return this.isZero() ? other : new Money(this.minor.plus(minor), this.currency);
   }
 
   minus(other: Money): Money {
-    return new Money(this.minor.minus(this.minorOf(other)), this.currency);
+    const minor = this.minorOf(other);
+    return minor.isZero() ? this : new Money(this.minor.minus(minor), this.currency);
   }
 
   times(quantity: number): Money {
@@ -116,7 +122,7 @@ export class Money {
   }
 
   isPositive(): boolean {
-    return this.minor.gt(0);
+    return !this.isZero() && !this.isNegative();
   }
 
   /** Minor units, as stored and as sent to processors: "18600" for KWD 18.600. */

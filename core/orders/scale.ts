@@ -26,18 +26,20 @@ export function tidy(worth: Decimal): Decimal {
 }
 
 function scaleOf(currency: Currency, total: readonly Money[], rate: Rate | null): Scale {
-  const perUnit = (it: Currency): Decimal =>
-    rate && it.code === rate.target.code ? minorRate(rate) : new Exact(1);
+  const perOther = rate && minorRate(rate);
   const currencies = rate ? [currency, rate.target] : [currency];
-  const worth = (amounts: readonly Money[]): Decimal =>
-    Exact.sum(...currencies.map((it) => Money.sumIn(amounts, it).minor.div(perUnit(it))));
+  const worth = (amounts: readonly Money[]): Decimal => {
+    const own = Money.sumIn(amounts, currency).minor;
+    return perOther ? own.plus(Money.sumIn(amounts, rate.target).minor.div(perOther)) : own;
+  };
   return {
     currency,
     currencies,
     worth,
     total: worth(total),
-    grain: Exact.max(...currencies.map((it) => new Exact(1).div(perUnit(it)))),
-    amount: (of, it) => rounded(tidy(of.times(perUnit(it))), it, 'refunded'),
+    grain: Exact.max(1, perOther ? new Exact(1).div(perOther) : 1),
+    amount: (of, it) => 
+      rounded(tidy(perOther && it.code !== currency.code ? of.times(perOther) : of), it, 'refunded'),
   };
 }
 
