@@ -120,24 +120,36 @@ export function usedBy(order: Order, returns: readonly Return[]): Shares {
 /**
  * By line, the shares of the units that `others` have left. A correction binds these: what it gave
  * beyond a return's own share is taken from them all alike, and what it withheld stays withheld.
+ * After an edit they take up the difference by value, except that tax stays with the taxed lines.
  */
 function sharesLeft(order: Order, others: readonly Return[]): Record<keyof Shares, Money[]> {
   const { lines, currency } = order;
   const [byLine, live] = [sharesByLine(order), others.filter(({ state }) => state !== 'CANCELED')];
   const quantities = lines.map((line) => returnableQuantity(line, live));
   const values = lines.map((line, index) => line.unitPrice.minor.times(quantities[index] ?? 0));
-  const taken = lines.map((line) => sumShares(order, takenFrom(line, live)));
+  const netValues = lines.map((line, index) =>
+    lineValue(line).minus(line.discount).minor.times(quantities[index] ?? 0).div(line.quantity),
+  );
+  const [taken, netValue] = [lines.map((line) => takenFrom(line, live)), Exact.sum(0, ...netValues)];
   const left = (name: keyof Shares): Money[] => {
     const gone = live.map((it) =>
       Money.max(sumShares(order, it.items)[name], correctedShares(order, it)[name]),
     );
     const pool = Money.sum(byLine[name], currency).minus(Money.sum(gone, currency)).atLeastZero();
-    const own = byLine[name].map((share, index) =>
-      quantities[index]
-        ? share.minus(required(taken[index], 'share')[name]).atLeastZero().minor
-        : 0,
+    const own = lines.map((line, index) =>
+      restOfLine(
+        required(byLine[name][index], 'share'),
+        line,
+        required(taken[index], 'items').map(({ quantity, shares }) => ({ quantity, amount: shares[name] })),
+      ),
     );
-    return spread(pool, own, values, quantities);
+    const difference = pool.minor.minus(Exact.sum(0, ...own));
+    if (difference.isZero() || name === 'tax' || netValue.isZero())
+      return spread(pool, own, values, quantities);
+    const weights = own.map((share, index) =>
+      Exact.max(0, share.plus(difference.times(netValues[index] ?? 0).div(netValue))),
+    );
+    return spread(pool, weights, values, quantities);
   };
   return {
     goods: left('goods'),
@@ -145,6 +157,19 @@ function sharesLeft(order: Order, others: readonly Return[]): Record<keyof Share
     shipping: left('shipping'),
     tax: left('tax'),
   };
+}
+
+/** The part of a line's share that belongs to the units that are left. Earlier pieces' rounding stays with the line. */
+function restOfLine(
+  share: Money,
+  line: OrderLine,
+  pieces: readonly { quantity: number; amount: Money }[],
+): Decimal {
+  if (pieces.length === 0) return share.minor;
+  const left = pieces.reduce((rest, { quantity }) => rest - quantity, line.quantity);
+  const exact = share.minor.times(left).div(line.quantity);
+  const rest = pieces.reduce((it, { amount }) => it.minus(amount), share).atLeastZero().minor;
+  return left > 0 && rest.minus(exact).abs().lt(pieces.length) ? rest : exact;
 }
 
 /** What all the units cost whose refund has not started. */
