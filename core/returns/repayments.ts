@@ -5,6 +5,7 @@ import { Money } from '../money/money.ts';
 import { proportion } from '../money/rates.ts';
 import { balanceOf } from '../orders/balance.ts';
 import { alternateCurrencyOf, type Order, totalOf } from '../orders/order.ts';
+import { scalesOf } from '../orders/scale.ts';
 import { paidOn, type Standing } from '../orders/standing.ts';
 import { required } from '../refusal.ts';
 import { hasStarted, type Repayment, type Return } from './return.ts';
@@ -30,6 +31,10 @@ export function repaymentsFor(standing: Standing, priced: Priced): Repayment[] {
   const balance = balanceOf(standing);
   const value = worth(sumShares(order, priced.items)).atLeastZero();
   const notRefunded = worth(sharesNotRefunded(order, returns));
+  // What is owed for something else, or was written off, cannot pay this return as well.
+  const notForGoods = order.state === 'canceled' ? [] : [...balance.toRepay, ...order.writtenOff];
+  const keptForGoods = (currency: Currency): Money =>
+    limit.left(currency).minus(Money.sumIn(notForGoods, currency)).atLeastZero();
   /** Of `gross` in one currency: goodwill comes off first, then what was never paid. */
   const repay = (share: Money, gross: Money, collectable: Money): Repayment => {
     const { currency } = gross;
@@ -38,7 +43,7 @@ export function repaymentsFor(standing: Standing, priced: Priced): Repayment[] {
     const forRefunds = Money.min(goodwill, balance.unchargedRefunds(currency));
     const offDue = Money.min(gross.minus(adjustment), collectable);
     const payable = gross.minus(adjustment).minus(offDue);
-    const refund = Money.min(payable, limit.left(currency));
+    const refund = Money.min(payable, keptForGoods(currency));
     const adjustmentForRefunds = Money.min(adjustment, partOf(forRefunds, adjustment, goodwill));
     return {
       share,
@@ -61,19 +66,20 @@ export function repaymentsFor(standing: Standing, priced: Priced): Repayment[] {
   const paidFor = totalOf(order)
     .minus(Money.sum([unpaid, ...earlier], order.currency))
     .atLeastZero();
-  const notForGoods = order.state === 'canceled' ? [] : [...balance.toRepay, ...order.writtenOff];
   const inEach = (currency: Currency): Repayment => {
-    const pool = limit
-      .left(currency)
-      .plus(balance.uncharged(currency).atLeastZero())
-      .minus(Money.sumIn(notForGoods, currency))
-      .atLeastZero();
+    const pool = keptForGoods(currency).plus(balance.uncharged(currency).atLeastZero());
     const fraction = (of: Money): Money =>
       of.exceeds(offDue) ? partOf(pool, of.minus(offDue), paidFor) : Money.zero(currency);
     return repay(fraction(value), fraction(amount), Money.zero(currency));
   };
-  const overLimit = amount.minus(offDue).minus(paidFor).atLeastZero();
-  return [{ ...inEach(order.currency), offDue, overLimit }, inEach(other)];
+  const [own, inOther] = [inEach(order.currency), inEach(other)];
+  const [scale] = scalesOf(order, []);
+  const overLimit = amount
+    .minus(offDue)
+    .minus(paidFor)
+    .atLeastZero()
+    .plus(scale.amount(scale.worth([own.overLimit, inOther.overLimit]), order.currency));
+  return [{ ...own, offDue, overLimit }, inOther];
 }
 
 /** As the order, its appeasements and its refunds are now, unless the return's own refund has started. */
