@@ -93,16 +93,21 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
   const paid = worthPaid(standing, scale);
   const goodwill = goodwillOf(standing, scale);
   const forReturns = worth(ofStartedReturns(standing, 'refund'));
-  const returned = forReturns.plus(worth(ofStartedReturns(standing, 'offDue')));
+  const offDue = worth(ofStartedReturns(standing, 'offDue'));
+  const returned = forReturns.plus(offDue);
+  const unpaid = atLeastZero(total.minus(paid).minus(offDue));
 
   // First as if every return had been paid, and no plain refund made that may yet count towards a debt.
   const fullPrice = atLeastZero(total.minus(goodwill.certain).minus(returned));
   const excess = atLeastZero(paid.minus(goodwill.certain).minus(forReturns).minus(fullPrice));
   const debts = settleDebts(standing, scale, excess, goodwill.free);
 
-  const price = atLeastZero(fullPrice.plus(debts.writtenOff).minus(debts.spare));
   const givenBack = partsGoingBack(refunds.filter(({ kind }) => kind !== 'undo'));
   const kept = paid.minus(worthOfParts(scale, givenBack));
+  // Goodwill beyond the goods that are left comes out of what was written off.
+  const price = atLeastZero(
+    Exact.min(fullPrice.plus(debts.writtenOff).minus(debts.spare), kept.plus(unpaid)),
+  );
   // Only the undoing of a payment makes money due again, so this is never below zero.
   const notTaken = worth(paidOn(standing)).minus(worth(takenOn(standing)));
   const waived = atLeastZero(total.minus(price).plus(notTaken).minus(paid).plus(kept));
