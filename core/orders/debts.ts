@@ -91,7 +91,7 @@ export function repaymentOf(
     );
   }
   for (const currency of scale.currencies) {
-    if (isEverything && owed.gt(0)) plan(limit.left(currency));
+    if (isEverything) plan(limit.left(currency));
     else plan(scale.amount(rest(), currency));
   }
   return { toRepay: Money.sumsOf(planned), owedFor };
