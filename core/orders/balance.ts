@@ -27,6 +27,8 @@ export interface Balance {
   toRepay: Money[];
   /** The part of it that belongs to a return whose refund failed. */
   owedFor(returnId: string): Money[];
+  /** What such a return no longer pays back, because the customer has that much to pay as well. */
+  setOff(returnId: string): Money[];
   /** Goodwill that no return has been charged for. Below zero if one was charged for goodwill that then failed. */
   uncharged(currency: Currency): Money;
   /** The part of that which is plain refunds. */
@@ -59,6 +61,7 @@ export function balanceOf(standing: Standing): Balance {
     },
     toRepay: inAll((it) => it.toRepay),
     owedFor: (returnId) => inAll((it) => it.owedFor.get(returnId) ?? []),
+    setOff: (returnId) => inAll((it) => it.setOff.get(returnId) ?? []),
     uncharged: (currency) =>
       Money.sumIn(
         inAll((it) => it.uncharged),
@@ -80,6 +83,7 @@ interface Figures {
   waived: Money;
   toRepay: Money[];
   owedFor: Map<string, Money[]>;
+  setOff: Map<string, Money[]>;
   uncharged: Money[];
   unchargedRefunds: Money[];
 }
@@ -116,7 +120,7 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
     price,
     kept,
     waived: scale.amount(waived, scale.currency),
-    ...repaymentOf(standing, scale, kept.minus(price), tidy(price).isZero(), debts.unpaidReturns),
+    ...repaymentOf(standing, scale, kept.minus(price), tidy(price).isZero(), debts.unpaidReturns, unpaid),
     ...goodwill.unchargedWith(debts.spare),
   };
 }

@@ -70,7 +70,8 @@ export function repaymentOf(
   owed: Decimal,
   isEverything: boolean,
   unpaidReturns: readonly UnpaidReturn[],
-): { toRepay: Money[]; owedFor: Map<string, Money[]> } {
+  unpaid: Decimal,
+): { toRepay: Money[]; owedFor: Map<string, Money[]>; setOff: Map<string, Money[]> } {
   const planned: Money[] = [];
   const plan = (wanted: Money): Money => {
     const amount = Money.min(
@@ -81,10 +82,17 @@ export function repaymentOf(
     return amount;
   };
   const rest = (): Decimal => Exact.max(0, owed.minus(scale.worth(planned)));
-  const owedFor = new Map<string, Money[]>();
+  const [owedFor, setOff] = [new Map<string, Money[]>(), new Map<string, Money[]>()];
+  let toSetOff = unpaid;
   for (const { id, amounts, left } of unpaidReturns) {
     // Less, if the order has grown since, and so the customer owes something too.
     const part = left.minus(rest()).lt(scale.grain) ? left : rest();
+    const off = Exact.min(left.minus(part), toSetOff);
+    toSetOff = toSetOff.minus(off);
+    setOff.set(
+      id,
+      amounts.map((amount) => fractionOf(amount, off, scale.worth(amounts))),
+    );
     owedFor.set(
       id,
       amounts.map((amount) => plan(fractionOf(amount, part, scale.worth(amounts)))),
@@ -94,5 +102,5 @@ export function repaymentOf(
     if (isEverything) plan(limit.left(currency));
     else plan(scale.amount(rest(), currency));
   }
-  return { toRepay: Money.sumsOf(planned), owedFor };
+  return { toRepay: Money.sumsOf(planned), owedFor, setOff };
 }

@@ -1,4 +1,4 @@
-import type { Money } from '../money/money.ts';
+import { Money } from '../money/money.ts';
 import { proportion } from '../money/rates.ts';
 import { type Balance, balanceOf } from '../orders/balance.ts';
 import { arrivingOn, type Standing } from '../orders/standing.ts';
@@ -52,4 +52,18 @@ export function stateAfterStart(
 ): ReturnState {
   const isOnItsWay = refunds.some((refund) => refund.id === id && refund.parts.some(isOpen));
   return isOnItsWay || balance.owedFor(id).length > 0 ? 'PENDING_REFUND' : 'COMPLETE';
+}
+
+/**
+ * What a failed refund was set off against comes off what is due, for good. Otherwise the next plain
+ * refund would count as paying the return, and the customer would be asked for it again.
+ */
+export function withSetOff(balance: Balance, stored: Return): Return {
+  const amounts = balance.setOff(stored.id);
+  if (amounts.length === 0) return stored;
+  const repayments = stored.repayments.map((it) => {
+    const amount = Money.sumIn(amounts, it.refund.currency);
+    return { ...it, refund: it.refund.minus(amount), offDue: it.offDue.plus(amount) };
+  });
+  return { ...stored, repayments };
 }

@@ -7,7 +7,7 @@ import type { Ref } from '../../core/ref.ts';
 import { stillOwed } from '../../core/refunds/plan.ts';
 import { partInState } from '../../core/refunds/refund.ts';
 import { hasStarted } from '../../core/returns/return.ts';
-import { stateAfterStart } from '../../core/returns/start.ts';
+import { stateAfterStart, withSetOff } from '../../core/returns/start.ts';
 import {
   openItemsOfOrder,
   resolveAttentionItem,
@@ -36,7 +36,8 @@ export async function reviewStanding(tx: Tx, standing: Standing): Promise<void> 
   await dropPartsMadeGood(tx, standing, balance);
   for (const stored of standing.returns.filter(hasStarted)) {
     const state = stateAfterStart(standing, balance, stored);
-    if (state !== stored.state) await saveReturn(tx, { ...stored, state });
+    const next = withSetOff(balance, stored);
+    if (state !== stored.state || next !== stored) await saveReturn(tx, { ...next, state });
   }
   await flagDebts(tx, standing, balance);
 }
