@@ -9,7 +9,7 @@ import { Exact, Money } from '../money/money.ts';
 import { repaymentOf, settleDebts } from './debts.ts';
 import { claimsOn, type Due, dueInEach, dueOn } from './due.ts';
 import { goodwillOf, worthOfParts } from './goodwill.ts';
-import { type Scale, scalesOf, tidy } from './scale.ts';
+import { fractionOf, type Scale, scalesOf, tidy } from './scale.ts';
 import { ofStartedReturns, paidOn, partsGoingBack, type Standing, takenOn } from './standing.ts';
 
 export interface Balance {
@@ -29,6 +29,8 @@ export interface Balance {
   owedFor(returnId: string): Money[];
   /** What such a return no longer pays back, because the customer has that much to pay as well. */
   setOff(returnId: string): Money[];
+  /** As much of the order's write-offs as still stands against a debt. */
+  writtenOff: Money[];
   /** Goodwill that no return has been charged for. Below zero if one was charged for goodwill that then failed. */
   uncharged(currency: Currency): Money;
   /** The part of that which is plain refunds. */
@@ -62,6 +64,7 @@ export function balanceOf(standing: Standing): Balance {
     toRepay: inAll((it) => it.toRepay),
     owedFor: (returnId) => inAll((it) => it.owedFor.get(returnId) ?? []),
     setOff: (returnId) => inAll((it) => it.setOff.get(returnId) ?? []),
+    writtenOff: inAll((it) => it.writtenOff),
     uncharged: (currency) =>
       Money.sumIn(
         inAll((it) => it.uncharged),
@@ -82,6 +85,7 @@ interface Figures {
   /** The part of the total that is unpaid, and is no longer to be paid. */
   waived: Money;
   toRepay: Money[];
+  writtenOff: Money[];
   owedFor: Map<string, Money[]>;
   setOff: Map<string, Money[]>;
   uncharged: Money[];
@@ -120,6 +124,9 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
     price,
     kept,
     waived: scale.amount(waived, scale.currency),
+    writtenOff: scale.currencies.map((it) =>
+      fractionOf(Money.sumIn(order.writtenOff, it), tidy(debts.writtenOff), tidy(worth(order.writtenOff))),
+    ),
     ...repaymentOf(standing, scale, kept.minus(price), tidy(price).isZero(), debts.unpaidReturns, unpaid),
     ...goodwill.unchargedWith(debts.spare),
   };

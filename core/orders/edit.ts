@@ -89,3 +89,9 @@ export function excessOf(standing: Standing, after: Order, refundExcess: boolean
     { field: 'lines', details: { minimumTotal: totalOf(after).plus(more).toString() } },
   );
 }
+
+/** The order as it is stored after an edit. A write-off lapses with its debt, or it would swallow the next one. */
+export function edited(standing: Standing, after: Order): Order {
+  if (!totalOf(after).minor.gt(totalOf(standing.order).minor) || after.writtenOff.length === 0) return after;
+  return { ...after, writtenOff: balanceOf({ ...standing, order: after }).writtenOff };
+}

@@ -1,5 +1,5 @@
 import { describeAll } from '../../core/money/money.ts';
-import { checkEdit, excessOf } from '../../core/orders/edit.ts';
+import { checkEdit, edited, excessOf } from '../../core/orders/edit.ts';
 import type { Order } from '../../core/orders/order.ts';
 import type { Standing } from '../../core/orders/standing.ts';
 import { hasEnded } from '../../core/payments/payment.ts';
@@ -36,7 +36,7 @@ export async function editOrder(
     ),
   });
   const amounts = excessOf(standing, after, mayRefund);
-  await updateOrder(tx, after);
+  await updateOrder(tx, edited(standing, after));
   await repriceReturns(tx, { ...standing, order: after }, before);
   if (before.customerId !== after.customerId) await passOnCustomer(tx, after);
   const isCanceled = after.state === 'canceled';
