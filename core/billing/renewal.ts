@@ -31,6 +31,7 @@ export function renewalOf(plan: Plan, first: Order, now: Date): Order {
     shippingAddress: first.shippingAddress,
     hold: null,
     writtenOff: [],
+    removed: null,
     submittedAt: now,
     createdAt: now,
   };

@@ -1,6 +1,7 @@
 /** What may change on an order that has a past. */
 
 import { describeAll, Money } from '../money/money.ts';
+import { removedBy } from '../refunds/breakdown.ts';
 import { conflict } from '../refusal.ts';
 import type { Return } from '../returns/return.ts';
 import { chargedOn, returnableQuantity, usedBy } from '../returns/shares.ts';
@@ -90,8 +91,10 @@ export function excessOf(standing: Standing, after: Order, refundExcess: boolean
   );
 }
 
-/** The order as it is stored after an edit. A write-off lapses with its debt, or it would swallow the next one. */
+/** The order as it is stored after an edit. */
 export function edited(standing: Standing, after: Order): Order {
-  if (!totalOf(after).minor.gt(totalOf(standing.order).minor) || after.writtenOff.length === 0) return after;
+  if (!hasMoney(standing)) return after;
+  if (!totalOf(after).exceeds(totalOf(standing.order))) return { ...after, removed: removedBy(standing, after) };
+  // A write-off lapses with its debt, or it would swallow the next one.
   return { ...after, writtenOff: balanceOf({ ...standing, order: after }).writtenOff };
 }

@@ -1,6 +1,7 @@
 import { type Currency, isPoints } from '../money/currency.ts';
 import { Money } from '../money/money.ts';
 import type { Rate } from '../money/rates.ts';
+import type { Breakdown } from '../refunds/refund.ts';
 import { invalid } from '../refusal.ts';
 
 export const ORDER_STATES = [
@@ -61,6 +62,8 @@ export interface Order {
   pricesIncludeTax: boolean;
   /** What was owed to the customer, and an operator has recorded as not to be paid. */
   writtenOff: Money[];
+  /** What edits have taken off the order after it was paid, if anything. */
+  removed: Breakdown | null;
   mixing: Mixing;
   /** From the order's currency to its other one. It serves all of the order's refunds too. */
   rate: Rate | null;

@@ -3,7 +3,9 @@
 alter table orders
   add column prices_include_tax boolean not null default false,
   -- What was owed to the customer, and an operator has recorded as not to be paid.
-  add column written_off jsonb not null default '[]';
+  add column written_off jsonb not null default '[]',
+  -- The goods, shipping and tax that edits have taken off the order after they were paid.
+  add column removed jsonb;
 
 -- The most that the payment may capture in all, once its order's price has fallen below its claim.
 alter table payments add column ceiling jsonb;

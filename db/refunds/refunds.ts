@@ -2,7 +2,7 @@
 
 import type { Ref } from '../../core/ref.ts';
 import { RefundLimit } from '../../core/refunds/limit.ts';
-import type { Refund, RefundPart } from '../../core/refunds/refund.ts';
+import type { Breakdown, Refund, RefundPart } from '../../core/refunds/refund.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
@@ -139,6 +139,15 @@ export async function insertRefund(tx: Tx, refund: Omit<Refund, 'parts'>): Promi
     .of(refund)
     .insertInto('refunds')
     .values({ ...refund, breakdown: refund.breakdown && document(refund.breakdown) })
+    .execute();
+}
+
+export async function setBreakdown(tx: Tx, ref: Ref, breakdown: Breakdown): Promise<void> {
+  await tx
+    .of(ref)
+    .updateTable('refunds')
+    .set({ breakdown: document(breakdown) })
+    .where('id', '=', ref.id)
     .execute();
 }
 

@@ -304,6 +304,7 @@ export interface Orders {
   moneyOnly: MinorUnits;
   pricesIncludeTax: Generated<boolean>;
   rate: Jsonb | null;
+  removed: Jsonb | null;
   secondary: Jsonb | null;
   shipping: MinorUnits;
   shippingAddress: Jsonb | null;

@@ -97,6 +97,7 @@ type Narrowed = OfMigrated<{
     lines: DocumentColumn<StoredLine[]>;
     mixing: JsonColumn<Mixing>;
     writtenOff: DocumentColumn<Money[]>;
+    removed: DocumentColumn<Breakdown>;
     rate: JsonColumn<Rate>;
     secondary: DocumentColumn<NonNullable<Order['secondary']>>;
     hold: JsonColumn<NonNullable<Order['hold']>>;

@@ -42,11 +42,12 @@ export async function putOrder(
 
 /** Keeps what the shop's own copy of the order cannot know, such as the shopper who signed in to pay it. */
 function withPast(standing: Standing, given: Order, input: OrderInput): Order {
-  const { customerId, submittedAt, createdAt, writtenOff } = standing.order;
+  const { customerId, submittedAt, createdAt, writtenOff, removed } = standing.order;
   return {
     ...given,
     createdAt,
     writtenOff,
+    removed,
     customerId: given.customerId ?? (hasMoney(standing) ? customerId : null),
     submittedAt: input.submittedAt ?? submittedAt ?? given.submittedAt,
   };

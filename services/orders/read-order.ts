@@ -79,6 +79,7 @@ export async function readOrder(
     }),
     pricesIncludeTax: input.pricesIncludeTax ?? false,
     writtenOff: [],
+    removed: null,
     ...chargesIn(currency),
     secondary: secondary && chargesIn(secondary.tax.currency),
     mixing,

@@ -11,7 +11,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
-import { insertParts, insertRefund } from '../../db/refunds/refunds.ts';
+import { insertParts, insertRefund, setBreakdown } from '../../db/refunds/refunds.ts';
 import { reviewStanding } from '../orders/review-balance.ts';
 import { publishRefund, runRefund } from './save-parts.ts';
 
@@ -24,7 +24,7 @@ export async function openRefund(tx: Tx, details: NewRefund, parts: RefundPart[]
   const given = { id: newId('ref'), purpose: null, breakdown: null, ...details, createdAt: tx.now };
   const row = {
     ...given,
-    breakdown: given.breakdown ?? (standing ? breakdownFor(standing, { ...given, parts }) : null),
+    breakdown: standing ? breakdownFor(standing, { ...given, parts }) : null,
   };
   await insertRefund(tx, row);
   return reserve(tx, standing, { ...row, parts: [] }, parts);
@@ -35,7 +35,21 @@ export async function addParts(
   before: Refund,
   parts: readonly RefundPart[],
 ): Promise<Refund> {
-  return reserve(tx, await checkLimit(tx, before, parts), before, parts);
+  const standing = await checkLimit(tx, before, parts);
+  const breakdown = await refitBreakdown(tx, standing, { ...before, parts: [...before.parts, ...parts] });
+  return reserve(tx, standing, { ...before, breakdown }, parts);
+}
+
+/** For a refund that reserves more after a failure: others may have paid back its shipping or tax meanwhile. */
+export async function refitBreakdown(
+  tx: Tx,
+  standing: Standing | undefined,
+  refund: Refund,
+): Promise<Refund['breakdown']> {
+  if (!standing || !refund.breakdown) return refund.breakdown;
+  const breakdown = breakdownFor(standing, refund);
+  await setBreakdown(tx, refund, breakdown);
+  return breakdown;
 }
 
 async function reserve(

@@ -5,10 +5,11 @@ import {
   partLocked,
   type Refund,
   type RefundPart,
+  withParts,
 } from '../../core/refunds/refund.ts';
 import { conflict } from '../../core/refusal.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { checkLimit } from './open-refund.ts';
+import { checkLimit, refitBreakdown } from './open-refund.ts';
 import { changeParts } from './save-parts.ts';
 
 /** Tries a part again after a certain failure, which had given its reservation back. */
@@ -21,5 +22,6 @@ export async function retryPart(tx: Tx, refund: Refund, part: RefundPart): Promi
       'refund_made_good',
       `Some of the ${part.amount.describe()} has been paid in another way since. Refund what the order still owes instead.`,
     );
-  return changeParts(tx, refund, [again], 'part retried');
+  const breakdown = await refitBreakdown(tx, standing, withParts(refund, [again]));
+  return changeParts(tx, { ...refund, breakdown }, [again], 'part retried');
 }
