@@ -61,19 +61,31 @@ export function repaymentsFor(standing: Standing, priced: Priced): Repayment[] {
   // An order that was paid in two currencies gives back the same fraction of what it keeps in each.
   // Without a rate or a charge in it, the other currency paid for the rest at a price that we do not know.
   const unpaid = alternateCurrencyOf(order) ? collectable : Money.zero(order.currency);
-  const offDue = Money.min(amount, unpaid);
+  const [scale] = scalesOf(order, []);
+  const goodwill = scale.amount(scale.worth(scale.currencies.map(balance.uncharged)), order.currency).atLeastZero();
+  const payable = amount.minus(partOf(goodwill, value, notRefunded)).atLeastZero();
+  const offDue = Money.min(payable, unpaid);
   const earlier = returns.filter(hasStarted).map((it) => amountOf(order, it));
   const paidFor = totalOf(order)
     .minus(Money.sum([unpaid, ...earlier], order.currency))
     .atLeastZero();
   const inEach = (currency: Currency): Repayment => {
-    const pool = keptForGoods(currency).plus(balance.uncharged(currency).atLeastZero());
-    const fraction = (of: Money): Money =>
-      of.exceeds(offDue) ? partOf(pool, of.minus(offDue), paidFor) : Money.zero(currency);
-    return repay(fraction(value), fraction(amount), Money.zero(currency));
+    const [kept, uncharged] = [keptForGoods(currency), balance.uncharged(currency)];
+    const zero = Money.zero(currency);
+    if (unpaid.isZero()) {
+      const fraction = (of: Money): Money =>
+        of.isPositive() ? partOf(kept.plus(uncharged).atLeastZero(), of, paidFor) : zero;
+      return repay(fraction(value), fraction(amount), zero);
+    }
+    // Goodwill comes off by the return's whole value, and only the rest is a fraction of what is kept.
+    const forGoodwill = goodwill.isZero() ? zero : partOf(uncharged.atLeastZero(), amount.minus(payable), goodwill);
+    const cash = payable.minus(offDue);
+    const gross = forGoodwill.plus(
+      cash.isZero() ? zero : partOf(kept.plus(Money.min(zero, uncharged)).atLeastZero(), cash, paidFor.minus(goodwill)),
+    );
+    return repay(gross, gross, zero);
   };
   const [own, inOther] = [inEach(order.currency), inEach(other)];
-  const [scale] = scalesOf(order, []);
   const overLimit = amount
     .minus(offDue)
     .minus(paidFor)
