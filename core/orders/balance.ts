@@ -6,7 +6,7 @@
 import type { Decimal } from 'decimal.js';
 import type { Currency } from '../money/currency.ts';
 import { Exact, Money } from '../money/money.ts';
-import { repaymentOf, settleDebts } from './debts.ts';
+import { repaymentOf, settleDebts, writtenOffFor } from './debts.ts';
 import { claimsOn, type Due, dueInEach, dueOn } from './due.ts';
 import { goodwillOf, worthOfParts } from './goodwill.ts';
 import { fractionOf, type Scale, scalesOf, tidy } from './scale.ts';
@@ -29,7 +29,7 @@ export interface Balance {
   owedFor(returnId: string): Money[];
   /** What such a return no longer pays back, because the customer has that much to pay as well. */
   setOff(returnId: string): Money[];
-  /** As much of the order's write-offs as still stands against a debt. */
+  /** What was written off after an edit, as far as the order is still paid beyond its total. */
   writtenOff: Money[];
   /** Goodwill that no return has been charged for. Below zero if one was charged for goodwill that then failed. */
   uncharged(currency: Currency): Money;
@@ -119,13 +119,14 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
   // Only the undoing of a payment makes money due again, so this is never below zero.
   const notTaken = worth(paidOn(standing)).minus(worth(takenOn(standing)));
   const waived = atLeastZero(total.minus(price).plus(notTaken).minus(paid).plus(kept));
+  const writtenOff = writtenOffFor(order, null);
   return {
     scale,
     price,
     kept,
     waived: scale.amount(waived, scale.currency),
     writtenOff: scale.currencies.map((it) =>
-      fractionOf(Money.sumIn(order.writtenOff, it), tidy(debts.writtenOff), tidy(worth(order.writtenOff))),
+      fractionOf(Money.sumIn(writtenOff, it), tidy(excess), tidy(worth(writtenOff))),
     ),
     ...repaymentOf(standing, scale, kept.minus(price), tidy(price).isZero(), debts.unpaidReturns, unpaid),
     ...goodwill.unchargedWith(debts.spare),

@@ -4,6 +4,7 @@ import type { Decimal } from 'decimal.js';
 import { Exact, Money } from '../money/money.ts';
 import { outstanding } from '../returns/return.ts';
 import { worthOfParts } from './goodwill.ts';
+import type { Order } from './order.ts';
 import { fractionOf, type Scale } from './scale.ts';
 import { isPlain, partsGoingBack, type Standing } from './standing.ts';
 
@@ -23,6 +24,10 @@ export interface Debts {
   unpaidReturns: UnpaidReturn[];
 }
 
+export function writtenOffFor({ writtenOff }: Order, returnId: string | null): Money[] {
+  return writtenOff.flatMap((it) => (it.returnId === returnId ? it.amount : []));
+}
+
 /**
  * `excess` was paid beyond the price, because the order has shrunk or is canceled. Any plain refund
  * pays that, whichever came first. A return is paid only by one that was made after its own refund
@@ -35,15 +40,14 @@ export function settleDebts(
   plain: Decimal,
 ): Debts {
   const { order, refunds, returns } = standing;
-  const forgiven = scale.worth(order.writtenOff);
-  let [toWriteOff, spare, usedByReturns] = [forgiven, plain, new Exact(0)];
-  const settle = (debt: Decimal, most: Decimal): { refunded: Decimal; left: Decimal } => {
-    const writtenOff = Exact.min(debt, toWriteOff);
+  let [forgiven, spare, usedByReturns] = [new Exact(0), plain, new Exact(0)];
+  const settle = (returnId: string | null, debt: Decimal, most: Decimal): { refunded: Decimal; left: Decimal } => {
+    const writtenOff = Exact.min(debt, scale.worth(writtenOffFor(order, returnId)));
     const refunded = Exact.min(debt.minus(writtenOff), spare, most);
-    [toWriteOff, spare] = [toWriteOff.minus(writtenOff), spare.minus(refunded)];
+    [forgiven, spare] = [forgiven.plus(writtenOff), spare.minus(refunded)];
     return { refunded, left: debt.minus(writtenOff).minus(refunded) };
   };
-  settle(excess, plain);
+  settle(null, excess, plain);
   const unpaidReturns = refunds
     .toSorted((a, b) => b.createdAt.getTime() - a.createdAt.getTime())
     .flatMap((refund) => {
@@ -54,13 +58,14 @@ export function settleDebts(
       );
       const later = refunds.filter((it) => isPlain(it) && it.createdAt >= refund.createdAt);
       const { refunded, left } = settle(
+        stored.id,
         scale.worth(amounts),
         worthOfParts(scale, partsGoingBack(later)).minus(usedByReturns),
       );
       usedByReturns = usedByReturns.plus(refunded);
       return left.gt(0) ? { id: stored.id, amounts, left } : [];
     });
-  return { writtenOff: forgiven.minus(toWriteOff), spare, unpaidReturns };
+  return { writtenOff: forgiven, spare, unpaidReturns };
 }
 
 /** Returns go back as they were worked out. The rest goes in the order's own currency, as far as that can. */

@@ -9,6 +9,7 @@ import { balanceOf } from './balance.ts';
 import { claimsOn } from './due.ts';
 import { type Order, totalOf } from './order.ts';
 import type { Standing } from './standing.ts';
+import { withoutLapsedWriteOffs } from './write-off.ts';
 
 /** What hangs on an order beside its money and its returns. */
 export interface Dependents {
@@ -95,6 +96,5 @@ export function excessOf(standing: Standing, after: Order, refundExcess: boolean
 export function edited(standing: Standing, after: Order): Order {
   if (!hasMoney(standing)) return after;
   if (!totalOf(after).exceeds(totalOf(standing.order))) return { ...after, removed: removedBy(standing, after) };
-  // A write-off lapses with its debt, or it would swallow the next one.
-  return { ...after, writtenOff: balanceOf({ ...standing, order: after }).writtenOff };
+  return withoutLapsedWriteOffs({ ...standing, order: after });
 }

@@ -46,6 +46,12 @@ export interface Mixing {
   payTaxInSecondaryCurrency: boolean;
 }
 
+export interface WriteOff {
+  /** The return whose refund had failed. Null for what an edit or cancelling left owed. */
+  returnId: string | null;
+  amount: Money;
+}
+
 export interface Order {
   merchantId: string;
   id: string;
@@ -61,7 +67,7 @@ export interface Order {
   /** Whether the tax is a part of the prices, and so is shown and not added. */
   pricesIncludeTax: boolean;
   /** What was owed to the customer, and an operator has recorded as not to be paid. */
-  writtenOff: Money[];
+  writtenOff: WriteOff[];
   /** What edits have taken off the order after it was paid, if anything. */
   removed: Breakdown | null;
   mixing: Mixing;

@@ -32,7 +32,7 @@ export function repaymentsFor(standing: Standing, priced: Priced): Repayment[] {
   const value = worth(sumShares(order, priced.items)).atLeastZero();
   const notRefunded = worth(sharesNotRefunded(order, returns));
   // What is owed for something else, or was written off, cannot pay this return as well.
-  const notForGoods = order.state === 'canceled' ? [] : [...balance.toRepay, ...order.writtenOff];
+  const notForGoods = order.state === 'canceled' ? [] : [...balance.toRepay, ...order.writtenOff.map(({ amount }) => amount)];
   const keptForGoods = (currency: Currency): Money =>
     limit.left(currency).minus(Money.sumIn(notForGoods, currency)).atLeastZero();
   /** Of `gross` in one currency: goodwill comes off first, then what was never paid. */

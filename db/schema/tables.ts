@@ -96,7 +96,7 @@ type Narrowed = OfMigrated<{
   orders: Pick<Order, 'state'> & {
     lines: DocumentColumn<StoredLine[]>;
     mixing: JsonColumn<Mixing>;
-    writtenOff: DocumentColumn<Money[]>;
+    writtenOff: DocumentColumn<Order['writtenOff']>;
     removed: DocumentColumn<Breakdown>;
     rate: JsonColumn<Rate>;
     secondary: DocumentColumn<NonNullable<Order['secondary']>>;

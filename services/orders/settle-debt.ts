@@ -1,6 +1,6 @@
-import { Money } from '../../core/money/money.ts';
 import { balanceOf } from '../../core/orders/balance.ts';
 import type { Order } from '../../core/orders/order.ts';
+import { withDebtsWrittenOff } from '../../core/orders/write-off.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { updateOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
@@ -17,12 +17,13 @@ export async function settleDebt(
   resolution: DebtResolution,
   reason: string,
 ): Promise<void> {
-  const { toRepay: amounts } = balanceOf(await loadStanding(tx, order));
+  const standing = await loadStanding(tx, order);
+  const { toRepay: amounts } = balanceOf(standing);
   if (amounts.length === 0) return;
   if (resolution === 'paidElsewhere') {
     await refundExcess(tx, order, { amounts, reason, paidElsewhere: true });
     return;
   }
-  await updateOrder(tx, { ...order, writtenOff: Money.sumsOf([...order.writtenOff, ...amounts]) });
+  await updateOrder(tx, withDebtsWrittenOff(standing));
   await reviewBalance(tx, order);
 }
