@@ -136,7 +136,9 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
 /** A total that was paid in two currencies was paid exactly, whichever way the last amount was rounded. */
 function worthPaid(standing: Standing, { worth, total, grain, currencies }: Scale): Decimal {
   const paid = paidOn(standing);
-  const isRounding = worth(paid).minus(total).abs().lt(grain);
-  const left = dueOn(standing.order, paid);
-  return isRounding && currencies.every((it) => left(it).isZero()) ? total : worth(paid);
+  const offDue = ofStartedReturns(standing, 'offDue');
+  const toPay = total.minus(worth(offDue));
+  if (currencies.length === 1 || worth(paid).minus(toPay).abs().gte(grain)) return worth(paid);
+  const left = dueOn(standing.order, [...paid, ...offDue]);
+  return currencies.every((it) => left(it).isZero()) ? toPay : worth(paid);
 }
