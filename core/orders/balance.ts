@@ -6,6 +6,8 @@
 import type { Decimal } from 'decimal.js';
 import type { Currency } from '../money/currency.ts';
 import { Exact, Money } from '../money/money.ts';
+import { hasStarted } from '../returns/return.ts';
+import { returnableQuantity } from '../returns/shares.ts';
 import { repaymentOf, settleDebts, writtenOffFor } from './debts.ts';
 import { claimsOn, type Due, dueInEach, dueOn } from './due.ts';
 import { goodwillOf, worthOfParts } from './goodwill.ts';
@@ -45,8 +47,9 @@ export function balanceOf(standing: Standing): Balance {
   const inAll = (pick: (figures: Figures) => Money[]): Money[] =>
     all.flatMap(pick).filter((amount) => !amount.isZero());
   const waived = inAll((it) => [it.waived]);
+  const isFree = standing.returns.length > 0 && all.every(({ price }) => price.isZero()) && isAllReturned(standing);
   const dueAfter = (claims: Money[]): Due =>
-    order.state === 'canceled' ? dueInEach([]) : dueOn(order, [...claims, ...waived]);
+    order.state === 'canceled' || isFree ? dueInEach([]) : dueOn(order, [...claims, ...waived]);
   return {
     price: own.amount(main.price, own.currency),
     kept: own.amount(main.kept, own.currency),
@@ -113,9 +116,11 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
   const givenBack = partsGoingBack(refunds.filter(({ kind }) => kind !== 'undo'));
   const kept = paid.minus(worthOfParts(scale, givenBack));
   // Goodwill beyond the goods that are left comes out of what was written off.
-  const price = atLeastZero(
+  const exact = atLeastZero(
     Exact.min(fullPrice.plus(debts.writtenOff).minus(debts.spare), kept.plus(unpaid)),
   );
+  // What conversions leave over is no price, once all the goods are back.
+  const price = exact.lt(scale.grain) && isAllReturned(standing) ? new Exact(0) : exact;
   // Only the undoing of a payment makes money due again, so this is never below zero.
   const notTaken = worth(paidOn(standing)).minus(worth(takenOn(standing)));
   const waived = atLeastZero(total.minus(price).plus(notTaken).minus(paid).plus(kept));
@@ -131,6 +136,11 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
     ...repaymentOf(standing, scale, kept.minus(price), tidy(price).isZero(), debts.unpaidReturns, unpaid),
     ...goodwill.unchargedWith(debts.spare),
   };
+}
+
+function isAllReturned({ order, returns }: Standing): boolean {
+  const started = returns.filter(hasStarted);
+  return order.lines.every((line) => returnableQuantity(line, started) === 0);
 }
 
 /** A total that was paid in two currencies was paid exactly, whichever way the last amount was rounded. */
