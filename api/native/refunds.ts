@@ -34,10 +34,20 @@ export const RefundRequest = z.strictObject({
   spillOver: z.boolean().default(false),
   reason: Text.nullable().default(null),
   purpose: z
-    .enum(['goodwill'])
+    .enum(['goodwill', 'excess'])
     .nullish()
-    .meta({ description: 'Without it, the refund counts first towards what the order owes.' }),
+    .meta({
+      description:
+        'Without it, the refund counts first towards what the order owes. With goodwill none of it does, and with excess all of it must.',
+    }),
 });
+
+const Breakdown = z
+  .object({ goods: z.string(), shipping: z.string(), tax: z.string() })
+  .nullable()
+  .meta({
+    description: 'It adds up to the amount. Null with no order, and for a refund made by 0.1.0.',
+  });
 
 export const RefundResponse = z
   .object({
@@ -47,12 +57,13 @@ export const RefundResponse = z
     state: z.enum(REFUND_STATES),
     amount: z.string(),
     currency: z.string(),
-    breakdown: z
-      .object({ goods: z.string(), shipping: z.string(), tax: z.string() })
+    breakdown: Breakdown,
+    alternate: z
+      .object({ amount: z.string(), currency: z.string(), breakdown: Breakdown })
       .nullable()
       .meta({
         description:
-          'It adds up to the amount. Null with no order, and for a refund made by 0.1.0.',
+          "What goes back in the order's other currency as well. The figures above leave it out.",
       }),
     purpose: z.enum(['goodwill', 'excess']).nullable(),
     reason: z.string().nullable(),

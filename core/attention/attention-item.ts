@@ -8,6 +8,7 @@ export const ATTENTION_KINDS = [
   'refundFailed',
   'refundOverdue',
   'moneyOwed',
+  'notCollectable',
   'accountBlocked',
   'appeasementToPay',
   'appeasementChanged',

@@ -47,7 +47,10 @@ export function balanceOf(standing: Standing): Balance {
   const inAll = (pick: (figures: Figures) => Money[]): Money[] =>
     all.flatMap(pick).filter((amount) => !amount.isZero());
   const waived = inAll((it) => [it.waived]);
-  const isFree = standing.returns.length > 0 && all.every(({ price }) => price.isZero()) && isAllReturned(standing);
+  const isFree =
+    standing.returns.length > 0 &&
+    all.every(({ price }) => price.isZero()) &&
+    isAllReturned(standing);
   const dueAfter = (claims: Money[]): Due =>
     order.state === 'canceled' || isFree ? dueInEach([]) : dueOn(order, [...claims, ...waived]);
   return {
@@ -133,7 +136,14 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
     writtenOff: scale.currencies.map((it) =>
       fractionOf(Money.sumIn(writtenOff, it), tidy(excess), tidy(worth(writtenOff))),
     ),
-    ...repaymentOf(standing, scale, kept.minus(price), tidy(price).isZero(), debts.unpaidReturns, unpaid),
+    ...repaymentOf(
+      standing,
+      scale,
+      kept.minus(price),
+      tidy(price).isZero(),
+      debts.unpaidReturns,
+      unpaid,
+    ),
     ...goodwill.unchargedWith(debts.spare),
   };
 }

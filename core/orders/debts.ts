@@ -41,7 +41,11 @@ export function settleDebts(
 ): Debts {
   const { order, refunds, returns } = standing;
   let [forgiven, spare, usedByReturns] = [new Exact(0), plain, new Exact(0)];
-  const settle = (returnId: string | null, debt: Decimal, most: Decimal): { refunded: Decimal; left: Decimal } => {
+  const settle = (
+    returnId: string | null,
+    debt: Decimal,
+    most: Decimal,
+  ): { refunded: Decimal; left: Decimal } => {
     const writtenOff = Exact.min(debt, scale.worth(writtenOffFor(order, returnId)));
     const refunded = Exact.min(debt.minus(writtenOff), spare, most);
     [forgiven, spare] = [forgiven.plus(writtenOff), spare.minus(refunded)];

@@ -6,7 +6,7 @@ import { conflict } from '../refusal.ts';
 import type { Return } from '../returns/return.ts';
 import { chargedOn, returnableQuantity, usedBy } from '../returns/shares.ts';
 import { balanceOf } from './balance.ts';
-import { claimsOn } from './due.ts';
+import { claimsOn, currenciesOf } from './due.ts';
 import { type Order, totalOf } from './order.ts';
 import type { Standing } from './standing.ts';
 import { withoutLapsedWriteOffs } from './write-off.ts';
@@ -95,6 +95,18 @@ export function excessOf(standing: Standing, after: Order, refundExcess: boolean
 /** The order as it is stored after an edit. */
 export function edited(standing: Standing, after: Order): Order {
   if (!hasMoney(standing)) return after;
-  if (!totalOf(after).exceeds(totalOf(standing.order))) return { ...after, removed: removedBy(standing, after) };
+  if (!totalOf(after).exceeds(totalOf(standing.order)))
+    return { ...after, removed: removedBy(standing, after) };
   return withoutLapsedWriteOffs({ ...standing, order: after });
+}
+
+/**
+ * What an edit adds to an order that cannot be collected. A refund for what was dropped makes nothing
+ * due again, so it turns into goodwill as far as the total rises again.
+ */
+export function notCollectableAfter(standing: Standing, after: Order): Money[] {
+  const [was, is] = [balanceOf(standing), balanceOf({ ...standing, order: after })];
+  return currenciesOf(after)
+    .map((currency) => is.unchargedRefunds(currency).minus(was.unchargedRefunds(currency)))
+    .filter((amount) => amount.isPositive());
 }

@@ -38,8 +38,12 @@ function scaleOf(currency: Currency, total: readonly Money[], rate: Rate | null)
     worth,
     total: worth(total),
     grain: Exact.max(1, perOther ? new Exact(1).div(perOther) : 1),
-    amount: (of, it) => 
-      rounded(tidy(perOther && it.code !== currency.code ? of.times(perOther) : of), it, 'refunded'),
+    amount: (of, it) =>
+      rounded(
+        tidy(perOther && it.code !== currency.code ? of.times(perOther) : of),
+        it,
+        'refunded',
+      ),
   };
 }
 

@@ -63,7 +63,9 @@ export function withCapture(payment: Payment, request: CaptureRequest): Payment 
   const amounts = request.amount ? [request.amount] : left;
   const capturable = Money.sumIn(left, (request.amount ?? payment.amount).currency);
   if (left.length === 0 || request.amount?.exceeds(capturable)) {
-    const why = payment.ceiling ? ", since the order's price has fallen" : '';
+    const why = payment.ceiling
+      ? ", since the order's price has fallen. A final capture releases the rest"
+      : '';
     const message = `${capturable.describe()} can still be captured${why}.`;
     const details = { capturable: capturable.toString(), currency: capturable.currency.code };
     throw conflict('capture_exceeds_authorized', message, { field: 'amount', details });
@@ -130,5 +132,14 @@ export function checkCapturable(payment: Payment): void {
 export function isCancelable({ captures, state }: Payment): boolean {
   return (
     state === 'failed' || !captures.some((capture) => capture.final && capture.state !== 'failed')
+  );
+}
+
+/** It still holds money, and its order needs none of it. */
+export function hasNothingToCapture(payment: Payment): boolean {
+  return (
+    payment.state === 'authorized' &&
+    !payment.stopping &&
+    capturableOf(payment).every((amount) => amount.isZero())
   );
 }

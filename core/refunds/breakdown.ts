@@ -65,7 +65,10 @@ export function breakdownFor(standing: Standing, refund: Refund): Breakdown {
   if (order.secondary && !order.rate && !amount.isIn(order.currency))
     return { goods: Money.zero(amount.currency), ...order.secondary };
   if (refund.kind === 'undo') return ofShares(chargedOn(order));
-  return withinCharged(standing, { ...refund, breakdown: refund.breakdown ?? proportionsFor(standing, refund) });
+  return withinCharged(standing, {
+    ...refund,
+    breakdown: refund.breakdown ?? proportionsFor(standing, refund),
+  });
 }
 
 function proportionsFor(standing: Standing, refund: Refund): Breakdown {
@@ -97,7 +100,10 @@ function ofReturn(order: Order, stored: Return): Breakdown {
  * No more of anything goes back than was charged and the other refunds have left. What does not fit goes
  * where there is room, so the refund that gives back the last of an order takes the remainder of each.
  */
-function withinCharged({ order, refunds }: Standing, refund: Refund & { breakdown: Breakdown }): Breakdown {
+function withinCharged(
+  { order, refunds }: Standing,
+  refund: Refund & { breakdown: Breakdown },
+): Breakdown {
   const amount = amountAskedFor(refund);
   const wanted = scaledTo(amount, refund.breakdown);
   const [scale] = scalesOf(order, []);

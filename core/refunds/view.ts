@@ -1,18 +1,27 @@
+import { Money } from '../money/money.ts';
 import { scaledTo } from './breakdown.ts';
 import {
   amountAskedFor,
   type Breakdown,
+  currentParts,
   type Refund,
   type RefundPart,
   type RefundState,
   stateOfRefund,
 } from './refund.ts';
 
-export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 'purpose' | 'reason'> {
-  state: RefundState;
+interface Figures {
   amount: string;
   currency: string;
   breakdown: Record<keyof Breakdown, string> | null;
+}
+
+export interface RefundView
+  extends Figures,
+    Pick<Refund, 'id' | 'orderId' | 'kind' | 'purpose' | 'reason'> {
+  state: RefundState;
+  /** What goes back in the order's other currency as well. */
+  alternate: Figures | null;
   parts: (Omit<RefundPart, 'amount' | 'attempt' | 'awaitsApproval' | 'conversion' | 'undoes'> & {
     amount: string;
     currency: string;
@@ -23,19 +32,15 @@ export interface RefundView extends Pick<Refund, 'id' | 'orderId' | 'kind' | 'pu
 
 export function refundView(refund: Refund): RefundView {
   const amount = amountAskedFor(refund);
-  const split = refund.breakdown && scaledTo(amount, refund.breakdown);
+  const asked = currentParts(refund).map((part) => part.conversion?.from ?? part.amount);
+  const other = Money.sumsOf(asked).find((sum) => !sum.isIn(amount.currency));
   return {
     id: refund.id,
     orderId: refund.orderId,
     kind: refund.kind,
     state: stateOfRefund(refund),
-    amount: amount.toString(),
-    currency: amount.currency.code,
-    breakdown: split && {
-      goods: `${split.goods}`,
-      shipping: `${split.shipping}`,
-      tax: `${split.tax}`,
-    },
+    ...figuresOf(refund, amount),
+    alternate: other ? figuresOf(refund, other) : null,
     purpose: refund.purpose,
     reason: refund.reason,
     parts: refund.parts.map((part) => ({
@@ -57,5 +62,18 @@ export function refundView(refund: Refund): RefundView {
       },
     })),
     createdAt: refund.createdAt.toISOString(),
+  };
+}
+
+function figuresOf({ breakdown }: Refund, amount: Money): Figures {
+  const split = breakdown && scaledTo(amount, breakdown);
+  return {
+    amount: amount.toString(),
+    currency: amount.currency.code,
+    breakdown: split && {
+      goods: `${split.goods}`,
+      shipping: `${split.shipping}`,
+      tax: `${split.tax}`,
+    },
   };
 }

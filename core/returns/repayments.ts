@@ -58,7 +58,13 @@ function inOneCurrency(basis: Basis): Repayment {
   const offDue = Money.min(amount.minus(adjustment), balance.collectable(currency));
   const payable = amount.minus(adjustment).minus(offDue);
   const refund = Money.min(payable, keptForGoods(basis, currency));
-  return { share: value, ...adjusted(balance, adjustment), offDue, overLimit: payable.minus(refund), refund };
+  return {
+    share: value,
+    ...adjusted(balance, adjustment),
+    offDue,
+    overLimit: payable.minus(refund),
+    refund,
+  };
 }
 
 /** The amounts are worked out in the order's currency, and the same fraction goes back of what is kept in each. */
@@ -85,7 +91,13 @@ function inTwoCurrencies(basis: Basis, other: Currency): Repayment[] {
     const whole = partOf(uncharged.atLeastZero(), value, notRefunded);
     const adjustment = partOf(whole, amount, forGoodwill);
     const refund = isLast ? kept : back.isZero() ? none : partOf(kept, back, paidFor);
-    return { share: adjustment.plus(refund), ...adjusted(balance, adjustment), offDue: none, overLimit: none, refund };
+    return {
+      share: adjustment.plus(refund),
+      ...adjusted(balance, adjustment),
+      offDue: none,
+      overLimit: none,
+      refund,
+    };
   };
   const overLimit = back.minus(paidFor).atLeastZero();
   return [{ ...inEach(order.currency), offDue, overLimit }, inEach(other)];
@@ -105,10 +117,16 @@ function keptForGoods({ standing: { order, limit }, balance }: Basis, currency: 
   return limit.left(currency).minus(Money.sumIn(notForGoods, currency)).atLeastZero();
 }
 
-function adjusted(balance: Balance, adjustment: Money): Pick<Repayment, 'adjustment' | 'adjustmentForRefunds'> {
+function adjusted(
+  balance: Balance,
+  adjustment: Money,
+): Pick<Repayment, 'adjustment' | 'adjustmentForRefunds'> {
   const goodwill = balance.uncharged(adjustment.currency).atLeastZero();
   const refunds = Money.min(goodwill, balance.unchargedRefunds(adjustment.currency));
-  return { adjustment, adjustmentForRefunds: Money.min(adjustment, partOf(refunds, adjustment, goodwill)) };
+  return {
+    adjustment,
+    adjustmentForRefunds: Money.min(adjustment, partOf(refunds, adjustment, goodwill)),
+  };
 }
 
 /** As the order, its appeasements and its refunds are now, unless the return's own refund has started. */

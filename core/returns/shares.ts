@@ -128,9 +128,15 @@ function sharesLeft(order: Order, others: readonly Return[]): Record<keyof Share
   const quantities = lines.map((line) => returnableQuantity(line, live));
   const values = lines.map((line, index) => line.unitPrice.minor.times(quantities[index] ?? 0));
   const netValues = lines.map((line, index) =>
-    lineValue(line).minus(line.discount).minor.times(quantities[index] ?? 0).div(line.quantity),
+    lineValue(line)
+      .minus(line.discount)
+      .minor.times(quantities[index] ?? 0)
+      .div(line.quantity),
   );
-  const [taken, netValue] = [lines.map((line) => takenFrom(line, live)), Exact.sum(0, ...netValues)];
+  const [taken, netValue] = [
+    lines.map((line) => takenFrom(line, live)),
+    Exact.sum(0, ...netValues),
+  ];
   const left = (name: keyof Shares): Money[] => {
     const gone = live.map((it) =>
       Money.max(sumShares(order, it.items)[name], correctedShares(order, it)[name]),
@@ -140,7 +146,10 @@ function sharesLeft(order: Order, others: readonly Return[]): Record<keyof Share
       restOfLine(
         required(byLine[name][index], 'share'),
         line,
-        required(taken[index], 'items').map(({ quantity, shares }) => ({ quantity, amount: shares[name] })),
+        required(taken[index], 'items').map(({ quantity, shares }) => ({
+          quantity,
+          amount: shares[name],
+        })),
       ),
     );
     const difference = pool.minor.minus(Exact.sum(0, ...own));

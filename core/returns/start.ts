@@ -21,7 +21,7 @@ export function withRefundStarted(standing: Standing, stored: Return): Return {
   if (offDue.exceeds(balanceOf(standing).collectable(offDue.currency, arrivingOn(standing))))
     throw conflict(
       'order_not_captured',
-      "The order's payment is being captured. Refund the return once that is through.",
+      'A capture is under way on the order, or an imported tender is not settled yet. Refund the return once it is.',
     );
   const pays = fixed.repayments.some(({ refund }) => refund.isPositive());
   return { ...fixed, state: pays ? 'PENDING_REFUND' : 'COMPLETE' };

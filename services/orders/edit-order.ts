@@ -1,7 +1,7 @@
 import { describeAll } from '../../core/money/money.ts';
-import { checkEdit, edited, excessOf } from '../../core/orders/edit.ts';
+import { checkEdit, edited, excessOf, notCollectableAfter } from '../../core/orders/edit.ts';
 import type { Order } from '../../core/orders/order.ts';
-import type { Standing } from '../../core/orders/standing.ts';
+import { isPlain, type Standing } from '../../core/orders/standing.ts';
 import { hasEnded } from '../../core/payments/payment.ts';
 import { breakdownOfEdit } from '../../core/refunds/breakdown.ts';
 import { recalculated } from '../../core/returns/repayments.ts';
@@ -9,9 +9,11 @@ import { chargedOn } from '../../core/returns/shares.ts';
 import { plansOfOrder } from '../../db/billing/plans.ts';
 import { openCheckoutsOf } from '../../db/checkout/checkouts.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { newId } from '../../db/ids.ts';
 import { passOnCustomer, updateOrder } from '../../db/orders/orders.ts';
 import { saveReturn } from '../../db/returns/returns.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { cancelPlan } from '../billing/cancel-plan.ts';
 import { requestClose } from '../checkout/close-checkout.ts';
 import { requestCancel } from '../payments/cancel-payment.ts';
@@ -39,6 +41,7 @@ export async function editOrder(
   await updateOrder(tx, edited(standing, after));
   await repriceReturns(tx, { ...standing, order: after }, before);
   if (before.customerId !== after.customerId) await passOnCustomer(tx, after);
+  await flagNotCollectable(tx, standing, after);
   const isCanceled = after.state === 'canceled';
   if (isCanceled && before.state !== 'canceled') {
     await releasePayments(tx, standing);
@@ -56,6 +59,22 @@ export async function editOrder(
       ? { amounts, reason: 'The order was canceled.' }
       : { amounts, reason: 'The order was changed.', breakdown: breakdownOfEdit(before, after) },
   );
+}
+
+async function flagNotCollectable(tx: Tx, standing: Standing, after: Order): Promise<void> {
+  if (!standing.refunds.some(isPlain)) return;
+  const amounts = notCollectableAfter(standing, after);
+  if (amounts.length === 0) return;
+  const { merchantId, id: orderId } = after;
+  const message = `${describeAll(amounts)} that was added to the order is not due, because it was paid and refunded before. It counts as goodwill.`;
+  // Each edit has an item of its own, since an open one does not name this amount.
+  await openAttentionItem(tx, {
+    merchantId,
+    kind: 'notCollectable',
+    subjectId: newId('edit'),
+    orderId,
+    message,
+  });
 }
 
 /** Open returns are stored as last calculated, and their shares may have moved. */

@@ -3,6 +3,7 @@ import { describeAll, Money } from '../../core/money/money.ts';
 import { type Balance, balanceOf } from '../../core/orders/balance.ts';
 import { ceilingsOf } from '../../core/orders/ceilings.ts';
 import { ofStartedReturns, type Standing } from '../../core/orders/standing.ts';
+import { hasNothingToCapture } from '../../core/payments/capture.ts';
 import type { Ref } from '../../core/ref.ts';
 import { stillOwed } from '../../core/refunds/plan.ts';
 import { partInState } from '../../core/refunds/refund.ts';
@@ -20,6 +21,7 @@ import { setCeiling } from '../../db/payments/payments.ts';
 import { updatePart } from '../../db/refunds/refunds.ts';
 import { saveReturn } from '../../db/returns/returns.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { requestCancel } from '../payments/cancel-payment.ts';
 
 /**
  * Brings everything that follows from an order's balance in line with it. Whatever changes the price,
@@ -47,6 +49,10 @@ async function limitCaptures(tx: Tx, standing: Standing, balance: Balance): Prom
   for (const payment of standing.payments) {
     const ceiling = ceilings.get(payment.id);
     if (ceiling || (ceiling === null && payment.ceiling)) await setCeiling(tx, payment, ceiling);
+    // Until the order has shipped, a line can still be put back.
+    const hasShipped = standing.order.state === 'fulfilled' || standing.order.state === 'closed';
+    if (ceiling && hasShipped && hasNothingToCapture({ ...payment, ceiling }))
+      await requestCancel(tx, payment);
   }
 }
 

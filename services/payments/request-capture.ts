@@ -1,5 +1,6 @@
 import { Money } from '../../core/money/money.ts';
-import { checkCapturable, withCapture } from '../../core/payments/capture.ts';
+import { checkCapturable, hasNothingToCapture, withCapture } from '../../core/payments/capture.ts';
+import { stopped } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
 import { conflict } from '../../core/refusal.ts';
 import { wake } from '../../core/workflows/messages.ts';
@@ -26,7 +27,12 @@ export async function requestCapture(
   checkCapturable(payment);
   if (hold) throw conflict('order_on_hold', `The order is on ${hold.code} hold. Release it first.`);
   const id = newId('cap');
-  await savePayment(tx, payment, withCapture(payment, { id, amount: asked, final }));
+  const onlyReleases = final && asked === null && hasNothingToCapture(payment);
+  await savePayment(
+    tx,
+    payment,
+    onlyReleases ? stopped(payment, null) : withCapture(payment, { id, amount: asked, final }),
+  );
   await tx.enqueue(wake('payment', ref, 'capture requested'));
   return id;
 }

@@ -36,7 +36,10 @@ export async function addParts(
   parts: readonly RefundPart[],
 ): Promise<Refund> {
   const standing = await checkLimit(tx, before, parts);
-  const breakdown = await refitBreakdown(tx, standing, { ...before, parts: [...before.parts, ...parts] });
+  const breakdown = await refitBreakdown(tx, standing, {
+    ...before,
+    parts: [...before.parts, ...parts],
+  });
   return reserve(tx, standing, { ...before, breakdown }, parts);
 }
 

@@ -1,7 +1,12 @@
 import { Money } from '../../core/money/money.ts';
+import { balanceOf } from '../../core/orders/balance.ts';
+import type { Order } from '../../core/orders/order.ts';
 import { planRefund } from '../../core/refunds/plan.ts';
+import type { Refund } from '../../core/refunds/refund.ts';
+import { conflict } from '../../core/refusal.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
 import { loadLimit } from '../../db/refunds/refunds.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
 import { newPart, openRefund } from './open-refund.ts';
@@ -15,8 +20,8 @@ export interface RefundInput {
   tenderId?: string;
   spillOver: boolean;
   reason: string | null;
-  /** Without it, the refund counts first towards what the order owes. */
-  purpose?: 'goodwill' | null;
+  /** Without it, the refund counts first towards what the order owes. With `excess`, all of it must. */
+  purpose?: Refund['purpose'];
 }
 
 /** A plain refund: an amount goes back to the tenders that paid. Returns the refund's id. */
@@ -33,6 +38,18 @@ export async function requestRefund(
     ? await getCurrency(tx, merchantId, request.currency, 'currency')
     : (named?.amount ?? order).currency;
   const amount = Money.parsePositive(request.amount, currency, 'amount');
+  if (purpose === 'excess') await checkOwed(tx, order, amount);
   const parts = planRefund(limit, { amount, tenderId, spillOver }, order).map(newPart);
   return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason, purpose }, parts)).id;
+}
+
+/** So that two people who see the same debt do not both pay it. */
+async function checkOwed(tx: Tx, order: Order, amount: Money): Promise<void> {
+  const owed = balanceOf(await loadStanding(tx, order)).owed(amount.currency);
+  if (!amount.exceeds(owed)) return;
+  throw conflict(
+    'refund_exceeds_owed',
+    `${amount.describe()} is more than the ${owed.describe()} that the order owes.`,
+    { field: 'amount', details: { owed: owed.toString(), currency: owed.currency.code } },
+  );
 }

@@ -103,7 +103,8 @@ describe('a workflow that is terminated', () => {
     );
     await terminate(shop, `appeasement:${id}`);
     await succeeded((await shop.login('admin', 'agent')).post(`appeasements/${id}/approve`, {}));
-    await expect.poll(() => shop.attention()).toEqual([]);
+    // What is left is the order to pay, which this shop has no endpoint for.
+    await expect.poll(() => shop.attention()).toEqual(['appeasementToPay']);
   });
 
   test('can carry on instead', async () => {

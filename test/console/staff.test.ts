@@ -226,3 +226,20 @@ test('an operator changes each kind of setting, and the audit log names them', a
   expect(new Set(data.map(({ actor }) => actor))).toEqual(new Set([shop.users[2].username]));
   expect(await page.content()).not.toMatch(/p4ss|long enough/);
 });
+
+test('an admin refunds what a canceled order owes, and never more than it owes by then', async () => {
+  const shop = await stack.shop();
+  const { orderId } = await shop.paidOrder('100', [card()]);
+  const lines = [{ id: 'l1', name: 'Lamp', quantity: 1, unitPrice: '100' }];
+  await succeeded(shop.put(`/v1/orders/${orderId}`, { currency: 'USD', lines, state: 'canceled' }));
+  const page = await signedIn(browser, shop, 'admin');
+  await find(page, orderId);
+  expect(await textOf(page)).toContain('$100.00 is owed to the customer');
+  await succeeded(shop.refund(orderId, '40', { purpose: 'excess' }));
+  await press(page, 'Refund what is owed');
+  expect(await textOf(page, '[role=alert]')).toContain(
+    'more than the 60.00 USD that the order owes',
+  );
+  await press(page, 'Refund what is owed');
+  expect([await shop.refundable(orderId), await shop.attention()]).toEqual(['0.00', []]);
+});

@@ -48,6 +48,15 @@ describe('a desk of 70 and a lamp of 30 are paid, and the lamp is dropped', () =
     expect((await order.read()).total).toBe('100.00');
   });
 
+  test('a line that is added after that refund is not due, and an operator hears of it', async () => {
+    const order = await paid();
+    await succeeded(order.edit({ lines: [desk], refundExcess: true }));
+    expect((await succeeded(order.edit({ lines: [desk, line('rug', '40')] }))).due).toBe('10.00');
+    expect((await order.shop.read('/v1/attention')).data).toMatchObject([
+      { kind: 'notCollectable', message: expect.stringMatching(/^30.00 USD/) },
+    ]);
+  });
+
   test('refundExcess needs the scope refunds', async () => {
     const { id, shop, customerId } = await paid();
     const { key } = await succeeded(shop.post('/v1/keys', { name: 'Orders', scopes: ['orders'] }));
@@ -75,6 +84,59 @@ test("the refund for a dropped line has that line's tax", async () => {
   expect(await order.breakdowns()).toEqual(['30.00 0.00 6.00']);
 });
 
+describe('an order that ends up paid back in full gives back its tax of 20, no more and no less', () => {
+  const [book, taxed] = [line('book', '100'), line('lamp', '100', { tax: '20' })];
+  const drop = (order, lines) => succeeded(order.edit({ lines, refundExcess: true }));
+  test.for([
+    [
+      'the refund for a dropped line fails, and a plain one pays it',
+      'tok_first_refund_fails',
+      async (order) => {
+        await drop(order, [book]);
+        await order.refund('120');
+        await order.takeBack({ book: 1 });
+      },
+    ],
+    [
+      'the taxed line is refunded before it is dropped',
+      'tok_ok',
+      async (order) => {
+        await order.refund('120');
+        await drop(order, [book]);
+        await order.takeBack({ book: 1 });
+      },
+    ],
+    [
+      'the untaxed line is refunded before it is dropped',
+      'tok_ok',
+      async (order) => {
+        await order.refund('100');
+        await drop(order, [taxed]);
+        await order.takeBack({ lamp: 1 });
+      },
+    ],
+    [
+      'goodwill comes before the taxed line is dropped',
+      'tok_ok',
+      async (order) => {
+        await order.refund('22', { purpose: 'goodwill' });
+        await drop(order, [book]);
+        await order.takeBack({ book: 1 });
+      },
+    ],
+  ])('when %s', async ([, token, live]) => {
+    const order = await openOrder(stack, [book, taxed]);
+    await order.pay([card(token)]);
+    await live(order);
+    const paid = (await order.shop.read(`/v1/refunds?orderId=${order.id}`)).data.filter(
+      ({ state }) => state === 'succeeded',
+    );
+    const centsOf = (pick) =>
+      paid.reduce((sum, refund) => sum + Number(pick(refund).replace('.', '')), 0);
+    expect([centsOf((it) => it.amount), centsOf((it) => it.breakdown.tax)]).toEqual([22000, 2000]);
+  });
+});
+
 describe('captures stop at the price', () => {
   test('the lamp is dropped from an authorized order: 70 is captured, and 30 released', async () => {
     const order = await openOrder(stack, [desk, lamp]);
@@ -92,6 +154,28 @@ describe('captures stop at the price', () => {
     });
     expect(await shop.funds(gift)).toEqual({ balance: '30.00', held: '0.00', available: '30.00' });
   });
+
+  test.for([
+    ['the order is fulfilled', { state: 'fulfilled' }, null],
+    ['a final capture is asked for', {}, { final: true }],
+  ])(
+    '70 was captured before the lamp is dropped: 30 is released when %s',
+    async ([, changes, last]) => {
+      const order = await openOrder(stack, [desk, lamp]);
+      const { shop } = order;
+      const gift = await shop.account('giftCard', '100');
+      const payment = await order.pay([from(gift)], { capture: 'manual' });
+      await succeeded(capture(shop, payment, { amount: '70' }));
+      await succeeded(order.edit({ lines: [desk], ...changes }));
+      if (last) await succeeded(capture(shop, payment, last));
+      await expect.poll(() => shop.paymentState(payment)).toBe('captured');
+      expect(await shop.funds(gift)).toEqual({
+        balance: '30.00',
+        held: '0.00',
+        available: '30.00',
+      });
+    },
+  );
 
   test('a line that is put back can be captured again', async () => {
     const order = await openOrder(stack, [desk, lamp]);
@@ -248,5 +332,22 @@ describe('an edit leaves a return right', () => {
     const customerId = await order.shop.customer();
     await succeeded(order.edit({ customerId }));
     expect((await order.readReturn(id)).profileInfo.id).toBe(customerId);
+  });
+});
+
+test('a refund in money and points shows the tax in each', async () => {
+  const order = await openOrder(stack, [line('lamp', '100', { tax: '20' })], {});
+  const { shop } = order;
+  const points = await shop.account('points', '400', { currency: 'stars' });
+  const tenders = [
+    { type: 'card', amount: '80' },
+    { type: 'points', currency: points.currency, amount: '400' },
+  ];
+  await succeeded(order.edit({ tenders }));
+  const { id } = await order.takeBack({ lamp: 1 });
+  expect(await shop.read(`/v1/refunds/${id}`)).toMatchObject({
+    amount: '80.00',
+    breakdown: { tax: '13.33' },
+    alternate: { amount: '400', currency: 'stars', breakdown: { goods: '333', tax: '67' } },
   });
 });

@@ -67,9 +67,10 @@ describe('a result', () => {
     await stack.skip(119 * MINUTE_MS);
     expect(await shop.paymentState(payment)).toBe('captured');
     await stack.skip(2 * MINUTE_MS);
+    // The 10 was goodwill, which the customer keeps.
     await expect
       .poll(() => shop.read(`/v1/orders/${orderId}`))
-      .toMatchObject({ refunded: '100.00', due: '100.00' });
+      .toMatchObject({ refunded: '100.00', due: '90.00' });
     expect([await shop.paymentState(payment), (await shop.funds(gift)).balance]).toEqual([
       'failed result_undelivered',
       '30.00',

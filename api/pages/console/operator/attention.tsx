@@ -21,7 +21,8 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
   refundFailed: 'Try again, or give the part up and refund in another way.',
   refundOverdue: 'Ask whoever is to pay or approve it.',
   moneyOwed:
-    'Refund it, and this goes away. Or record that it was paid elsewhere, or is written off.',
+    'Refund it on the order’s page, and this goes away. Or record that it was paid elsewhere, or is written off.',
+  notCollectable: 'Unless it is a gift, take it off this order and make a new order for it.',
   accountBlocked: 'Unblock the account, or make it up to the customer in another way.',
   appeasementToPay: 'Have it paid, and mark the refund as complete.',
   appeasementChanged: 'Tell whoever pays it, or has paid it.',

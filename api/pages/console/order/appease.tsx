@@ -8,7 +8,7 @@ import { invalid, Refusal } from '../../../../core/refusal.ts';
 import { DEFAULT_LANGUAGE, translated } from '../../../../core/translations.ts';
 import { loadAllowances } from '../../../../services/appeasements/load-allowances.ts';
 import { Field } from '../../parts.tsx';
-import { reasonName, TENDER_NAMES } from '../../words.ts';
+import { reasonName, shownAll, TENDER_NAMES } from '../../words.ts';
 import { act, type ConsoleContext } from '../context.ts';
 import { Action } from '../layout.tsx';
 import { Select } from '../parts.tsx';
@@ -71,6 +71,12 @@ export async function appeaseForm(context: ConsoleContext, file: OrderFile): Pro
   const maySubmit = hasRole(context.role, 'supervisor');
   return (
     <Action>
+      {file.balance.toRepay.length > 0 && (
+        <p class="notice">
+          This order owes the customer {shownAll(file.balance.toRepay)}. An appeasement comes on top
+          of that, and does not pay it.
+        </p>
+      )}
       {options.map(({ tender, refundTypes, maximumRefundAmount, currencyCode }) => (
         <div class="pair">
           <Field

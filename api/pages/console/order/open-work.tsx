@@ -70,6 +70,22 @@ export const OpenWork: FC<{ file: OrderFile }> = ({ file }) => {
         {role === 'admin' && <Button do="releaseHold">Release</Button>}
       </Item>
     ),
+    ...file.balance.toRepay.map((owed) => (
+      <Item
+        what={`${shownAll([owed])} is owed to the customer`}
+        note={role === 'admin' ? undefined : 'An admin can refund it.'}
+      >
+        {role === 'admin' && (
+          <Button
+            do="refundOwed"
+            values={{ amount: `${owed}`, currency: owed.currency.code }}
+            primary
+          >
+            Refund what is owed
+          </Button>
+        )}
+      </Item>
+    )),
     ...appeasements
       .filter(({ state }) => state === 'INCOMPLETE')
       .map((it) => (
@@ -169,5 +185,10 @@ export const openWorkActions: Screen['actions'] = {
     op: 'initiateRefund',
     refundType: 'storeCredit',
   }),
+  async refundOwed(context) {
+    const [{ amount, currency }, orderId] = [context.form, context.params.id];
+    await act(context, 'createRefund', { body: { orderId, amount, currency, purpose: 'excess' } });
+    return 'The refund has started.';
+  },
   cancelReturn: onRecord('agentUpdateReturn', 'The return was canceled.', { op: 'cancel' }),
 };
