@@ -33,13 +33,10 @@ export const RefundRequest = z.strictObject({
   tenderId: Id.optional().meta({ description: 'That tender only, unless spillOver is true.' }),
   spillOver: z.boolean().default(false),
   reason: Text.nullable().default(null),
-  purpose: z
-    .enum(['goodwill', 'excess'])
-    .nullish()
-    .meta({
-      description:
-        'Without it, the refund counts first towards what the order owes. With goodwill none of it does, and with excess all of it must.',
-    }),
+  purpose: z.enum(['goodwill', 'excess']).nullish().meta({
+    description:
+      'Without it, the refund counts first towards what the order owes. With goodwill none of it does, and with excess all of it must.',
+  }),
 });
 
 const Breakdown = z

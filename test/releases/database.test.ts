@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { runner } from 'node-pg-migrate';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { migrate } from '../../db/schema/migrate.ts';
 import { client, succeeded } from '../support/client.ts';
 import { furnish } from '../support/furnished-shop.ts';
 import { from } from '../support/shop.ts';
-import { newDatabase, stackForTest } from '../support/stack.ts';
+import { stackForTest } from '../support/stack.ts';
 import { record, recording, releases, snapshot } from './snapshots.ts';
+import { upgradedDatabase } from './upgraded-database.ts';
 
 const MIGRATIONS = 'db/migrations';
 const migrations = () =>
@@ -93,18 +92,7 @@ async function expectToOpen({
   replies,
 }) {
   expect(migrations().slice(0, applied.length), 'a released migration was edited').toEqual(applied);
-  const databaseUrl = await newDatabase('template0');
-  await runner({
-    databaseUrl,
-    dir: MIGRATIONS,
-    migrationsTable: 'migrations',
-    direction: 'up',
-    count: applied.length,
-    log: () => {},
-  });
-  const query = await connected(databaseUrl);
-  await query(['set session_replication_role = replica', ...statements].join(';\n'));
-  await migrate(databaseUrl);
+  const databaseUrl = await upgradedDatabase({ migrations: applied, statements });
 
   const stack = await stackForTest({ worker: false, databaseUrl, encryptionKey });
   stack.offsetMs = at - Date.now();

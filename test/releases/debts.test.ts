@@ -1,33 +1,18 @@
 /** What 0.1.0 left owed gets its attention item from the upgrade, and no money moves. */
 
-import { runner } from 'node-pg-migrate';
-import pg from 'pg';
 import { expect, test } from 'vitest';
-import { migrate } from '../../db/schema/migrate.ts';
 import { client } from '../support/client.ts';
-import { newDatabase, stackForTest } from '../support/stack.ts';
+import { stackForTest } from '../support/stack.ts';
 import { snapshot } from './snapshots.ts';
+import { upgradedDatabase } from './upgraded-database.ts';
 
 test('an order that 0.1.0 canceled after it was paid is shown as owed', async () => {
-  const { at, migrations, statements, encryptionKey, apiKey, ids, replies } = snapshot(
-    '0.1.0',
-    'database',
+  const release = snapshot('0.1.0', 'database');
+  const { at, encryptionKey, apiKey, ids, replies } = release;
+  const databaseUrl = await upgradedDatabase(
+    release,
+    `update orders set state = 'canceled' where id = '${ids.order}'`,
   );
-  const databaseUrl = await newDatabase('template0');
-  await runner({
-    databaseUrl,
-    dir: 'db/migrations',
-    migrationsTable: 'migrations',
-    direction: 'up',
-    count: migrations.length,
-    log: () => {},
-  });
-  const old = new pg.Client(databaseUrl);
-  await old.connect();
-  await old.query(['set session_replication_role = replica', ...statements].join(';\n'));
-  await old.query("update orders set state = 'canceled' where id = $1", [ids.order]);
-  await old.end();
-  await migrate(databaseUrl);
 
   const stack = await stackForTest({ databaseUrl, encryptionKey });
   stack.offsetMs = at - Date.now();

@@ -1,40 +1,27 @@
-import { runner } from 'node-pg-migrate';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { migrate } from '../../db/schema/migrate.ts';
 import { advancePlan } from '../../services/billing/advance-plan.ts';
 import { client, succeeded } from '../support/client.ts';
-import { newDatabase, stackForTest } from '../support/stack.ts';
+import { stackForTest } from '../support/stack.ts';
 import { snapshot } from './snapshots.ts';
+import { upgradedDatabase } from './upgraded-database.ts';
 
-const { at, migrations, statements, encryptionKey, apiKey, ids } = snapshot('0.1.0', 'database');
+const release = snapshot('0.1.0', 'database');
+const { at, encryptionKey, apiKey, ids } = release;
 const ITS_PAYMENT = 'where id in (select unnest(payment_ids) from plans)';
 const UNDO = `update payments set state = 'failed',
   failure = '{"code": "result_refused", "message": "Refused."}' ${ITS_PAYMENT}`;
 
 /** The shop of 0.1.0, whose monthly membership of 5 has been paid once. */
 async function upgraded(...changes) {
-  const databaseUrl = await newDatabase('template0');
-  await runner({
-    databaseUrl,
-    dir: 'db/migrations',
-    migrationsTable: 'migrations',
-    direction: 'up',
-    count: migrations.length,
-    log: () => {},
-  });
+  const databaseUrl = await upgradedDatabase(
+    release,
+    `update payments set result_required = true ${ITS_PAYMENT}`,
+    ...changes,
+  );
   const database = new pg.Client(databaseUrl);
   await database.connect();
   onTestFinished(() => database.end());
-  await database.query(
-    [
-      'set session_replication_role = replica',
-      ...statements,
-      `update payments set result_required = true ${ITS_PAYMENT}`,
-      ...changes,
-    ].join(';\n'),
-  );
-  await migrate(databaseUrl);
   const stack = await stackForTest({ worker: false, databaseUrl, encryptionKey });
   stack.offsetMs = at - Date.now();
   const shop = client(stack.apiUrl, apiKey);
