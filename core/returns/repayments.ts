@@ -72,7 +72,9 @@ function inTwoCurrencies(basis: Basis, other: Currency): Repayment[] {
   const { standing, balance, value, notRefunded, amount } = basis;
   const { order, returns } = standing;
   const zero = Money.zero(order.currency);
-  const earlier = returns.filter(hasStarted).map((it) => amountOf(order, it));
+  const earlier = returns
+    .filter(hasStarted)
+    .map((it) => amountOf(order, it).minus(required(it.repayments[0], 'repayment').overLimit));
   const rest = totalOf(order).minus(Money.sum(earlier, order.currency)).atLeastZero();
   // Without a rate or a charge in it, the other currency paid for the rest at a price that we do not know.
   const unpaid = alternateCurrencyOf(order) ? balance.collectable(order.currency) : zero;

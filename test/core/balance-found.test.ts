@@ -250,3 +250,21 @@ test('nothing can be captured in money once a points order is all back', async (
     refused: 'capture_exceeds_authorized',
   });
 });
+
+test('what the limit cut off a return in points does not come off a later line', async () => {
+  const grown = cartOf([desk, lamp, line('mug', 10_00n, { quantity: 2n })]);
+  const allBack = [
+    open({ lamp: 1n }),
+    correct(2, { other: 5_00n }),
+    refundReturn(2),
+    open({ desk: 1n }),
+    refundReturn(5),
+  ];
+  expect(
+    await after(
+      cartOf([desk, lamp]),
+      [payPoints(), ...allBack, edit(grown), payPoints(), open({ mug: 1n }), refundReturn(9)],
+      WITH_POINTS,
+    ),
+  ).toMatchObject({ paid: { other: 600n }, back: { other: 500n + 50n } });
+});
