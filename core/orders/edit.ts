@@ -1,9 +1,9 @@
 /** What may change on an order that has a past. */
 
-import { describeAll, Money } from '../money/money.ts';
+import { describeAll, Exact, Money } from '../money/money.ts';
 import { removedBy } from '../refunds/breakdown.ts';
 import { conflict } from '../refusal.ts';
-import type { Return } from '../returns/return.ts';
+import { hasStarted, type Return } from '../returns/return.ts';
 import { chargedOn, returnableQuantity, usedBy } from '../returns/shares.ts';
 import { balanceOf } from './balance.ts';
 import { claimsOn, currenciesOf } from './due.ts';
@@ -71,6 +71,20 @@ function checkReturned(before: Order, after: Order, returns: readonly Return[]):
         name,
       );
   }
+  // The other lines' own discounts are theirs, and cannot stand in for the order's.
+  const started = returns.filter(hasStarted);
+  const own = before.lines.map((line) =>
+    line.discount.minor.times(line.quantity - returnableQuantity(line, started)).div(line.quantity),
+  );
+  const shared = Money.fromMinor(
+    used.discount.minor.minus(Exact.sum(0, ...own)).floor(),
+    before.currency,
+  );
+  if (before.discount.exceeds(after.discount) && shared.exceeds(after.discount))
+    throw refuse(
+      `Returns have used ${shared.describe()} of the discount, so it cannot fall below that.`,
+      'discount',
+    );
 }
 
 /**

@@ -268,3 +268,15 @@ test('what the limit cut off a return in points does not come off a later line',
     ),
   ).toMatchObject({ paid: { other: 600n }, back: { other: 500n + 50n } });
 });
+
+test("the order's discount cannot fall below what returns used, whatever the lines' own", async () => {
+  const lines = [line('a', 100_00n), line('b', 100_00n, { discount: 50_00n })];
+  const driver = new CoreDriver();
+  await driver.place(USD, cartOf(lines, { discount: 15_00n }));
+  for (const [index, step] of [pay(), open({ a: 1n }), refundReturn(2)].entries())
+    await driver.take(step, index + 1);
+  const lower = async (discount) =>
+    (await driver.take(edit(cartOf(lines, { discount })), 4)).refused;
+  expect(await lower(9_99n)).toBe('line_returned');
+  expect(await lower(10_00n)).toBeUndefined();
+});
