@@ -44,6 +44,13 @@ export async function reviewStanding(tx: Tx, standing: Standing): Promise<void> 
   await flagDebts(tx, standing, balance);
 }
 
+/** Leaves returns and their refunds as the earlier release stored them. */
+export async function reviewAfterUpgrade(tx: Tx, standing: Standing): Promise<void> {
+  const balance = balanceOf(standing);
+  await limitCaptures(tx, standing, balance);
+  await flagDebts(tx, standing, balance);
+}
+
 async function limitCaptures(tx: Tx, standing: Standing, balance: Balance): Promise<void> {
   const ceilings = ceilingsOf(standing, balance);
   for (const payment of standing.payments) {
