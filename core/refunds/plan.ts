@@ -1,7 +1,8 @@
 import { allocate, fill } from '../money/allocate.ts';
 import { Money } from '../money/money.ts';
-import type { Balance } from '../orders/balance.ts';
+import { type Balance, balanceOf } from '../orders/balance.ts';
 import type { Order } from '../orders/order.ts';
+import type { Standing } from '../orders/standing.ts';
 import type { Tender } from '../payments/tender.ts';
 import { invalid, notFound, required } from '../refusal.ts';
 import { converted, convertibleOn } from './conversion.ts';
@@ -109,6 +110,20 @@ function takeWhatIsLeft(
 export function partOf(id: string, planned: PlannedPart): RefundPart {
   const usual = { awaitsApproval: false, attempt: 1, reference: null, failureCode: null };
   return { id, ...usual, conversion: null, undoes: false, ...planned };
+}
+
+/** A plain refund that only pays a debt is marked so, or its retry could pay a debt that has been met since. */
+export function purposeOf(
+  standing: Standing,
+  { kind, purpose }: Pick<Refund, 'kind' | 'purpose'>,
+  parts: readonly RefundPart[],
+): Refund['purpose'] {
+  if (kind !== 'refund' || purpose) return purpose;
+  const { toRepay } = balanceOf(standing);
+  const goesBeyond = Money.sumsOf(parts.map(({ amount }) => amount)).some((amount) =>
+    amount.exceeds(Money.sumIn(toRepay, amount.currency)),
+  );
+  return goesBeyond ? null : 'excess';
 }
 
 /** How much of a failed part is still to be paid, if its refund pays a debt. Something else may have paid it since. */

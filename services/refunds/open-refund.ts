@@ -5,7 +5,7 @@
 
 import { type Standing, withRefund } from '../../core/orders/standing.ts';
 import { breakdownFor } from '../../core/refunds/breakdown.ts';
-import { type PlannedPart, partOf } from '../../core/refunds/plan.ts';
+import { type PlannedPart, partOf, purposeOf } from '../../core/refunds/plan.ts';
 import { isOpen, type Refund, type RefundPart, waitsForOthers } from '../../core/refunds/refund.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
@@ -24,6 +24,7 @@ export async function openRefund(tx: Tx, details: NewRefund, parts: RefundPart[]
   const given = { id: newId('ref'), purpose: null, breakdown: null, ...details, createdAt: tx.now };
   const row = {
     ...given,
+    purpose: standing ? purposeOf(standing, given, parts) : given.purpose,
     breakdown: standing ? breakdownFor(standing, { ...given, parts }) : null,
   };
   await insertRefund(tx, row);

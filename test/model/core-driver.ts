@@ -26,7 +26,13 @@ import { closed, type Tender, withCaptured } from '../../core/payments/tender.ts
 import { planTenders } from '../../core/payments/tender-plan.ts';
 import { breakdownFor, breakdownOfEdit, scaledTo } from '../../core/refunds/breakdown.ts';
 import { RefundLimit, sumOfParts } from '../../core/refunds/limit.ts';
-import { type PlannedPart, partOf, planRefund, stillOwed } from '../../core/refunds/plan.ts';
+import {
+  type PlannedPart,
+  partOf,
+  planRefund,
+  purposeOf,
+  stillOwed,
+} from '../../core/refunds/plan.ts';
 import {
   amountAskedFor,
   partInState,
@@ -372,7 +378,7 @@ export class CoreDriver implements Driver {
       parts: [],
       ...details,
     };
-    this.addParts(refund, parts);
+    this.addParts({ ...refund, purpose: purposeOf(this.standing, refund, parts) }, parts);
   }
 
   private saveWithBreakdown(refund: Refund): void {

@@ -148,6 +148,24 @@ describe('lines of 70 and 130, and the refund for the returned 70 fails', () => 
     ]);
   });
 
+  test('a plain refund of 50 fails too, and is not paid once the return has been', async () => {
+    const order = await openOrder(stack, [line('lamp', '70'), line('desk', '130')]);
+    const half = { ...card('tok_first_refund_fails'), amount: '100' };
+    const { tenders } = await order.pay([half, half]);
+    const { id } = await order.takeBack({ lamp: 1 });
+    const [part] = (await order.shop.read(`/v1/refunds/${id}`)).parts;
+    const other = tenders.find((tender) => tender.id !== part.tenderId);
+    const plain = await order.refund('50', { tenderId: other.id });
+    expect([part.state, plain.parts[0].state]).toEqual(['failed', 'failed']);
+    await succeeded(order.updateReturn(id, { op: 'initiateRefund' }));
+    const retried = await order.shop.post(
+      `/v1/refunds/${plain.id}/parts/${plain.parts[0].id}/retry`,
+    );
+    expect(retried.status).toBe(409);
+    expect(await order.read()).toMatchObject({ refunded: '70.00', owed: '0.00', price: '130.00' });
+    expect(await order.shop.attention()).toEqual([]);
+  });
+
   test('goodwill of 10 leaves the 70 owed', async () => {
     const { order } = await failed();
     await order.refund('10', { purpose: 'goodwill' });
