@@ -1,14 +1,14 @@
 import { isPoints } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
-import { checkFits } from '../../core/orders/due.ts';
+import { balanceOf } from '../../core/orders/balance.ts';
+import { checkFits, claimsOn } from '../../core/orders/due.ts';
 import { alternateCurrencyOf, moneyOnlyOf, type Order } from '../../core/orders/order.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import type { Db } from '../../db/client/connection.ts';
-import { tendersOfOrder } from '../../db/payments/tenders.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
 import { payableIn } from './find-rate.ts';
-import { loadClaims, loadDue } from './load-due.ts';
 
 /** What the customer thinks of paying. An amount that is left out is zero. */
 export interface MixedOffer {
@@ -21,7 +21,7 @@ export interface MixedOffer {
 export interface Remainder {
   /** With the rate that a payment would get now, if it had none. */
   order: Order;
-  tenders: Tender[];
+  tenders: readonly Tender[];
   amount: Money;
   alternate: Money;
   /** The same remainder in either currency, and the part of it that points cannot pay. */
@@ -46,7 +46,8 @@ export async function calculateRemainder(
     : alternateCurrencyOf(stored);
   if (!other || other.code === stored.currency.code)
     throw invalid('currency_mismatch', `${field} must name the order's other currency.`, field);
-  const tenders = await tendersOfOrder(db, stored);
+  const standing = await loadStanding(db, stored);
+  const { tenders } = standing.limit;
   const order = await payableIn(db, stored, tenders, other, field);
   const amount = Money.parse(offer.amount ?? '0', order.currency, 'amount');
   const alternate = Money.parse(
@@ -54,8 +55,8 @@ export async function calculateRemainder(
     other,
     'alternateCurrencyAmount',
   );
-  const claims = await loadClaims(db, order, tenders);
-  const due = await loadDue(db, order);
+  const claims = claimsOn(standing.payments, tenders);
+  const { due } = balanceOf({ ...standing, order });
   checkFits(due, [amount, alternate], order.currency);
   const money = isPoints(other) ? order.currency : other;
   const moneyOnly = moneyOnlyOf(order).minus(Money.sumIn([...claims, amount, alternate], money));
