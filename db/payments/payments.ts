@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import type { Money } from '../../core/money/money.ts';
 import type { Payment, PaymentState } from '../../core/payments/payment.ts';
+import { tenderOf } from '../../core/payments/payment.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
@@ -8,7 +9,14 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { type PageRequest, paged } from '../conditions.ts';
 import { lockOrderOf } from '../orders/orders.ts';
-import { currencyColumns, document, fromDocument, json, moneyOf } from '../schema/columns.ts';
+import {
+  currencyColumns,
+  differ,
+  document,
+  fromDocument,
+  json,
+  moneyOf,
+} from '../schema/columns.ts';
 import type { Choice, Columns } from '../schema/tables.ts';
 import { insertTenders, tendersOfOrders, updateTender } from './tenders.ts';
 
@@ -116,14 +124,11 @@ export async function nextTransactionNumber(db: Db): Promise<string> {
 
 /** Only for `savePayment`, which adds what follows from a change. */
 export async function updatePayment(tx: Tx, before: Payment, after: Payment): Promise<void> {
-  await tx
-    .of(after)
-    .updateTable('payments')
-    .set(changingColumns(after))
-    .where('id', '=', after.id)
-    .execute();
+  const columns = changingColumns(after);
+  if (differ(changingColumns(before), columns))
+    await tx.of(after).updateTable('payments').set(columns).where('id', '=', after.id).execute();
   for (const tender of after.tenders) {
-    if (!before.tenders.includes(tender)) await updateTender(tx, tender);
+    if (differ(tenderOf(before, tender.id), tender)) await updateTender(tx, tender);
   }
 }
 

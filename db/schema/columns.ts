@@ -34,13 +34,25 @@ export function document<T>(value: T): JsonText<Unread<T>> {
   ) as JsonText<Unread<T>>;
 }
 
-/** A merchant's own fields may have any name, but hold only text. So `digits` is what marks an amount. */
 export function fromDocument<T>(stored: Unread<T>): T {
-  return JSON.parse(JSON.stringify(stored), (_, member) =>
-    typeof member?.digits === 'number' && member.minorUnits
-      ? moneyOf(member, member.minorUnits)
-      : member,
+  return withAmounts(stored) as T;
+}
+
+/** A merchant's own fields may have any name, but hold only text. So `digits` is what marks an amount. */
+function withAmounts(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(withAmounts);
+  const amount = value as CurrencyColumns & { minorUnits?: string };
+  if (typeof amount.digits === 'number' && amount.minorUnits)
+    return moneyOf(amount, amount.minorUnits);
+  return Object.fromEntries(
+    Object.entries(value).map(([name, member]) => [name, withAmounts(member)]),
   );
+}
+
+/** Whether writing these values in place of those would change the row. */
+export function differ(before: object, after: object): boolean {
+  return document(before) !== document(after);
 }
 
 export interface CurrencyColumns {

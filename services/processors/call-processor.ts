@@ -43,11 +43,11 @@ export async function workWithProcessor<Locked>(
 ): Promise<ProcessorResponse> {
   const { database, vault, log } = context;
   const connect = connector(context);
-  let sent: { operation: Operation; outcome: Outcome } | undefined;
+  let sent: { operation: Operation; outcome: Outcome; isRepeat: boolean } | undefined;
   for (;;) {
     const { next, startedAt } = await database.transaction(async (tx) => {
       const locked = await work.lock(tx);
-      if (sent) await recordOutcome(tx, vault, sent.operation, sent.outcome);
+      if (sent) await recordOutcome(tx, vault, sent.operation, sent.outcome, !sent.isRepeat);
       return { next: await work.advance(tx, locked, connect), startedAt: tx.now };
     });
     if (typeof next === 'string') return { state: next };
@@ -58,10 +58,8 @@ export async function workWithProcessor<Locked>(
     }
     const processor = await connect(database, next);
     // An operation that was stored just now carries this very transaction's time.
-    sent = {
-      operation: next,
-      outcome: await send(context, processor, next, next.createdAt !== startedAt),
-    };
+    const isRepeat = next.createdAt !== startedAt;
+    sent = { operation: next, outcome: await send(context, processor, next, isRepeat), isRepeat };
   }
 }
 

@@ -17,6 +17,7 @@ export async function recordOutcome(
   vault: Vault,
   ref: Ref,
   outcome: Outcome,
+  isFirstReply = false,
 ): Promise<[Operation, Operation]> {
   const before = await lockOperation(tx, ref);
   const changed = withOutcome(before, outcome);
@@ -25,7 +26,8 @@ export async function recordOutcome(
   const after = token ? { ...changed, sealedToken: vault.seal(ref.merchantId, token) } : changed;
   const { state, code } = after;
   await updateOutcome(tx, after);
-  if (isDecided(state)) await resolveAttentionItems(tx, ref);
+  // Nobody has been asked to look at an operation that is answered at the first attempt.
+  if (isDecided(state) && !isFirstReply) await resolveAttentionItems(tx, ref);
   if (after.type === 'reverse' && state === 'declined') {
     const message = `The processor refused to release ${after.amount.describe()} of ${after.ownerId} (${code}).`;
     await openAttentionItem(tx, {
