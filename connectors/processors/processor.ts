@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Money } from '../../core/money/money.ts';
 import type { Traits } from '../../core/processors/card-steps.ts';
+import type { News } from '../../core/processors/movement.ts';
 import type {
   CardOperation,
   OperationDetails,
@@ -25,11 +26,21 @@ export interface ProcessorRequest extends OperationDetails {
   authorization?: ProcessorRequest | { reference: string | null };
 }
 
+export interface MovementPage {
+  since: Date;
+  until: Date;
+  /** Null for the first page, and then what the page before has returned. */
+  cursor: string | null;
+}
+
+/** Why a question got no answer. */
+export type Trouble = Extract<Outcome, { state: 'unknown' | 'rejected' }>;
+
 type Send = (request: ProcessorRequest) => Promise<Outcome>;
 
 /**
  * One method for each type of operation. None throws for a fault of the network or the processor:
- * it answers `unknown`. `reverse` must work on an authorization whose outcome we never learned.
+ * it answers `unknown`, or `rejected`. `reverse` must work on an authorization whose outcome we never learned.
  */
 export interface Processor
   extends Record<CardOperation, Send>,
@@ -40,11 +51,15 @@ export interface Processor
   /** Asks what became of a request without acting on it. Safe however old its key is. */
   lookUp?(type: OperationType, request: ProcessorRequest): Promise<Outcome>;
   giftBalance?(request: ProcessorRequest): Promise<{ value: Money | null } | HttpFailure>;
-  /** Verifies an event, and says which of our operations it decides, if any. */
-  readEvent(event: {
-    headers: Record<string, string>;
-    body: string;
-  }): { key: string; outcome: Outcome } | null;
+  /**
+   * Verifies an event, and says what it tells of. It may ask the processor how things stand now. It
+   * throws a `Refusal` for an event that is not the processor's, and `Unavailable` to have it sent again.
+   */
+  readEvent(event: { headers: Record<string, string>; body: string }): Promise<News[]>;
+  /** All that has happened to one authorization. Present wherever `listMovements` is. */
+  inspect?(authorization: ProcessorRequest): Promise<{ news: News[] } | Trouble>;
+  /** One page of all that was made or has changed in a period. Present if `traits.listsMovements`. */
+  listMovements?(page: MovementPage): Promise<{ news: News[]; cursor: string | null } | Trouble>;
 }
 
 export interface ProcessorKind<Settings = unknown, Secrets = unknown> {
@@ -57,6 +72,8 @@ export interface ProcessorKind<Settings = unknown, Secrets = unknown> {
   /** What is wrong with settings and secrets together, as a field and a message. */
   faultOf?(settings: Settings, secrets: Secrets): [string, string] | undefined;
   traitsOf(settings: Settings): Traits;
+  /** Whether these credentials move real money. Undefined if nothing in them says. */
+  isLive?(settings: Settings, secrets: Secrets): boolean | undefined;
   connect(
     config: { id: string; settings: Settings; secrets: Secrets },
     http: GuardedClient,

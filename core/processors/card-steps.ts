@@ -19,6 +19,9 @@ export interface Traits {
   sendsReversal: boolean;
   /** Whether a refused capture is tried once more, on a new authorization. */
   resubmits: boolean;
+  /** The least that it takes in one payment, by currency code, as a decimal. */
+  minimums: Readonly<Record<string, string>>;
+  listsMovements: boolean;
 }
 
 export interface Step {

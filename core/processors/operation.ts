@@ -1,5 +1,6 @@
 import type { Money } from '../money/money.ts';
 import type { WorkflowName } from '../workflows/contracts.ts';
+import type { ProcessorFault } from './fault.ts';
 
 export type CardOperation = 'authorize' | 'capture' | 'reverse' | 'refund';
 export type GiftOperation = 'generateGift' | 'activateGift' | 'rechargeGift';
@@ -7,14 +8,28 @@ export type OperationType = CardOperation | GiftOperation | 'payout' | 'tokenize
 
 /** What a processor said. `unknown` is not a failure: the call may have worked. */
 export type Outcome =
-  /** `token` is a new token or gift card code. It is sealed before it is stored. */
-  | { state: 'approved'; reference: string; token?: string | undefined }
+  | {
+      state: 'approved';
+      reference: string;
+      /** A new token or gift card code. It is sealed before it is stored. */
+      token?: string | undefined;
+      /** Of an authorization: when its hold lapses, if the processor says. */
+      holdEndsAt?: Date | undefined;
+      /** Of an authorization: the card cannot be authorized a second time. */
+      singleUse?: boolean | undefined;
+    }
   /** `hold` puts the order on hold. `bounced` takes back a refund's earlier approval. */
   | { state: 'declined'; code: string; hold?: string | undefined; bounced?: boolean }
   | { state: 'requiresAction'; actionUrl: string | null; reference?: string }
-  | { state: 'unknown'; cause: string; reference?: string | undefined };
+  /** `stuck` says that sending it again will tell us no more, so a person has to look. */
+  | { state: 'unknown'; cause: string; reference?: string | undefined; stuck?: boolean }
+  /**
+   * This attempt was not carried out, through no fault of the card's. That says nothing of an earlier
+   * one. `cause` is for the operator, and holds no secret.
+   */
+  | { state: 'rejected'; fault: ProcessorFault; cause: string; reference?: string | undefined };
 
-export type OperationState = Outcome['state'];
+export type OperationState = Exclude<Outcome['state'], 'rejected'>;
 
 /** The marks of a merchant-initiated transaction. An operation without them is the customer's own. */
 export interface Subsequent {
@@ -30,6 +45,8 @@ export interface OperationDetails {
   country?: string | undefined;
   returnUrl?: string | undefined;
   subsequent?: Subsequent | undefined;
+  /** For `authorize`: the card will be needed again, so the approval should bring a token that lasts. */
+  keepsCard?: boolean | undefined;
   /** For `tokenize`: the type of source, and how the customer confirms it. */
   source?: { type: string; flow: string };
   /** The capture request, or the attempt at a refund part, that the operation serves. */
@@ -62,7 +79,7 @@ export interface Operation {
   createdAt: Date;
 }
 
-export function isDecided(state: OperationState): boolean {
+export function isDecided(state: Outcome['state']): boolean {
   return state === 'approved' || state === 'declined';
 }
 
@@ -89,6 +106,7 @@ export function withOutcome(operation: Operation, outcome: Outcome): Operation {
         reference: outcome.reference ?? operation.reference,
       };
     case 'unknown':
+    case 'rejected':
       return outcome.reference ? { ...operation, reference: outcome.reference } : operation;
   }
 }

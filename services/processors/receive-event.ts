@@ -11,8 +11,8 @@ export async function receiveEvent(
   message: { headers: Record<string, string>; body: string },
 ): Promise<void> {
   const stored = await identifyProcessor(database, processorId);
-  const event = connectProcessor(configOf(vault, stored), http).readEvent(message);
-  if (!event) return;
+  const [event] = await connectProcessor(configOf(vault, stored), http).readEvent(message);
+  if (event?.type !== 'outcome') return;
   const operation = await findOperation(database, { merchantId: stored.merchantId, id: event.key });
   if (operation?.processorId === stored.id)
     await commit((tx) => reportOutcome(tx, vault, operation, event.outcome, 'processor event'));

@@ -26,6 +26,8 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
     capturesOnce: settings.voidAtDeposit,
     sendsReversal: settings.sendReversal,
     resubmits: settings.resubmitDeposits,
+    minimums: {},
+    listsMovements: false,
   }),
   connect(config, http) {
     const { id, settings, secrets } = config;
@@ -83,7 +85,7 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
         return { value: Money.fromMinor(read.value.balance, request.amount.currency) };
       },
 
-      readEvent({ headers, body }) {
+      async readEvent({ headers, body }) {
         if (!secrets.eventSecret)
           throw new Refusal(
             'unauthenticated',
@@ -95,10 +97,13 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
         if ('error' in read) throw invalid('invalid_event', read.error);
         const outcome = outcomeOf(read.value, settings);
         // Unlike a reply, an event may take back the approval of a return.
-        return {
-          key: read.value.requestId,
-          outcome: outcome.state === 'declined' ? { ...outcome, bounced: true } : outcome,
-        };
+        return [
+          {
+            type: 'outcome',
+            key: read.value.requestId,
+            outcome: outcome.state === 'declined' ? { ...outcome, bounced: true } : outcome,
+          },
+        ];
       },
     };
   },

@@ -67,6 +67,8 @@ export const stripe: ProcessorKind<z.infer<typeof Settings>, z.infer<typeof Secr
     capturesOnce: true,
     sendsReversal: true,
     resubmits: false,
+    minimums: {},
+    listsMovements: false,
   }),
   connect({ settings, secrets }, http) {
     const client = stripeClient(secrets.apiKey, settings.apiUrl, http);
@@ -142,15 +144,16 @@ export const stripe: ProcessorKind<z.infer<typeof Settings>, z.infer<typeof Secr
         return { state: 'approved', reference: customer.id, token: `${id}/${customer.id}` };
       }),
 
-      readEvent({ headers, body }) {
+      async readEvent({ headers, body }) {
         try {
-          return ofEvent(
+          const read = ofEvent(
             client.webhooks.constructEvent(
               body,
               headers['stripe-signature'] ?? '',
               secrets.webhookSecret ?? '',
             ),
           );
+          return read ? [{ type: 'outcome', ...read }] : [];
         } catch {
           throw new Refusal(
             'unauthenticated',
