@@ -162,7 +162,7 @@ Tenderflow is ready.
   API          ${info.apiUrl}   (reference at /docs)
   Console      ${info.apiUrl}/console
   Temporal UI  ${info.temporalUiUrl}
-  Sandbox      ${info.sandboxUrl}/processor/operations
+  Sandbox      ${info.sandboxUrl}/processor/dashboard
   Sample shop  ${info.sandboxUrl}/shop
   Mail         ${info.sandboxUrl}/mail
   Postgres     ${info.databaseUrl}

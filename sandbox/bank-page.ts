@@ -2,11 +2,10 @@
 import { Hono } from 'hono';
 import { html } from 'hono/html';
 import type { ServiceReply } from '../connectors/processors/external-payment-service/protocol.ts';
-import { amountOf, type Booked, type Books } from './books.ts';
+import { amountOf, type Booked, type Books, referenceOf } from './books.ts';
+import type { Events } from './events.ts';
 
-export type SendEvent = (processorId: string, reply: ServiceReply) => Promise<void>;
-
-export function bankPage(books: Books, sendEvent: SendEvent): Hono {
+export function bankPage(books: Books, events: Events): Hono {
   return new Hono()
     .get('/:requestId', async (context) => {
       const [booked] = await books.find({ requestId: context.req.param('requestId') });
@@ -18,8 +17,8 @@ export function bankPage(books: Books, sendEvent: SendEvent): Hono {
         answer(books, context.req.param('requestId'), approved),
       );
       if (!booked) return context.notFound();
-      const { processorId, returnUrl } = booked.request;
-      await sendEvent(processorId, booked.reply);
+      const { returnUrl } = booked.request;
+      await events.send(await events.keep(booked, booked.reply));
       return returnUrl ? context.redirect(returnUrl, 303) : context.html(page(booked));
     });
 }
@@ -37,7 +36,7 @@ async function answer(
     ? {
         requestId,
         status: 'ACCEPT',
-        transactionId: `sbx_${requestId}`,
+        transactionId: referenceOf(waiting),
         token: waiting.request.token ?? 'tok_ok',
       }
     : { requestId, status: 'REJECT', reasonCode: 'DECLINED' };

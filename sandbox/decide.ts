@@ -1,7 +1,8 @@
 /** How the sandbox processor answers: by the card's token, and by what its own books allow. */
-import type {
-  Endpoint,
-  ServiceRequest,
+import {
+  BELOW_MINIMUM,
+  type Endpoint,
+  type ServiceRequest,
 } from '../connectors/processors/external-payment-service/protocol.ts';
 import type { Booked } from './books.ts';
 
@@ -15,7 +16,11 @@ const TOKENS = [
   'tok_capture_fails',
   'tok_second_capture_fails',
   'tok_first_refund_fails',
+  'tok_minimum',
 ];
+
+/** Of `tok_minimum`, in minor units: 0.50 USD. */
+const MINIMUM = 50n;
 
 export const GIFT_PREFIX = 'SBX-';
 
@@ -29,12 +34,21 @@ export function tokenOf(
   return (chain.find(({ type }) => type === 'authorization')?.request ?? request).token;
 }
 
-function sum(booked: readonly Booked[], ...types: Endpoint[]): bigint {
+export function sum(booked: readonly Booked[], ...types: Booked['type'][]): bigint {
   return booked.reduce(
     (total, { type, moved, request }) =>
-      total + (moved && types.includes(type as Endpoint) ? BigInt(request.amount) : 0n),
+      total + (moved && types.includes(type) ? BigInt(request.amount) : 0n),
     0n,
   );
+}
+
+export function onHold(chain: readonly Booked[]): bigint {
+  return sum(chain, 'authorization') - sum(chain, 'deposit', 'reversal');
+}
+
+/** Below zero if a chargeback has followed a refund. */
+export function refundable(chain: readonly Booked[]): bigint {
+  return sum(chain, 'deposit') - sum(chain, 'return', 'chargeback');
 }
 
 export function giftBalance(card: readonly Booked[]): bigint {
@@ -59,7 +73,6 @@ export function decide(
   const had = (kind: Endpoint, among = chain): boolean =>
     among.some((booked) => booked.type === kind);
   const amount = BigInt(request.amount);
-  const onHold = sum(chain, 'authorization') - sum(chain, 'deposit', 'reversal');
   const refusal = !TOKENS.includes(token ?? '')
     ? 'UNKNOWN_TOKEN'
     : token === 'tok_fraud'
@@ -71,23 +84,27 @@ export function decide(
       if (token?.startsWith(GIFT_PREFIX))
         return unless((!had('activateGift', card) || amount > giftBalance(card)) && 'DECLINED');
       if (!token) return 'redirect';
+      if (token === 'tok_minimum' && amount < MINIMUM) return { reject: BELOW_MINIMUM };
       return unless(
         refusal,
         token === 'tok_redirect' && request.subsequentAuth !== 'Y' ? 'redirect' : 'accept',
       );
-    case 'reversal':
-      return sum(chain, 'authorization') === 0n
+    case 'reversal': {
+      const outside = chain.filter(({ details }) => details.outside);
+      const isFreeAlready = amount <= sum(outside, 'reversal');
+      return sum(chain, 'authorization') === 0n || isFreeAlready
         ? 'ignore'
-        : unless(amount > onHold && 'NOT_ON_HOLD');
+        : unless(amount > onHold(chain) && 'NOT_ON_HOLD');
+    }
     case 'deposit':
       if (token === 'tok_capture_fails' || (token === 'tok_second_capture_fails' && had('deposit')))
         return { reject: 'DECLINED' };
-      return unless(amount > onHold && 'NOT_ON_HOLD');
+      return unless(amount > onHold(chain) && 'NOT_ON_HOLD');
     case 'return':
       // With a token of its own it is a payout.
       if (request.token) return unless(refusal);
       if (token === 'tok_first_refund_fails' && !had('return')) return { reject: 'DECLINED' };
-      return unless(amount > sum(chain, 'deposit') - sum(chain, 'return') && 'NOT_DEPOSITED');
+      return unless(amount > refundable(chain) && 'NOT_DEPOSITED');
     case 'getToken':
       return token ? unless(!TOKENS.includes(token) && 'UNKNOWN_TOKEN', 'ignore') : 'redirect';
     case 'generateGift':

@@ -7,13 +7,19 @@ import { basicAuth } from 'hono/basic-auth';
 import {
   ENDPOINTS,
   type Endpoint,
+  MovementsRequest,
   type ServiceReply,
   ServiceRequest,
 } from '../connectors/processors/external-payment-service/protocol.ts';
-import { bankPage, type SendEvent } from './bank-page.ts';
-import { amountOf, type Books } from './books.ts';
+import { bankPage } from './bank-page.ts';
+import { type Books, referenceOf, requestIdOf } from './books.ts';
 import { CREDENTIALS } from './credentials.ts';
-import { decide, GIFT_PREFIX, giftBalance, tokenOf } from './decide.ts';
+import { dashboardApp } from './dashboard/index.ts';
+import { decide, GIFT_PREFIX, giftBalance, onHold, tokenOf } from './decide.ts';
+import { type Deliver, Events } from './events.ts';
+import { Faults } from './faults.ts';
+import { listMovements, VOID_SUFFIX } from './movements.ts';
+import { reportsApp } from './reports.ts';
 
 /** Longer than an API call waits, and shorter than the processor's time-out. */
 const SLOW_MS = 6000;
@@ -33,12 +39,13 @@ async function act(
   const chainId =
     (type.endsWith('Gift')
       ? code
-      : (authorizationRequestId ?? authorizationTransactionId?.replace(/^sbx_/, ''))) ?? requestId;
+      : (authorizationRequestId ??
+        (authorizationTransactionId && requestIdOf(authorizationTransactionId)))) ?? requestId;
   const chain = await books.find({ chain: chainId });
   const card = code?.startsWith(GIFT_PREFIX) ? await books.ofGiftCard(code) : [];
   const decision = decide(type, request, chain, card);
 
-  let reply: ServiceReply = { requestId, status: 'ACCEPT', transactionId: `sbx_${requestId}` };
+  let reply: ServiceReply = { requestId, status: 'ACCEPT', transactionId: referenceOf(request) };
   if (type === 'generateGift' || type === 'getToken') reply.token = code ?? undefined;
   if (type === 'balanceInquiry') reply.balance = String(giftBalance(card));
   if (decision === 'redirect')
@@ -49,21 +56,23 @@ async function act(
     };
   if (typeof decision === 'object')
     reply = { requestId, status: 'REJECT', reasonCode: decision.reject };
-  const booked = { requestId, type, chain: chainId, request, reply, moved: decision === 'accept' };
+  const booked = {
+    requestId,
+    type,
+    chain: chainId,
+    request,
+    reply,
+    moved: decision === 'accept',
+    details: {},
+    createdAt: books.now(),
+  };
   await books.save(booked);
 
-  const rest = [...chain, booked].reduce(
-    (left, it) =>
-      left +
-      (it.moved && it.type !== 'return'
-        ? BigInt(it.request.amount) * (it.type === 'authorization' ? 1n : -1n)
-        : 0n),
-    0n,
-  );
+  const rest = onHold([...chain, booked]);
   if (request.voidRest && booked.moved && rest > 0n) {
     await books.save({
       ...booked,
-      requestId: `${requestId}-void`,
+      requestId: `${requestId}${VOID_SUFFIX}`,
       type: 'reversal',
       request: { ...request, amount: String(rest) },
     });
@@ -71,43 +80,20 @@ async function act(
   return { reply, drop: tokenOf(request, chain) === 'tok_lost_reply' };
 }
 
-export function processorApp(books: Books, sendEvent: SendEvent): Hono<{ Bindings: HttpBindings }> {
-  const app = new Hono<{ Bindings: HttpBindings }>().route('/confirm', bankPage(books, sendEvent));
-
-  app.get('/operations', async ({ req, json }) => {
-    const booked = await books.find({ moved: true, orderId: req.query('orderId') });
-    const data = booked.map(({ type, requestId, request }) => ({
-      type,
-      orderId: request.orderId ?? null,
-      amount: amountOf(request).toString(),
-      amountMinor: request.amount,
-      currency: request.currency,
-      requestId,
-      subsequentAuthReason: request.subsequentAuthReason,
-    }));
-    return json({ data });
-  });
-
-  app.get('/settlement.csv', async ({ req, body }) => {
-    const rows = (await books.find({ moved: true }))
-      .filter(
-        ({ type, request }) =>
-          ['deposit', 'return'].includes(type) && request.processorId === req.query('processorId'),
-      )
-      .map(
-        ({ type, requestId, request }) =>
-          `sbx_${requestId},${type},${amountOf(request)},${request.currency}\n`,
-      );
-    return body(`reference,type,amount,currency\n${rows.join('')}`, 200, {
-      'content-type': 'text/csv',
-    });
-  });
+export function processorApp(books: Books, deliver: Deliver): Hono<{ Bindings: HttpBindings }> {
+  const [events, faults] = [new Events(books, deliver), new Faults()];
+  const app = new Hono<{ Bindings: HttpBindings }>()
+    .route('/confirm', bankPage(books, events))
+    .route('/dashboard', dashboardApp({ books, events, faults }))
+    .route('/', reportsApp(books));
 
   const auth = basicAuth({ username: CREDENTIALS.user, password: CREDENTIALS.password });
   for (const type of Object.keys(ENDPOINTS) as Endpoint[]) {
     app.post(`/${type}`, auth, async ({ req, json, env }) => {
       const parsed = ServiceRequest.safeParse(await req.json().catch(() => null));
       if (!parsed.success) return json({ error: parsed.error.issues }, 400);
+      const fault = faults.take(type, parsed.data);
+      if (fault) return fault;
       if (type === 'authorization' && parsed.data.token === 'tok_slow') await sleep(SLOW_MS);
       const { reply, drop } = await books.exclusively(() => act(books, type, parsed.data, req.url));
       if (!drop) return json(reply);
@@ -115,5 +101,12 @@ export function processorApp(books: Books, sendEvent: SendEvent): Hono<{ Binding
       return RESPONSE_ALREADY_SENT;
     });
   }
+  app.post('/movements', auth, async ({ req, json }) => {
+    const parsed = MovementsRequest.safeParse(await req.json().catch(() => null));
+    if (!parsed.success) return json({ error: parsed.error.issues }, 400);
+    if (!/^\d{1,18}$/.test(parsed.data.cursor ?? '0'))
+      return json({ error: 'Unknown cursor.' }, 400);
+    return faults.take('movements', parsed.data) ?? json(await listMovements(books, parsed.data));
+  });
   return app;
 }

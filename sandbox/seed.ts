@@ -65,7 +65,8 @@ export async function pointAtSandbox(
   const defaults = {
     user,
     resubmitDeposits: false,
-    responseCodes: { DECLINED: {}, UNKNOWN_TOKEN: {} },
+    listsMovements: true,
+    responseCodes: { DECLINED: {}, UNKNOWN_TOKEN: {}, NOT_ON_HOLD: {}, NOT_DEPOSITED: {} },
   };
   // Any processor that the merchant adds goes before it.
   const processor = {

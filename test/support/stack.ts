@@ -69,7 +69,7 @@ class Stack {
     this.temporal = new Client({ connection });
     if (timeSkipping && recording) lifetime.atEnd(() => harvestHistories(this.temporal));
     const api = await listen(0);
-    const sandbox = await openSandbox(databaseUrl, api.url);
+    const sandbox = await openSandbox(databaseUrl, api.url, this.now);
     lifetime.atEnd(sandbox.close);
     this.sandbox = sandbox;
     this.sandboxUrl = await this.serve(sandbox.app);

@@ -20,6 +20,6 @@ export async function startSandbox(lifetime: Lifetime, parent: string): Promise<
   const listener = await listen(0);
   lifetime.atEnd(() => listener.close());
   // The sandbox sends events only from its bank page, which no story visits.
-  listener.serve(processorApp(books, async () => {}));
+  listener.serve(processorApp(books, async () => false));
   return listener.url;
 }

@@ -1,15 +1,16 @@
 import { z } from 'zod';
 import { SECOND_MS } from '../../../core/time.ts';
-import type { GuardedClient, HttpFailure } from '../../http/guarded-client.ts';
-import { readJsonReply } from '../../http/json-reply.ts';
+import type { GuardedClient } from '../../http/guarded-client.ts';
+import type { Trouble } from '../processor.ts';
 import type { Secrets, Settings } from './config.ts';
+import { readReply, TOKEN_FAULTS } from './faults.ts';
 
 const TokenReply = z.object({
   access_token: z.string().regex(/^[\x21-\x7e]+$/),
   expires_in: z.coerce.number().positive().default(300),
 });
 
-type Header = { value: string } | HttpFailure;
+type Header = { value: string } | Trouble;
 
 interface Cached {
   credentials: string;
@@ -40,7 +41,7 @@ export async function authorizationHeader(
   const cached = tokens.get(id);
   if (cached?.credentials === credentials && Date.now() < cached.renewAtMs) {
     const header = await cached.header;
-    if ('error' in header || header.value !== refused) return header;
+    if ('state' in header || header.value !== refused) return header;
   }
   const headers = { authorization, 'content-type': 'application/x-www-form-urlencoded' };
   const body = new URLSearchParams({
@@ -53,12 +54,12 @@ export async function authorizationHeader(
     header: http
       .send({ method: 'POST', url: tokenUrl, headers, body }, responseTimeMs)
       .then((reply) => {
-        const read = 'error' in reply ? reply : readJsonReply(reply, TokenReply);
+        const read = readReply(reply, TokenReply, TOKEN_FAULTS);
         // Renewed a tenth early, so that a token does not expire on its way to the service.
         fresh.renewAtMs =
-          'error' in read ? 0 : Date.now() + read.value.expires_in * SECOND_MS * 0.9;
-        return 'error' in read
-          ? { error: `No OAuth token: ${read.error}` }
+          'state' in read ? 0 : Date.now() + read.value.expires_in * SECOND_MS * 0.9;
+        return 'state' in read
+          ? { ...read, cause: `No OAuth token: ${read.cause}` }
           : { value: `Bearer ${read.value.access_token}` };
       }),
   };

@@ -1,7 +1,17 @@
 import { z } from 'zod';
+import { isoCurrency } from '../../../core/money/currency.ts';
 
 const Code = z.string().min(1).max(255);
 const CrossReference = z.record(Code, Code).default({});
+
+function minimumFault(code: string, minimum: string): string | undefined {
+  const currency = isoCurrency(code);
+  if (currency?.code !== code) return 'must be an ISO 4217 code, in capitals';
+  const [, decimals = ''] = minimum.split('.');
+  return decimals.length > currency.digits
+    ? `has too many decimals: ${code} has ${currency.digits}`
+    : undefined;
+}
 
 export const Settings = z.strictObject({
   urlPrefix: z
@@ -34,6 +44,17 @@ export const Settings = z.strictObject({
     .min(60)
     .max(366 * 86_400)
     .default(7 * 86_400),
+  /** By our own code for the currency, before the cross-reference. */
+  minimumAmounts: z
+    .record(Code, z.string().regex(/^\d{1,10}(\.\d{1,8})?$/, 'must be a decimal, such as "0.50"'))
+    .superRefine((minimums, context) => {
+      for (const [code, minimum] of Object.entries(minimums)) {
+        const message = minimumFault(code, minimum);
+        if (message) context.addIssue({ code: 'custom', path: [code], message });
+      }
+    })
+    .default({}),
+  listsMovements: z.boolean().default(false),
 });
 export type Settings = z.infer<typeof Settings>;
 

@@ -1,7 +1,12 @@
 import type { Outcome, Subsequent } from '../../../core/processors/operation.ts';
 import type { ProcessorRequest } from '../processor.ts';
 import type { Settings } from './config.ts';
-import type { Endpoint, ServiceReply, ServiceRequest } from './protocol.ts';
+import {
+  BELOW_MINIMUM,
+  type Endpoint,
+  type ServiceReply,
+  type ServiceRequest,
+} from './protocol.ts';
 
 function translate(
   table: Record<string, string>,
@@ -62,6 +67,8 @@ export function outcomeOf(reply: ServiceReply, { responseCodes }: Settings): Out
   // An error with no reason says that the service could not tell, not that nothing happened.
   if (reply.status === 'ERROR' && code === 'SU')
     return { state: 'unknown', cause: 'The service is unavailable (SU).' };
+  if (code === BELOW_MINIMUM)
+    return { state: 'rejected', fault: 'amount_below_minimum', cause: `The service says ${code}.` };
   const harmless =
     Boolean(reply.reasonCode) &&
     Object.hasOwn(responseCodes, code) &&

@@ -1,5 +1,20 @@
 import { OpenAPIRegistry, OpenApiGeneratorV31 } from '@asteasolutions/zod-to-openapi';
-import { ENDPOINTS, ServiceReply, ServiceRequest } from './protocol.ts';
+import { SERVICE_FAULTS } from './faults.ts';
+import {
+  ENDPOINTS,
+  MovementEvent,
+  MovementsReply,
+  MovementsRequest,
+  ServiceReply,
+  ServiceRequest,
+} from './protocol.ts';
+
+const REFUSALS = Object.fromEntries(
+  Object.entries(SERVICE_FAULTS).map(([status, fault]) => [
+    status,
+    { description: `Nothing was done. Reported as ${fault}.` },
+  ]),
+);
 
 /** What a service has to implement. `docs/external-payment-service.openapi.json` is this, saved. */
 export function serviceDescription(): object {
@@ -24,10 +39,32 @@ export function serviceDescription(): object {
       security: [{ password: [] }, { oauth: [] }],
       request: { body: { required: true, ...json(ServiceRequest) } },
       responses: {
-        200: { description: 'Any other status leaves the outcome unknown.', ...json(ServiceReply) },
+        200: {
+          description: 'A status that is not listed leaves the outcome unknown.',
+          ...json(ServiceReply),
+        },
+        ...REFUSALS,
       },
     });
   }
+  registry.registerPath({
+    method: 'post',
+    path: '/movements',
+    operationId: 'movements',
+    summary:
+      'List movements, whoever asked for them. Called only if the setting listsMovements is true',
+    security: [{ password: [] }, { oauth: [] }],
+    request: { body: { required: true, ...json(MovementsRequest) } },
+    responses: { 200: { description: 'One page.', ...json(MovementsReply) }, ...REFUSALS },
+  });
+  registry.registerWebhook({
+    method: 'post',
+    path: 'movement',
+    summary:
+      'Sent to Tenderflow, signed in the same way as an outcome, when money moves unasked or a movement changes. Repeats and any order are fine',
+    request: { body: { required: true, ...json(MovementEvent) } },
+    responses: { 204: { description: 'Received.' } },
+  });
   registry.registerWebhook({
     method: 'post',
     path: 'outcome',

@@ -1,5 +1,6 @@
 /** The endpoints and the `subsequentAuth` tags are the vendor's. The bodies are ours: its own are not public. */
 import { z } from 'zod';
+import { DISPUTE_STATES } from '../../../core/disputes/dispute.ts';
 
 export const ENDPOINTS = {
   authorization: 'Hold an amount on a card or an outside gift card',
@@ -80,7 +81,10 @@ export const ServiceReply = z
         .string()
         .max(255)
         .nullish()
-        .meta({ description: 'ERROR with none, or with SU, means that the outcome is unknown.' }),
+        .meta({
+          description:
+            'ERROR with none, or with SU, means that the outcome is unknown. BELOW_MINIMUM says that the amount is too small, and is no decline.',
+        }),
     }),
     z.object({
       requestId,
@@ -90,3 +94,102 @@ export const ServiceReply = z
   ])
   .meta({ id: 'Reply' });
 export type ServiceReply = z.infer<typeof ServiceReply>;
+
+/** The one reason code that has a meaning of its own. */
+export const BELOW_MINIMUM = 'BELOW_MINIMUM';
+
+const Instant = z.iso.datetime({ offset: true });
+
+const fact = {
+  transactionId: Short.meta({ description: 'The same in every report of this movement.' }),
+  authorizationRequestId: Short.nullish(),
+  authorizationTransactionId: Short.meta({ description: 'Of the authorization that it draws on.' }),
+  occurredAt: Instant,
+};
+const requested = {
+  requestId: Short.nullish().meta({
+    description: 'Required if Tenderflow asked for it, or it would be counted twice.',
+  }),
+};
+const priced = {
+  amount: MinorUnits.refine((digits) => digits !== '0', 'must be above zero'),
+  currency: Short.meta({ description: 'As in the request for the authorization.' }),
+  currencyDigits: z.int().min(0).max(8),
+};
+
+export const ServiceMovement = z
+  .discriminatedUnion('type', [
+    z.object({ type: z.literal('deposit'), ...fact, ...requested, ...priced }),
+    z.object({
+      type: z.literal('return'),
+      ...fact,
+      ...requested,
+      ...priced,
+      failureCode: Short.nullish().meta({ description: 'Set once it has failed after all.' }),
+    }),
+    z
+      .object({
+        type: z.literal('reversal'),
+        ...fact,
+        ...requested,
+        lapsed: z.boolean().optional().meta({ description: 'The hold ran out of time.' }),
+      })
+      .meta({ description: 'All that was still held is free. Not for what voidRest frees.' }),
+    z.object({
+      type: z.literal('dispute'),
+      ...fact,
+      ...priced,
+      state: z.enum(DISPUTE_STATES).meta({
+        description:
+          'An inquiry takes no money, and ends as closed unless it becomes a chargeback, which is open and then lost or won.',
+      }),
+      answered: z.boolean().optional().meta({ description: 'The shop has given its evidence.' }),
+      reason: Short.nullish(),
+      respondBy: Instant.nullish(),
+      url: z
+        .url({ protocol: /^https?$/ })
+        .max(2000)
+        .nullish()
+        .meta({ description: 'Where the shop gives its evidence.' }),
+    }),
+  ])
+  .meta({ id: 'Movement' });
+export type ServiceMovement = z.infer<typeof ServiceMovement>;
+
+export const MovementEvent = z.object({ movement: ServiceMovement }).meta({ id: 'MovementEvent' });
+
+const paged = {
+  processorId: z.string().meta({ description: 'As in the requests for the authorizations.' }),
+  cursor: optional("The previous page's nextCursor."),
+};
+
+export const MovementsRequest = z
+  .union([
+    z
+      .object({ ...paged, since: Instant, until: Instant })
+      .meta({ description: 'All that was made or has changed from since, and before until.' }),
+    z
+      .object({
+        ...paged,
+        authorizationRequestId: z.string(),
+        authorizationTransactionId: optional('If we learned it.'),
+      })
+      .meta({ description: 'All that draws on one authorization.' }),
+  ])
+  .meta({ id: 'MovementsRequest' });
+export type MovementsRequest = z.infer<typeof MovementsRequest>;
+
+export const MovementsReply = z
+  .object({
+    movements: z
+      .array(ServiceMovement)
+      .meta({ description: 'Each as it stands now. A reply may have 256 KiB, so give some 100.' }),
+    nextCursor: z
+      .string()
+      .min(1)
+      .max(2000)
+      .nullish()
+      .meta({ description: 'None on the last page.' }),
+  })
+  .meta({ id: 'MovementsReply' });
+export type MovementsReply = z.infer<typeof MovementsReply>;
