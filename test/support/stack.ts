@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { Client, Connection } from '@temporalio/client';
 import { TestWorkflowEnvironment } from '@temporalio/testing';
+import { NativeConnection } from '@temporalio/worker';
 import pg from 'pg';
 import { afterAll, beforeAll, inject, onTestFinished } from 'vitest';
 import { wireApi } from '../../cli/api.ts';
@@ -14,6 +15,14 @@ import { openSandbox } from '../../sandbox/index.ts';
 import { installRuntime } from '../../worker/index.ts';
 import { harvestHistories, recording } from '../releases/snapshots.ts';
 import { openShop } from './shop.ts';
+
+// The SDK leaves a closed connection's AsyncLocalStorage enabled, and Node.js copies every enabled one
+// into every new promise. A process that runs dozens of workers in turn would get slower with each.
+const { close } = NativeConnection.prototype;
+NativeConnection.prototype.close = async function () {
+  await close.call(this);
+  this.callContextStorage.disable();
+};
 
 export async function newDatabase(template = 'migrated') {
   const { postgresUrl } = inject('servers');
