@@ -13,7 +13,21 @@ export interface PostgresOptions {
   folder: string;
   port: number;
   password: string;
+  /** For data that is thrown away when the server stops, and need not survive a crash. */
+  disposable?: boolean;
 }
+
+const DISPOSABLE = {
+  fsync: 'off',
+  synchronous_commit: 'off',
+  full_page_writes: 'off',
+  wal_level: 'minimal',
+  max_wal_senders: 0,
+  // It would visit every database each minute, long after its last use.
+  autovacuum: 'off',
+  // The files are in the system's cache, so handing a read to another process gains nothing.
+  io_method: 'sync',
+};
 
 export interface RunningPostgres extends ServerProcess {
   /** Creates the database if it is missing, and returns its URL. */
@@ -32,6 +46,7 @@ export async function startPostgres({
   folder,
   port,
   password,
+  disposable,
 }: PostgresOptions): Promise<RunningPostgres> {
   const identity = postgresIdentity();
   const bin = await postgresBinaries(identity);
@@ -53,6 +68,7 @@ export async function startPostgres({
     port,
     unix_socket_directories: '',
     max_connections: 200,
+    ...(disposable && DISPOSABLE),
   };
   const server = await startServer({
     name: 'Postgres',

@@ -9,12 +9,24 @@ export interface TemporalOptions {
   port: number;
   /** Without one, there is no UI. */
   uiPort?: number;
+  /** Keeps everything in memory, for many short-lived task queues. */
+  disposable?: boolean;
 }
 
-const TUNING = [
-  // Survives a kill, and is up to twice as fast as SQLite's defaults.
+/** Survives a kill, and is up to twice as fast as SQLite's defaults. */
+const onDisk = (folder: string): string[] => [
+  `--db-filename=${join(folder, 'temporal.db')}`,
   '--sqlite-pragma=journal_mode=WAL',
   '--sqlite-pragma=synchronous=NORMAL',
+];
+
+const DISPOSABLE = [
+  // Each of a task queue's four partitions is loaded, polled and kept up by itself.
+  '--dynamic-config-value=matching.numTaskqueueReadPartitions=1',
+  '--dynamic-config-value=matching.numTaskqueueWritePartitions=1',
+];
+
+const TUNING = [
   // Otherwise every step of a workflow waits for a 50 ms tick.
   '--dynamic-config-value=history.transferProcessorMaxPollRPS=1000',
   '--dynamic-config-value=system.enableActivityEagerExecution=true',
@@ -24,6 +36,7 @@ export async function startTemporal({
   folder,
   port,
   uiPort,
+  disposable,
 }: TemporalOptions): Promise<ServerProcess & { address: string }> {
   const address = `${LOOPBACK}:${port}`;
   const ui =
@@ -37,7 +50,7 @@ export async function startTemporal({
       'start-dev',
       `--ip=${LOOPBACK}`,
       `--port=${port}`,
-      `--db-filename=${join(folder, 'temporal.db')}`,
+      ...(disposable ? DISPOSABLE : onDisk(folder)),
       ...ui,
       ...TUNING,
     ],

@@ -30,9 +30,10 @@ export default async function setup({ provide }) {
   try {
     const folder = await mkdtemp(join(tmpdir(), 'tenderflow-test-'));
     lifetime.atEnd(() => rm(folder, { recursive: true, force: true }));
-    const postgres = await startPostgres({ folder, port: await freePort(), password: 'test' });
+    const place = async () => ({ folder, port: await freePort(), disposable: true });
+    const postgres = await startPostgres({ ...(await place()), password: 'test' });
     lifetime.atEnd(postgres.stop);
-    const temporal = await startTemporal({ folder, port: await freePort() });
+    const temporal = await startTemporal(await place());
     lifetime.atEnd(temporal.stop);
     if (recording) lifetime.atEnd(() => keepHistories(temporal.address));
     await migrate(await postgres.database('migrated'));
