@@ -1,22 +1,23 @@
-import { existsSync } from 'node:fs';
-import axe from 'axe-core';
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 const SCREENS = { phone: { width: 375, height: 740 }, desktop: { width: 1280, height: 800 } };
+
+/** The headless shell goes first: it draws the same pages without a browser's windows around them. */
+const BROWSERS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
 
 /** Playwright's own download is used if the system has no Chromium. */
 function executablePath() {
-  return (
-    process.env.CHROMIUM_BIN ??
-    ['/usr/bin/chromium', '/usr/bin/chromium-browser', '/usr/bin/google-chrome'].find(existsSync)
-  );
+  return process.env.CHROMIUM_BIN ?? BROWSERS.map((name) => `/usr/bin/${name}`).find(existsSync);
 }
 
 export function useBrowser() {
   let browser = null;
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: executablePath() });
+    browser = await chromium.launch({ executablePath: executablePath(), args: ['--disable-gpu'] });
   });
   afterAll(() => browser?.close());
   return {
@@ -57,7 +58,7 @@ export const textOf = async (page, selector = 'main') =>
 
 /** At both widths: nothing serious for axe, and no sideways scrolling. SCREENSHOTS names a folder for pictures. */
 export async function inspect(page, name) {
-  await page.evaluate(axe.source);
+  await page.evaluate(AXE);
   for (const [screen, size] of Object.entries(SCREENS)) {
     await page.setViewportSize(size);
     if (process.env.SCREENSHOTS)
@@ -65,7 +66,10 @@ export async function inspect(page, name) {
         path: `${process.env.SCREENSHOTS}/${name}-${screen}.png`,
         fullPage: true,
       });
-    const { violations } = await page.evaluate('axe.run()');
+    // Every rule runs. Describing each element that passed, and sending that here, is what is left out.
+    const violations = await page.evaluate(
+      "axe.run({ resultTypes: ['violations'] }).then(({ violations }) => violations)",
+    );
     const serious = violations.filter(
       ({ impact }) => impact === 'serious' || impact === 'critical',
     );
