@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { FROM_SOURCE } from '../../bench/launch.ts';
 import { recordedProcess, stopRecorded } from '../../cli/servers/processes.ts';
 import { client, succeeded } from '../support/client.ts';
 import { finished, tenderflow } from '../support/command.ts';
@@ -83,9 +84,9 @@ test('dev starts everything, survives a hard kill with its data, and stops every
 }, 300_000);
 
 test('the demo starts a stack of its own if none is running', async () => {
-  const { code, output } = await finished(['demo'], {
-    TENDERFLOW_DATA_DIR: join(tmpdir(), 'tenderflow-none'),
-  });
+  const env = { TENDERFLOW_DATA_DIR: join(tmpdir(), 'tenderflow-none') };
+  // Always from the source, as `npm run demo` runs it.
+  const { code, output } = await finished(['demo'], env, FROM_SOURCE);
   expect([code, output]).toEqual([
     0,
     expect.stringMatching(/just for the demo.*as they should be/s),

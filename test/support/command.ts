@@ -1,10 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
+import { BUILT, FROM_SOURCE } from '../../bench/launch.ts';
 
-/** Runs `tenderflow` from the source, and stops it when the test ends. */
-export function tenderflow(args, env = {}) {
-  const child = spawn(process.execPath, ['--import', 'tsx', 'cli/main.ts', ...args], {
+/** The build starts in half the time, but only the caller can know that it is fresh. */
+export const PROGRAM = process.env.FROM_BUILD ? BUILT : FROM_SOURCE;
+
+/** Runs `tenderflow`, and stops it when the test ends. */
+export function tenderflow(args, env = {}, program = PROGRAM) {
+  const child = spawn(process.execPath, [...program, ...args], {
     env: { ...process.env, DATABASE_URL: '', TEMPORAL_ADDRESS: '', ...env },
   });
   const command = { child, output: '', exited: once(child, 'close').then(([code]) => code) };
@@ -20,7 +24,7 @@ export function tenderflow(args, env = {}) {
   return command;
 }
 
-export async function finished(args, env) {
-  const command = tenderflow(args, env);
+export async function finished(args, env, program) {
+  const command = tenderflow(args, env, program);
   return { code: await command.exited, output: command.output };
 }

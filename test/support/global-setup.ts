@@ -8,7 +8,7 @@ import { startPostgres } from '../../cli/servers/postgres.ts';
 import { startTemporal } from '../../cli/servers/temporal.ts';
 import { findExecutable } from '../../cli/servers/temporal-binaries.ts';
 import { migrate } from '../../db/schema/migrate.ts';
-import { bundleWorkflows } from '../../worker/bundle.ts';
+import { BUNDLE_NAME, bundleWorkflows } from '../../worker/bundle.ts';
 import {
   checkNotRecorded,
   harvestHistories,
@@ -20,6 +20,12 @@ async function keepHistories(address) {
   const connection = await Connection.connect({ address });
   await harvestHistories(new Client({ connection })).finally(() => connection.close());
   recordHistories();
+}
+
+async function bundleIn(folder) {
+  if (process.env.FROM_BUILD) return join('dist/worker', BUNDLE_NAME);
+  await writeFile(join(folder, BUNDLE_NAME), await bundleWorkflows());
+  return join(folder, BUNDLE_NAME);
 }
 
 /** One Postgres and one Temporal for the whole run. Each file gets a database and a task queue. */
@@ -37,12 +43,11 @@ export default async function setup({ provide }) {
     lifetime.atEnd(temporal.stop);
     if (recording) lifetime.atEnd(() => keepHistories(temporal.address));
     await migrate(await postgres.database('migrated'));
-    await writeFile(join(folder, 'bundle.js'), await bundleWorkflows());
     provide('servers', {
       postgresUrl: await postgres.database('postgres'),
       temporalAddress: temporal.address,
       timeSkippingServer: await findExecutable('temporal-test-server'),
-      bundlePath: join(folder, 'bundle.js'),
+      bundlePath: await bundleIn(folder),
     });
   } catch (error) {
     await lifetime.stopAll();
