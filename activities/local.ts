@@ -11,13 +11,16 @@ import { cancelPlan } from '../services/billing/cancel-plan.ts';
 import { markUndelivered } from '../services/callbacks/mark-undelivered.ts';
 import { advanceCheckout } from '../services/checkout/advance-checkout.ts';
 import { closeCheckout } from '../services/checkout/close-checkout.ts';
+import { advanceDispute } from '../services/disputes/advance-dispute.ts';
 import { bookImportedTenders } from '../services/orders/book-imported-tenders.ts';
 import { endWait, markAuthorized, nextCapture } from '../services/payments/await-capture.ts';
 import { bookCapture } from '../services/payments/book-capture.ts';
+import { bookOutsideCapturesOf } from '../services/payments/book-outside-captures.ts';
 import { requestCancel } from '../services/payments/cancel-payment.ts';
 import { chooseProcessor } from '../services/payments/choose-processor.ts';
 import { endPayment } from '../services/payments/end-payment.ts';
 import { holdOwnTenders } from '../services/payments/hold-tenders.ts';
+import { cardsToReauthorize } from '../services/payments/reauthorize-card.ts';
 import { releaseTenders } from '../services/payments/release-tenders.ts';
 import { releaseUnusedBatch } from '../services/payments/release-unused.ts';
 import { cardsOnHold } from '../services/payments/reverse-card.ts';
@@ -28,6 +31,8 @@ import { choosePayoutProcessor } from '../services/payouts/choose-processor.ts';
 import { refusePayout } from '../services/payouts/fail-payout.ts';
 import { holdPayout } from '../services/payouts/hold-payout.ts';
 import { flagUnknownOutcome } from '../services/processors/flag-unknown-outcome.ts';
+import { requestSyncBatch } from '../services/processors/request-sync.ts';
+import { firstSyncPage } from '../services/processors/sync-movements.ts';
 import { bookRefund } from '../services/refunds/book-refund.ts';
 import { approvalPatienceMs, flagOverdueParts } from '../services/refunds/flag-overdue-parts.ts';
 import { expireSource } from '../services/sources/expire-source.ts';
@@ -64,6 +69,12 @@ export const LOCAL_STEPS = {
   requiredDelivery: reading(requiredDelivery),
   undoPayment: writing(undoPayment),
   releaseUnusedBatch,
+
+  bookOutsideCaptures: writing(bookOutsideCapturesOf),
+  cardsToReauthorize: reading(cardsToReauthorize),
+  advanceDispute: writing(advanceDispute),
+  requestSyncBatch: writing(requestSyncBatch),
+  firstSyncPage: writing(firstSyncPage),
 
   readVerdict: reading(readVerdict),
   closeValidation: writing(closeValidation),

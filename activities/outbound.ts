@@ -8,9 +8,11 @@ import { attemptDelivery } from '../services/callbacks/attempt-delivery.ts';
 import { askForCredit } from '../services/checkout/ask-for-credit.ts';
 import { authorizeCard } from '../services/payments/authorize-card.ts';
 import { captureCard } from '../services/payments/capture-card.ts';
+import { reauthorizeCard } from '../services/payments/reauthorize-card.ts';
 import { reverseCard } from '../services/payments/reverse-card.ts';
 import { sendPayout } from '../services/payouts/send-payout.ts';
 import { askForProviders } from '../services/processors/ask-for-providers.ts';
+import { syncMovements } from '../services/processors/sync-movements.ts';
 import { refundCard } from '../services/refunds/refund-card.ts';
 import { confirmSource } from '../services/sources/confirm-source.ts';
 import { askMerchant } from '../services/validations/ask-merchant.ts';
@@ -23,9 +25,11 @@ export const OUTBOUND_STEPS = {
 
   authorizeCard,
   captureCard,
+  reauthorizeCard,
   reverseCard,
   refundCard,
   sendPayout,
   confirmSource,
   sendGiftOperation,
+  syncMovements,
 };

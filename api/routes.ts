@@ -3,6 +3,7 @@ import type { Route } from './http/route.ts';
 import { accountRoutes } from './native/accounts.ts';
 import { checkoutRoutes } from './native/checkout-sessions.ts';
 import { currencyRoutes } from './native/currencies.ts';
+import { disputeRoutes } from './native/disputes.ts';
 import { endpointRoutes } from './native/endpoints.ts';
 import { eventRoutes } from './native/events.ts';
 import { giftCardRoutes } from './native/gift-cards.ts';
@@ -50,7 +51,7 @@ export const ROUTES: Record<string, readonly Route[]> = withVendors({
     ...digitalRiverPricingRoutes,
     ...signOnRoutes,
   ],
-  Refunds: refundRoutes,
+  Refunds: [...refundRoutes, ...disputeRoutes],
   Callbacks: [...endpointRoutes, ...validationRoutes, ...eventRoutes],
   Settings: [...merchantRoutes, ...currencyRoutes, ...keyRoutes],
   Processors: [...processorRoutes, ...reconciliationRoutes],

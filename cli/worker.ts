@@ -6,7 +6,7 @@ import { connect, type Parts, productionWiring, type Wiring } from './wiring.ts'
 
 export async function runWorker(lifetime: Lifetime, settings: Settings): Promise<void> {
   const { temporal } = await wireWorker(lifetime, productionWiring(settings));
-  await temporal.ensureReversalSchedule();
+  await temporal.ensureSchedules();
   console.error(`The worker is polling the task queue "${settings.TENDERFLOW_TASK_QUEUE}"`);
   await lifetime.ended();
 }

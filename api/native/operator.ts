@@ -5,6 +5,7 @@ import { getAttention, listAttention } from '../../db/attention/items.ts';
 import { settleAttentionItem } from '../../services/attention/settle-attention-item.ts';
 import { checkLedger } from '../../services/ledger/check-ledger.ts';
 import { DEBT_RESOLUTIONS } from '../../services/orders/settle-debt.ts';
+import { MATCH_RESOLUTIONS } from '../../services/refunds/match-outside-refund.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id, Name, Text } from '../http/schemas.ts';
@@ -46,9 +47,13 @@ const Settlement = z.strictObject({
     .optional()
     .meta({ description: "For an unknown outcome: what the processor's own records say." }),
   reference: Name.optional(),
-  resolution: z.enum(DEBT_RESOLUTIONS).optional().meta({
-    description: 'For money that is owed: another system has paid it, or it will not be paid.',
-  }),
+  resolution: z
+    .enum([...DEBT_RESOLUTIONS, ...MATCH_RESOLUTIONS])
+    .optional()
+    .meta({
+      description:
+        'For money that is owed: paidElsewhere or writtenOff. For an unmatched refund: samePayment or separatePayments.',
+    }),
   resume: z.boolean().default(false).meta({
     description:
       'For a payment whose workflow was stopped: carry on, instead of releasing what it holds.',

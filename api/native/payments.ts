@@ -3,11 +3,13 @@ import {
   FAILURE_MESSAGES,
   type FailureCode,
   hasEnded,
+  isOutside,
   PAYMENT_STATES,
   type Payment,
 } from '../../core/payments/payment.ts';
 import { TENDER_STATES, TENDER_TYPES } from '../../core/payments/tender.ts';
 import { paymentView } from '../../core/payments/view.ts';
+import { ORIGINS } from '../../core/processors/movement.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { getPayment, listPayments } from '../../db/payments/payments.ts';
@@ -39,17 +41,18 @@ export const TenderResponse = z.object({
     .meta({ description: "The processor's reason for a refusal; SU if it did not answer." }),
 });
 
+const FailureResponse = z
+  .object({ code: z.enum(Object.keys(FAILURE_MESSAGES) as FailureCode[]), message: z.string() })
+  .nullable();
+
 export const PaymentResponse = z
   .object({
     id: z.string(),
     orderId: z.string(),
     state: z.enum(PAYMENT_STATES),
-    failure: z
-      .object({ code: z.enum(Object.keys(FAILURE_MESSAGES) as FailureCode[]), message: z.string() })
-      .nullable()
-      .meta({
-        description: 'Why the payment, or the rest of a partly captured one, did not go through.',
-      }),
+    failure: FailureResponse.meta({
+      description: 'Why the payment, or the rest of a partly captured one, did not go through.',
+    }),
     capture: z.enum(['automatic', 'manual']),
     currency: z.string(),
     amount: z.string(),
@@ -77,6 +80,10 @@ export const PaymentResponse = z
           .nullable()
           .meta({ description: 'In the currency of `alternate`.' }),
         final: z.boolean(),
+        origin: z
+          .enum(ORIGINS)
+          .meta({ description: 'processor if it was made there, and not through us.' }),
+        failure: FailureResponse,
       }),
     ),
     validationId: z.string().nullable(),
@@ -104,7 +111,10 @@ async function loadProgress(db: Db, ref: Ref): Promise<{ payment: Payment; waiti
 /** A capture that ends the payment has its outcome once the rest has been released. */
 function captureHasOutcome(payment: Payment, captureId: string): boolean {
   const capture = payment.captures.find(({ id }) => id === captureId);
-  return hasEnded(payment) || (capture?.state === 'succeeded' && !capture.final);
+  if (capture?.state === 'pending') return false;
+  const endsIt =
+    capture?.state === 'succeeded' && !isOutside(capture) ? capture.final : payment.stopping;
+  return hasEnded(payment) || !endsIt;
 }
 
 export const paymentRoutes: Route[] = [

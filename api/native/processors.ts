@@ -8,9 +8,10 @@ import {
 } from '../../db/processors/processors.ts';
 import { releaseUnusedNow } from '../../services/payments/release-unused.ts';
 import { receiveEvent } from '../../services/processors/receive-event.ts';
+import { requestSync } from '../../services/processors/request-sync.ts';
 import { writeProcessor } from '../../services/processors/write-processor.ts';
 import { anyone, keyWith } from '../http/access.ts';
-import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
+import { NO_CONTENT, ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Name } from '../http/schemas.ts';
 import { PageOf } from './lists.ts';
 import { NewProcessor, ProcessorChanges } from './processor-request.ts';
@@ -28,15 +29,21 @@ const ProcessorResponse = z
     payTypes: z.array(z.string()),
     directions: z.array(z.enum(DIRECTIONS)),
     settings: z.record(z.string(), z.unknown()),
+    syncedThrough: z
+      .string()
+      .nullable()
+      .meta({ description: 'All that it had listed by then is booked.' }),
   })
   .meta({ id: 'Processor' });
 
 function processorView({
   merchantId: _,
   sealedSecrets: __,
+  followedSince: ___,
+  syncedThrough,
   ...shown
 }: StoredProcessor): z.infer<typeof ProcessorResponse> {
-  return shown;
+  return { ...shown, syncedThrough: syncedThrough?.toISOString() ?? null };
 }
 
 const MOST_AT_ONCE = 200;
@@ -113,13 +120,32 @@ export const processorRoutes: Route[] = [
     method: 'POST',
     path: '/v1/processors/{id}/events',
     name: 'receiveProcessorEvent',
-    summary: 'Where a processor reports the outcome of an operation',
+    summary: 'Where a processor reports outcomes, and what has happened without us',
     access: { ...anyone, description: "Needs the processor's signature." },
     body: z.string(),
     bodyFormat: 'text',
     async handle(call) {
       await receiveEvent(call, call.params.id, { headers: call.headers, body: call.body });
       return NO_CONTENT;
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/v1/processors/{id}/sync',
+    name: 'syncProcessor',
+    summary: 'Ask a processor now what has moved there, without waiting for the schedule',
+    access: keyWith('processors'),
+    audited: true,
+    body: z.strictObject({}),
+    response: ProcessorResponse,
+    statuses: [201, 202],
+    async handle({ ref, clock, commit, outcome }) {
+      const askedAt = clock();
+      await commit((tx) => requestSync(tx, ref));
+      const done = ({ syncedThrough }: StoredProcessor): boolean =>
+        syncedThrough !== null && syncedThrough >= askedAt;
+      const processor = await outcome(ref.id, (db) => getProcessor(db, ref), done);
+      return outcomeOr202(done(processor), processorView(processor));
     },
   }),
   route({

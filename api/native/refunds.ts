@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ORIGINS } from '../../core/processors/movement.ts';
 import type { Ref } from '../../core/ref.ts';
 import {
   isUnderWay,
@@ -51,6 +52,9 @@ export const RefundResponse = z
     id: z.string(),
     orderId: z.string().nullable(),
     kind: z.enum(REFUND_KINDS),
+    origin: z
+      .enum(ORIGINS)
+      .meta({ description: 'processor if it was made there, and not through us.' }),
     state: z.enum(REFUND_STATES),
     amount: z.string(),
     currency: z.string(),

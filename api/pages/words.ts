@@ -27,6 +27,7 @@ export const REFUND_NAMES: Record<RefundKind, string> = {
   refund: 'Refund',
   imported: 'Earlier refund',
   undo: 'Payment undone',
+  chargeback: 'Chargeback',
 };
 
 export function nameOfAccount({ type, lastFour }: Account): string {

@@ -1,5 +1,8 @@
 /** The calls that we make to merchants, for the API reference. */
+
 import { z } from 'zod';
+import { DISPUTE_STATES } from '../../core/disputes/dispute.ts';
+import { DisputeResponse } from '../native/disputes.ts';
 import { PaymentResponse } from '../native/payments.ts';
 import { PayoutResponse } from '../native/payouts.ts';
 import { PlanResponse } from '../native/plans.ts';
@@ -63,11 +66,12 @@ export const WEBHOOKS: Record<string, Webhook> = {
   payoutValidation: question('payout', PayoutResponse),
   paymentResult: result(
     'payment',
-    ['authorized', 'captured', 'failed', 'canceled'],
+    ['authorized', 'captured', 'failed', 'canceled', 'changed'],
     PaymentResponse,
   ),
   payoutResult: result('payout', ['succeeded', 'failed'], PayoutResponse),
   refundResult: result('refund', ['requested', 'succeeded', 'failed'], RefundResponse),
+  disputeResult: result('dispute', [...DISPUTE_STATES, 'changed'], DisputeResponse),
   sourceResult: result('source', ['chargeable', 'failed', 'cancelled'], SourceResponse),
   planResult: result('plan', ['charge_failed', 'failed', 'completed', 'canceled'], PlanResponse),
   orderCreated: {

@@ -23,6 +23,8 @@ export interface TemporalSettings {
 const [INVALID_ARGUMENT, ALREADY_EXISTS, RESOURCE_EXHAUSTED] = [3, 6, 8];
 const KEYWORD = 2;
 
+const DAILY = { 'periodic-reversal': 'periodicReversal', 'daily-sync': 'dailySync' };
+
 /** Our side of Temporal: it starts and signals workflows. */
 export class Temporal {
   readonly stops: Stops;
@@ -80,22 +82,20 @@ export class Temporal {
     }
   };
 
-  /** Creates the daily schedule if it is missing. One that an operator has changed is left as it is. */
-  async ensureReversalSchedule(): Promise<void> {
-    const scheduleId = `${this.taskQueue}-periodic-reversal`;
-    try {
-      await this.client.schedule.create({
-        scheduleId,
-        spec: { intervals: [{ every: '1 day' }] },
-        action: {
-          type: 'startWorkflow',
-          workflowType: 'periodicReversal',
-          workflowId: scheduleId,
-          taskQueue: this.taskQueue,
-        },
-      });
-    } catch (error) {
-      if (!(error instanceof ScheduleAlreadyRunning)) throw error;
+  /** Creates the daily schedules that are missing. One that an operator has changed is left as it is. */
+  async ensureSchedules(): Promise<void> {
+    const { taskQueue } = this;
+    for (const [name, workflowType] of Object.entries(DAILY)) {
+      const scheduleId = `${taskQueue}-${name}`;
+      try {
+        await this.client.schedule.create({
+          scheduleId,
+          spec: { intervals: [{ every: '1 day' }] },
+          action: { type: 'startWorkflow', workflowType, workflowId: scheduleId, taskQueue },
+        });
+      } catch (error) {
+        if (!(error instanceof ScheduleAlreadyRunning)) throw error;
+      }
     }
   }
 

@@ -16,8 +16,8 @@ import { keyword, promptly } from './calls.ts';
 /** As an execution names each status, and as a query does. */
 const STOPPED = { TERMINATED: 'Terminated', FAILED: 'Failed', TIMED_OUT: 'TimedOut' };
 
-/** A validation's payment carries on without it, and the periodic reversal comes again by itself. */
-const NEED_NO_RESTART = ['validation', 'periodicReversal'];
+/** A validation's payment carries on without it, and what is daily comes again by itself. */
+const NEED_NO_RESTART = ['validation', 'periodicReversal', 'dailySync', 'processorSync'];
 
 /** Finds the workflows that were terminated or failed. It is all that we read from Temporal. */
 export class Stops {

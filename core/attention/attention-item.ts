@@ -16,6 +16,12 @@ export const ATTENTION_KINDS = [
   'eventUndelivered',
   'billingFailed',
   'fundsUnused',
+  'disputeOpen',
+  'limitPassed',
+  'refundUnmatched',
+  'capturedAtProcessor',
+  'processorFault',
+  'syncFailed',
 ] as const;
 
 /** Something that no workflow can put right, and a person has to look at. */

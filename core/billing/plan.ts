@@ -1,4 +1,5 @@
 import type { Money } from '../money/money.ts';
+import { isFault, isPassing } from '../processors/fault.ts';
 import type { Subsequent } from '../processors/operation.ts';
 import { DAY_MS, later } from '../time.ts';
 import { type Calendar, dueAt } from './calendar.ts';
@@ -96,7 +97,9 @@ export function afterFailure(
   failure: Failure,
   customerPresent = false,
 ): Plan {
-  const next = { ...plan, failures: plan.failures + 1, failure, awaiting: false };
+  // A plan is not given up for a fault of the shop's, which the operator has heard of.
+  const counts = !(isFault(failure.code) && isPassing(failure.code));
+  const next = { ...plan, failures: plan.failures + (counts ? 1 : 0), failure, awaiting: false };
   return customerPresent ? endedAs(next, 'failed') : retried(next, now);
 }
 

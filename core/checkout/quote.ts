@@ -12,13 +12,14 @@ export interface Quote<Fund> {
   missing: Money | null;
 }
 
-/** Each fund in turn pays as much as it has of what is left. */
+/** Each fund in turn pays as much as it has of what is left, once `forCard` has been set aside. */
 export function quoteFor<Fund extends { available: Money }>(
   order: Order,
   due: Due,
   funds: readonly Fund[],
+  forCard?: Money,
 ): Quote<Fund> {
-  const taken: Money[] = [];
+  const taken: Money[] = forCard ? [forCard] : [];
   const take = (amount: Money): Money => {
     taken.push(amount);
     return amount;
@@ -28,7 +29,7 @@ export function quoteFor<Fund extends { available: Money }>(
     amount: take(Money.min(fund.available, due(fund.available.currency, taken))),
   }));
   const money = currenciesOf(order).find((currency) => !isPoints(currency));
-  const byCard = money && take(due(money, taken));
+  const byCard = money && take(due(money, taken)).plus(forCard ?? Money.zero(money));
   const missing = due(order.currency, taken);
   return {
     shares,

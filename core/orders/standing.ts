@@ -23,7 +23,7 @@ export function isGoodwill({ kind, purpose }: Refund): boolean {
 
 /** Counts towards what is owed, and is goodwill beyond that. */
 export function isPlain({ kind, purpose }: Refund): boolean {
-  return (kind === 'refund' || kind === 'imported') && purpose !== 'goodwill';
+  return ['refund', 'imported', 'chargeback'].includes(kind) && purpose !== 'goodwill';
 }
 
 /** Those that have gone back, or are on their way. */

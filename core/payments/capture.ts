@@ -2,13 +2,15 @@
 
 import { fill } from '../money/allocate.ts';
 import { Money } from '../money/money.ts';
+import { sumOfParts } from '../refunds/limit.ts';
 import { conflict } from '../refusal.ts';
 import { automaticCaptureId } from '../workflows/contracts.ts';
+import type { Failure } from './payment.ts';
 import {
   type Capture,
-  failure,
   hasEnded,
   inState,
+  isOutside,
   type Payment,
   stopped,
   tenderOf,
@@ -43,11 +45,13 @@ export function requestedOf({ captures }: Payment, tenderId?: string): Money[] {
 }
 
 function unclaimed(payment: Payment, tender: Tender): Money {
-  return payment.captures
+  const { currency } = tender.amount;
+  const claims = payment.captures
     .filter((capture) => capture.state === 'pending')
     .flatMap((capture) => capture.parts)
-    .filter((part) => part.tenderId === tender.id)
-    .reduce((left, part) => left.minus(part.amount), uncaptured(tender));
+    .filter((part) => part.tenderId === tender.id);
+  if (tender.singleUse && claims.length > 0) return Money.zero(currency);
+  return uncaptured(tender).minus(sumOfParts(claims, currency)).atLeastZero();
 }
 
 export interface CaptureRequest {
@@ -70,11 +74,6 @@ export function withCapture(payment: Payment, request: CaptureRequest): Payment 
     const details = { capturable: capturable.toString(), currency: capturable.currency.code };
     throw conflict('capture_exceeds_authorized', message, { field: 'amount', details });
   }
-  const final = request.final || left.every((sum) => amounts.some((amount) => amount.equals(sum)));
-  if (!final && payment.captures.length + 1 >= MAX_CAPTURES) {
-    const message = `A payment has at most ${MAX_CAPTURES} captures, so this one must be final.`;
-    throw conflict('too_many_captures', message, { field: 'final' });
-  }
   const parts = amounts
     .flatMap((amount) => {
       const tenders = payment.tenders.filter((tender) => tender.amount.isIn(amount.currency));
@@ -82,8 +81,17 @@ export function withCapture(payment: Payment, request: CaptureRequest): Payment 
     })
     .filter((share) => share.amount.isPositive())
     .map((share) => ({ tenderId: share.of.id, amount: share.amount }));
-  const capture: Capture = { id: request.id, state: 'pending', final, parts };
-  return { ...payment, captures: [...payment.captures, capture], stopping: final };
+  const withIt = (final: boolean): Payment => ({
+    ...payment,
+    captures: [...payment.captures, { id: request.id, state: 'pending', final, parts }],
+    stopping: final,
+  });
+  const final = request.final || capturableOf(withIt(false)).every((amount) => amount.isZero());
+  if (!final && payment.captures.length + 1 >= MAX_CAPTURES) {
+    const message = `A payment has at most ${MAX_CAPTURES} captures, so this one must be final.`;
+    throw conflict('too_many_captures', message, { field: 'final' });
+  }
+  return withIt(final);
 }
 
 /** For a payment whose tenders are all authorized. An automatic one then has its one capture. */
@@ -112,14 +120,40 @@ export function pendingShares(payment: Payment, captureId: string): CaptureShare
   }));
 }
 
-/** Ends a pending capture. A failure ends the payment, and with it any capture behind this one. */
-export function withCaptureEnded(payment: Payment, captureId: string, succeeded: boolean): Payment {
-  const captures = payment.captures.map((capture): Capture => {
-    if (succeeded) return capture.id === captureId ? { ...capture, state: 'succeeded' } : capture;
-    return capture.state === 'pending' ? { ...capture, state: 'failed' } : capture;
-  });
-  if (succeeded) return { ...payment, captures };
-  return { ...payment, captures, stopping: true, failure: failure('capture_failed') };
+export function withChangedCapture(
+  payment: Payment,
+  id: string,
+  change: Partial<Capture>,
+): Payment {
+  const captures = payment.captures.map((it) => (it.id === id ? { ...it, ...change } : it));
+  return { ...payment, captures };
+}
+
+/** A refusal ends the payment, and with it any capture that the shop asked for after this one. */
+export function withCaptureRefused(payment: Payment, reason: Failure, now: Date): Payment {
+  const failed = { state: 'failed', failure: { ...reason, at: now.toISOString() } } as const;
+  const captures = payment.captures.map((capture) =>
+    capture.state === 'pending' && !isOutside(capture) ? { ...capture, ...failed } : capture,
+  );
+  // If the hold was canceled at the processor, that is the reason.
+  return { ...payment, captures, stopping: true, failure: payment.failure ?? reason };
+}
+
+/** The shop's own fault fails the capture alone: the hold is still good, and can be captured again. */
+export function withCaptureRejected(
+  payment: Payment,
+  id: string,
+  reason: Failure,
+  now: Date,
+): Payment {
+  const wasFinal = payment.captures.some((capture) => capture.id === id && capture.final);
+  return {
+    ...withChangedCapture(payment, id, {
+      state: 'failed',
+      failure: { ...reason, at: now.toISOString() },
+    }),
+    stopping: payment.stopping && !wasFinal,
+  };
 }
 
 export function checkCapturable(payment: Payment): void {

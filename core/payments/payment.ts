@@ -1,4 +1,5 @@
 import { Money } from '../money/money.ts';
+import { isFault } from '../processors/fault.ts';
 import type { Subsequent } from '../processors/operation.ts';
 import { required } from '../refusal.ts';
 import type { Tender } from './tender.ts';
@@ -15,15 +16,18 @@ export const PAYMENT_STATES = [
 export type PaymentState = (typeof PAYMENT_STATES)[number];
 
 const NEXT_STATES: Record<PaymentState, readonly PaymentState[]> = {
-  validating: ['processing', 'authorized', 'failed', 'canceled'],
+  validating: ['processing', 'authorized', 'captured', 'failed', 'canceled'],
   processing: ['validating', 'requiresAction', 'authorized', 'captured', 'failed', 'canceled'],
   requiresAction: ['processing', 'failed', 'canceled'],
   authorized: ['captured', 'failed', 'canceled'],
   // Only a required result that the merchant refused, or never received, undoes a payment.
   captured: ['failed'],
-  failed: [],
-  canceled: [],
+  // Only a capture that was made at the processor revives one.
+  failed: ['captured'],
+  canceled: ['captured'],
 };
+
+const NOT_THE_CARD = 'The shop could not reach its processor. Nothing is wrong with the card.';
 
 export const FAILURE_MESSAGES = {
   insufficient_funds: 'The tenders do not cover the amount due.',
@@ -33,6 +37,11 @@ export const FAILURE_MESSAGES = {
   no_processor: 'No processor can take this payment.',
   card_declined: 'The card was declined.',
   processor_unavailable: 'The processor did not answer.',
+  processor_credentials_refused: NOT_THE_CARD,
+  processor_rate_limited: NOT_THE_CARD,
+  processor_request_invalid: NOT_THE_CARD,
+  amount_below_minimum: 'The amount is too small to be paid by card.',
+  canceled_at_processor: 'The authorization was canceled at the processor.',
   action_expired: 'The customer did not confirm the payment in time.',
   authorization_expired: 'The authorization expired before it was captured.',
   payout_declined: 'The processor refused the payout.',
@@ -52,12 +61,20 @@ export function failure(code: FailureCode, message?: string | null): Failure {
   return { code, message: message || FAILURE_MESSAGES[code] };
 }
 
+/** Why a processor did not do something: the shop's fault if its code is one, and else the given reason. */
+export function faultOr(otherwise: FailureCode, code: string | null | undefined): Failure {
+  return failure(isFault(code) ? code : otherwise);
+}
+
 /** One request to take money. It succeeds or fails as a whole. */
 export interface Capture {
   id: string;
   state: 'pending' | 'succeeded' | 'failed';
   final: boolean;
   parts: { tenderId: string; amount: Money }[];
+  /** Absent if the shop asked for it. One from the processor is pending only until it is booked. */
+  origin?: 'processor';
+  failure?: Failure & { at: string };
 }
 
 /** What the caller asked for beyond the money itself. None of it changes afterwards. */
@@ -126,7 +143,11 @@ export function hasEnded(payment: { state: PaymentState }): boolean {
 
 /** Stopped before any capture was accepted. One that was accepted is always seen through. */
 export function isAbandoned(payment: Payment): boolean {
-  return payment.stopping && payment.captures.length === 0;
+  return payment.stopping && payment.captures.every(isOutside);
+}
+
+export function isOutside({ origin }: Capture): boolean {
+  return origin === 'processor';
 }
 
 export function inState(payment: Payment, state: PaymentState): Payment {
@@ -149,7 +170,9 @@ export function ended(payment: Payment): Payment {
 
 /** Stopped by choice or by time, and not by anything going wrong. */
 export function isGivenUp({ failure }: Payment): boolean {
-  return failure === null || failure.code === 'authorization_expired';
+  return (
+    failure === null || ['authorization_expired', 'canceled_at_processor'].includes(failure.code)
+  );
 }
 
 export function tenderOf(payment: Payment, tenderId: string): Tender {

@@ -1,7 +1,7 @@
 import type { Currency } from '../money/currency.ts';
 import { Money } from '../money/money.ts';
 import { checkFits, type Due } from '../orders/due.ts';
-import { conflict, required } from '../refusal.ts';
+import { conflict, Refusal, required } from '../refusal.ts';
 
 export interface Offer {
   currency: Currency;
@@ -47,4 +47,29 @@ export function planTenders(
   );
   const uncovered = partial ? amounts.every((amount) => amount.isZero()) : !covers(amounts);
   return { amounts, fallsShort: overdrawn || uncovered };
+}
+
+/**
+ * Has a card that would be left less than its processor's minimum ask for that minimum, if the tenders
+ * that pay as much as they can are then able to pay the rest.
+ */
+export function withMinimums<T extends Offer>(
+  offers: readonly T[],
+  minimums: readonly (Money | undefined)[],
+  plan: (offers: readonly T[]) => TenderPlan,
+): readonly T[] {
+  return minimums.reduce((current, minimum, index) => {
+    const [offer, { amounts, fallsShort }] = [required(current[index], 'offer'), plan(current)];
+    const share = required(amounts[index], 'planned amount');
+    if (fallsShort || offer.requested || !share.isPositive() || !minimum?.exceeds(share))
+      return current;
+    const raised = current.with(index, { ...offer, requested: minimum });
+    try {
+      return plan(raised).fallsShort ? current : raised;
+    } catch (error) {
+      // Less than the minimum is due, beside the amounts that were named.
+      if (error instanceof Refusal) return current;
+      throw error;
+    }
+  }, offers);
 }

@@ -46,6 +46,8 @@ export interface Tender {
   processorId: string | null;
   /** The processor's, or the other system's, name for the transaction. */
   reference: string | null;
+  /** The card cannot be authorized a second time, so its first capture is its last. */
+  singleUse: boolean;
   imported: { settled: boolean; alreadyRefunded: Money } | null;
 }
 
@@ -56,9 +58,17 @@ export function uncaptured(tender: Tender): Money {
     : Money.zero(tender.amount.currency);
 }
 
+/** Someone at the processor can capture a hold that we had given up or replaced, and so take more than was asked. */
 export function withCaptured(tender: Tender, amount: Money): Tender {
   const captured = tender.captured.plus(amount);
-  return { ...tender, captured, state: captured.equals(tender.amount) ? 'captured' : tender.state };
+  const goesOn =
+    tender.state === 'authorized' && !tender.singleUse && tender.amount.exceeds(captured);
+  return {
+    ...tender,
+    amount: Money.max(tender.amount, captured),
+    captured,
+    state: goesOn ? 'authorized' : 'captured',
+  };
 }
 
 /** The tender once nothing more can be captured from it. */

@@ -1,8 +1,10 @@
 /** A payment as merchants see it: the same JSON in API answers and in events. */
 
 import { Money } from '../money/money.ts';
+import type { Origin } from '../processors/movement.ts';
 import { sumOfParts } from '../refunds/limit.ts';
 import { capturableOf } from './capture.ts';
+import type { Failure } from './payment.ts';
 import { amountsOf, type Capture, keptBy, type Payment } from './payment.ts';
 import type { Tender } from './tender.ts';
 
@@ -69,6 +71,8 @@ export interface PaymentView
   captures: (Pick<Capture, 'id' | 'state' | 'final'> & {
     amount: string;
     alternateAmount: string | null;
+    origin: Origin;
+    failure: Failure | null;
   })[];
   expiresAt: string | null;
   createdAt: string;
@@ -101,6 +105,10 @@ export function paymentView(payment: Payment): PaymentView {
       amount: sumOfParts(capture.parts, payment.amount.currency).toString(),
       alternateAmount: alternate ? sumOfParts(capture.parts, alternate.currency).toString() : null,
       final: capture.final,
+      origin: capture.origin ?? 'shop',
+      failure: capture.failure
+        ? { code: capture.failure.code, message: capture.failure.message }
+        : null,
     })),
     validationId: payment.validationId,
     actionUrl: payment.actionUrl,

@@ -6,7 +6,14 @@
 import { Money } from '../money/money.ts';
 import { sumOfParts } from '../refunds/limit.ts';
 import { required } from '../refusal.ts';
-import { type CardOperation, isDecided, type Operation, type Subsequent } from './operation.ts';
+import { isFault } from './fault.ts';
+import {
+  type CardOperation,
+  isDecided,
+  type Operation,
+  type Subsequent,
+  wasOnlyRejected,
+} from './operation.ts';
 
 /** How a processor treats an authorization. */
 export interface Traits {
@@ -48,12 +55,53 @@ function sumApproved(operations: readonly Operation[], like: Money): Money {
 }
 
 /** An authorization that we sent counts as made, unless we heard that it was declined. */
-function onHold(operations: readonly Operation[], authorization: Operation, traits: Traits): Money {
+export function onHold(
+  operations: readonly Operation[],
+  authorization: Operation,
+  traits: Traits,
+): Money {
   const { amount, state } = authorization;
   const captured = sumApproved(drawnOn(operations, authorization, 'capture'), amount);
-  const gone = state === 'declined' || (traits.capturesOnce && captured.isPositive());
+  const gone =
+    state === 'declined' ||
+    wasOnlyRejected(authorization) ||
+    (traits.capturesOnce && captured.isPositive());
   const reversed = sumApproved(drawnOn(operations, authorization, 'reverse'), amount);
-  return gone ? Money.zero(amount.currency) : amount.minus(captured).minus(reversed);
+  return gone ? Money.zero(amount.currency) : amount.minus(captured).minus(reversed).atLeastZero();
+}
+
+/** In milliseconds. The processor's own word goes before the usual lifetime. */
+export function holdEndOf({ details, createdAt }: Operation, traits: Traits): number {
+  return details.holdEndsAt
+    ? Date.parse(details.holdEndsAt)
+    : createdAt.getTime() + traits.authorizationLifetimeMs;
+}
+
+/** Whether the hold lapsed, or was canceled at the processor. */
+export function wasReleasedUnasked(
+  operations: readonly Operation[],
+  authorizationId: string | null,
+): boolean {
+  return operations.some(
+    (it) => it.type === 'reverse' && it.details.unasked && it.authorizationId === authorizationId,
+  );
+}
+
+/** Whether we have learned, since we asked for this, that someone at the processor has drawn on the same hold. */
+export function isOvertaken(
+  operations: readonly Operation[],
+  { id, authorizationId }: Operation,
+): boolean {
+  return operations
+    .slice(operations.findIndex((it) => it.id === id) + 1)
+    .some(
+      (it) => it.details.unasked && it.type !== 'refund' && it.authorizationId === authorizationId,
+    );
+}
+
+/** The one that a capture would draw on, or that is being asked for. */
+export function latestAuthorization(operations: readonly Operation[]): Operation | undefined {
+  return operations.findLast(({ type, state }) => type === 'authorize' && state !== 'declined');
 }
 
 function reversalOf(
@@ -62,8 +110,12 @@ function reversalOf(
   traits: Traits,
 ): Step | undefined {
   const amount = onHold(operations, authorization, traits);
-  // A reversal that was refused before the approval was known is worth sending once more after it.
-  const step = `${authorization.id}:${authorization.state === 'approved' ? 'approved' : 'unknown'}`;
+  // A reversal that was refused before the approval, or a capture at the processor, was known is worth sending again.
+  const known = authorization.state === 'approved' ? 'approved' : 'unknown';
+  const outside = drawnOn(operations, authorization, 'capture').filter(
+    ({ details }) => details.unasked,
+  );
+  const step = [authorization.id, known, ...outside.slice(-1).map(({ id }) => id)].join(':');
   const tried = drawnOn(operations, authorization, 'reverse').some(
     (reversal) => reversal.step === step,
   );
@@ -79,10 +131,7 @@ export function nextReversal(
 ): Step | Operation | undefined {
   const authorizations = operations.filter(({ type }) => type === 'authorize');
   const replacedByTime = (one: Operation): boolean =>
-    authorizations.some(
-      ({ createdAt }) =>
-        createdAt.getTime() - one.createdAt.getTime() >= traits.authorizationLifetimeMs,
-    );
+    authorizations.some(({ createdAt }) => createdAt.getTime() >= holdEndOf(one, traits));
   return (
     operations.find(({ type, state }) => type === 'reverse' && !isDecided(state)) ??
     authorizations
@@ -100,6 +149,8 @@ export interface CaptureWish {
   /** The customer is at the checkout and can pick another card, so nothing is tried behind their back. */
   customerPresent: boolean;
   deferred: boolean;
+  /** No second authorization can be had. */
+  singleUse: boolean;
   now: Date;
 }
 
@@ -112,48 +163,51 @@ export function nextCaptureStep(
   const open = own.find(({ state }) => !isDecided(state));
   if (open) return open;
   if (own.some(({ type, state }) => type === 'capture' && state === 'approved')) return 'approved';
-  const refused = own.filter(({ type, state }) => type === 'capture' && state === 'declined');
+  // A hold that has lapsed may be being replaced already.
+  const latest = required(latestAuthorization(operations), 'authorization');
+  if (!isDecided(latest.state)) return latest;
+  const declined = own.filter(({ type, state }) => type !== 'reverse' && state === 'declined');
+  if (declined.some(({ type, code }) => type === 'authorize' || isFault(code))) return 'declined';
+  // A refusal says nothing of the card if the hold had been taken or freed at the processor.
+  const isExplained = ({ authorizationId, amount }: Operation): boolean =>
+    !amount.equals(wish.amount) || wasReleasedUnasked(operations, authorizationId);
+  const refused = declined.filter((capture) => !isExplained(capture));
   const chances = traits.resubmits && !wish.customerPresent ? 2 : 1;
-  if (
-    refused.length >= chances ||
-    own.some(({ type, state }) => type === 'authorize' && state === 'declined')
-  )
-    return 'declined';
+  if (refused.length >= chances) return 'declined';
 
-  const authorizations = operations.filter(
-    ({ type, state }) => type === 'authorize' && state === 'approved',
-  );
-  const [first, current] = [
-    required(authorizations[0], 'authorization'),
-    required(authorizations.at(-1), 'authorization'),
-  ];
-  const step = `${wish.captureId}:${first.tenderId}:${own.length}`;
+  const step = `${wish.captureId}:${latest.tenderId}:${own.length}`;
   // One that was made for this very capture is used however long its approval took.
   const fresh =
-    own.includes(current) ||
-    wish.now.getTime() - current.createdAt.getTime() < traits.authorizationLifetimeMs;
-  const spoilt = refused.some(({ authorizationId }) => authorizationId === current.id);
-  if (fresh && !spoilt && !wish.amount.exceeds(onHold(operations, current, traits))) {
-    return { type: 'capture', step, amount: wish.amount, authorizationId: current.id };
+    own.includes(latest) || wish.singleUse || wish.now.getTime() < holdEndOf(latest, traits);
+  const spoilt = refused.some(({ authorizationId }) => authorizationId === latest.id);
+  if (fresh && !spoilt && !wish.amount.exceeds(onHold(operations, latest, traits))) {
+    return { type: 'capture', step, amount: wish.amount, authorizationId: latest.id };
   }
+  // Twice is enough, should each new hold be gone before it can be taken.
+  if (wish.singleUse || declined.length > 2) return 'declined';
   // Released first, so that the customer's card does not carry two holds.
   const reversal =
-    fresh && traits.sendsReversal ? reversalOf(operations, current, traits) : undefined;
+    fresh && traits.sendsReversal ? reversalOf(operations, latest, traits) : undefined;
   const cause = refused.length > 0 ? 'resubmission' : wish.deferred ? 'billing' : 'reauthorization';
+  const amount = traits.capturesOnce ? wish.amount : wish.uncaptured;
+  return reversal ?? authorizationAgain(operations, { step, amount }, cause);
+}
+
+/** Initiated by the merchant, and so it refers to the customer's own first one. */
+export function authorizationAgain(
+  operations: readonly Operation[],
+  asked: Pick<Step, 'step' | 'amount'>,
+  cause: Subsequent['cause'],
+): Step {
+  const first = required(
+    operations.find(({ type, state }) => type === 'authorize' && state === 'approved'),
+    'authorization',
+  );
   const origin = first.details.subsequent ?? {
     firstReference: required(first.reference, 'reference'),
     firstAmount: first.amount,
   };
-  const amount = traits.capturesOnce ? wish.amount : wish.uncaptured;
-  return (
-    reversal ?? {
-      type: 'authorize',
-      step,
-      amount,
-      authorizationId: null,
-      subsequent: { ...origin, cause },
-    }
-  );
+  return { type: 'authorize', ...asked, authorizationId: null, subsequent: { ...origin, cause } };
 }
 
 /** How an attempt at a refund part has ended. It failed unless all of it was paid. */

@@ -4,9 +4,13 @@
  * times and in any order, so none says "undo that": a state only ever moves on.
  */
 
-import type { DisputeState } from '../disputes/dispute.ts';
+import type { DisputeReport } from '../disputes/dispute.ts';
 import type { Money } from '../money/money.ts';
 import type { Outcome } from './operation.ts';
+
+/** Who set a capture or a refund going: the shop through us, or someone at the processor. */
+export const ORIGINS = ['shop', 'processor'] as const;
+export type Origin = (typeof ORIGINS)[number];
 
 interface Fact {
   /** The processor's own name for it, which is the same in every report of it. */
@@ -39,17 +43,8 @@ export interface ReleaseMovement extends Requestable {
   cause: 'canceled' | 'lapsed';
 }
 
-export interface DisputeMovement extends Fact {
+export interface DisputeMovement extends Fact, DisputeReport {
   type: 'dispute';
-  amount: Money;
-  state: DisputeState;
-  /** Whether the shop has given its evidence for the dispute in this state. */
-  answered: boolean;
-  /** In the processor's words. */
-  reason: string | null;
-  respondBy: Date | null;
-  /** Where the shop gives its evidence. */
-  url: string | null;
 }
 
 export type Movement = CaptureMovement | RefundMovement | ReleaseMovement | DisputeMovement;

@@ -1,6 +1,8 @@
 import type { Money } from '../money/money.ts';
+import type { OutsideRefund } from '../refunds/outside.ts';
 import type { WorkflowName } from '../workflows/contracts.ts';
 import type { ProcessorFault } from './fault.ts';
+import { isFault, isPassing } from './fault.ts';
 
 export type CardOperation = 'authorize' | 'capture' | 'reverse' | 'refund';
 export type GiftOperation = 'generateGift' | 'activateGift' | 'rechargeGift';
@@ -51,9 +53,17 @@ export interface OperationDetails {
   source?: { type: string; flow: string };
   /** The capture request, or the attempt at a refund part, that the operation serves. */
   serves?: string;
+  /** We did not ask for it, and only record that the processor did it. */
+  unasked?: boolean;
+  outsideRefund?: OutsideRefund;
+  /** Of an authorization, where the processor has said. */
+  holdEndsAt?: string | undefined;
+  singleUse?: boolean | undefined;
+  /** Of a refund: the processor has taken back its approval, so an approval that arrives now is older. */
+  bounced?: boolean | undefined;
 }
 
-/** One thing that we ask of a processor. Its id is the idempotency key of every attempt. */
+/** One thing that we ask of a processor, or that it did unasked. Its id is the idempotency key of every attempt. */
 export interface Operation {
   merchantId: string;
   id: string;
@@ -73,6 +83,7 @@ export interface Operation {
   details: OperationDetails;
   state: OperationState;
   reference: string | null;
+  /** Why it was declined. While it is undecided: the fault for which every attempt so far was rejected. */
   code: string | null;
   hold: string | null;
   actionUrl: string | null;
@@ -94,10 +105,22 @@ export function withOutcome(operation: Operation, outcome: Outcome): Operation {
   const isLate = type === 'authorize' && state === 'declined' && outcome.state === 'approved';
   if (isDecided(state) && !bounces && !isLate) return operation;
   switch (outcome.state) {
-    case 'approved':
-      return { ...operation, state: 'approved', reference: outcome.reference };
-    case 'declined':
-      return { ...operation, state: 'declined', code: outcome.code, hold: outcome.hold ?? null };
+    case 'approved': {
+      const { reference, holdEndsAt, singleUse } = outcome;
+      const details = { ...operation.details, holdEndsAt: holdEndsAt?.toISOString(), singleUse };
+      return { ...operation, state: 'approved', reference, code: null, details };
+    }
+    case 'declined': {
+      const { code, hold = null, bounced } = outcome;
+      const details = type === 'refund' ? { ...operation.details, bounced } : operation.details;
+      return { ...operation, state: 'declined', code, hold, details };
+    }
+    case 'rejected':
+      return {
+        ...operation,
+        code: outcome.fault,
+        reference: outcome.reference ?? operation.reference,
+      };
     case 'requiresAction':
       return {
         ...operation,
@@ -106,15 +129,35 @@ export function withOutcome(operation: Operation, outcome: Outcome): Operation {
         reference: outcome.reference ?? operation.reference,
       };
     case 'unknown':
-    case 'rejected':
       return outcome.reference ? { ...operation, reference: outcome.reference } : operation;
   }
 }
 
 /** An authorization that lapses or is reversed is reported as declined, which is no contradiction. */
-export function contradicts({ type, state }: Operation, outcome: Outcome): boolean {
+export function contradicts({ type, state, details }: Operation, outcome: Outcome): boolean {
+  if (details.bounced) return false;
   const movesMoney = type !== 'authorize' && type !== 'tokenize';
   return movesMoney && isDecided(state) && isDecided(outcome.state) && state !== outcome.state;
+}
+
+/** Nothing has happened at the processor, since it has turned every attempt away. */
+export function wasOnlyRejected({ state, code }: Operation): boolean {
+  return state === 'unknown' && isFault(code);
+}
+
+/** What a rejected attempt means for its operation. One that stays `rejected` is sent again. */
+export function afterRejection(
+  { type, details }: Operation,
+  rejection: Extract<Outcome, { state: 'rejected' }>,
+  isRepeat: boolean,
+): Outcome {
+  const { fault, cause, reference } = rejection;
+  // Only a fault of the amount says that no earlier attempt can have worked either.
+  if (isRepeat && fault !== 'amount_below_minimum') return { state: 'unknown', cause, reference };
+  // Nobody mends the credentials in the seconds for which a customer waits.
+  const isAwaited = type === 'tokenize' || (type === 'authorize' && !details.serves);
+  const givesUp = !isPassing(fault) || (isAwaited && fault === 'processor_credentials_refused');
+  return givesUp ? { state: 'declined', code: fault } : rejection;
 }
 
 /** What a workflow learns. An undecided operation is named, so that it can get an attention item. */

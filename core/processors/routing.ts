@@ -1,7 +1,7 @@
 import { type Currency, hasCode } from '../money/currency.ts';
+import type { PaymentOptions } from '../payments/payment.ts';
 import { failure, type Payment, stopped, withTenders } from '../payments/payment.ts';
 import { needsProcessor, type Tender } from '../payments/tender.ts';
-import type { Payout } from '../payouts/payout.ts';
 
 export const DIRECTIONS = ['in', 'out'] as const;
 export type Direction = (typeof DIRECTIONS)[number];
@@ -46,7 +46,7 @@ export type Routed = Pick<Tender, 'amount' | 'payType' | 'processorId'>;
 export function fits(
   processor: Candidate,
   { amount, payType, processorId }: Routed,
-  { options }: Payment | Payout,
+  { options }: { options: Pick<PaymentOptions, 'providerTags'> },
   direction: Direction,
 ): boolean {
   const need = { currency: amount.currency, payType, direction, tags: options.providerTags };

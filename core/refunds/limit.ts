@@ -50,6 +50,19 @@ export class RefundLimit {
     return Money.min(onOrder, this.room(currency, tenderId, basis)).atLeastZero();
   }
 
+  /** What has gone back, or is on its way, beyond what the order or any of its tenders paid. */
+  overdrawn(): Money[] {
+    const limit = this.withoutAwaiting();
+    return Money.sumsOf(this.tenders.map(({ amount }) => amount))
+      .map(({ currency }) => {
+        const over = (tenderId: string | null): Money =>
+          limit.room(currency, tenderId, 'paid').negated().atLeastZero();
+        const onTenders = this.tenders.map(({ id }) => over(id));
+        return Money.max(over(null), Money.sum(onTenders, currency));
+      })
+      .filter((amount) => amount.isPositive());
+  }
+
   /** The limit with these parts counted, or a refusal that says what is left. */
   reserve(parts: readonly RefundPart[], field: string): RefundLimit {
     return parts.reduce<RefundLimit>((limit, part) => {

@@ -14,7 +14,7 @@ export type PlannedPart = Pick<
   RefundPart,
   'tenderId' | 'amount' | 'route' | 'accountId' | 'state'
 > &
-  Partial<Pick<RefundPart, 'conversion' | 'undoes'>>;
+  Partial<Pick<RefundPart, 'conversion' | 'undoes' | 'reference' | 'beyondLimit'>>;
 
 /** How money gets back to the tender itself. */
 export function routeBackTo(tender: Tender): PartRoute {
@@ -109,7 +109,7 @@ function takeWhatIsLeft(
 
 export function partOf(id: string, planned: PlannedPart): RefundPart {
   const usual = { awaitsApproval: false, attempt: 1, reference: null, failureCode: null };
-  return { id, ...usual, conversion: null, undoes: false, ...planned };
+  return { id, ...usual, conversion: null, undoes: false, beyondLimit: null, ...planned };
 }
 
 /** A plain refund that only pays a debt is marked so, or its retry could pay a debt that has been met since. */

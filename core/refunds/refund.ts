@@ -1,8 +1,16 @@
 import { Money } from '../money/money.ts';
+import type { Origin } from '../processors/movement.ts';
 import { conflict, required } from '../refusal.ts';
 
 /** Why money goes back. `undo` reverses a capture; `imported` was paid back before we knew the order. */
-export const REFUND_KINDS = ['refund', 'appeasement', 'return', 'undo', 'imported'] as const;
+export const REFUND_KINDS = [
+  'refund',
+  'appeasement',
+  'return',
+  'undo',
+  'imported',
+  'chargeback',
+] as const;
 export type RefundKind = (typeof REFUND_KINDS)[number];
 
 export const PART_STATES = [
@@ -10,7 +18,7 @@ export const PART_STATES = [
   'awaitingCapture',
   /** Reserved against what was paid, and being paid or waiting for the outside system. */
   'pending',
-  /** The outside system has paid it, and the workflow is about to book that. */
+  /** The outside system has paid it, or the processor has unasked, and the workflow is about to book that. */
   'confirmed',
   'succeeded',
   'failed',
@@ -55,6 +63,8 @@ export interface RefundPart {
   conversion: { rate: string; from: Money; to: Money } | null;
   /** Whether it gives back a capture that is not to stand. */
   undoes: boolean;
+  /** By how much it passed the limit, which only a fact from outside can. */
+  beyondLimit: Money | null;
 }
 
 /** What an accountant books apart. Goods are net of discounts and of tax. */
@@ -66,6 +76,7 @@ export interface Refund {
   /** Null only for an appeasement that needs no order. */
   orderId: string | null;
   kind: RefundKind;
+  origin: Origin;
   /** Of a plain refund. `goodwill` never counts towards what is owed; `excess` was made to pay that. */
   purpose: 'goodwill' | 'excess' | null;
   /** In proportion, since its amount can change. Null with no order, or if it is older than this field. */
@@ -114,10 +125,15 @@ export function isUnderWay(part: RefundPart): boolean {
   return part.state === 'reversing' || (isOpen(part) && !waitsForOthers(part));
 }
 
-/** An appeasement or a return can have its parts replaced, which leaves the old ones behind. */
-export function currentParts({ kind, parts }: Refund): RefundPart[] {
+/** Whether the processor has yet to be asked to pay it. */
+export function needsCall(part: RefundPart): boolean {
+  return part.route === 'processor' && part.state === 'pending' && !part.awaitsApproval;
+}
+
+/** An appeasement, a return or a fact from outside can have its parts replaced, which leaves the old ones behind. */
+export function currentParts({ kind, origin, parts }: Refund): RefundPart[] {
   const current = parts.filter((part) => usesLimit(part) || part.state === 'failed');
-  const replaceable = kind === 'appeasement' || kind === 'return';
+  const replaceable = kind === 'appeasement' || kind === 'return' || origin === 'processor';
   return replaceable && current.length > 0 ? current : parts;
 }
 
@@ -135,7 +151,12 @@ export function withParts(refund: Refund, changed: readonly RefundPart[]): Refun
 export function withdrawn(part: RefundPart): RefundPart[] {
   if (['canceled', 'reversing', 'reversed'].includes(part.state)) return [];
   if (isOurs(part)) throw partLocked(part, 'edited, reset or dropped');
-  return [partInState(part, part.state === 'succeeded' ? 'reversing' : 'canceled')];
+  return [takenBack(part)];
+}
+
+/** One that is booked has its posting reversed. */
+export function takenBack(part: RefundPart): RefundPart {
+  return partInState(part, part.state === 'succeeded' ? 'reversing' : 'canceled');
 }
 
 export function partLocked(part: RefundPart, action: string): Error {
@@ -144,7 +165,8 @@ export function partLocked(part: RefundPart, action: string): Error {
   return conflict('refund_part_locked', message);
 }
 
-export function workflowOf({ kind }: Refund): 'appeasement' | 'refund' {
+export function workflowOf({ kind }: Refund): 'appeasement' | 'dispute' | 'refund' {
+  if (kind === 'chargeback') return 'dispute';
   return kind === 'appeasement' ? 'appeasement' : 'refund';
 }
 

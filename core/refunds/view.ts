@@ -18,11 +18,14 @@ interface Figures {
 
 export interface RefundView
   extends Figures,
-    Pick<Refund, 'id' | 'orderId' | 'kind' | 'purpose' | 'reason'> {
+    Pick<Refund, 'id' | 'orderId' | 'kind' | 'origin' | 'purpose' | 'reason'> {
   state: RefundState;
   /** What goes back in the order's other currency as well. */
   alternate: Figures | null;
-  parts: (Omit<RefundPart, 'amount' | 'attempt' | 'awaitsApproval' | 'conversion' | 'undoes'> & {
+  parts: (Omit<
+    RefundPart,
+    'amount' | 'attempt' | 'awaitsApproval' | 'conversion' | 'undoes' | 'beyondLimit'
+  > & {
     amount: string;
     currency: string;
     conversion: Record<'rate' | 'from' | 'fromCurrency' | 'to' | 'toCurrency', string> | null;
@@ -38,6 +41,7 @@ export function refundView(refund: Refund): RefundView {
     id: refund.id,
     orderId: refund.orderId,
     kind: refund.kind,
+    origin: refund.origin,
     state: stateOfRefund(refund),
     ...figuresOf(refund, amount),
     alternate: other ? figuresOf(refund, other) : null,

@@ -43,6 +43,13 @@ export interface CheckoutInput extends Ref {
   expiresAtMs: number;
 }
 
+/** One page of what a processor is asked for. */
+export interface SyncPage {
+  sinceMs: number;
+  startedMs: number;
+  cursor: string | null;
+}
+
 export interface WorkflowInputs {
   checkout: CheckoutInput;
   payment: PaymentInput;
@@ -54,6 +61,10 @@ export interface WorkflowInputs {
   plan: Ref;
   source: Ref & { expiresAtMs: number };
   reversal: Ref;
+  dispute: Ref;
+  outsideCapture: Ref;
+  reauthorization: Ref;
+  processorSync: Ref & { page?: SyncPage };
   outsideGiftCard: Ref;
   issueValue: Ref;
   importOrder: Ref;

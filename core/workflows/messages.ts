@@ -13,8 +13,13 @@ export function wake(process: WorkflowName, ref: Ref, reason: string): Message {
   return { action: 'wake', process, workflowId: workflowIdOf(process, refOf(ref)), reason };
 }
 
+/** The workflows that need nothing but their record's id to start. */
+type Reopenable = {
+  [Name in WorkflowName]: Ref extends WorkflowInputs[Name] ? Name : never;
+}[WorkflowName];
+
 export function run(
-  process: 'refund' | 'appeasement' | 'importOrder' | 'issueValue' | 'reversal' | 'plan',
+  process: Reopenable,
   ref: Ref & { orderId?: string | null },
   reason: string,
 ): Message {

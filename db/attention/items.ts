@@ -107,13 +107,14 @@ export async function insertAttentionItem(
     .execute();
 }
 
-export function openItemsOfOrder(db: Db, order: Ref): Promise<AttentionItem[]> {
+/** Those that are open, and those that an operator has settled. */
+export function standingItemsOfOrder(db: Db, order: Ref): Promise<AttentionItem[]> {
   return db
     .of(order)
     .selectFrom('attention')
     .selectAll()
     .where('orderId', '=', order.id)
-    .where('resolvedAt', 'is', null)
+    .where((eb) => eb('resolvedAt', 'is', null).or('settledBy', 'is not', null))
     .execute();
 }
 

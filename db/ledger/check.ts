@@ -30,7 +30,13 @@ function checks(): Record<string, RawBuilder<unknown>> {
     select order_id, tender_id, currency, 0, case state when 'reversing' then -amount else amount end
     from ${parts} r
     where order_id is not null
-      and state in ('pending', 'confirmed', 'reversing'))`;
+      and state in ('pending', 'confirmed', 'reversing')
+    union all
+    -- Only a fact from outside may pass the limit, and only by as much as it did when it came.
+    select order_id, tender_id, r.currency, 0, -beyond_limit
+    from ${parts} r
+    where beyond_limit is not null and state in ('confirmed', 'succeeded')
+      and refund_id in (select id from ${rowsOf('refunds')} f where origin = 'processor'))`;
   return {
     posting_unbalanced: sql`
       select p.key as subject, format('sums to %s %s', sum(e.amount), e.currency) as message

@@ -89,7 +89,8 @@ export async function lockOrderOf(tx: Tx, table: OwnedByOrder, ref: Ref): Promis
   return (await orderOwning(tx, table, ref).forNoKeyUpdate().executeTakeFirst()) !== undefined;
 }
 
-type OwnedByOrder = 'appeasements' | 'checkouts' | 'payments' | 'plans' | 'refunds' | 'returns';
+type OwnedByOrder =
+  'appeasements' | 'checkouts' | 'disputes' | 'payments' | 'plans' | 'refunds' | 'returns';
 
 export function orderOwning(
   db: Db,

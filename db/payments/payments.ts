@@ -85,11 +85,19 @@ function changingColumns(
   payment: Payment,
 ): Columns<
   'payments',
-  'state' | 'amount' | 'stopping' | 'reversal' | 'actionUrl' | 'expiresAt' | 'captures' | 'failure'
+  | 'state'
+  | 'amount'
+  | 'stopping'
+  | 'reversal'
+  | 'actionUrl'
+  | 'expiresAt'
+  | 'captures'
+  | 'failure'
+  | 'resultRequired'
 > {
-  const { state, amount, stopping, reversal, actionUrl, expiresAt } = payment;
+  const { state, amount, stopping, reversal, actionUrl, expiresAt, resultRequired } = payment;
   const documents = { captures: document(payment.captures), failure: json(payment.failure) };
-  return { state, amount, stopping, reversal, actionUrl, expiresAt, ...documents };
+  return { state, amount, stopping, reversal, actionUrl, expiresAt, resultRequired, ...documents };
 }
 
 export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
@@ -106,7 +114,6 @@ export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
       partial: payment.partial,
       ...currencyColumns(payment.amount.currency),
       validationId: payment.validationId,
-      resultRequired: payment.resultRequired,
       metadata: json(payment.metadata),
       createdAt: payment.createdAt,
       ...changingColumns(payment),

@@ -37,11 +37,18 @@ function changingColumns(
   tender: Tender,
 ): Columns<
   'tenders',
-  'state' | 'amount' | 'captured' | 'processorId' | 'reference' | 'responseCode' | 'settled'
+  | 'state'
+  | 'amount'
+  | 'captured'
+  | 'processorId'
+  | 'reference'
+  | 'responseCode'
+  | 'singleUse'
+  | 'settled'
 > {
-  const { state, amount, captured, processorId, reference, responseCode } = tender;
+  const { state, amount, captured, processorId, reference, responseCode, singleUse } = tender;
   const settled = tender.imported?.settled ?? null;
-  return { state, amount, captured, processorId, reference, responseCode, settled };
+  return { state, amount, captured, processorId, reference, responseCode, singleUse, settled };
 }
 
 export async function insertTenders(tx: Tx, tenders: readonly Tender[]): Promise<void> {
@@ -71,4 +78,21 @@ export async function updateTender(tx: Tx, tender: Tender): Promise<void> {
     .where('orderId', '=', tender.orderId)
     .where('id', '=', tender.id)
     .execute();
+}
+
+/** Where a tender is that another system paid through this processor. */
+export function findImported(
+  db: Db,
+  processor: Ref,
+  reference: string,
+): Promise<{ orderId: string; tenderId: string } | undefined> {
+  return db
+    .of(processor)
+    .selectFrom('tenders')
+    .select(['orderId', 'id as tenderId'])
+    .where('paymentId', 'is', null)
+    .where('processorId', '=', processor.id)
+    .where('reference', '=', reference)
+    .orderBy('position')
+    .executeTakeFirst();
 }

@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Operation } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
@@ -44,6 +45,43 @@ export async function findOperation(db: Db, ref: Ref): Promise<Operation | undef
   return (await selectOperations(db, ref, (rows) => rows.where('id', '=', ref.id)))[0];
 }
 
+/** A processor's word counts only for what was sent to it. */
+export async function findOperationAt(
+  db: Db,
+  processor: Ref,
+  key: string,
+): Promise<Operation | undefined> {
+  const operation = await findOperation(db, { merchantId: processor.merchantId, id: key });
+  return operation?.processorId === processor.id ? operation : undefined;
+}
+
+/** The operations that a processor knows by this reference, oldest first. */
+export function operationsNamed(db: Db, processor: Ref, reference: string): Promise<Operation[]> {
+  return selectOperations(db, processor, (rows) =>
+    rows.where('processorId', '=', processor.id).where('reference', '=', reference),
+  );
+}
+
+/** The newest that a workflow is still trying to get through to the processor. */
+export function undecidedAt(
+  db: Db,
+  processor: Ref,
+  since: Date,
+  limit: number,
+): Promise<Operation[]> {
+  return selectOperations(db, processor, (rows) =>
+    rows
+      .where('processorId', '=', processor.id)
+      .where('createdAt', '>=', since)
+      .where('state', '=', 'unknown')
+      // A first authorization is given up within seconds, and stays undecided for good.
+      .where((eb) => eb('type', '<>', 'authorize').or(sql<boolean>`details ? 'subsequent'`))
+      .clearOrderBy()
+      .orderBy('createdAt', 'desc')
+      .limit(limit),
+  );
+}
+
 export async function lockOperation(tx: Tx, ref: Ref): Promise<Operation> {
   const [operation] = await selectOperations(tx, ref, (rows) =>
     rows.where('id', '=', ref.id).forNoKeyUpdate(),
@@ -58,7 +96,15 @@ export type NewOperation = Pick<
   Partial<
     Pick<
       Operation,
-      'id' | 'step' | 'orderId' | 'tenderId' | 'authorizationId' | 'sealedToken' | 'details'
+      | 'id'
+      | 'step'
+      | 'orderId'
+      | 'tenderId'
+      | 'authorizationId'
+      | 'sealedToken'
+      | 'details'
+      | 'state'
+      | 'reference'
     >
   >;
 
@@ -79,7 +125,7 @@ export async function insertOperation(tx: Tx, given: NewOperation): Promise<Oper
     hold: null,
     actionUrl: null,
   } as const;
-  const operation = { id: newId('op'), ...blank, ...given, ...unanswered, createdAt: tx.now };
+  const operation = { id: newId('op'), ...blank, ...unanswered, ...given, createdAt: tx.now };
   const columns = {
     ...currencyColumns(operation.amount.currency),
     details: document(operation.details),
@@ -92,26 +138,31 @@ export async function insertOperation(tx: Tx, given: NewOperation): Promise<Oper
   return operation;
 }
 
-export async function reassignOperation(
-  tx: Tx,
-  operation: Operation,
-  serves: string,
-): Promise<void> {
-  const details = document({ ...operation.details, serves });
-  await tx
-    .of(operation)
-    .updateTable('operations')
-    .set({ details })
-    .where('id', '=', operation.id)
-    .execute();
-}
-
-export async function updateOutcome(tx: Tx, operation: Operation): Promise<void> {
+export async function updateOperation(tx: Tx, operation: Operation): Promise<void> {
   const { state, reference, code, hold, actionUrl, sealedToken } = operation;
   await tx
     .of(operation)
     .updateTable('operations')
-    .set({ state, reference, code, hold, actionUrl, sealedToken })
+    .set({
+      state,
+      reference,
+      code,
+      hold,
+      actionUrl,
+      sealedToken,
+      details: document(operation.details),
+    })
     .where('id', '=', operation.id)
+    .execute();
+}
+
+/** Leaves it alone if an event has decided it meanwhile. */
+export async function forgetRejection(tx: Tx, ref: Ref): Promise<void> {
+  await tx
+    .of(ref)
+    .updateTable('operations')
+    .set({ code: null })
+    .where('id', '=', ref.id)
+    .where('state', '=', 'unknown')
     .execute();
 }

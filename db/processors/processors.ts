@@ -11,37 +11,27 @@ export interface StoredProcessor extends Ref, Routing {
   kind: string;
   settings: Record<string, unknown>;
   sealedSecrets: string;
+  /** What moved at the processor before this is never asked for. */
+  followedSince: Date;
+  /** When the last sync that ran to its end began. */
+  syncedThrough: Date | null;
 }
 
-export async function saveProcessor(
-  db: Db,
-  processor: Omit<StoredProcessor, 'number'>,
-): Promise<void> {
-  const {
-    merchantId,
-    id,
-    name,
-    kind,
+/** What Postgres and the sync keep, and no change of settings touches. */
+export type Kept = 'number' | 'followedSince' | 'syncedThrough';
+
+export async function saveProcessor(db: Db, processor: Omit<StoredProcessor, Kept>): Promise<void> {
+  const { merchantId, id, name, kind, active, priority, tags, currencies, payTypes } = processor;
+  const routing = {
     active,
     priority,
     tags,
     currencies,
     payTypes,
-    directions,
-    sealedSecrets,
-  } = processor;
-  const columns = {
-    name,
-    kind,
-    active,
-    priority,
-    tags,
-    currencies,
-    payTypes,
-    directions,
-    sealedSecrets,
-    settings: json(processor.settings),
+    directions: processor.directions,
   };
+  const { sealedSecrets, settings } = processor;
+  const columns = { name, kind, ...routing, sealedSecrets, settings: json(settings) };
   await db
     .of({ merchantId })
     .insertInto('processors')
@@ -111,4 +101,24 @@ export async function identifyProcessor(db: Db, id: string): Promise<StoredProce
     .executeTakeFirst();
   if (!processor) throw notFound('processor', id);
   return processor;
+}
+
+/** Every merchant's, retired ones too, by id. */
+export function processorsAfter(db: Db, id: string, limit: number): Promise<StoredProcessor[]> {
+  return db.acrossMerchants
+    .selectFrom('processors')
+    .selectAll()
+    .where('id', '>', id)
+    .orderBy('id')
+    .limit(limit)
+    .execute();
+}
+
+export async function setSyncedThrough(db: Db, ref: Ref, syncedThrough: Date): Promise<void> {
+  await db
+    .of(ref)
+    .updateTable('processors')
+    .set({ syncedThrough })
+    .where('id', '=', ref.id)
+    .execute();
 }

@@ -26,6 +26,7 @@ async function selectParts(
   return rows.map((row) => ({
     ...row,
     amount: moneyOf(row, row.amount),
+    beyondLimit: row.beyondLimit === null ? null : moneyOf(row, row.beyondLimit),
     conversion: row.conversion && fromDocument(row.conversion),
   }));
 }
@@ -42,9 +43,12 @@ export async function findPart(db: Db, ref: Ref): Promise<StoredPart | undefined
   return (await selectParts(db, ref, (rows) => rows.where('id', '=', ref.id)))[0];
 }
 
-export function partsAwaitingCapture(db: Db, order: Ref): Promise<StoredPart[]> {
+/** Those that await a capture, and facts from outside that may have reached us before their capture did. */
+export function partsAheadOfCapture(db: Db, order: Ref): Promise<StoredPart[]> {
   return selectParts(db, order, (rows) =>
-    rows.where('orderId', '=', order.id).where('state', '=', 'awaitingCapture'),
+    rows
+      .where('orderId', '=', order.id)
+      .where((eb) => eb('state', '=', 'awaitingCapture').or('beyondLimit', 'is not', null)),
   );
 }
 
@@ -134,7 +138,8 @@ export async function lockPart(
   return { refund, part };
 }
 
-export async function insertRefund(tx: Tx, refund: Omit<Refund, 'parts'>): Promise<void> {
+/** Without its parts. */
+export async function insertRefund(tx: Tx, { parts: _, ...refund }: Refund): Promise<void> {
   await tx
     .of(refund)
     .insertInto('refunds')

@@ -178,6 +178,24 @@ export interface CustomProperties {
   type: string;
 }
 
+export interface Disputes {
+  amount: MinorUnits;
+  answered: boolean;
+  createdAt: Timestamp;
+  currency: string;
+  digits: number;
+  id: string;
+  merchantId: string;
+  orderId: string;
+  processorId: string;
+  reason: string | null;
+  reference: string;
+  respondBy: Timestamp | null;
+  state: string;
+  tenderId: string;
+  url: string | null;
+}
+
 export interface Endpoints {
   dialect: string;
   merchantId: string;
@@ -430,6 +448,7 @@ export interface Processors {
   active: boolean;
   currencies: string[];
   directions: string[];
+  followedSince: Generated<Timestamp>;
   id: string;
   kind: string;
   merchantId: string;
@@ -439,6 +458,7 @@ export interface Processors {
   priority: number;
   sealedSecrets: string;
   settings: Jsonb;
+  syncedThrough: Timestamp | null;
   tags: string[];
 }
 
@@ -464,6 +484,7 @@ export interface RefundParts {
   amount: MinorUnits;
   attempt: number;
   awaitsApproval: boolean;
+  beyondLimit: MinorUnits | null;
   conversion: Jsonb | null;
   currency: string;
   digits: number;
@@ -487,6 +508,7 @@ export interface Refunds {
   kind: string;
   merchantId: string;
   orderId: string | null;
+  origin: Generated<string>;
   purpose: string | null;
   reason: string | null;
 }
@@ -592,6 +614,7 @@ export interface Tenders {
   responseCode: string | null;
   sealedToken: string | null;
   settled: boolean | null;
+  singleUse: Generated<boolean>;
   sourceId: string | null;
   state: string;
   type: string;
@@ -641,6 +664,7 @@ export interface DB {
   checkouts: Checkouts;
   customers: Customers;
   customProperties: CustomProperties;
+  disputes: Disputes;
   endpoints: Endpoints;
   entries: Entries;
   events: Events;

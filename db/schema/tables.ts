@@ -17,6 +17,7 @@ import type { MerchantEvent } from '../../core/callbacks/event.ts';
 import type { Pricing } from '../../core/checkout/local-pricing.ts';
 import type { Checkout } from '../../core/checkout/session.ts';
 import type { Profile, SignOnSettings } from '../../core/customers/sign-on.ts';
+import type { Dispute } from '../../core/disputes/dispute.ts';
 import type { Entry } from '../../core/ledger/posting.ts';
 import type { Money } from '../../core/money/money.ts';
 import type { PriceFormat } from '../../core/money/price-format.ts';
@@ -84,6 +85,7 @@ type Narrowed = OfMigrated<{
     defaultValue: JsonColumn<NonNullable<PropertyValue>>;
     translations: JsonColumn<PropertyDefinition['translations']>;
   };
+  disputes: Pick<Dispute, 'state'>;
   endpoints: Pick<Endpoint, 'purpose'> & { settings: JsonColumn<EndpointSettings> };
   entries: Pick<Entry, 'book'>;
   events: Pick<MerchantEvent, 'purpose' | 'state'>;
@@ -131,7 +133,7 @@ type Narrowed = OfMigrated<{
   refundParts: Pick<RefundPart, 'route' | 'state'> & {
     conversion: DocumentColumn<NonNullable<RefundPart['conversion']>>;
   };
-  refunds: Pick<Refund, 'kind' | 'purpose'> & { breakdown: DocumentColumn<Breakdown> };
+  refunds: Pick<Refund, 'kind' | 'origin' | 'purpose'> & { breakdown: DocumentColumn<Breakdown> };
   returns: Pick<Return, 'state' | 'origin'> & {
     items: DocumentColumn<Return['items']>;
     changes: DocumentColumn<Return['changes']>;

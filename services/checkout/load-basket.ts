@@ -16,11 +16,13 @@ import { beingRemoved } from '../../db/checkout/credits.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { getOrder, orderOf } from '../../db/orders/orders.ts';
 import { tendersOfOrder } from '../../db/payments/tenders.ts';
+import { listProcessors } from '../../db/processors/processors.ts';
 import { digest } from '../../db/secrets.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
 import { listSources } from '../../db/sources/sources.ts';
 import { payableIn } from '../orders/find-rate.ts';
 import { loadDue } from '../orders/load-due.ts';
+import { minimumFor } from '../processors/find-minimum.ts';
 import { canPlaceFree } from './can-place-free.ts';
 
 export type AccountFund = { account: Account; available: Money };
@@ -100,13 +102,30 @@ export async function loadBasket(
     due,
     isFree: await canPlaceFree(db, order),
     payment: await latestPayment(db, checkout),
-    quote: quoteFor(order, due, funds),
+    quote: await quoteWithMinimum(db, checkout, order, due, funds),
     payerId,
     credits,
     accounts,
     sources: sources.filter(({ state }) => state === 'chargeable'),
     creditsBeingRemoved: await beingRemoved(db, checkout),
   };
+}
+
+/** Leaves the card its processor's minimum, if that much is due. */
+async function quoteWithMinimum(
+  db: Db,
+  { merchantId, terms: { options } }: Checkout,
+  order: Order,
+  due: Due,
+  funds: readonly Fund[],
+): Promise<Quote<Fund>> {
+  const quote = quoteFor(order, due, funds);
+  const { byCard } = quote;
+  if (!byCard || funds.length === 0) return quote;
+  const card = { amount: byCard, payType: options.payType ?? 'card', processorId: null };
+  const minimum = minimumFor(await listProcessors(db, { merchantId }), card, options);
+  const helps = minimum?.exceeds(byCard) && !minimum.exceeds(due(minimum.currency));
+  return helps ? quoteFor(order, due, funds, minimum) : quote;
 }
 
 /** The order as it would be if this account paid it, or undefined if it cannot. */

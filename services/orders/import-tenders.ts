@@ -122,6 +122,7 @@ async function readTender(
     responseCode: null,
     processorId: await processorOf(tx, merchantId, input, at),
     reference: input.reference ?? null,
+    singleUse: false,
     imported: { settled: input.settled, alreadyRefunded },
   };
 }

@@ -9,19 +9,16 @@ import { stillOwed } from '../../core/refunds/plan.ts';
 import { partInState } from '../../core/refunds/refund.ts';
 import { hasStarted } from '../../core/returns/return.ts';
 import { stateAfterStart, withSetOff } from '../../core/returns/start.ts';
-import {
-  openItemsOfOrder,
-  resolveAttentionItem,
-  resolveAttentionItems,
-} from '../../db/attention/items.ts';
+import { resolveAttentionItems, standingItemsOfOrder } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
 import { setCeiling } from '../../db/payments/payments.ts';
 import { updatePart } from '../../db/refunds/refunds.ts';
 import { saveReturn } from '../../db/returns/returns.ts';
-import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { keepAttentionItem } from '../attention/keep-attention-item.ts';
 import { requestCancel } from '../payments/cancel-payment.ts';
+import { countOutsideRefunds, mayHaveOutsideRefunds } from '../refunds/count-outside-refunds.ts';
 
 /**
  * Brings everything that follows from an order's balance in line with it. Whatever changes the price,
@@ -32,7 +29,8 @@ export async function reviewBalance(tx: Tx, order: Ref): Promise<void> {
 }
 
 /** The same, for a caller who has all that has happened at hand. */
-export async function reviewStanding(tx: Tx, standing: Standing): Promise<void> {
+export async function reviewStanding(tx: Tx, given: Standing): Promise<void> {
+  const standing = mayHaveOutsideRefunds(given) ? await countOutsideRefunds(tx, given) : given;
   const balance = balanceOf(standing);
   await limitCaptures(tx, standing, balance);
   await dropPartsMadeGood(tx, standing, balance);
@@ -74,23 +72,33 @@ async function dropPartsMadeGood(tx: Tx, { refunds }: Standing, balance: Balance
   }
 }
 
-async function flagDebts(tx: Tx, { order, returns }: Standing, balance: Balance): Promise<void> {
+async function flagDebts(tx: Tx, standing: Standing, balance: Balance): Promise<void> {
+  const { order, limit, refunds, returns } = standing;
   const { merchantId, id: orderId } = order;
-  const open = await openItemsOfOrder(tx, order);
-  // An item names its amount, and an operator settles that amount. So another amount is another item.
-  const flag = async (
+  const items = await standingItemsOfOrder(tx, order);
+  const flag = (
     kind: AttentionItem['kind'],
     subjectId: string,
     amounts: Money[],
     what: string,
-  ): Promise<void> => {
-    const message = amounts.length > 0 ? `${describeAll(amounts)} ${what}` : undefined;
-    const item = open.find((it) => it.kind === kind);
-    if (item?.message === message) return;
-    if (item) await resolveAttentionItem(tx, item);
-    if (message) await openAttentionItem(tx, { merchantId, kind, subjectId, orderId, message });
-  };
+  ): Promise<void> =>
+    keepAttentionItem(
+      tx,
+      // Settling a debt ends it, so the same amount again is another debt.
+      items.filter((it) => it.kind === kind && (kind !== 'moneyOwed' || !it.resolvedAt)),
+      { merchantId, kind, subjectId, orderId },
+      amounts.length > 0 ? `${describeAll(amounts)} ${what}` : undefined,
+    );
   await flag('moneyOwed', orderId, balance.toRepay, 'is owed to the customer.');
+
+  const outside = refunds.findLast(({ origin }) => origin === 'processor');
+  if (outside)
+    await flag(
+      'limitPassed',
+      `${outside.id}/limit`,
+      limit.overdrawn(),
+      'more has gone back than was paid.',
+    );
 
   const first = returns.find(hasStarted);
   if (!first) return;

@@ -1,5 +1,5 @@
 import {
-  failure,
+  faultOr,
   inState,
   isAbandoned,
   type Payment,
@@ -7,6 +7,7 @@ import {
   tenderOf,
   withTenders,
 } from '../../core/payments/payment.ts';
+import { isFault } from '../../core/processors/fault.ts';
 import type { Operation, ProcessorResponse } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
@@ -35,13 +36,15 @@ export async function authorizeCard(
       if (isAbandoned(payment)) return 'declined';
       if (operation) return openOrOutcome(operation);
       const { siteId, shippingAddress } = await getOrder(tx, orderOf(payment));
-      const { returnUrl, subsequent } = payment.options;
+      const { returnUrl, subsequent, captureAt } = payment.options;
       const details = {
         payType: tender.payType,
         siteId,
         country: shippingAddress?.country,
         returnUrl,
         subsequent,
+        // A hold may well lapse before a deferred capture.
+        keepsCard: captureAt === undefined ? undefined : true,
       };
       const step = {
         type: 'authorize',
@@ -56,20 +59,26 @@ export async function authorizeCard(
 
 async function follow(tx: Tx, payment: Payment, operation: Operation): Promise<Payment> {
   const tender = tenderOf(payment, required(operation.tenderId, 'tender'));
-  const { state, reference, actionUrl, code, hold: holdCode } = operation;
+  const { state, reference, actionUrl, code, hold: holdCode, details } = operation;
   if (holdCode) await setHold(tx, orderOf(payment), { code: holdCode, responseCode: code ?? 'SU' });
-  if (state === 'declined') await endClaim(tx, tender, 'failed');
+  if (state === 'declined' && !isFault(code)) await endClaim(tx, tender, 'failed');
   const next = {
     approved: () =>
       withTenders(inState(payment, 'processing'), [
-        { ...tender, state: 'authorized', reference, responseCode: null },
+        {
+          ...tender,
+          state: 'authorized',
+          reference,
+          responseCode: null,
+          singleUse: details.singleUse ?? false,
+        },
       ]),
     declined: () =>
-      withTenders(stopped(payment, failure('card_declined')), [
-        { ...tender, state: 'declined', responseCode: code },
+      withTenders(stopped(payment, faultOr('card_declined', code)), [
+        { ...tender, state: isFault(code) ? 'unused' : 'declined', responseCode: code },
       ]),
     requiresAction: () => inState({ ...payment, actionUrl }, 'requiresAction'),
-    unknown: () => withTenders(payment, [{ ...tender, responseCode: 'SU' }]),
+    unknown: () => withTenders(payment, [{ ...tender, responseCode: code ?? 'SU' }]),
   }[state]();
   return savePayment(tx, payment, next);
 }

@@ -3,20 +3,32 @@ import {
   type CaptureShare,
   pendingShares,
   withAutomaticCapture,
-  withCaptureEnded,
+  withCaptureRefused,
+  withCaptureRejected,
+  withChangedCapture,
 } from '../../core/payments/capture.ts';
-import { ended, type Payment, tenderOf, withTenders } from '../../core/payments/payment.ts';
+import type { Failure } from '../../core/payments/payment.ts';
+import {
+  ended,
+  faultOr,
+  isOutside,
+  type Payment,
+  tenderOf,
+  withTenders,
+} from '../../core/payments/payment.ts';
 import {
   isHeldOnAccount,
   type Tender,
   uncaptured,
   withCaptured,
 } from '../../core/payments/tender.ts';
+import type { ProcessorFault } from '../../core/processors/fault.ts';
+import { isFault } from '../../core/processors/fault.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { endHold, hold, post } from '../../db/ledger/postings.ts';
 import { lockFunds } from '../../db/locks.ts';
-import { orderOf, setHold } from '../../db/orders/orders.ts';
+import { getOrder, orderOf, setHold } from '../../db/orders/orders.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
 import { trackTaking } from '../accounts/track-dated-value.ts';
@@ -25,11 +37,12 @@ import { reviewBalance } from '../orders/review-balance.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
 import { undoCaptured } from '../refunds/undo-captured.ts';
 import { endClaim, settleSource } from '../sources/settle-source.ts';
+import { bookOutsideCaptures } from './book-outside-captures.ts';
 import { savePayment } from './save-payment.ts';
 
 /** `settleCapture` as a step of its own, which takes the locks. True if that ended the payment. */
 export async function bookCapture(tx: Tx, ref: Ref, captureId: string): Promise<boolean> {
-  const stored = await lockPayment(tx, ref);
+  const stored = await bookOutsideCaptures(tx, await lockPayment(tx, ref));
   await lockFunds(tx, stored);
   return settleCapture(tx, stored, withAutomaticCapture(stored), captureId);
 }
@@ -51,13 +64,22 @@ export async function settleCapture(
     await savePayment(tx, stored, payment);
     return false;
   }
-  const approvedCards = await approvedAmong(tx, shares, captureId);
+  const { approvedCards, fault } = await answersTo(tx, shares, captureId);
   const succeeded = shares.every(
     (share) => !share.tender.processorId || approvedCards.includes(share),
   );
   const taken = succeeded ? shares : approvedCards;
   const tenders = await take(tx, stored, captureId, taken);
-  const next = withCaptureEnded(withTenders(payment, tenders), captureId, succeeded);
+  const booked = withTenders(payment, tenders);
+  const next = succeeded
+    ? withChangedCapture(booked, captureId, { state: 'succeeded' })
+    : await withFailure(
+        tx,
+        booked,
+        captureId,
+        taken.length === 0 ? fault : undefined,
+        faultOr('capture_failed', fault),
+      );
   const complete =
     succeeded &&
     payment.capture === 'automatic' &&
@@ -82,24 +104,45 @@ export async function settleCapture(
       });
     }
   }
-  // The price fell after this capture was accepted, so some of it may be owed at once.
-  if (payment.ceiling) await reviewBalance(tx, orderOf(payment));
+  // The price fell after this capture was accepted, or more was captured at the processor, so some of it may be owed at once.
+  if (payment.ceiling || payment.captures.some(isOutside))
+    await reviewBalance(tx, orderOf(payment));
   tx.notify(payment.id);
   return complete;
 }
 
-async function approvedAmong(
+/** The shop's own fault leaves a manual payment authorized, as long as there is something to capture it for. */
+async function withFailure(
+  tx: Tx,
+  payment: Payment,
+  captureId: string,
+  fault: ProcessorFault | undefined,
+  reason: Failure,
+): Promise<Payment> {
+  const staysGood =
+    fault &&
+    payment.capture === 'manual' &&
+    !payment.failure &&
+    (await getOrder(tx, orderOf(payment))).state !== 'canceled';
+  return staysGood
+    ? withCaptureRejected(payment, captureId, reason, tx.now)
+    : withCaptureRefused(payment, reason, tx.now);
+}
+
+async function answersTo(
   tx: Tx,
   shares: readonly CaptureShare[],
   captureId: string,
-): Promise<CaptureShare[]> {
+): Promise<{ approvedCards: CaptureShare[]; fault: ProcessorFault | undefined }> {
   const approved: CaptureShare[] = [];
+  let fault: ProcessorFault | undefined;
   for (const share of shares.filter(({ tender }) => tender.processorId)) {
     const own = (await operationsOfTender(tx, share.tender)).filter(
       ({ details }) => details.serves === captureId,
     );
     if (own.some(({ type, state }) => type === 'capture' && state === 'approved'))
       approved.push(share);
+    else fault ??= own.map(({ code }) => code).find(isFault);
     const held = own.find((operation) => operation.type === 'authorize' && operation.hold);
     if (held?.hold)
       await setHold(tx, orderOf(share.tender), {
@@ -107,7 +150,7 @@ async function approvedAmong(
         responseCode: held.code ?? 'SU',
       });
   }
-  return approved;
+  return { approvedCards: approved, fault };
 }
 
 async function take(

@@ -1,4 +1,6 @@
 import { pendingShares, withAutomaticCapture } from '../../core/payments/capture.ts';
+import { withShareFitted } from '../../core/payments/outside.ts';
+import { tenderOf } from '../../core/payments/payment.ts';
 import { uncaptured } from '../../core/payments/tender.ts';
 import { nextCaptureStep } from '../../core/processors/card-steps.ts';
 import type { ProcessorResponse } from '../../core/processors/operation.ts';
@@ -6,7 +8,9 @@ import type { Ref } from '../../core/ref.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
 import type { Context } from '../context.ts';
-import { operationFor, workWithProcessor } from '../processors/call-processor.ts';
+import { workWithProcessor } from '../processors/call-processor.ts';
+import { bookOutsideCaptures } from './book-outside-captures.ts';
+import { laterOperation } from './later-operation.ts';
 import { savePayment } from './save-payment.ts';
 
 /** May take several calls: an authorization that no longer serves is replaced first. */
@@ -19,29 +23,39 @@ export async function captureCard(
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
     async advance(tx, stored, connect) {
-      const payment = await savePayment(tx, stored, withAutomaticCapture(stored));
+      const current = await bookOutsideCaptures(tx, stored);
+      const begun = withAutomaticCapture(current);
+      const operations = await operationsOfTender(tx, tenderOf(begun, tenderId));
+      const isSent = operations.some(
+        ({ type, state, details }) =>
+          type === 'capture' && state !== 'declined' && details.serves === captureId,
+      );
+      const fitted = isSent ? begun : withShareFitted(begun, captureId, tenderId);
+      const payment = await savePayment(tx, current, fitted);
       const share = pendingShares(payment, captureId).find(({ tender }) => tender.id === tenderId);
-      if (!share) return 'declined';
+      if (!share) {
+        tx.notify(payment.id);
+        // The other cards of a capture go on if the processor has taken this one's share already.
+        return pendingShares(payment, captureId).length > 0 ? 'approved' : 'declined';
+      }
       const { tender, amount } = share;
-      const operations = await operationsOfTender(tx, tender);
+      // Its hold was canceled at the processor, or ended by a capture there.
+      if (!isSent && tender.state !== 'authorized') return 'declined';
       const wish = {
         captureId,
         amount,
         uncaptured: uncaptured(tender),
         customerPresent: payment.capture === 'automatic' && !payment.options.subsequent,
         deferred: payment.options.captureAt !== undefined,
+        singleUse: tender.singleUse,
         now: tx.now,
       };
       const next = nextCaptureStep(operations, wish, (await connect(tx, tender)).traits);
       if (typeof next === 'string') return next;
-      const { payType, siteId, country } = operations[0]?.details ?? {};
-      // A card that was given on the processor's page has a token only since its first authorization.
-      const card = {
-        ...tender,
-        sealedToken: tender.sealedToken ?? operations[0]?.sealedToken ?? null,
-      };
-      const details = { payType, siteId, country, serves: captureId };
-      return operationFor(tx, next, card, { process: 'payment', ownerId: ref.id, details });
+      return laterOperation(tx, next, tender, operations, {
+        process: 'payment',
+        serves: captureId,
+      });
     },
   });
 }

@@ -7,9 +7,11 @@ import { Money } from '../../core/money/money.ts';
 import { balanceOf } from '../../core/orders/balance.ts';
 import { currenciesOf } from '../../core/orders/due.ts';
 import { moneyCurrencyOf, type Order } from '../../core/orders/order.ts';
+import type { PaymentOptions } from '../../core/payments/payment.ts';
 import { failure, type Payment, stopped } from '../../core/payments/payment.ts';
 import { needsProcessor, type Tender, type TenderType } from '../../core/payments/tender.ts';
-import { type Offer, planTenders } from '../../core/payments/tender-plan.ts';
+import type { TenderPlan } from '../../core/payments/tender-plan.ts';
+import { type Offer, planTenders, withMinimums } from '../../core/payments/tender-plan.ts';
 import { conflict, invalid, required } from '../../core/refusal.ts';
 import { checkFree, SOURCE_TYPES, type Source } from '../../core/sources/source.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -17,8 +19,10 @@ import { newId } from '../../db/ids.ts';
 import { updateOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
 import { nextTransactionNumber } from '../../db/payments/payments.ts';
+import { listProcessors } from '../../db/processors/processors.ts';
 import { lockSource, saveSource } from '../../db/sources/sources.ts';
 import { payableIn } from '../orders/find-rate.ts';
+import { minimumFor } from '../processors/find-minimum.ts';
 import { startPaymentWorkflow } from './start-payment-workflow.ts';
 
 export type TenderInput = {
@@ -61,7 +65,12 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
   }
   const { offers, ...terms } = request;
   const sources = await lockSources(tx, merchantId, offers);
-  const resolved = offers.map((offer) => resolveTender(stored, offer, sources, tx.now));
+  const resolved = offers.map((offer) => {
+    const tender = resolveTender(stored, offer, sources, tx.now);
+    const payType =
+      offer.payType ?? ((needsProcessor(tender) && terms.options.payType) || tender.type);
+    return { ...tender, payType };
+  });
   const ids = resolved.map(({ accountId, sourceId }) => accountId ?? sourceId);
   const repeated = ids.findIndex((id, index) => id !== null && ids.indexOf(id) < index);
   if (repeated >= 0)
@@ -70,9 +79,16 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
   const standing = await loadStanding(tx, stored);
   const order = await fixRate(tx, stored, standing.limit.tenders, resolved);
   const { due } = balanceOf({ ...standing, order });
-  const plan = planTenders(due, currenciesOf(order), resolved, terms.partial);
+  const planFor = (offered: readonly Offer[]): TenderPlan =>
+    planTenders(due, currenciesOf(order), offered, terms.partial);
+  const planned = withMinimums(
+    resolved,
+    await minimumsOf(tx, order, resolved, terms.options),
+    planFor,
+  );
+  const plan = planFor(planned);
   const id = newId('pay');
-  const tenders = resolved.map(
+  const tenders = planned.map(
     ({ available: _, at: __, currency, ...tender }, index): Tender => ({
       ...tender,
       merchantId,
@@ -82,11 +98,9 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
       state: 'pending',
       amount: required(plan.amounts[index], 'planned amount'),
       captured: Money.zero(currency),
-      payType:
-        offers[index]?.payType ??
-        ((needsProcessor(tender) && terms.options.payType) || tender.type),
       reference: null,
       responseCode: null,
+      singleUse: false,
       imported: null,
     }),
   );
@@ -115,6 +129,24 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
     for (const source of sources.filter(({ reusable }) => !reusable))
       await saveSource(tx, { ...source, paymentId: id });
   return id;
+}
+
+/** Only a card that shares the payment can be left too little. */
+async function minimumsOf(
+  tx: Tx,
+  { merchantId }: Order,
+  tenders: readonly (ResolvedTender & Pick<Tender, 'payType'>)[],
+  options: PaymentOptions,
+): Promise<(Money | undefined)[]> {
+  const isOpenEnded = (it: ResolvedTender): boolean =>
+    needsProcessor(it) && !it.requested && !it.available;
+  if (tenders.length === 1 || !tenders.some(isOpenEnded)) return [];
+  const processors = await listProcessors(tx, { merchantId });
+  return tenders.map((it) =>
+    isOpenEnded(it)
+      ? minimumFor(processors, { ...it, amount: Money.zero(it.currency) }, options)
+      : undefined,
+  );
 }
 
 /** Checks that each tender's currency can pay the order, and records the rate for points. */

@@ -11,11 +11,12 @@ import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
 import { settleSource } from '../sources/settle-source.ts';
 import { withdrawValidation } from '../validations/decide-validation.ts';
+import { bookOutsideCaptures } from './book-outside-captures.ts';
 import { savePayment } from './save-payment.ts';
 
 /** Releases our own holds. True if a processor may be holding money too. */
 export async function releaseTenders(tx: Tx, ref: Ref): Promise<boolean> {
-  const payment = await lockPayment(tx, ref);
+  const payment = await bookOutsideCaptures(tx, await lockPayment(tx, ref));
   await lockFunds(tx, payment);
   for (const tender of payment.tenders) await settleSource(tx, tender);
   for (const tender of payment.tenders.filter(isHeldOnAccount)) {

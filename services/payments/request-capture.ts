@@ -1,5 +1,6 @@
 import { Money } from '../../core/money/money.ts';
 import { checkCapturable, hasNothingToCapture, withCapture } from '../../core/payments/capture.ts';
+import { capturedAlready } from '../../core/payments/outside.ts';
 import { stopped } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
 import { conflict } from '../../core/refusal.ts';
@@ -24,6 +25,8 @@ export async function requestCapture(
   const asked = text === undefined ? null : Money.parsePositive(text, currency, 'amount');
   const { state, hold } = await getOrder(tx, orderOf(payment));
   if (state === 'canceled') throw conflict('order_not_payable', 'The order is canceled.');
+  const done = capturedAlready(payment, asked);
+  if (done) return done.id;
   checkCapturable(payment);
   if (hold) throw conflict('order_on_hold', `The order is on ${hold.code} hold. Release it first.`);
   const id = newId('cap');

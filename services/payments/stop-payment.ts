@@ -1,4 +1,5 @@
-import { type FailureCode, failure, stopped } from '../../core/payments/payment.ts';
+import { type FailureCode, faultOr, stopped } from '../../core/payments/payment.ts';
+import { isFault } from '../../core/processors/fault.ts';
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
 import { failureOf } from '../../core/validations/validation.ts';
@@ -10,7 +11,8 @@ import { savePayment } from './save-payment.ts';
 /** Records why the payment cannot go on. Its workflow then gives the tenders back. */
 export async function stopPayment(tx: Tx, ref: Ref, code: FailureCode): Promise<void> {
   const payment = await lockPayment(tx, ref);
-  await savePayment(tx, payment, stopped(payment, failure(code)));
+  const fault = payment.tenders.map(({ responseCode }) => responseCode).find(isFault);
+  await savePayment(tx, payment, stopped(payment, faultOr(code, fault)));
 }
 
 /** Reads the reason here, so that the merchant's words about a customer stay out of the history. */

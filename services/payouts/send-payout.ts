@@ -1,5 +1,5 @@
 import { payoutEntries } from '../../core/ledger/posting.ts';
-import { failure } from '../../core/payments/payment.ts';
+import { faultOr } from '../../core/payments/payment.ts';
 import { isOver } from '../../core/payouts/payout.ts';
 import type { ProcessorResponse } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
@@ -39,7 +39,8 @@ export async function sendPayout(context: Context, ref: Ref): Promise<ProcessorR
       await lockAccounts(tx, merchantId, [payout]);
       await endHold(tx, payout, next === 'approved' ? 'posted' : 'released');
       await (next === 'approved' ? trackTaking(tx, payout, amount) : trackRelease(tx, payout));
-      if (next === 'declined') await failPayout(tx, payout, failure('payout_declined'));
+      if (next === 'declined')
+        await failPayout(tx, payout, faultOr('payout_declined', operation.code));
       else {
         await post(tx, merchantId, `payout:${ref.id}`, payoutEntries(accountId, amount));
         await savePayout(tx, { ...payout, state: 'succeeded', reference: operation.reference });

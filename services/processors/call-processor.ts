@@ -3,20 +3,26 @@ import type { Processor, ProcessorRequest } from '../../connectors/processors/pr
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Step } from '../../core/processors/card-steps.ts';
 import {
+  afterRejection,
   isDecided,
   type Operation,
   type Outcome,
   type ProcessorResponse,
+  wasOnlyRejected,
 } from '../../core/processors/operation.ts';
+import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
 import { HOUR_MS } from '../../core/time.ts';
 import type { WorkflowName } from '../../core/workflows/contracts.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { tendersOfOrder } from '../../db/payments/tenders.ts';
-import { findOperation, insertOperation } from '../../db/processors/operations.ts';
+import { forgetRejection, insertOperation } from '../../db/processors/operations.ts';
 import { configOf, getProcessor } from '../../db/processors/processors.ts';
+import type { Vault } from '../../db/secrets.ts';
 import type { Context } from '../context.ts';
+import { flagFault } from './flag-fault.ts';
+import { followNews } from './follow-movement.ts';
+import { requestOf } from './load-request.ts';
 import { recordOutcome } from './record-outcome.ts';
 
 export type Connect = (
@@ -43,24 +49,65 @@ export async function workWithProcessor<Locked>(
 ): Promise<ProcessorResponse> {
   const { database, vault, log } = context;
   const connect = connector(context);
-  let sent: { operation: Operation; outcome: Outcome; isRepeat: boolean } | undefined;
+  let sent: Attempt | undefined;
   for (;;) {
-    const { next, startedAt } = await database.transaction(async (tx) => {
+    const step = await database.transaction(async (tx): Promise<ProcessorResponse | Sending> => {
       const locked = await work.lock(tx);
-      if (sent) await recordOutcome(tx, vault, sent.operation, sent.outcome, !sent.isRepeat);
-      return { next: await work.advance(tx, locked, connect), startedAt: tx.now };
+      if (sent) await recordAttempt(tx, vault, sent);
+      const next = await work.advance(tx, locked, connect);
+      if (typeof next === 'string') return { state: next };
+      if (next.id === sent?.operation.id) return { state: next.state, operationId: next.id };
+      // An operation that was stored just now carries this very transaction's time.
+      const isFirst = next.createdAt === tx.now;
+      // This attempt may get through, and we may not live to record that.
+      if (wasOnlyRejected(next)) await forgetRejection(tx, next);
+      return { operation: next, isFirst, isRepeat: !isFirst && !wasOnlyRejected(next) };
     });
-    if (typeof next === 'string') return { state: next };
-    if (next.id === sent?.operation.id) {
-      if (sent.outcome.state === 'unknown')
-        log.warn({ operationId: next.id, cause: sent.outcome.cause }, 'Outcome unknown');
-      return { state: next.state, operationId: next.id };
+    if ('state' in step) {
+      if (step.operationId && sent && 'cause' in sent.outcome)
+        log.warn({ operationId: step.operationId, cause: sent.outcome.cause }, 'Outcome unknown');
+      return step;
     }
-    const processor = await connect(database, next);
-    // An operation that was stored just now carries this very transaction's time.
-    const isRepeat = next.createdAt !== startedAt;
-    sent = { operation: next, outcome: await send(context, processor, next, isRepeat), isRepeat };
+    const { operation, isRepeat } = step;
+    const processor = await connect(database, operation);
+    const request = { ...(await requestOf(context, operation)), isRepeat };
+    sent = { ...step, outcome: await send(context, processor, operation, request) };
+    if (sent.outcome.state === 'declined')
+      await lookForCause(context, processor, operation, request);
   }
+}
+
+interface Sending {
+  operation: Operation;
+  isFirst: boolean;
+  /** Whether an earlier attempt may have been carried out. */
+  isRepeat: boolean;
+}
+
+type Attempt = Sending & { outcome: Outcome };
+
+async function recordAttempt(tx: Tx, vault: Vault, attempt: Attempt): Promise<void> {
+  const { operation, outcome, isFirst, isRepeat } = attempt;
+  const meant =
+    outcome.state === 'rejected' ? afterRejection(operation, outcome, isRepeat) : outcome;
+  await recordOutcome(tx, vault, operation, meant, isFirst);
+  if (outcome.state === 'rejected') await flagFault(tx, processorOf(operation), outcome);
+}
+
+/** A refusal may mean that someone at the processor has taken or freed the money, and no event has told us. */
+async function lookForCause(
+  context: Context,
+  processor: Processor,
+  operation: Operation,
+  { authorization }: ProcessorRequest,
+): Promise<void> {
+  if (!authorization || !('key' in authorization)) return;
+  const found = await processor.inspect?.(authorization);
+  if (found && 'news' in found) await followNews(context, processorOf(operation), found.news);
+}
+
+function processorOf({ merchantId, processorId }: Operation): Ref {
+  return { merchantId, id: processorId };
 }
 
 function connector({ vault, http }: Context): Connect {
@@ -79,13 +126,12 @@ async function send(
   context: Context,
   processor: Processor,
   operation: Operation,
-  isRepeat: boolean,
+  request: ProcessorRequest,
 ): Promise<Outcome> {
-  const request = { ...(await requestOf(context, operation)), isRepeat };
-  const found = isRepeat ? await processor.lookUp?.(operation.type, request) : undefined;
-  if (found && found.state !== 'unknown') return found;
+  const found = request.isRepeat ? await processor.lookUp?.(operation.type, request) : undefined;
+  if (found && found.state !== 'unknown' && found.state !== 'rejected') return found;
   const ageMs = context.clock().getTime() - operation.createdAt.getTime();
-  if (ageMs > processor.traits.keyLifetimeMs - KEY_LIFETIME_MARGIN_MS) {
+  if (request.isRepeat && ageMs > processor.traits.keyLifetimeMs - KEY_LIFETIME_MARGIN_MS) {
     return { state: 'unknown', cause: 'Not sent: the processor may have forgotten the key.' };
   }
   // No customer is there to give a card, or to confirm one, for a charge that the merchant initiates.
@@ -97,43 +143,6 @@ async function send(
   const outcome = await processor[operation.type]?.(request);
   if (unattended && outcome?.state === 'requiresAction') return unattended;
   return outcome ?? { state: 'declined', code: 'not_supported' };
-}
-
-async function requestOf(context: Context, operation: Operation): Promise<ProcessorRequest> {
-  const { database, vault } = context;
-  const {
-    merchantId,
-    id: key,
-    orderId,
-    tenderId,
-    authorizationId,
-    amount,
-    reference,
-    sealedToken,
-    details,
-  } = operation;
-  const request = {
-    ...details,
-    key,
-    isRepeat: true,
-    orderId,
-    amount,
-    reference,
-    token: sealedToken && vault.open(merchantId, sealedToken),
-  };
-  if (authorizationId) {
-    const authorization = await requestOf(
-      context,
-      required(await findOperation(database, { merchantId, id: authorizationId }), 'authorization'),
-    );
-    const { payType, siteId, country } = authorization;
-    return { payType, siteId, country, ...request, authorization };
-  }
-  if (operation.type !== 'refund' || orderId === null) return request;
-  const imported = (await tendersOfOrder(database, { merchantId, id: orderId })).find(
-    ({ id }) => id === tenderId,
-  );
-  return { ...request, authorization: { reference: imported?.reference ?? null } };
 }
 
 /** An operation that exists already, or a step that is stored now. */

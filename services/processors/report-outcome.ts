@@ -28,7 +28,7 @@ export async function reportOutcome(
       : wake(process, owner, reason),
   );
   const gaveUp =
-    process === 'payment' &&
+    (process === 'payment' || process === 'reauthorization') &&
     (before.state === 'declined' ||
       (await operationsOfOwner(tx, owner)).some((other) => other.type === 'reverse'));
   if (gaveUp && (type === 'reverse' || (type === 'authorize' && state === 'approved')))

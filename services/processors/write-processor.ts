@@ -1,8 +1,10 @@
 import { connectProcessor, kindOf } from '../../connectors/processors/index.ts';
 import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
+import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
+import type { Kept } from '../../db/processors/processors.ts';
 import {
   findProcessor,
   getProcessor,
@@ -14,9 +16,10 @@ import { getCurrency } from '../../db/settings/currencies.ts';
 import { lockMerchant } from '../../db/settings/merchants.ts';
 import type { SettingsContext } from '../context.ts';
 import { parseWith } from '../parse-input.ts';
+import { resumeOperations } from './resume-operations.ts';
 
 export type ProcessorInput = Partial<
-  Omit<StoredProcessor, keyof Ref | 'number' | 'sealedSecrets'> & {
+  Omit<StoredProcessor, keyof Ref | Kept | 'sealedSecrets'> & {
     secrets: Record<string, unknown>;
   }
 >;
@@ -77,6 +80,10 @@ export async function writeProcessor(
     settings,
     sealedSecrets: vault.seal(merchantId, JSON.stringify(secrets)),
   });
+  if (before && (input.secrets || moved)) {
+    await resolveAttentionItems(tx, { merchantId, id: `${next.id}/processor_credentials_refused` });
+    await resumeOperations(tx, next, 'credentials changed');
+  }
   return next.id;
 }
 

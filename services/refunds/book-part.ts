@@ -15,7 +15,7 @@ export async function bookPart(tx: Tx, refund: Refund, part: RefundPart): Promis
   await post(
     tx,
     refund.merchantId,
-    `refund:${attemptOf(part)}`,
+    `${refund.kind === 'chargeback' ? 'chargeback' : 'refund'}:${attemptOf(part)}`,
     refundEntries(refund.orderId, part),
   );
   return partInState(part, 'succeeded');

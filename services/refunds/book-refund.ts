@@ -3,6 +3,7 @@ import type { Ref } from '../../core/ref.ts';
 import {
   attemptOf,
   isUnderWay,
+  needsCall,
   type Refund,
   type RefundPart,
   waitsForOthers,
@@ -30,10 +31,10 @@ export interface OpenParts {
   overdueAfterMs: number;
 }
 
-/** Books all that needs no call: our own accounts, and what an outside system has reported. */
+/** Books all that needs no call: our own accounts, and what an outside system or the processor has reported. */
 export async function bookRefund(tx: Tx, ref: Ref): Promise<OpenParts> {
   const before = await withoutBounced(tx, await lockRefund(tx, ref));
-  const ready = before.parts.filter((part) => isUnderWay(part) && part.route !== 'processor');
+  const ready = before.parts.filter((part) => isUnderWay(part) && !needsCall(part));
   await lockAccounts(tx, ref.merchantId, ready);
   const booked: RefundPart[] = [];
   for (const part of ready) booked.push(await bookPart(tx, before, part));

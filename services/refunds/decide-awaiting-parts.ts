@@ -1,12 +1,15 @@
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { getRefund, loadLimit, partsAwaitingCapture } from '../../db/refunds/refunds.ts';
+import { getRefund, loadLimit, partsAheadOfCapture } from '../../db/refunds/refunds.ts';
+import { reviewBalance } from '../orders/review-balance.ts';
 import { changeParts } from './save-parts.ts';
 
 /** After a capture or a release on the order, whose lock must be held. */
 export async function decideAwaitingParts(tx: Tx, order: Ref): Promise<void> {
   const { merchantId } = order;
-  const awaiting = await partsAwaitingCapture(tx, order);
+  const ahead = await partsAheadOfCapture(tx, order);
+  if (ahead.some(({ beyondLimit }) => beyondLimit)) await reviewBalance(tx, order);
+  const awaiting = ahead.filter(({ state }) => state === 'awaitingCapture');
   if (awaiting.length === 0) return;
   const decided = (await loadLimit(tx, order)).decideAwaiting();
   for (const id of new Set(awaiting.map(({ refundId }) => refundId))) {

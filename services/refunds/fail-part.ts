@@ -1,7 +1,7 @@
 import type { RefundEnd } from '../../core/processors/card-steps.ts';
 import { attemptOf, partInState, type Refund, type RefundPart } from '../../core/refunds/refund.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { reassignOperation } from '../../db/processors/operations.ts';
+import { updateOperation } from '../../db/processors/operations.ts';
 import { insertParts } from '../../db/refunds/refunds.ts';
 import { bookPart } from './book-part.ts';
 import { newPart } from './open-refund.ts';
@@ -33,7 +33,11 @@ export async function failPart(
     accountId: null,
     state: 'pending',
   });
-  for (const operation of approved) await reassignOperation(tx, operation, attemptOf(unbooked));
+  for (const operation of approved)
+    await updateOperation(tx, {
+      ...operation,
+      details: { ...operation.details, serves: attemptOf(unbooked) },
+    });
   const reference = approved.at(-1)?.reference ?? null;
   const piece = { ...(await bookPart(tx, before, unbooked)), reference };
   // Without a check of the limit: the piece is counted already, under the part that it leaves.

@@ -1,6 +1,7 @@
 /**
  * The one path by which money goes back. Whatever the reason, a part enters the limit through
- * `checkLimit`, under the order's lock, and changes state through `saveParts`.
+ * `checkLimit`, under the order's lock, and changes state through `saveParts`. Only what has happened
+ * at the processor already goes round it: see `countAsRefunded`.
  */
 
 import { type Standing, withRefund } from '../../core/orders/standing.ts';
@@ -13,22 +14,29 @@ import { lockOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
 import { insertParts, insertRefund, setBreakdown } from '../../db/refunds/refunds.ts';
 import { reviewStanding } from '../orders/review-balance.ts';
-import { publishRefund, runRefund } from './save-parts.ts';
+import { publishRefund, runRefund } from './announce-refund.ts';
 
 export type NewRefund = Pick<Refund, 'merchantId' | 'orderId' | 'kind' | 'reason'> &
   Partial<Pick<Refund, 'id' | 'purpose' | 'breakdown'>>;
 
 /** Reserves all the parts or refuses them all, and has the workflow pay them. */
-export async function openRefund(tx: Tx, details: NewRefund, parts: RefundPart[]): Promise<Refund> {
-  const standing = await checkLimit(tx, details, parts);
-  const given = { id: newId('ref'), purpose: null, breakdown: null, ...details, createdAt: tx.now };
+export async function openRefund(
+  tx: Tx,
+  details: NewRefund,
+  parts: RefundPart[],
+  known?: Standing,
+): Promise<Refund> {
+  const standing = await checkLimit(tx, details, parts, known);
+  const usual = { id: newId('ref'), origin: 'shop', purpose: null, breakdown: null } as const;
+  const given = { ...usual, ...details, createdAt: tx.now };
   const row = {
     ...given,
+    parts: [],
     purpose: standing ? purposeOf(standing, given, parts) : given.purpose,
     breakdown: standing ? breakdownFor(standing, { ...given, parts }) : null,
   };
   await insertRefund(tx, row);
-  return reserve(tx, standing, { ...row, parts: [] }, parts);
+  return reserve(tx, standing, row, parts);
 }
 
 export async function addParts(
@@ -69,14 +77,19 @@ async function reserve(
   return after;
 }
 
-/** Returns all that has happened on the order without these parts, unless the refund has no order. */
+/**
+ * Returns all that has happened on the order without these parts, unless the refund has no order.
+ * A caller who has just loaded that, under the order's lock, passes it as `known`.
+ */
 export async function checkLimit(
   tx: Tx,
   { merchantId, orderId, kind }: NewRefund,
   parts: readonly RefundPart[],
+  known?: Standing,
 ): Promise<Standing | undefined> {
   if (orderId === null) return undefined;
-  const standing = await loadStanding(tx, await lockOrder(tx, { merchantId, id: orderId }));
+  const standing =
+    known ?? (await loadStanding(tx, await lockOrder(tx, { merchantId, id: orderId })));
   const { limit } = standing;
   (kind === 'undo' ? limit.withoutAwaiting() : limit).reserve(parts, 'amount');
   return standing;

@@ -1,13 +1,12 @@
 import { Money } from '../../core/money/money.ts';
 import { balanceOf } from '../../core/orders/balance.ts';
-import type { Order } from '../../core/orders/order.ts';
+import type { Standing } from '../../core/orders/standing.ts';
 import { planRefund } from '../../core/refunds/plan.ts';
 import type { Refund } from '../../core/refunds/refund.ts';
 import { conflict } from '../../core/refusal.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
-import { loadLimit } from '../../db/refunds/refunds.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
 import { newPart, openRefund } from './open-refund.ts';
 
@@ -32,20 +31,23 @@ export async function requestRefund(
 ): Promise<string> {
   const { orderId, tenderId, spillOver, reason, purpose = null } = request;
   const order = await lockOrder(tx, { merchantId, id: orderId }, 'orderId');
-  const limit = await loadLimit(tx, order);
+  const standing = await loadStanding(tx, order);
+  const { limit } = standing;
   const named = limit.tenders.find(({ id }) => id === tenderId);
   const currency = request.currency
     ? await getCurrency(tx, merchantId, request.currency, 'currency')
     : (named?.amount ?? order).currency;
   const amount = Money.parsePositive(request.amount, currency, 'amount');
-  if (purpose === 'excess') await checkOwed(tx, order, amount);
+  if (purpose === 'excess') checkOwed(standing, amount);
   const parts = planRefund(limit, { amount, tenderId, spillOver }, order).map(newPart);
-  return (await openRefund(tx, { merchantId, orderId, kind: 'refund', reason, purpose }, parts)).id;
+  return (
+    await openRefund(tx, { merchantId, orderId, kind: 'refund', reason, purpose }, parts, standing)
+  ).id;
 }
 
 /** So that two people who see the same debt do not both pay it. */
-async function checkOwed(tx: Tx, order: Order, amount: Money): Promise<void> {
-  const owed = balanceOf(await loadStanding(tx, order)).owed(amount.currency);
+function checkOwed(standing: Standing, amount: Money): void {
+  const owed = balanceOf(standing).owed(amount.currency);
   if (!amount.exceeds(owed)) return;
   throw conflict(
     'refund_exceeds_owed',

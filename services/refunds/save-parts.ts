@@ -5,18 +5,14 @@ import {
   type Split,
   stateOfRefund,
   withParts,
-  workflowOf,
 } from '../../core/refunds/refund.ts';
-import { refundView } from '../../core/refunds/view.ts';
-import type { Message } from '../../core/workflows/contracts.ts';
-import { run } from '../../core/workflows/messages.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { updatePart } from '../../db/refunds/refunds.ts';
 import { followAppeasement } from '../appeasements/follow-refund.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
-import { publishEvent } from '../callbacks/publish-event.ts';
 import { reviewBalance } from '../orders/review-balance.ts';
+import { publishRefund, runRefund } from './announce-refund.ts';
 
 /**
  * Every change to a part comes through here, so that nothing which follows from it is left out: the
@@ -67,16 +63,4 @@ export async function changeParts(
 ): Promise<Refund> {
   await tx.enqueue(runRefund(before, reason));
   return saveParts(tx, before, changed);
-}
-
-export function runRefund(refund: Refund, reason: string): Message {
-  return run(workflowOf(refund), refund, reason);
-}
-
-export async function publishRefund(tx: Tx, refund: Refund, type: string): Promise<void> {
-  // An appeasement has a webhook of its own, and what was imported is no news to the merchant.
-  if (refund.kind === 'appeasement' || refund.kind === 'imported') return;
-  const { merchantId, orderId, id: subjectId } = refund;
-  const data = (): object => ({ refund: refundView(refund) });
-  await publishEvent(tx, { merchantId, purpose: 'result', type, orderId, subjectId, data });
 }

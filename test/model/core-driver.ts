@@ -13,7 +13,7 @@ import {
   checkCapturable,
   pendingShares,
   withCapture,
-  withCaptureEnded,
+  withChangedCapture,
 } from '../../core/payments/capture.ts';
 import {
   type Capture,
@@ -240,7 +240,7 @@ export class CoreDriver implements Driver {
       amount === undefined ? null : Money.fromMinor(`${amount}`, tender.amount.currency);
     const pending = withCapture(before, { id, amount: asked, final: false });
     const taken = pendingShares(pending, id).map((it) => withCaptured(it.tender, it.amount));
-    const payment = withCaptureEnded(withTenders(pending, taken), id, true);
+    const payment = withChangedCapture(withTenders(pending, taken), id, { state: 'succeeded' });
     if (payment.stopping) this.end(payment);
     else this.save('payments', payment);
   }

@@ -35,7 +35,7 @@ test('the schedule releases what closed and canceled orders hold, except the net
     await authorize('fulfilled'),
     await authorize('closed', { ...card(), payType: 'netted' }),
   ];
-  for (const _ of [1, 2]) await stack.parts.temporal.ensureReversalSchedule();
+  for (const _ of [1, 2]) await stack.parts.temporal.ensureSchedules();
   const schedule = stack.temporal.schedule.getHandle(
     `${stack.wiring.temporal.taskQueue}-periodic-reversal`,
   );

@@ -26,6 +26,8 @@ const BY_SCOPE = {
     GET /v1/calls
     GET /v1/certificate
     GET /v1/customers/{id}
+    GET /v1/disputes
+    GET /v1/disputes/{id}
     GET /v1/endpoints
     GET /v1/endpoints/{purpose}
     GET /v1/events
@@ -79,6 +81,7 @@ const BY_SCOPE = {
     POST /v1/validations/{id}
     POST /v1/data-validations`,
   refunds: `
+    POST /v1/disputes/{id}/accept
     POST /v1/refunds
     POST /v1/refunds/{id}/parts/{partId}/complete
     POST /v1/refunds/{id}/parts/{partId}/retry
@@ -103,6 +106,7 @@ const BY_SCOPE = {
   payouts: 'POST /v1/payouts',
   processors: `
     POST /v1/processors
+    POST /v1/processors/{id}/sync
     PUT DELETE /v1/processors/{id}`,
   admin: `
     POST /v1/keys

@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { getValidation } from '../../db/validations/validations.ts';
 import { succeeded } from './client.ts';
+import { dashboardOf } from './dashboard.ts';
 import { ENGLISH } from './desk.ts';
 import { card, unique } from './shop.ts';
 
@@ -80,6 +81,12 @@ export async function furnish(shop) {
     }),
   );
   const [item] = (await shop.read('/v1/attention')).data;
+  const disputed = await shop.paidOrder();
+  await dashboardOf(shop).dispute(disputed.orderId);
+  await expect
+    .poll(() => shop.read(`/v1/orders/${disputed.orderId}`))
+    .toMatchObject({ reserved: '0.00' });
+  const [dispute] = (await shop.read('/v1/disputes')).data;
   await shop.endpoint('validation', () => 202, { postponed: true });
   const waiting = await shop.pay(await shop.order());
   await expect.poll(() => shop.read('/v1/events?state=pending')).toMatchObject({ data: [] });
@@ -90,6 +97,7 @@ export async function furnish(shop) {
     validation: waiting.validationId,
     refund: refund.id,
     part: refund.parts[0].id,
+    dispute: dispute.id,
     event: event.id,
     appeasement: appeasement.id,
     user: user.id,
@@ -179,6 +187,9 @@ export function attemptsOn(ids, stack) {
     getAccount: at(ids.account),
     getPayment: at(ids.payment),
     getRefund: at(ids.refund),
+    getDispute: at(ids.dispute),
+    acceptDispute: { ...at(ids.dispute), body: {} },
+    syncProcessor: { ...at(ids.processor), body: {} },
     getValidation: at(ids.validation),
     getEvent: at(ids.event),
     getEndpoint: at('result'),
@@ -232,6 +243,7 @@ export function attemptsOn(ids, stack) {
         'listPayouts',
         'listSources',
         'listPlans',
+        'listDisputes',
         'listProcessors',
         'listReconciliations',
         'reverseUnused',

@@ -3,6 +3,7 @@ import type { AttentionItem } from '../../../../core/attention/attention-item.ts
 import { workflowIdOf } from '../../../../core/workflows/contracts.ts';
 import { listAttention } from '../../../../db/attention/items.ts';
 import type { Db } from '../../../../db/client/connection.ts';
+import { getDispute } from '../../../../db/disputes/disputes.ts';
 import { findOperation } from '../../../../db/processors/operations.ts';
 import { findPart } from '../../../../db/refunds/refunds.ts';
 import { Field } from '../../parts.tsx';
@@ -30,6 +31,14 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
   eventUndelivered: 'Mend the endpoint, and send it again.',
   billingFailed: 'Ask the customer for another way to pay.',
   fundsUnused: 'Give it back at the processor, or in your credit system.',
+  disputeOpen: 'Give your evidence at the processor, or accept the dispute there.',
+  limitPassed:
+    'Cancel what has yet to be paid on the order. Contest a chargeback for money that you had refunded.',
+  refundUnmatched: 'Ask whoever made the refund whether it paid that part, or was another.',
+  capturedAtProcessor:
+    'Capture or cancel what is still held. Refund it if the order is not to be paid.',
+  processorFault: 'Mend the processor’s settings. Settling sends what is waiting at once.',
+  syncFailed: 'Check the processor’s settings, and sync it again.',
 };
 
 /** What can be done about the item's subject itself, after which the item goes away. */
@@ -47,8 +56,14 @@ async function remedies(
         </Button>
       </>
     );
+  if (kind === 'disputeOpen') {
+    const { url } = await getDispute(db, { merchantId, id });
+    return url && <a href={url}>Answer at the processor</a>;
+  }
+  if (kind === 'processorFault' || kind === 'syncFailed')
+    return <a href="/console/processors">Processors</a>;
   const operation = await findOperation(db, { merchantId, id });
-  if (operation)
+  if (operation && !operation.details.unasked)
     return <Workflow id={workflowIdOf(operation.process, { merchantId, id: operation.ownerId })} />;
   const part = await findPart(db, { merchantId, id });
   const values = { id: part?.refundId ?? '', partId: id };
@@ -92,6 +107,17 @@ const Settle: FC<{ item: AttentionItem }> = ({ item: { id, kind, subjectId } }) 
           ['', 'Choose…'],
           ['paidElsewhere', 'Paid elsewhere'],
           ['writtenOff', 'Written off'],
+        ]}
+      />
+    )}
+    {kind === 'refundUnmatched' && (
+      <Select
+        label="The two were"
+        name="resolution"
+        options={[
+          ['', 'Choose…'],
+          ['samePayment', 'The same payment'],
+          ['separatePayments', 'Separate payments'],
         ]}
       />
     )}

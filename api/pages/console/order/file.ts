@@ -5,6 +5,7 @@ import type { Vocabulary } from '../../../../core/appeasements/vocabulary.ts';
 import type { AttentionItem } from '../../../../core/attention/attention-item.ts';
 import type { MerchantEvent } from '../../../../core/callbacks/event.ts';
 import type { Customer } from '../../../../core/customers/customer.ts';
+import type { Dispute } from '../../../../core/disputes/dispute.ts';
 import { type Balance, balanceOf } from '../../../../core/orders/balance.ts';
 import type { Standing } from '../../../../core/orders/standing.ts';
 import type { Operation } from '../../../../core/processors/operation.ts';
@@ -16,6 +17,7 @@ import { listAttention } from '../../../../db/attention/items.ts';
 import { listEvents } from '../../../../db/callbacks/events.ts';
 import type { Db } from '../../../../db/client/connection.ts';
 import { getCustomer } from '../../../../db/customers/customers.ts';
+import { listDisputes } from '../../../../db/disputes/disputes.ts';
 import { getOrder } from '../../../../db/orders/orders.ts';
 import { loadStanding } from '../../../../db/orders/standing.ts';
 import { operationsOfOrder } from '../../../../db/processors/operations.ts';
@@ -24,6 +26,7 @@ export interface OrderFile extends Standing {
   customer: Customer | undefined;
   balance: Balance;
   operations: Operation[];
+  disputes: Dispute[];
   appeasements: Appeasement[];
   events: MerchantEvent[];
   attention: AttentionItem[];
@@ -45,6 +48,7 @@ export async function loadFile(db: Db, ref: Ref): Promise<OrderFile> {
       customerId === null ? undefined : await getCustomer(db, { merchantId, id: customerId }),
     balance: balanceOf(standing),
     operations: await operationsOfOrder(db, order),
+    disputes: await listDisputes(db, own, page),
     appeasements: await appeasementsOfOrder(db, order),
     events: await listEvents(db, own, page),
     attention: [

@@ -52,9 +52,13 @@ function happeningsOf(file: OrderFile): Happening[] {
       ),
       workflowId: workflowIdOf('payment', payment),
     })),
-    ...file.operations.map(({ createdAt: at, type, amount, state, code }) => ({
+    ...file.operations.map(({ createdAt: at, type, amount, state, code, details }) => ({
       at,
-      title: joined(`Processor: ${CALL_NAMES[type] ?? type} of ${shownAll([amount])}`, code),
+      title: joined(
+        `Processor: ${CALL_NAMES[type] ?? type} of ${shownAll([amount])}`,
+        details.unasked && 'made there',
+        code,
+      ),
       state,
       minor: true,
     })),
@@ -92,8 +96,21 @@ function happeningsOf(file: OrderFile): Happening[] {
       ),
       workflowId: workflowOf('refund', id),
     })),
+    ...file.disputes.map((dispute) => ({
+      at: dispute.createdAt,
+      title: `Dispute of ${shownAll([dispute.amount])}`,
+      state: dispute.state,
+      detail: (
+        <>
+          {joined(dispute.reason, dispute.reference)}{' '}
+          {dispute.url && <a href={dispute.url}>At the processor</a>}
+        </>
+      ),
+      workflowId: workflowIdOf('dispute', dispute),
+    })),
     ...refunds
-      .filter(({ kind, id }) => kind !== 'return' && !file.appeasements.some((it) => it.id === id))
+      .filter(({ kind }) => kind !== 'return' && kind !== 'chargeback')
+      .filter(({ id }) => !file.appeasements.some((it) => it.id === id))
       .map((refund) => ({
         at: refund.createdAt,
         title: `${REFUND_NAMES[refund.kind]}: ${shownAll(Money.sumsOf(currentParts(refund).map(({ amount }) => amount)))}`,

@@ -1,11 +1,11 @@
-import { PROCESSOR_KINDS } from '../../../../connectors/processors/index.ts';
+import { PROCESSOR_KINDS, traitsOf } from '../../../../connectors/processors/index.ts';
 import { getProcessor, listProcessors } from '../../../../db/processors/processors.ts';
 import { Field } from '../../parts.tsx';
 import { sentence } from '../../words.ts';
 import { act, type ConsoleContext } from '../context.ts';
 import { jsonIn, listIn, wholeIn } from '../forms.ts';
 import { Action } from '../layout.tsx';
-import { Area, Button, Card, Select, State, Table } from '../parts.tsx';
+import { Area, Button, Card, Select, State, Table, When } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
 const LISTS = {
@@ -47,6 +47,17 @@ export const processors: Screen = {
               Kind: ({ kind }) => sentence(kind),
               Currencies: ({ currencies }) => currencies.join(', ') || 'Any',
               State: ({ active }) => <State of={active ? 'active' : 'retired'} />,
+              Synced: (processor) =>
+                traitsOf(processor).listsMovements ? (
+                  <>
+                    {processor.syncedThrough ? <When at={processor.syncedThrough} /> : 'Not yet'}
+                    <Button do="sync" values={{ id: processor.id }}>
+                      Sync now
+                    </Button>
+                  </>
+                ) : (
+                  'By settlement file'
+                ),
               '>Priority': ({ priority }) => priority,
               '>Actions': ({ id, active }) => (
                 <Button do="switch" values={{ id, active: active ? '' : 'yes' }}>
@@ -123,6 +134,10 @@ export const processors: Screen = {
         ? act(context, 'changeProcessor', { params: { id }, body })
         : act(context, 'createProcessor', { body: { ...body, kind } }));
       return { done: 'The processor was saved.', goTo: context.url.pathname };
+    },
+    async sync(context) {
+      await act(context, 'syncProcessor', { params: { id: context.form.id ?? '' } });
+      return 'The processor was asked what has moved.';
     },
     async switch(context) {
       await act(context, 'changeProcessor', {

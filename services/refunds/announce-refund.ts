@@ -1,0 +1,20 @@
+import type { Refund } from '../../core/refunds/refund.ts';
+import { workflowOf } from '../../core/refunds/refund.ts';
+import { refundView } from '../../core/refunds/view.ts';
+import type { Message } from '../../core/workflows/contracts.ts';
+import { run } from '../../core/workflows/messages.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { publishEvent } from '../callbacks/publish-event.ts';
+
+/** Tells the refund's workflow of a change. */
+export function runRefund(refund: Refund, reason: string): Message {
+  return run(workflowOf(refund), refund, reason);
+}
+
+export async function publishRefund(tx: Tx, refund: Refund, type: string): Promise<void> {
+  // An appeasement and a dispute have events of their own, and what was imported is no news to the merchant.
+  if (['appeasement', 'chargeback', 'imported'].includes(refund.kind)) return;
+  const { merchantId, orderId, id: subjectId } = refund;
+  const data = (): object => ({ refund: refundView(refund) });
+  await publishEvent(tx, { merchantId, purpose: 'result', type, orderId, subjectId, data });
+}

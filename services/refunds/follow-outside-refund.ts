@@ -1,0 +1,80 @@
+import type { Order } from '../../core/orders/order.ts';
+import type { RefundMovement } from '../../core/processors/movement.ts';
+import { withOutcome } from '../../core/processors/operation.ts';
+import { partsPaidByHand } from '../../core/refunds/outside.ts';
+import { later, MINUTE_MS } from '../../core/time.ts';
+import type { Tx } from '../../db/client/database.ts';
+import { newId } from '../../db/ids.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
+import { updateOperation } from '../../db/processors/operations.ts';
+import { refundsOfOrder } from '../../db/refunds/refunds.ts';
+import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { reviewStanding } from '../orders/review-balance.ts';
+import type { LockedCard } from '../processors/lock-card.ts';
+import { recordUnasked } from '../processors/record-unasked.ts';
+import { confirmPart } from './confirm-part.ts';
+import { countOutsideRefunds } from './count-outside-refunds.ts';
+
+/** Allows for a processor's clock, and for one that tells the time in whole seconds. */
+const CLOCK_MARGIN_MS = MINUTE_MS;
+
+/** Books a refund that we did not ask for, and its failure. The order's lock must be held. */
+export async function followOutsideRefund(
+  tx: Tx,
+  card: LockedCard,
+  movement: RefundMovement,
+): Promise<void> {
+  const { reference, amount, occurredAt, failureCode } = movement;
+  const known = card.operations.find(
+    (it) => it.details.outsideRefund && it.reference === reference,
+  );
+  if (known && (!failureCode || known.state === 'declined')) return;
+  const operation =
+    known ??
+    (await recordUnasked(tx, card, {
+      type: 'refund',
+      process: 'refund',
+      ownerId: newId('ref'),
+      reference,
+      amount,
+      details: {
+        outsideRefund: { occurredAt: occurredAt.toISOString(), sameAs: [], otherThan: [] },
+      },
+    }));
+  if (!failureCode) await completePartPaid(tx, card, movement);
+  // Also if it has failed, so that it leaves the same record whichever we hear of first.
+  if (!known) await recount(tx, card.order);
+  if (!failureCode) return;
+
+  await updateOperation(
+    tx,
+    withOutcome(operation, { state: 'declined', code: failureCode, bounced: true }),
+  );
+  await recount(tx, card.order);
+  const { merchantId, id: subjectId, orderId } = operation;
+  const message = `The refund ${reference} of ${amount.describe()}, which was made at the processor, has failed (${failureCode}).`;
+  await openAttentionItem(tx, { merchantId, kind: 'refundFailed', subjectId, orderId, message });
+}
+
+/** A part that was waiting to be paid by hand, with this very amount, has been. */
+async function completePartPaid(
+  tx: Tx,
+  { order, tender }: LockedCard,
+  { reference, amount, occurredAt }: RefundMovement,
+): Promise<void> {
+  const parts = partsPaidByHand(await refundsOfOrder(tx, order));
+  if (parts.some((part) => part.reference === reference)) return;
+  const paid = parts.find(
+    (part) =>
+      part.state === 'pending' &&
+      (part.tenderId ?? tender.id) === tender.id &&
+      part.amount.isIn(amount.currency) &&
+      part.amount.equals(amount) &&
+      part.refund.createdAt <= later(occurredAt, CLOCK_MARGIN_MS),
+  );
+  if (paid) await confirmPart(tx, paid.refund, paid, reference);
+}
+
+async function recount(tx: Tx, order: Order): Promise<void> {
+  await reviewStanding(tx, await countOutsideRefunds(tx, await loadStanding(tx, order)));
+}
