@@ -29,7 +29,9 @@ export async function newDatabase(template = 'migrated') {
   const name = `test_${randomBytes(6).toString('hex')}`;
   const client = new pg.Client(postgresUrl);
   await client.connect();
-  await client.query(`create database ${name} template ${template}`).finally(() => client.end());
+  await client
+    .query(`create database ${name} template ${template} strategy file_copy`)
+    .finally(() => client.end());
   return postgresUrl.replace(/postgres$/, name);
 }
 
