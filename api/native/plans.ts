@@ -1,14 +1,19 @@
 import { z } from 'zod';
 import { INTERVALS } from '../../core/billing/calendar.ts';
+import type { Plan } from '../../core/billing/plan.ts';
 import { PLAN_STATES } from '../../core/billing/plan.ts';
+import type { PlanView } from '../../core/billing/view.ts';
 import { planView } from '../../core/billing/view.ts';
+import type { Ref } from '../../core/ref.ts';
 import { getPlan, listPlans } from '../../db/billing/plans.ts';
+import type { Db } from '../../db/client/connection.ts';
+import { getPayment } from '../../db/payments/payments.ts';
 import { cancelPlan } from '../../services/billing/cancel-plan.ts';
 import { changePlan } from '../../services/billing/change-plan.ts';
 import { startPlan } from '../../services/billing/start-plan.ts';
 import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
-import { Amount, Id, Instant, TimeZone, Whole } from '../http/schemas.ts';
+import { Amount, Id, Instant, TimeZone, WebUrl, Whole } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
 const terms = {
@@ -17,6 +22,10 @@ const terms = {
   interval: z.enum(INTERVALS),
   every: Whole(1, 366).default(1),
   timeZone: TimeZone.optional().meta({ description: "The settings' zone by default." }),
+  returnUrl: WebUrl.optional().meta({
+    description:
+      'Where the bank sends the customer back to, if it has them confirm the first charge.',
+  }),
 };
 
 const pricing = {
@@ -67,8 +76,23 @@ export const PlanResponse = z
       .nullable()
       .meta({ description: 'Why the last try failed, until one succeeds.' }),
     nextAt: z.string().nullable(),
+    actionUrl: z.string().nullable().meta({
+      description: 'Where the customer confirms the first charge, while it waits for that.',
+    }),
   })
   .meta({ id: 'Plan' });
+
+async function viewOf(db: Db, plan: Plan): Promise<PlanView> {
+  const { merchantId, awaiting, paymentIds } = plan;
+  // Only the first charge has the customer there.
+  const id = awaiting && paymentIds.length === 1 ? paymentIds[0] : undefined;
+  const payment = id ? await getPayment(db, { merchantId, id }) : undefined;
+  return planView(plan, payment?.stopping ? null : payment?.actionUrl);
+}
+
+async function readPlan(db: Db, ref: Ref): Promise<PlanView> {
+  return viewOf(db, await getPlan(db, ref));
+}
 
 export const planRoutes: Route[] = [
   route({
@@ -83,12 +107,15 @@ export const planRoutes: Route[] = [
     statuses: [201, 202],
     async handle({ caller: { merchantId }, body, commit, outcome }) {
       const id = await commit((tx) => startPlan(tx, merchantId, body));
-      const plan = await outcome(
+      const { awaiting, view } = await outcome(
         id,
-        (db) => getPlan(db, { merchantId, id }),
-        ({ awaiting }) => !awaiting,
+        async (db) => {
+          const plan = await getPlan(db, { merchantId, id });
+          return { awaiting: plan.awaiting, view: await viewOf(db, plan) };
+        },
+        (it) => !it.awaiting || it.view.actionUrl !== null,
       );
-      return outcomeOr202(!plan.awaiting, planView(plan));
+      return outcomeOr202(!awaiting, view);
     },
   }),
   route({
@@ -99,14 +126,11 @@ export const planRoutes: Route[] = [
     access: keyWith('read'),
     query: PageQuery.extend({ orderId: Id.optional() }),
     response: PageOf(PlanResponse),
-    handle: async ({ caller: { merchantId }, query, database }) =>
-      ok(
-        pageOf(
-          await listPlans(database, { merchantId, orderId: query.orderId }, query),
-          query,
-          planView,
-        ),
-      ),
+    async handle({ caller: { merchantId }, query, database }) {
+      const plans = await listPlans(database, { merchantId, orderId: query.orderId }, query);
+      const views = await Promise.all(plans.map((plan) => viewOf(database, plan)));
+      return ok(pageOf(views, query, (view) => view));
+    },
   }),
   route({
     method: 'GET',
@@ -115,7 +139,7 @@ export const planRoutes: Route[] = [
     summary: 'Read a plan',
     access: keyWith('read'),
     response: PlanResponse,
-    handle: async ({ ref, database }) => ok(planView(await getPlan(database, ref))),
+    handle: async ({ ref, database }) => ok(await readPlan(database, ref)),
   }),
   route({
     method: 'PUT',
@@ -128,7 +152,7 @@ export const planRoutes: Route[] = [
     response: PlanResponse,
     async handle({ ref, body, commit, database }) {
       await commit((tx) => changePlan(tx, ref, body));
-      return ok(planView(await getPlan(database, ref)));
+      return ok(await readPlan(database, ref));
     },
   }),
   route({
@@ -142,7 +166,7 @@ export const planRoutes: Route[] = [
     response: PlanResponse,
     async handle({ ref, commit, database }) {
       await commit((tx) => cancelPlan(tx, ref));
-      return ok(planView(await getPlan(database, ref)));
+      return ok(await readPlan(database, ref));
     },
   }),
 ];

@@ -39,7 +39,9 @@ export const SourceRequest = z.looseObject({
   }),
   processor: Name.optional(),
   upstreamId: Id.optional(),
-  returnUrl: WebUrl.optional(),
+  returnUrl: WebUrl.optional().meta({
+    description: 'Where the customer is sent back to, once they have confirmed it or its saving.',
+  }),
   expiresInSeconds: Whole(1, YEAR_SECONDS)
     .optional()
     .meta({ description: 'How long it may wait: a day, or 14 for a receiver.' }),

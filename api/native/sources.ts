@@ -102,7 +102,8 @@ export const sourceRoutes: Route[] = [
     method: 'POST',
     path: '/v1/customers/{id}/sources/{sourceId}',
     name: 'attachSource',
-    summary: 'Save a source to a customer, which makes it reusable',
+    summary:
+      'Save a source to a customer, which makes it reusable once any `actionUrl` is confirmed',
     access,
     audited: true,
     response: SourceResponse,

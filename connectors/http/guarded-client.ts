@@ -10,6 +10,8 @@ export interface HttpRequest {
   url: string;
   headers: Record<string, string>;
   body: string;
+  /** In place of `MAX_REPLY_BYTES`. */
+  maxReplyBytes?: number;
 }
 
 export interface HttpReply {
@@ -100,11 +102,12 @@ export class GuardedClient {
       dispatcher: this.agent,
       signal,
     });
+    const { maxReplyBytes = MAX_REPLY_BYTES } = outgoing;
     const chunks: Buffer[] = [];
     let size = 0;
     for await (const chunk of body as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > MAX_REPLY_BYTES) return { error: `The reply is over ${MAX_REPLY_BYTES} bytes.` };
+      if (size > maxReplyBytes) return { error: `The reply is over ${maxReplyBytes} bytes.` };
       chunks.push(chunk);
     }
     return { status: statusCode, headers, body: Buffer.concat(chunks) };

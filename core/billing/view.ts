@@ -20,9 +20,11 @@ export interface PlanView
   amounts: string[];
   price: string | null;
   nextAt: string | null;
+  actionUrl: string | null;
 }
 
-export function planView(plan: Plan): PlanView {
+/** `actionUrl` is that of the payment which the plan is waiting for. */
+export function planView(plan: Plan, actionUrl: string | null = null): PlanView {
   return {
     id: plan.id,
     kind: plan.kind,
@@ -40,5 +42,6 @@ export function planView(plan: Plan): PlanView {
     paymentIds: plan.paymentIds,
     failure: plan.failure,
     nextAt: plan.nextAt?.toISOString() ?? null,
+    actionUrl,
   };
 }

@@ -58,7 +58,7 @@ const NEXT_STATES: Record<SourceState, readonly SourceState[]> = {
   pending_redirect: DECIDED,
   pending_funds: DECIDED,
   requires_action: DECIDED,
-  chargeable: ['consumed', 'failed', 'cancelled'],
+  chargeable: ['requires_action', 'consumed', 'failed', 'cancelled'],
   consumed: [],
   cancelled: [],
   failed: [],
@@ -101,7 +101,10 @@ export function sourceInState(source: Source, state: SourceState): Source {
   if (!NEXT_STATES[source.state].includes(state)) {
     throw conflict('source_state', `The source is ${source.state}, and cannot become ${state}.`);
   }
-  return { ...source, state, actionUrl: null, expiresAt: null };
+  const next = { ...source, state, actionUrl: null, expiresAt: null };
+  if (!isWaiting(source) || source.customerId === null) return next;
+  // It was waiting for the customer to confirm that it may be saved.
+  return state === 'chargeable' ? { ...next, reusable: true } : { ...next, customerId: null };
 }
 
 export function checkFree(source: Source, field?: string): void {

@@ -9,18 +9,21 @@ import { getPayment, paymentsOfOrder } from '../../db/payments/payments.ts';
 import { loadDue } from '../orders/load-due.ts';
 import { createPayment } from '../payments/create-payment.ts';
 
-/** Starts the payment for the charge that is due. Throws a refusal if the source or order forbids it. */
+/**
+ * Starts the payment for the charge that is due. Throws a refusal if the source or order forbids it.
+ * `customer` is given if they are there, with where their bank is to send them back to.
+ */
 export async function chargePlan(
   tx: Tx,
   plan: Plan,
   now: Date,
-  customerPresent = false,
+  customer?: { returnUrl: string | undefined },
 ): Promise<Plan> {
   const { order, amount } = await nextCharge(tx, plan);
   const due = (await loadDue(tx, order))(order.currency);
   // A payment in flight may yet fail, so it neither stands for this charge nor lessens it.
   const unsure = amount.exceeds(due) && !(await paymentsOfOrder(tx, order)).every(hasEnded);
-  if (!customerPresent && (unsure || order.hold)) return { ...plan, nextAt: nextTryAt(now) };
+  if (!customer && (unsure || order.hold)) return { ...plan, nextAt: nextTryAt(now) };
   // It is free, or has been paid in some other way.
   if (due.isZero()) return afterSuccess(plan, now);
   const requested = Money.min(due, amount);
@@ -32,7 +35,8 @@ export async function chargePlan(
     metadata: {},
     options: {
       planId: plan.id,
-      subsequent: customerPresent ? undefined : { ...plan.first, cause },
+      returnUrl: customer?.returnUrl,
+      subsequent: customer ? undefined : { ...plan.first, cause },
     },
   });
   return { ...plan, paymentIds: [...plan.paymentIds, paymentId], awaiting: true, nextAt: null };

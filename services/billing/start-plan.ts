@@ -21,10 +21,15 @@ export interface PlanInput
   price?: string | null;
   repeatDiscount?: boolean;
   timeZone?: string;
+  returnUrl?: string;
 }
 
 /** The first charge is made now, while the customer is there, unless the first period is free. */
-export async function startPlan(tx: Tx, merchantId: string, input: PlanInput): Promise<string> {
+export async function startPlan(
+  tx: Tx,
+  merchantId: string,
+  { returnUrl, ...input }: PlanInput,
+): Promise<string> {
   const order = await lockOrder(tx, { merchantId, id: input.orderId }, 'orderId');
   const source = await getSource(tx, { merchantId, id: input.sourceId }, 'sourceId');
   checkSource(source, order.customerId);
@@ -62,7 +67,7 @@ export async function startPlan(tx: Tx, merchantId: string, input: PlanInput): P
     createdAt: tx.now,
   };
   checkCostsSomething(plan, order);
-  await savePlan(tx, await chargePlan(tx, plan, tx.now, true));
+  await savePlan(tx, await chargePlan(tx, plan, tx.now, { returnUrl }));
   await tx.enqueue(start('plan', ref, order.id));
   return ref.id;
 }

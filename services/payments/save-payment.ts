@@ -23,6 +23,7 @@ export async function savePayment(tx: Tx, before: Payment, after: Payment): Prom
       state,
       options: { planId, checkoutId },
     } = after;
+    if (planId && state === 'requiresAction') tx.notify(planId);
     if (planId && hasEnded(after))
       await tx.enqueue(wake('plan', { merchantId, id: planId }, state));
     if (checkoutId && (hasEnded(after) || state === 'authorized'))

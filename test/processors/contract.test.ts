@@ -3,10 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { succeeded } from '../support/client.ts';
 import { card } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
-import { useLocalstripe } from '../support/stripe.ts';
+import { stripeStandIn } from '../support/stripe.ts';
 
 const stack = useStack();
-const localstripe = useLocalstripe();
 
 /**
  * `connect` makes it the shop's processor, and passes each call that changes something through
@@ -32,30 +31,18 @@ const PROCESSORS = {
     },
   },
   Stripe: {
-    tokens: async () => ({
-      good: await localstripe.token('4242424242424242'),
-      declined: await localstripe.token('4000000000000341'),
-      challenged: await localstripe.token('4000002500003155'),
-    }),
-    connect: (shop, meddle) =>
-      localstripe.connect(shop, ({ headers }, forward) =>
+    async connect(shop, meddle) {
+      const standIn = await stripeStandIn(({ headers }, forward) =>
         headers['idempotency-key'] ? meddle(headers['idempotency-key'], forward) : forward(),
-      ),
-    async books(_, orderId) {
-      const intents = (await localstripe.api.read('/v1/payment_intents?limit=100')).data.filter(
-        ({ metadata }) => metadata.order_id === orderId,
       );
-      const books = { held: 0, kept: 0 };
-      for (const { status, amount, latest_charge } of intents) {
-        if (status === 'requires_capture') books.held += amount;
-        if (status === 'succeeded')
-          books.kept +=
-            amount -
-            (await localstripe.api.read(`/v1/charges/${latest_charge.id ?? latest_charge}`))
-              .amount_refunded;
-      }
-      return books;
+      shop.stripe = await standIn.connect(shop);
     },
+    tokens: async ({ stripe }) => ({
+      good: stripe.token(),
+      declined: stripe.token('declined'),
+      challenged: stripe.token('challenged'),
+    }),
+    books: async ({ stripe }, orderId) => stripe.books(orderId),
   },
 };
 
@@ -68,7 +55,7 @@ describe.each(Object.entries(PROCESSORS))('%s', (_, processor) => {
     const shop = await stack.shop();
     await processor.connect(shop, meddle);
     const orderId = await shop.order(total, { currency });
-    const tokens = await processor.tokens();
+    const tokens = await processor.tokens(shop);
     return {
       shop,
       orderId,
@@ -90,10 +77,11 @@ describe.each(Object.entries(PROCESSORS))('%s', (_, processor) => {
   });
 
   test('releases the rest after a final capture, and everything on a cancellation', async () => {
-    const { pay, act, books } = await scene();
+    const { shop, pay, act, books } = await scene();
     await act(await pay({ capture: 'manual' }), 'cancel');
     await expect.poll(books).toEqual({ held: 0, kept: 0 });
-    await act(await pay({ capture: 'manual' }), 'captures', { amount: '60', final: true });
+    const { good } = await processor.tokens(shop);
+    await act(await pay({ capture: 'manual' }, good), 'captures', { amount: '60', final: true });
     await expect.poll(books).toEqual({ held: 0, kept: 6000 });
   });
 
@@ -116,7 +104,7 @@ describe.each(Object.entries(PROCESSORS))('%s', (_, processor) => {
     const { failure, tenders } = await pay({}, tokens.declined);
     expect([failure.code, tenders[0].responseCode, await books()]).toEqual([
       'card_declined',
-      expect.stringMatching(/declined/i),
+      expect.stringMatching(/decline/i),
       { held: 0, kept: 0 },
     ]);
   });

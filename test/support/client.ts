@@ -11,7 +11,7 @@ const PATTERNS = ALL_ROUTES.map((route) => ({
 /** Every answer in every test is held to what the OpenAPI file says of it. */
 function checkAgainstSchema(method, url, { status, headers, body, text }) {
   expect(status, `${method} ${url.pathname}: ${text}`).not.toBe(500);
-  // Other servers, such as localstripe, have paths like ours.
+  // Other servers, such as the sandbox, can have paths like ours.
   const route = !headers.has('x-request-id')
     ? undefined
     : PATTERNS.find(({ pattern }) => pattern.test(`${method} ${url.pathname}`))?.route;
