@@ -18,6 +18,7 @@ import {
 import { configOf, getProcessor } from '../../db/processors/processors.ts';
 import { getSource, lockSource, saveSource } from '../../db/sources/sources.ts';
 import type { Context, UnitOfWork } from '../context.ts';
+import { flagFault } from '../processors/flag-fault.ts';
 
 /**
  * Saves a source to a customer, with a token from its processor that can be charged again. If the bank
@@ -82,8 +83,10 @@ async function askToSave(
   });
   if (!outcome || outcome.state === 'approved') return outcome;
   if (outcome.state === 'unknown') throw new Unavailable('The processor', new Error(outcome.cause));
-  if (outcome.state === 'rejected')
-    throw conflict(outcome.fault, `${PROCESSOR_FAULTS[outcome.fault]} ${outcome.cause}`);
+  if (outcome.state === 'rejected') {
+    await database.transaction((tx) => flagFault(tx, processor, outcome));
+    throw conflict(outcome.fault, PROCESSOR_FAULTS[outcome.fault]);
+  }
   // A source has one workflow in its life, so one that the customer has confirmed cannot wait again.
   if (
     outcome.state === 'requiresAction' &&

@@ -1,9 +1,10 @@
 /** Stripe through the HTTP API. The connector's own cases are in the two files beside this one. */
 import { describe, expect, test } from 'vitest';
 import { refusal, succeeded } from '../support/client.ts';
-import { card } from '../support/shop.ts';
+import { card, from } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
 import { signed, stripeStandIn } from '../support/stripe.ts';
+import { usd } from '../support/stripe-connector.ts';
 
 const stack = useStack();
 const returnUrl = 'https://shop.example/back';
@@ -11,6 +12,24 @@ const returnUrl = 'https://shop.example/back';
 async function scene() {
   const shop = await stack.shop();
   return { shop, stripe: await (await stripeStandIn()).connect(shop) };
+}
+
+/** An order of 100 with one card on it, which is only authorized unless `details` say otherwise. */
+async function cardScene(details = { capture: 'manual' }, { saved = false } = {}) {
+  const { shop, stripe } = await scene();
+  const tender = saved ? (await shop.savedCard(stripe.token())).tender : card(stripe.token());
+  const orderId = await shop.order();
+  const payment = await shop.pay(orderId, [tender], details);
+  return {
+    shop,
+    stripe,
+    orderId,
+    payment,
+    intent: payment.tenders[0].reference,
+    capture: (amount, via = shop) => via.post(`/v1/payments/${payment.id}/captures`, { amount }),
+    order: () => shop.read(`/v1/orders/${orderId}`),
+    state: () => shop.paymentState(payment),
+  };
 }
 
 test.each([
@@ -25,7 +44,7 @@ test.each([
   const forged = signed(stripe.account.all('event').at(-1), 'whsec_other');
   expect(await refusal(stripe.send(forged))).toBe('401 invalid_signature');
   await stripe.deliver();
-  await expect.poll(() => shop.paymentState(payment), { timeout: 10_000 }).toBe(state);
+  await expect.poll(() => shop.paymentState(payment)).toBe(state);
 });
 
 test('a hosted card is paid on Stripe Checkout, which is closed if the payment is canceled', async () => {
@@ -35,7 +54,7 @@ test('a hosted card is paid on Stripe Checkout, which is closed if the payment i
   const [paid, dropped] = [await start(), await start()];
   stripe.customer.pay(paid.actionUrl);
   await stripe.deliver();
-  await expect.poll(() => shop.paymentState(paid), { timeout: 10_000 }).toBe('captured');
+  await expect.poll(() => shop.paymentState(paid)).toBe('captured');
   await succeeded(shop.post(`/v1/payments/${dropped.id}/cancel`));
   await expect
     .poll(() => stripe.account.all('checkout.session').map(({ status }) => status))
@@ -81,7 +100,7 @@ describe('saving a card that needs 3-D Secure', () => {
     stripe.customer.authenticate(waiting.actionUrl);
     await stripe.deliver();
     await expect
-      .poll(read, { timeout: 10_000 })
+      .poll(read)
       .toMatchObject({ state: 'chargeable', reusable: true, customerId, actionUrl: null });
     const payment = await shop.pay(orderId, [tender], { capture: 'manual', returnUrl });
     stripe.customer.authenticate(payment.actionUrl);
@@ -110,9 +129,10 @@ test('a card that cannot be saved says whose fault that is', async () => {
     '409 processor_credentials_refused',
     '409 source_not_reusable',
   ]);
+  expect(await shop.attention()).toEqual(['processorFault']);
 });
 
-test('a plan starts on a card that needs 3-D Secure, and the customer confirms once', async () => {
+test('45: a plan starts on a card that needs 3-D Secure, and the customer confirms once', async () => {
   const { shop, stripe } = await scene();
   const { sourceId } = await shop.savedCard(stripe.token('challenged'));
   const orderId = await shop.order();
@@ -132,4 +152,175 @@ test('a plan starts on a card that needs 3-D Secure, and the customer confirms o
     { return_url: returnUrl, setup_future_usage: 'off_session' },
     { off_session: 'true' },
   ]);
+});
+
+describe('what happens at Stripe', () => {
+  test('40: a chargeback leaves nothing to make amends with, until it is won', async () => {
+    const { shop, stripe } = await scene();
+    const customerId = await shop.customer();
+    const { orderId, payment } = await shop.paidOrder('100', [card(stripe.token())], {
+      customerId,
+    });
+    const [{ id: paymentGroupId, reference }] = payment.tenders;
+    const dispute = await stripe.dashboard.dispute(reference, usd('100'));
+    await stripe.deliver();
+    const appeasementRefunds = [{ refundType: 'storeCredit', amount: '100', paymentGroupId }];
+    const supervisor = await shop.staff('supervisor');
+    const appease = () => supervisor.post('appeasements/submit', { orderId, appeasementRefunds });
+    expect([(await appease()).status, await shop.refundable(orderId)]).toEqual([400, '0.00']);
+    expect((await shop.read(`/v1/disputes?orderId=${orderId}`)).data).toMatchObject([
+      { state: 'open', url: `https://dashboard.stripe.com/test/disputes/${dispute}` },
+    ]);
+    await stripe.dashboard.decideDispute(dispute, 'won');
+    await stripe.deliver();
+    await expect.poll(() => shop.refundable(orderId)).toBe('100.00');
+    await succeeded(appease());
+  });
+
+  test('41: a refund in the dashboard counts once, by its events and by the sync, beside ours', async () => {
+    const { shop, stripe, orderId, intent, order } = await cardScene({});
+    await stripe.dashboard.refund(intent, usd('60'));
+    await stripe.deliver();
+    expect(await shop.refundable(orderId)).toBe('40.00');
+    await succeeded(shop.refund(orderId, '10'));
+    await stripe.deliver();
+    await stripe.dashboard.refund(intent, usd('5'));
+    await succeeded(shop.post(`/v1/processors/${stripe.processorId}/sync`));
+    await expect.poll(order).toMatchObject({ paid: '100.00', refunded: '75.00', reserved: '0.00' });
+    expect([await shop.refundable(orderId), await shop.attention()]).toEqual(['25.00', []]);
+  });
+
+  test.each([
+    ['100', '100.00'],
+    ['70', '70.00'],
+  ])('42: our capture finds that %s was captured in the dashboard', async (amount, paid) => {
+    const { stripe, intent, capture, order, state } = await cardScene();
+    await stripe.dashboard.capture(intent, usd(amount));
+    await succeeded(capture('100'));
+    await expect.poll(state).toBe('captured');
+    await stripe.deliver();
+    expect((await order()).paid).toBe(paid);
+  });
+
+  test('43: a hold that lapses is made again on a saved card', async () => {
+    const { stripe, intent, capture, state } = await cardScene(undefined, { saved: true });
+    await stripe.dashboard.lapse(intent);
+    await stripe.deliver();
+    await expect.poll(() => stripe.books().held).toBe(10_000);
+    await succeeded(capture('100'));
+    await expect.poll(state).toBe('captured');
+    expect(stripe.books()).toEqual({ held: 0, kept: 10_000 });
+  });
+
+  test('43: and is shown as gone on one that is not saved', async () => {
+    const { stripe, intent, state, order } = await cardScene();
+    await stripe.dashboard.lapse(intent);
+    await stripe.deliver();
+    await expect.poll(state).toMatch(/^(failed|canceled)/);
+    expect([(await order()).due, stripe.sent('payment_intents').length]).toEqual(['100.00', 1]);
+  });
+});
+
+describe('a card that is not saved', () => {
+  test('44: its first capture says that it is the last', async () => {
+    const { stripe, capture, order } = await cardScene();
+    expect(await succeeded(capture('40'))).toMatchObject({
+      state: 'captured',
+      captures: [{ final: true }],
+    });
+    expect([(await capture('60')).status, (await order()).due, stripe.books()]).toEqual([
+      409,
+      '60.00',
+      { held: 0, kept: 4000 },
+    ]);
+  });
+
+  test("its payment expires with Stripe's hold", async () => {
+    const { shop, stripe } = await scene();
+    stripe.account.holdSeconds = 2 * 86_400;
+    const payment = await shop.pay(await shop.order(), [card(stripe.token())], {
+      capture: 'manual',
+    });
+    const [{ payment_method_details }] = stripe.account.all('charge');
+    expect(Date.parse(payment.expiresAt) / 1000).toBe(payment_method_details.card.capture_before);
+  });
+
+  test('it is kept for a captureAt that outlasts the hold', async () => {
+    const captureAt = new Date(Date.now() + 30 * 86_400_000).toISOString();
+    const { stripe, intent, capture, state } = await cardScene({ captureAt });
+    await stripe.dashboard.lapse(intent);
+    await stripe.deliver();
+    await succeeded(capture('100'));
+    await expect.poll(state).toBe('captured');
+    expect(stripe.books()).toEqual({ held: 0, kept: 10_000 });
+  });
+});
+
+describe('whose fault it was', () => {
+  test('46: a refused key is no declined card, and does not end a hold', async () => {
+    const { shop, stripe, capture, state } = await cardScene();
+    stripe.fail('payment_intents/capture', { status: 401 });
+    await succeeded(capture('100'));
+    await expect.poll(state).toBe('captured');
+    stripe.fail('payment_intents', { status: 401, times: 99 });
+    const { failure } = await shop.pay(await shop.order(), [card(stripe.token())]);
+    expect([failure.code, await shop.attention(), stripe.books()]).toEqual([
+      'processor_credentials_refused',
+      ['processorFault'],
+      { held: 0, kept: 10_000 },
+    ]);
+  });
+
+  test("47: a split leaves the card Stripe's minimum", async () => {
+    const { shop, stripe } = await scene();
+    const gift = from(await shop.account('giftCard', '25'));
+    const { payment } = await shop.paidOrder('25.30', [gift, card(stripe.token())]);
+    expect(payment.tenders.map(({ amount }) => amount)).toEqual(['24.80', '0.50']);
+  });
+});
+
+describe('48: a 500 that Stripe replays', () => {
+  test('on a capture is resolved under a new key', async () => {
+    const { shop, stripe, capture } = await cardScene();
+    stripe.fail('payment_intents/capture');
+    expect((await succeeded(capture('100'))).state).toBe('captured');
+    await stripe.deliver();
+    expect([stripe.books(), await shop.attention()]).toEqual([{ held: 0, kept: 10_000 }, []]);
+  });
+
+  test('on every capture is flagged, and resolved when Stripe is well again', async () => {
+    const { shop, stripe, capture, state } = await cardScene();
+    const mend = stripe.fail('payment_intents/capture', { times: 99 });
+    await succeeded(capture('100', await shop.impatient()));
+    await expect.poll(() => shop.attention()).toEqual(['outcomeUnknown']);
+    mend();
+    await expect.poll(state).toBe('captured');
+    expect(await shop.attention()).toEqual([]);
+  });
+
+  test('on a refund is flagged and stays reserved, until Stripe carries it out after all', async () => {
+    const { shop, stripe, orderId, intent, order } = await cardScene({});
+    stripe.fail('refunds');
+    await succeeded((await shop.impatient()).refund(orderId, '40'));
+    await expect.poll(() => shop.attention()).toEqual(['outcomeUnknown']);
+    expect([await shop.refundable(orderId), stripe.books().kept]).toEqual(['60.00', 10_000]);
+    const metadata = { tenderflow_key: stripe.sent('refunds')[0].headers['idempotency-key'] };
+    stripe.account.refund({ payment_intent: intent, amount: 4000, metadata });
+    await stripe.deliver();
+    await expect.poll(order).toMatchObject({ refunded: '40.00', reserved: '0.00' });
+    expect([await shop.attention(), stripe.books().kept]).toEqual([[], 6000]);
+  });
+
+  test('on a confirmation is flagged, and the intent is canceled with the payment', async () => {
+    const { shop, stripe } = await scene();
+    stripe.fail('payment_intents/confirm');
+    const payment = await (await shop.impatient()).pay(await shop.order(), [card(stripe.token())]);
+    await expect.poll(() => shop.attention()).toEqual(['outcomeUnknown']);
+    await succeeded(shop.post(`/v1/payments/${payment.id}/cancel`));
+    await expect
+      .poll(() => stripe.account.all('payment_intent'))
+      .toMatchObject([{ status: 'canceled' }]);
+    await stripe.deliver();
+    expect(await shop.attention()).toEqual([]);
+  });
 });
