@@ -105,6 +105,7 @@ export type NewOperation = Pick<
       | 'details'
       | 'state'
       | 'reference'
+      | 'actionUrl'
     >
   >;
 

@@ -2,7 +2,6 @@ import { connectProcessor } from '../../connectors/processors/index.ts';
 import { Money } from '../../core/money/money.ts';
 import { PROCESSOR_FAULTS } from '../../core/processors/fault.ts';
 import type { OperationDetails, Outcome } from '../../core/processors/operation.ts';
-import { withOutcome } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
 import { conflict, required, Unavailable } from '../../core/refusal.ts';
 import { checkFree, SOURCE_TYPES, type Source, sourceInState } from '../../core/sources/source.ts';
@@ -10,11 +9,7 @@ import { DAY_MS, later } from '../../core/time.ts';
 import { start } from '../../core/workflows/messages.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getCustomer } from '../../db/customers/customers.ts';
-import {
-  insertOperation,
-  operationsOfOwner,
-  updateOutcome,
-} from '../../db/processors/operations.ts';
+import { insertOperation, operationsOfOwner } from '../../db/processors/operations.ts';
 import { configOf, getProcessor } from '../../db/processors/processors.ts';
 import { getSource, lockSource, saveSource } from '../../db/sources/sources.ts';
 import type { Context, UnitOfWork } from '../context.ts';
@@ -101,10 +96,10 @@ async function askToSave(
 async function awaitConfirmation(
   tx: Tx,
   source: Source,
-  outcome: Extract<Saving, { state: 'requiresAction' }>,
+  { state, actionUrl, reference }: Extract<Saving, { state: 'requiresAction' }>,
 ): Promise<void> {
   const { merchantId, id, sealedToken, amount } = source;
-  const operation = await insertOperation(tx, {
+  await insertOperation(tx, {
     merchantId,
     id: keyOf(source),
     processorId: required(source.processorId, 'processor'),
@@ -114,10 +109,11 @@ async function awaitConfirmation(
     amount: Money.zero(amount.currency),
     sealedToken,
     details: detailsOf(source),
+    state,
+    actionUrl,
+    reference: reference ?? null,
   });
-  await updateOutcome(tx, withOutcome(operation, outcome));
   const expiresAt = later(tx.now, DAY_MS);
-  const { actionUrl } = outcome;
   await saveSource(tx, { ...sourceInState(source, 'requires_action'), actionUrl, expiresAt });
   await tx.enqueue(start('source', { merchantId, id, expiresAtMs: expiresAt.getTime() }));
 }

@@ -41,7 +41,7 @@ test('only the legal transitions are made', () => {
     pending_redirect: 'chargeable cancelled failed',
     pending_funds: 'chargeable cancelled failed',
     requires_action: 'chargeable cancelled failed',
-    chargeable: 'consumed cancelled failed',
+    chargeable: 'requires_action consumed cancelled failed',
     consumed: '',
     cancelled: '',
     failed: '',

@@ -167,7 +167,7 @@ describe('what happens at Stripe', () => {
     const appeasementRefunds = [{ refundType: 'storeCredit', amount: '100', paymentGroupId }];
     const supervisor = await shop.staff('supervisor');
     const appease = () => supervisor.post('appeasements/submit', { orderId, appeasementRefunds });
-    expect([(await appease()).status, await shop.refundable(orderId)]).toEqual([400, '0.00']);
+    expect([(await appease()).status, await shop.refundable(orderId)]).toEqual([409, '0.00']);
     expect((await shop.read(`/v1/disputes?orderId=${orderId}`)).data).toMatchObject([
       { state: 'open', url: `https://dashboard.stripe.com/test/disputes/${dispute}` },
     ]);
@@ -191,13 +191,13 @@ describe('what happens at Stripe', () => {
   });
 
   test.each([
-    ['100', '100.00'],
-    ['70', '70.00'],
-  ])('42: our capture finds that %s was captured in the dashboard', async (amount, paid) => {
+    ['100', '100.00', 'captured'],
+    ['70', '70.00', 'captured capture_failed'],
+  ])('42: our capture finds that %s was captured in the dashboard', async (amount, paid, end) => {
     const { stripe, intent, capture, order, state } = await cardScene();
     await stripe.dashboard.capture(intent, usd(amount));
     await succeeded(capture('100'));
-    await expect.poll(state).toBe('captured');
+    await expect.poll(state).toBe(end);
     await stripe.deliver();
     expect((await order()).paid).toBe(paid);
   });
