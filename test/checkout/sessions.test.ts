@@ -45,6 +45,18 @@ const [POST, DELETE] = [
 ];
 
 describe('store credit', () => {
+  test("leaves the card its processor's minimum, on the page and in the payment", async () => {
+    const cart = { items: [{ skuId: 'kettle', price: 11.7 }] };
+    const { shop, session, act, left, pay } = await scene(approve, { cart });
+    await shop.tuneProcessor({ minimumAmounts: { USD: '0.50' } });
+    await act('applyCredit');
+    expect(await left()).toBe('$0.50');
+    await pay();
+    await expect
+      .poll(async () => (await shop.read(`/v1/orders/${session.orderId}`)).tenders)
+      .toMatchObject([{ captured: '11.20' }, { captured: '0.50' }]);
+  });
+
   test('is asked for with Basic authentication, may be approved lower, and is in the signed event', async () => {
     const { shop, session, endpoint, act, left, pay } = await scene(({ body }) => ({
       body: { approval: true, upstreamId: body.upstreamId, amount: 10.1 },

@@ -90,6 +90,21 @@ describe('disputes', () => {
     expect(await order.items()).toEqual([]);
   });
 
+  test('the ledger check lets only a fact from outside pass the limit', async () => {
+    const { id, shop, dashboard, ...order } = await paid();
+    const reference = await dashboard.dispute(id, { inquiry: true });
+    await order.refund('60');
+    await dashboard.decideDispute(reference, 'open');
+    await order.standsAt({ refunded: '160.00' });
+    expect((await shop.read('/v1/ledger/check')).ok).toBe(true);
+    shop.booksBrokenOnPurpose = true;
+    await stack.parts.database.of(shop).updateTable('refunds').set({ origin: 'shop' }).execute();
+    expect((await shop.read('/v1/ledger/check')).problems.map(({ code }) => code)).toEqual([
+      'order_over_refunded',
+      'tender_over_refunded',
+    ]);
+  });
+
   test('a chargeback on the card leaves the gift card its own limit', async () => {
     const { id, shop, dashboard, ...order } = await orderAtProcessor(stack);
     const gift = await shop.account('giftCard', '30');
