@@ -44,6 +44,17 @@ const ALL: Record<string, Command> = {
     ],
     load: async () => (await import('./check-endpoint/index.ts')).runCheckEndpoint,
   },
+  'check-processor': {
+    summary: "Try a processor's test account, and explain each failure",
+    options: [
+      '--config <JSON file, or - for standard input>',
+      'or --merchant <id> --processor <name>, for one that is stored. With either:',
+      '[--good-token <token>] [--declined-token <token>] [--challenged-token <token>]',
+      '[--test-account] [--amount 10.00] [--currency USD]',
+    ],
+    windsDown: true,
+    load: async () => (await import('./check-processor/index.ts')).runCheckProcessor,
+  },
   'create-merchant': {
     summary: 'Make a merchant, and print its id',
     options: ['--name <name>'],

@@ -32,7 +32,7 @@ export class Faults {
   /** The answer to a call that is turned away. */
   take(
     endpoint: PlannedFault['endpoint'],
-    { processorId, requestId }: { processorId: string; requestId?: string },
+    { processorId, requestId }: { processorId: string; requestId: string },
   ): Response | undefined {
     const planned = this.planned.get(`${endpoint} ${processorId}`);
     if (!planned?.times) return undefined;

@@ -46,6 +46,7 @@ export async function listMovements(
   // In its turn, or a row that is stamped and not yet saved would be in neither this period nor the next.
   const rows = await books.exclusively(() => books.page(asked, asked.cursor ?? '0', PAGE_ROWS));
   return {
+    requestId: asked.requestId,
     movements: rows.flatMap((row) => movementOf(row) ?? []),
     nextCursor: rows[PAGE_ROWS - 1]?.position ?? null,
   };

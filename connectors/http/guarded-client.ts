@@ -68,9 +68,9 @@ export class GuardedClient {
   secureFaultOf(text: string, dev: boolean): string | undefined {
     const fault = this.faultOf(text);
     if (fault) return fault;
-    const { protocol, hostname } = new URL(text);
-    const excused = dev && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-    return protocol === 'https:' || excused ? undefined : 'must use https';
+    return new URL(text).protocol === 'https:' || (dev && isLoopback(text))
+      ? undefined
+      : 'must use https';
   }
 
   /** `timeoutMs` covers everything from the look-up to the last byte. */
@@ -112,6 +112,10 @@ export class GuardedClient {
     }
     return { status: statusCode, headers, body: Buffer.concat(chunks) };
   }
+}
+
+export function isLoopback(url: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname);
 }
 
 /** Why a reply's status is no success. Redirects are never followed. */

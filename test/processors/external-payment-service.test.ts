@@ -1,9 +1,17 @@
 import { sql } from 'kysely';
-import { describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
+import { requestFor } from '../../cli/check-processor/till.ts';
+import { addressPolicy, LOOPBACK_NETWORKS } from '../../connectors/http/address-policy.ts';
+import { GuardedClient } from '../../connectors/http/guarded-client.ts';
+import { Settings } from '../../connectors/processors/external-payment-service/config.ts';
 import { serviceDescription } from '../../connectors/processors/external-payment-service/openapi.ts';
+import { connectProcessor } from '../../connectors/processors/index.ts';
+import { Money } from '../../core/money/money.ts';
+import { CREDENTIALS } from '../../sandbox/credentials.ts';
+import { signed } from '../../sandbox/events.ts';
 import { refusal, succeeded } from '../support/client.ts';
 import { testServer } from '../support/server.ts';
-import { card } from '../support/shop.ts';
+import { card, unique } from '../support/shop.ts';
 import { firstRow } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
@@ -322,4 +330,172 @@ test("an outside provider's gift card is generated, activated, recharged, spent 
     sql`select schema_to_xml('public', true, false, '')::text as dump`,
   );
   expect(dump).not.toContain(code);
+});
+
+describe('the connector alone', () => {
+  const http = new GuardedClient(addressPolicy(LOOPBACK_NETWORKS));
+  afterAll(() => http.close());
+  const usd = (amount) => Money.parse(amount, { code: 'USD', digits: 2 }, 'amount');
+  const request = (amount = '1', details = {}) =>
+    requestFor(usd(amount), { token: 't', ...details });
+  const period = { since: new Date(0), until: new Date(1000), cursor: null };
+  const returned = {
+    type: 'return',
+    transactionId: 'r1',
+    authorizationTransactionId: 'a1',
+    occurredAt: '2030-01-01T12:00:00+02:00',
+    amount: '1250',
+    currency: 'USD',
+    currencyDigits: 2,
+  };
+  const page = ({ body }, movements, nextCursor) => ({
+    body: { requestId: body.requestId, movements, nextCursor },
+  });
+
+  async function connect(answer, settings = {}) {
+    const { url, requests } = await testServer(answer);
+    const secrets = {
+      password: 'pa55-word',
+      clientSecret: 's',
+      eventSecret: CREDENTIALS.eventSecret,
+    };
+    const processor = connectProcessor(
+      { id: unique('prc'), ...config(url, settings, secrets) },
+      http,
+    );
+    const hear = (movement) =>
+      processor.readEvent(signed({ id: 'e', body: JSON.stringify({ movement }) }));
+    return { processor, requests, hear };
+  }
+
+  test.each([
+    [400, 'processor_request_invalid', 'processor_credentials_refused'],
+    [401, 'processor_credentials_refused', 'processor_credentials_refused'],
+    [403, 'processor_credentials_refused', 'processor_credentials_refused'],
+    [422, 'processor_request_invalid', 'unknown'],
+    [429, 'processor_rate_limited', 'processor_rate_limited'],
+    [404, 'unknown', 'unknown'],
+    [500, 'unknown', 'unknown'],
+  ])('status %s is %s from the service, and %s from its tokenUrl', async (status, ...expected) => {
+    const answer = () => ({ status, body: 'pa55-word' });
+    const oauth = { tokenUrl: (await testServer(answer)).url, clientId: 'id' };
+    const outcomes = [];
+    for (const settings of [{}, oauth])
+      outcomes.push(
+        await (await connect(answer, settings)).processor.capture(request('1', { isRepeat: true })),
+      );
+    expect(outcomes.map(({ state, fault }) => fault ?? state)).toEqual(expected);
+    expect(JSON.stringify(outcomes)).not.toContain('pa55-word');
+  });
+
+  test('a fresh OAuth token that is refused too is not renewed again', async () => {
+    const issuer = await testServer((_, count) => ({ body: { access_token: `t${count}` } }));
+    const { processor, requests } = await connect(() => 401, {
+      tokenUrl: issuer.url,
+      clientId: 'id',
+    });
+    expect([(await processor.authorize(request())).fault, requests.length]).toEqual([
+      'processor_credentials_refused',
+      2,
+    ]);
+  });
+
+  test("less than the minimum is not sent, unless it is a gift card's, and goes by our currency code", async () => {
+    const { processor, requests } = await connect(accept, {
+      minimumAmounts: { USD: '0.5' },
+      currencyCodes: { USD: '840' },
+    });
+    expect(await processor.authorize(request('0.49'))).toMatchObject({
+      state: 'rejected',
+      fault: 'amount_below_minimum',
+    });
+    await processor.authorize(request('0.50'));
+    await processor.authorize(request('0.01', { payType: 'giftCard' }));
+    await processor.refund(request('0.02'));
+    expect(requests.map(({ body }) => body.amount)).toEqual(['50', '1', '2']);
+  });
+
+  test.each([
+    { usd: '1' },
+    { ABC: '1' },
+    { JPY: '0.5' },
+    { USD: 1 },
+    { USD: '-1' },
+    { USD: '0,50' },
+  ])('refuses the minimum %j', (minimumAmounts) => {
+    const { error } = Settings.safeParse({ urlPrefix: 'https://bureau.example', minimumAmounts });
+    expect(error.issues[0].path).toEqual(['minimumAmounts', Object.keys(minimumAmounts)[0]]);
+  });
+
+  test('asks for no list unless the setting says so', async () => {
+    const { processor } = await connect(accept);
+    expect([processor.traits.listsMovements, processor.listMovements, processor.inspect]).toEqual([
+      false,
+      undefined,
+      undefined,
+    ]);
+  });
+
+  test("reads a movement's currency backwards, and its amount in the service's digits", async () => {
+    const { hear } = await connect(accept, { currencyCodes: { GBP: 'STG', EUR: 'X', CHF: 'X' } });
+    const amountOf = async (changes) =>
+      (await hear({ ...returned, ...changes }))[0].amount.describe();
+    expect(await hear(returned)).toEqual([
+      {
+        type: 'refund',
+        reference: 'r1',
+        authorization: { reference: 'a1' },
+        occurredAt: new Date('2030-01-01T10:00Z'),
+        amount: usd('12.50'),
+      },
+    ]);
+    expect(await amountOf({ currency: 'STG' })).toBe('12.50 GBP');
+    expect(await amountOf({ currency: 'ISK', amount: '1200' })).toBe('12 ISK');
+    await expect(amountOf({ currency: 'ISK' })).rejects.toThrow('ISK has 0');
+    await expect(amountOf({ currency: 'X' })).rejects.toThrow('may be EUR or CHF');
+    await expect(amountOf({ amount: '12.50' })).rejects.toThrow('movement.amount');
+  });
+
+  test("follows an authorization's pages to their end", async () => {
+    const { processor, requests } = await connect(
+      (asked, count) =>
+        page(asked, [{ ...returned, transactionId: `r${count}` }], count < 3 ? `c${count}` : null),
+      { listsMovements: true },
+    );
+    const { news } = await processor.inspect(request('1', { key: 'op_1', reference: 'a1' }));
+    expect(news.map(({ reference }) => reference)).toEqual(['r1', 'r2', 'r3']);
+    expect(requests.map(({ body }) => body.cursor)).toEqual([null, 'c1', 'c2']);
+    expect(requests[2]).toMatchObject({
+      path: '/movements',
+      body: { authorizationRequestId: 'op_1', authorizationTransactionId: 'a1' },
+    });
+  });
+
+  test.each([
+    ['never ends', (asked, count) => page(asked, [], `c${count}`), /more than 20 pages/],
+    ['stands still', (asked) => page(asked, [], 'c'), /the cursor that we sent/],
+    ["is another request's", () => page({ body: { requestId: 'other' } }, []), /another request/],
+    [
+      'has an impossible amount',
+      (asked) => page(asked, [{ ...returned, currency: 'JPY' }]),
+      /JPY has 0/,
+    ],
+  ])('a list that %s is no answer', async (_, answer, cause) => {
+    const { processor } = await connect(answer, { listsMovements: true });
+    expect(await processor.inspect(request())).toEqual({
+      state: 'unknown',
+      cause: expect.stringMatching(cause),
+    });
+  });
+
+  test('asks for a period as it is given', async () => {
+    const { processor, requests } = await connect((asked) => page(asked, [], 'next'), {
+      listsMovements: true,
+    });
+    expect(await processor.listMovements(period)).toEqual({ news: [], cursor: 'next' });
+    expect(requests[0].body).toMatchObject({
+      since: '1970-01-01T00:00:00.000Z',
+      until: '1970-01-01T00:00:01.000Z',
+    });
+  });
 });

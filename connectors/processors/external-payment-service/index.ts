@@ -33,9 +33,9 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
     const { id, settings, secrets } = config;
     const waitMs = settings.responseTimeMs * settings.responseCheckFrequency;
 
-    async function post<Reply>(
+    async function post<Reply extends { requestId: string }>(
       endpoint: Endpoint | 'movements',
-      message: object,
+      message: { requestId: string },
       shape: z.ZodType<Reply>,
       refused?: string,
     ): Promise<{ value: Reply } | Trouble> {
@@ -48,18 +48,17 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
       // A token can be revoked before its time.
       if ('status' in reply && reply.status === 401 && settings.tokenUrl && !refused)
         return post(endpoint, message, shape, header.value);
-      return readReply(reply, shape, SERVICE_FAULTS);
-    }
-
-    async function ask(
-      endpoint: Endpoint,
-      request: ProcessorRequest,
-    ): Promise<{ value: ServiceReply } | Trouble> {
-      const read = await post(endpoint, messageOf(id, settings, endpoint, request), ServiceReply);
-      return 'state' in read || read.value.requestId === request.key
+      const read = readReply(reply, shape, SERVICE_FAULTS);
+      return 'state' in read || read.value.requestId === message.requestId
         ? read
         : { state: 'unknown', cause: 'The reply is to another request.' };
     }
+
+    const ask = (
+      endpoint: Endpoint,
+      request: ProcessorRequest,
+    ): Promise<{ value: ServiceReply } | Trouble> =>
+      post(endpoint, messageOf(id, settings, endpoint, request), ServiceReply);
 
     const send =
       (endpoint: Endpoint) =>

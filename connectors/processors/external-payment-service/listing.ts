@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { News } from '../../../core/processors/movement.ts';
 import { Refusal } from '../../../core/refusal.ts';
 import type { Processor, Trouble } from '../processor.ts';
@@ -13,6 +14,11 @@ export function listing(
   settings: Settings,
   ask: (request: MovementsRequest) => Promise<{ value: MovementsReply } | Trouble>,
 ): Required<Pick<Processor, 'inspect' | 'listMovements'>> {
+  const header = (): Pick<MovementsRequest, 'requestId' | 'processorId'> => ({
+    requestId: randomUUID(),
+    processorId,
+  });
+
   async function page(
     request: MovementsRequest,
   ): Promise<{ news: News[]; cursor: string | null } | Trouble> {
@@ -31,14 +37,14 @@ export function listing(
 
   return {
     listMovements: ({ since, until, cursor }) =>
-      page({ processorId, since: since.toISOString(), until: until.toISOString(), cursor }),
+      page({ ...header(), since: since.toISOString(), until: until.toISOString(), cursor }),
 
     async inspect({ key, reference }) {
       const subject = { authorizationRequestId: key, authorizationTransactionId: reference };
       const news: News[] = [];
       let cursor: string | null = null;
       for (let count = 0; count < MOST_PAGES; count += 1) {
-        const read = await page({ processorId, ...subject, cursor });
+        const read = await page({ ...header(), ...subject, cursor });
         if ('state' in read) return read;
         news.push(...read.news);
         cursor = read.cursor;

@@ -77,14 +77,10 @@ export const ServiceReply = z
     z.object({
       requestId,
       status: z.enum(['REJECT', 'ERROR']),
-      reasonCode: z
-        .string()
-        .max(255)
-        .nullish()
-        .meta({
-          description:
-            'ERROR with none, or with SU, means that the outcome is unknown. BELOW_MINIMUM says that the amount is too small, and is no decline.',
-        }),
+      reasonCode: z.string().max(255).nullish().meta({
+        description:
+          'ERROR with none, or with SU, means that the outcome is unknown. BELOW_MINIMUM says that the amount is too small, and is no decline.',
+      }),
     }),
     z.object({
       requestId,
@@ -159,6 +155,7 @@ export type ServiceMovement = z.infer<typeof ServiceMovement>;
 export const MovementEvent = z.object({ movement: ServiceMovement }).meta({ id: 'MovementEvent' });
 
 const paged = {
+  requestId: z.string().min(1).meta({ description: 'New in each call, for the reply to repeat.' }),
   processorId: z.string().meta({ description: 'As in the requests for the authorizations.' }),
   cursor: optional("The previous page's nextCursor."),
 };
@@ -181,6 +178,7 @@ export type MovementsRequest = z.infer<typeof MovementsRequest>;
 
 export const MovementsReply = z
   .object({
+    requestId,
     movements: z
       .array(ServiceMovement)
       .meta({ description: 'Each as it stands now. A reply may have 256 KiB, so give some 100.' }),
