@@ -28,7 +28,15 @@ beforeAll(async () => {
 test('a kill of each kind of process under load loses nothing', () => {
   expect(run.tallies.kills.counts).toEqual({ api: 1, worker: 1, temporal: 1, postgres: 1 });
   expect(Object.keys(run.tallies.operations.counts)).toEqual(
-    expect.arrayContaining(['payment', 'capture', 'refund', 'appeasement', 'return']),
+    expect.arrayContaining([
+      'payment',
+      'capture',
+      'refund',
+      'appeasement',
+      'return',
+      'outside.refund',
+      'dispute.open',
+    ]),
   );
   expect(Object.values(check(run.evidence)).flat()).toEqual([]);
 });
@@ -83,6 +91,28 @@ test.for([
     'outcomes',
     (it) => failAll(it, 'insufficient_funds'),
     /insufficient_funds, for no cause/,
+  ],
+  [
+    'a chargeback is missing from the books',
+    'processor',
+    (it) => it.processor.push({ ...operation(it, 'deposit'), type: 'chargeback' }),
+    /as in our ledger/,
+  ],
+  [
+    'old news undoes the end of a dispute',
+    'outside',
+    ({ ledger }) => Object.assign(ledger.disputes[0], { state: 'open' }),
+    /is open only in our books/,
+  ],
+  [
+    'a refund ignores what we knew to be gone',
+    'outside',
+    ({ stories }) => {
+      for (const story of stories)
+        for (const { before } of [...story.refunds, ...story.appeasements])
+          if (before) before.takenOutside = story.total;
+    },
+    /was granted when we knew/,
   ],
   [
     'an event is lost',

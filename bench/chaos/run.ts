@@ -4,7 +4,8 @@ import { type Evidence, readHiddenFaults, readLedger, readProcessor } from './ch
 import { findUnfinished } from './check/unfinished.ts';
 import { Client } from './load/client.ts';
 import { enrol } from './load/credentials.ts';
-import { runLoad } from './load/index.ts';
+import { Dashboard } from './load/dashboard.ts';
+import { rereadPayments, runLoad } from './load/index.ts';
 import { furnishShop } from './load/shop.ts';
 import { Random } from './random.ts';
 import { makeCertificate } from './system/certificate.ts';
@@ -27,7 +28,13 @@ export interface Options {
 export interface Run {
   evidence: Evidence;
   tallies: Record<
-    'operations' | 'kills' | 'processorFaults' | 'merchantFaults' | 'clientFaults' | 'retries',
+    | 'operations'
+    | 'kills'
+    | 'processorFaults'
+    | 'merchantFaults'
+    | 'clientFaults'
+    | 'eventFaults'
+    | 'retries',
     Tally
   >;
 }
@@ -59,6 +66,13 @@ export async function runChaos(
     patienceMs,
     signal,
   });
+  const dashboard = new Dashboard({
+    sandboxUrl,
+    eventUrls: proxy.eventUrls,
+    random: random.stream('dashboard'),
+    patienceMs,
+    signal,
+  });
   const customers = await furnishShop(client, processorId, merchant.url);
 
   say('Starting the load');
@@ -72,6 +86,7 @@ export async function runChaos(
   const [stories] = await Promise.all([
     runLoad({
       client,
+      dashboard,
       clients: options.clients,
       customers,
       refuses: merchant.refuses,
@@ -89,8 +104,14 @@ export async function runChaos(
     ),
   ]).finally(() => clearInterval(ticker));
 
+  say('Asking for the movements that no event told of');
+  // A page that meets a fault is asked for again only after a minute.
+  proxy.isCalm = true;
+  await client.demand({ path: `/v1/processors/${processorId}/sync`, body: {} });
+
   say('Waiting for the system to settle');
   const unfinished = await settle(cluster, proxy, patienceMs, signal);
+  await rereadPayments(client, stories);
   return {
     evidence: {
       stories,
@@ -101,6 +122,7 @@ export async function runChaos(
       unfinished,
       breakdowns: [
         ...client.errors,
+        ...dashboard.errors,
         ...processes.flatMap(({ crashes }) => crashes),
         ...(await readHiddenFaults(folder)),
       ],
@@ -111,6 +133,7 @@ export async function runChaos(
       processorFaults: proxy.faults,
       merchantFaults: merchant.faults,
       clientFaults: client.faults,
+      eventFaults: dashboard.faults,
       retries: client.retries,
     },
   };

@@ -18,6 +18,7 @@ export interface Ledger {
   accounts: { id: string; balance: string; held: string }[];
   /** Everything that a request can make. */
   records: { id: string; orderId: string; state: string | null }[];
+  disputes: { orderId: string; reference: string; state: string; amount: string }[];
   attention: { kind: string; orderId: string | null; message: string }[];
 }
 
@@ -62,9 +63,12 @@ export function readLedger(databaseUrl: string): Promise<Ledger> {
     accounts: await rows('select id, balance::text, held::text from accounts'),
     records: await rows(`
       select id, order_id as "orderId", state from payments
-      union all select id, order_id, null from refunds where kind = 'refund'
+      union all select id, order_id, null from refunds where kind = 'refund' and origin = 'shop'
       union all select id, order_id, null from appeasements
       union all select id, order_id, state from returns`),
+    disputes: await rows(
+      'select order_id as "orderId", reference, state, amount::text from disputes',
+    ),
     attention: await rows(
       'select kind, order_id as "orderId", message from attention where resolved_at is null',
     ),

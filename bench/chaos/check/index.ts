@@ -3,6 +3,7 @@ import type { Evidence } from './evidence.ts';
 import { checkLedger } from './ledger.ts';
 import { checkLeftovers } from './leftovers.ts';
 import { checkOutcomes } from './outcomes.ts';
+import { checkOutside } from './outside.ts';
 import { checkProcessor } from './processor.ts';
 import { checkRequests } from './requests.ts';
 
@@ -11,6 +12,7 @@ const CHECKS: Record<string, (evidence: Evidence) => Iterable<string>> = {
   outcomes: checkOutcomes,
   ledger: checkLedger,
   processor: checkProcessor,
+  outside: checkOutside,
   events: checkEvents,
   leftovers: checkLeftovers,
   breakdowns: ({ breakdowns }) => breakdowns,

@@ -1,5 +1,6 @@
 /** Our ledger against what the clients were told. */
 import { dollars } from '../cents.ts';
+import { cardOf, isTaken } from '../story.ts';
 import type { Evidence } from './evidence.ts';
 import { movementsOf } from './movements.ts';
 import { type Amounts, differences, totals } from './totals.ts';
@@ -20,10 +21,15 @@ export function* checkLedger({ stories, accounts, ledger }: Evidence): Generator
       it.book === 'paid' ? it.amount : -it.amount,
     ]),
   );
+  // A chargeback can pass the limit, as can a refund that we had not heard of. `checkOutside` sees to those.
+  const excused = stories
+    .filter(({ outside }) => outside.some(isTaken))
+    .map((story) => `${story.orderId} ${cardOf(story)?.id}`);
   for (const [tender, kept] of totals(
     ofOrders.map((it) => [`${it.orderId} ${it.tenderId}`, it.amount]),
   ))
-    if (kept < 0n) yield `${tender} gave back ${dollars(-kept)} more than it paid`;
+    if (kept < 0n && !excused.includes(tender))
+      yield `${tender} gave back ${dollars(-kept)} more than it paid`;
 
   const balances: Amounts = [
     ...accounts.map(({ id, issued }) => [id, issued] as const),

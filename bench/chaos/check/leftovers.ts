@@ -1,4 +1,6 @@
+import { cardOf, holdChange, mayRefuseRefunds, type Story } from '../story.ts';
 import type { Evidence } from './evidence.ts';
+import { keptOf } from './movements.ts';
 import { type Amounts, differences } from './totals.ts';
 
 const EFFECT_ON_HOLD: Record<string, bigint> = { authorization: 1n, deposit: -1n, reversal: -1n };
@@ -17,8 +19,14 @@ export function* checkLeftovers(evidence: Evidence): Generator<string> {
   yield* differences([], [...onCards, ...onAccounts]);
 
   for (const { kind, orderId, message } of ledger.attention) {
-    const tokens = stories.find((story) => story.orderId === orderId)?.tokens;
-    if (kind !== 'refundFailed' || !tokens?.includes('tok_first_refund_fails'))
+    const story = stories.find((it) => it.orderId === orderId);
+    if (!story || !hasCause(story, kind))
       yield `${orderId} needs an operator for ${kind}: ${message}`;
   }
+}
+
+function hasCause(story: Story, kind: string): boolean {
+  if (kind === 'limitPassed') return keptOf(story, cardOf(story)?.id) < 0n;
+  if (kind === 'capturedAtProcessor') return holdChange(story)?.action === 'capture';
+  return kind === 'refundFailed' && mayRefuseRefunds(story);
 }

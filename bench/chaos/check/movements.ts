@@ -1,6 +1,6 @@
-/** The money that must have moved, if all that the clients were told is true. */
-import { cents } from '../cents.ts';
-import { type Line, lastSeen, type Story } from '../story.ts';
+/** The money that must have moved, if all that the clients were told is true, and by what was done at the processor. */
+import { cents, dollars, sum } from '../cents.ts';
+import { cardOf, isTaken, type Line, lastSeen, type Story } from '../story.ts';
 
 export interface Movement {
   book: 'paid' | 'refunded';
@@ -40,5 +40,15 @@ export function movementsOf(story: Story): Movement[] {
       const tender = tenders.find(({ id }) => id === paymentGroupId);
       add('refunded', paymentGroupId, tender?.accountId ?? null, amount);
     }
+  for (const { amount } of story.outside.filter(isTaken))
+    add('refunded', cardOf(story)?.id ?? '', null, dollars(amount));
   return movements;
+}
+
+/** Of one tender, or of the whole order. */
+export function keptOf(story: Story, tenderId?: string): bigint {
+  return sum(
+    movementsOf(story).filter((it) => !tenderId || it.tenderId === tenderId),
+    ({ book, amount }) => (book === 'paid' ? amount : -amount),
+  );
 }

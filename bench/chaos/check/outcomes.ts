@@ -1,8 +1,17 @@
 /** What the clients were told against what they asked for. Books can agree on a wrong amount. */
 import { cents, dollars, sum } from '../cents.ts';
-import { type Line, lastSeen, type Payment, type Story } from '../story.ts';
+import {
+  holdChange,
+  isTaken,
+  type Line,
+  lastSeen,
+  mayRefuseRefunds,
+  type Payment,
+  type Story,
+  wasUndone,
+} from '../story.ts';
 import type { Evidence } from './evidence.ts';
-import { movementsOf } from './movements.ts';
+import { keptOf } from './movements.ts';
 
 /** Five calls in a row must meet a fault for that, or an outage. */
 const MOST_UNAVAILABLE_PERCENT = 5;
@@ -53,11 +62,14 @@ function* same(what: string, found: bigint, expected: bigint): Generator<string>
 }
 
 function* checkPayment(evidence: Evidence, story: Story, payment: Payment): Generator<string> {
-  const { tokens, manual, captures, refusedByMerchant } = story;
+  const { tokens, manual, captures, lastCapture, refusedByMerchant } = story;
+  const change = holdChange(story);
   const code = payment.failure?.code;
   const hasCause: Record<string, boolean> = {
     card_declined: tokens.includes('tok_declined'),
-    capture_failed: tokens.some((token) => token.endsWith('capture_fails')),
+    capture_failed:
+      tokens.some((token) => token.endsWith('capture_fails')) || lastCapture?.afterEvent === false,
+    canceled_at_processor: change?.action === 'cancel',
     validation_refused: refusedByMerchant,
     insufficient_funds: code === 'insufficient_funds' && mayHaveRunDry(evidence, story),
     processor_unavailable: tokens.length > 0,
@@ -66,6 +78,8 @@ function* checkPayment(evidence: Evidence, story: Story, payment: Payment): Gene
   if (refusedByMerchant && payment.state !== 'failed')
     yield `the merchant refused a payment that is ${payment.state}`;
 
+  // What it should then have captured is for `checkOutside` to say.
+  if (change) return;
   const accepted = captures.filter(({ outcome }) => outcome && !outcome.failure);
   const asked = manual ? sum(accepted, ({ amount }) => amount) : code ? 0n : story.total;
   yield* same('the captured amount', cents(payment.captured), asked);
@@ -78,27 +92,23 @@ function* checkPayment(evidence: Evidence, story: Story, payment: Payment): Gene
 }
 
 function* checkGivingBack(story: Story, payment: Payment): Generator<string> {
-  const movements = movementsOf(story);
-  const kept = (tenderId?: string): bigint =>
-    sum(
-      movements.filter((it) => !tenderId || it.tenderId === tenderId),
-      ({ book, amount }) => (book === 'paid' ? amount : -amount),
-    );
+  const kept = (tenderId?: string): bigint => keptOf(story, tenderId);
+  const undone = sum(story.outside.filter(wasUndone), ({ amount }) => amount);
   const total = (lines: Pick<Line, 'amount'>[]): bigint => sum(lines, (it) => cents(it.amount));
-  const mayFail = story.tokens.includes('tok_first_refund_fails');
+  const mayFail = mayRefuseRefunds(story);
 
   for (const { outcome, refusal, amount } of story.refunds) {
     if (outcome) yield* same(`the sum of ${outcome.id}`, total(outcome.parts), amount);
     if (outcome?.state === 'failed' && !mayFail) yield `${outcome.id} failed, for no cause`;
-    // What is left only shrinks, so an amount that fits now would have fitted then.
-    if (refusal && amount <= kept()) yield `a refund that fits was refused: ${refusal}`;
+    // But for what was undone, what is left only shrinks. So an amount that fits now would have fitted then.
+    if (refusal && amount <= kept() - undone) yield `a refund that fits was refused: ${refusal}`;
   }
   for (const { outcome, refusal, amount, tenderId } of story.appeasements) {
     const lines = outcome?.appeasementRefunds ?? [];
     if (outcome) yield* same(`the sum of ${outcome.id}`, total(lines), amount);
     if (lines.some(({ state }) => state !== 'COMPLETE') && !mayFail)
       yield `${outcome?.id} failed, for no cause`;
-    if (refusal && amount <= kept(tenderId))
+    if (refusal && amount <= kept(tenderId) - undone)
       yield `an appeasement that fits was refused: ${refusal}`;
   }
   for (const outcome of story.returns.flatMap((steps) => steps.at(-1)?.outcome ?? [])) {
@@ -107,5 +117,6 @@ function* checkGivingBack(story: Story, payment: Payment): Generator<string> {
   }
   if (story.returnedEverything) yield* same('what is kept after a full return', kept(), 0n);
   for (const { id } of payment.tenders)
-    if (kept(id) < 0n) yield `${id} was promised ${dollars(-kept(id))} more than it paid`;
+    if (kept(id) < 0n && !story.outside.some(isTaken))
+      yield `${id} was promised ${dollars(-kept(id))} more than it paid`;
 }

@@ -1,19 +1,32 @@
 /** Each request had one outcome and made one record, and no record came from nowhere. */
-import { lastSeen, type Story, type Told } from '../story.ts';
+import { holdChange, lastSeen, type Story, type Told } from '../story.ts';
 import type { Evidence } from './evidence.ts';
 
 type Request = Told<{ id: string }>;
 
 function requestsOf(story: Story): Request[] {
-  const { payment, captures, cancel, refunds, appeasements, returns } = story;
-  return [payment ?? [], captures, cancel ?? [], refunds, appeasements, ...returns].flat();
+  const { payment, captures, lastCapture, cancel, reread, refunds, appeasements, returns } = story;
+  return [
+    payment,
+    captures,
+    lastCapture,
+    cancel,
+    reread,
+    refunds,
+    appeasements,
+    ...returns,
+  ].flatMap<Request>((told) => told ?? []);
 }
 
 export function* checkRequests({ stories, ledger }: Evidence): Generator<string> {
   const known = new Set<string>();
   const records = new Map(ledger.records.map((record) => [record.id, record]));
   for (const story of stories) {
-    const mayBeRefused: Request[] = [...story.refunds, ...story.appeasements];
+    const mayBeRefused: (Request | undefined)[] = [...story.refunds, ...story.appeasements];
+    const action = holdChange(story)?.action;
+    // The payment may have ended at the processor.
+    if (action === 'cancel') mayBeRefused.push(story.lastCapture);
+    if (action === 'capture') mayBeRefused.push(story.cancel);
     for (const told of requestsOf(story)) {
       const [subject, ids] = [`${story.orderId}: ${told.request}`, new Set(told.ids)];
       if (!told.outcome && !told.refusal) yield `${subject} never had an outcome`;

@@ -7,7 +7,7 @@ const OPEN_ROWS = `
   union all select 'payment ' || id || ' is ' || state from payments
     where state not in ('captured', 'failed', 'canceled')
   union all select 'refund part ' || id || ' is ' || state from refund_parts
-    where state not in ('succeeded', 'failed', 'canceled')
+    where state not in ('succeeded', 'failed', 'canceled', 'reversed')
   union all select 'event ' || id || ' is ' || state from events where state <> 'delivered'
   union all select 'outbox message ' || message::text from outbox`;
 

@@ -9,9 +9,11 @@ import { Tally } from '../tally.ts';
 const ATTEMPT_TIMEOUT_MS = 20_000;
 
 export interface Request<Answer> {
-  method?: 'POST' | 'PUT';
+  method?: 'GET' | 'POST' | 'PUT';
   path: string;
-  body: object;
+  body?: object;
+  /** Each attempt is a request of its own, and no repeat. */
+  asksAfresh?: boolean;
   /** For the routes that answer 200, and not 202, while the work goes on. */
   done?(answer: Answer): boolean;
 }
@@ -48,7 +50,7 @@ export class Client {
     const told: Told<Answer> = { request: `${request.method ?? 'POST'} ${request.path}`, ids: [] };
     const [key, deadline] = [randomUUID(), Date.now() + patienceMs];
     const attempt = (timeoutMs = ATTEMPT_TIMEOUT_MS): Promise<void> =>
-      this.attempt(request, key, told, timeoutMs);
+      this.attempt(request, request.asksAfresh ? randomUUID() : key, told, timeoutMs);
     while (Date.now() < deadline && !signal.aborted) {
       const fault = random.weighted({ none: 85, hungUp: 5, sentTwice: 5, sentAgain: 5 });
       if (fault !== 'none') this.faults.add(fault);

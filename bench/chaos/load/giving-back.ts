@@ -1,5 +1,5 @@
 import { cents, dollars } from '../cents.ts';
-import type { Appeasement, Payment, Refund, Return, Told } from '../story.ts';
+import type { Appeasement, Before, Payment, Refund, Return, Told } from '../story.ts';
 import type { Scene } from './scene.ts';
 
 export async function giveBack(scene: Scene, payment: Payment): Promise<void> {
@@ -22,13 +22,21 @@ export async function giveBack(scene: Scene, payment: Payment): Promise<void> {
   if (story.returnedEverything) await sendBack(scene, { cup: 1, pot: 1 });
 }
 
-async function refund({ story, client, operations }: Scene, amount: bigint): Promise<void> {
+export async function refund(
+  { story, client, operations }: Scene,
+  amount: bigint,
+  before?: Before,
+): Promise<void> {
   operations.add('refund');
   const body = { orderId: story.orderId, amount: dollars(amount) };
-  story.refunds.push({ ...(await client.send<Refund>({ path: '/v1/refunds', body })), amount });
+  story.refunds.push({
+    ...(await client.send<Refund>({ path: '/v1/refunds', body })),
+    amount,
+    before,
+  });
 }
 
-async function appease(scene: Scene, { tenders }: Payment): Promise<void> {
+export async function appease(scene: Scene, { tenders }: Payment, before?: Before): Promise<void> {
   const { story, customer, client, random, operations } = scene;
   const tender = random.pick(tenders.filter(({ captured }) => cents(captured) > 0n));
   const amount = random.cents(cents(tender.captured) / 2n + 1n);
@@ -45,7 +53,7 @@ async function appease(scene: Scene, { tenders }: Payment): Promise<void> {
     done: ({ appeasementRefunds }) => appeasementRefunds.every((it) => it.state !== 'INCOMPLETE'),
   });
   const accountId = toCard ? null : customer.storeCredit.id;
-  story.appeasements.push({ ...told, amount, tenderId: tender.id, accountId });
+  story.appeasements.push({ ...told, amount, before, tenderId: tender.id, accountId });
 }
 
 async function sendBack(scene: Scene, quantities: Record<string, number>): Promise<void> {
@@ -67,11 +75,12 @@ async function sendBack(scene: Scene, quantities: Record<string, number>): Promi
     path: `/ccagent/v1/returnRequests/${created.outcome.id}`,
   } as const;
   steps.push(await client.send<Return>({ ...update, body: { op: 'receiveReturns' } }));
-  // Sent again, this also retries a part that the processor refused.
+  // Sent afresh, this also retries a part that the processor refused.
   steps.push(
     await client.send<Return>({
       ...update,
       body: { op: 'initiateRefund' },
+      asksAfresh: true,
       done: ({ returnRequestStatus }) => returnRequestStatus === 'COMPLETE',
     }),
   );

@@ -1,14 +1,17 @@
-import { dollars } from '../cents.ts';
+import { cents, dollars } from '../cents.ts';
 import type { Random } from '../random.ts';
-import { lastSeen, type Story } from '../story.ts';
+import { cardOf, holdChange, lastSeen, type Story } from '../story.ts';
 import type { Tally } from '../tally.ts';
 import type { Client } from './client.ts';
+import type { Dashboard } from './dashboard.ts';
 import { giveBack } from './giving-back.ts';
+import { meddleWithCharge } from './outside.ts';
 import { pay } from './paying.ts';
 import type { Customer } from './shop.ts';
 
 export interface Load {
   client: Client;
+  dashboard: Dashboard;
   clients: number;
   customers: Customer[];
   /** Filled with the orders that the merchant is to refuse. */
@@ -30,7 +33,7 @@ export async function runLoad(load: Load): Promise<Story[]> {
 }
 
 async function playOrder(load: Load, stories: Story[]): Promise<void> {
-  const { client, operations } = load;
+  const { client, dashboard, operations } = load;
   const orderId = `order-${stories.length + 1}`;
   const random = load.random.stream(orderId);
   const customer = random.pick(load.customers);
@@ -42,6 +45,7 @@ async function playOrder(load: Load, stories: Story[]): Promise<void> {
     refusedByMerchant: random.chance(3),
     manual: random.chance(35),
     captures: [],
+    outside: [],
     refunds: [],
     appeasements: [],
     returns: [],
@@ -56,8 +60,20 @@ async function playOrder(load: Load, stories: Story[]): Promise<void> {
   const body = { currency: 'USD', customerId: customer.id, lines, tax: dollars(tax) };
   await client.demand({ method: 'PUT', path: `/v1/orders/${orderId}`, body });
 
-  const scene = { story, customer, client, random, operations };
+  const scene = { story, customer, client, dashboard, random, operations };
   await pay(scene);
   const payment = lastSeen(story);
-  if (payment?.state === 'captured') await giveBack(scene, payment);
+  if (payment?.state !== 'captured' || holdChange(story)) return;
+  const card = cardOf(story);
+  if (card && cents(card.captured) > 0n && random.chance(30))
+    await meddleWithCharge(scene, payment, card);
+  else await giveBack(scene, payment);
+}
+
+export async function rereadPayments(client: Client, stories: Story[]): Promise<void> {
+  for (const story of stories.filter(holdChange))
+    story.reread = await client.send({
+      method: 'GET',
+      path: `/v1/payments/${lastSeen(story)?.id}`,
+    });
 }

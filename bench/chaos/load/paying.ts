@@ -1,5 +1,6 @@
 import { dollars } from '../cents.ts';
 import { lastSeen, type Payment } from '../story.ts';
+import { meddleWithHold } from './outside.ts';
 import type { Scene } from './scene.ts';
 
 const TOKENS = {
@@ -31,7 +32,12 @@ function chooseTenders({ story, customer, random }: Scene): object[] {
     story.tokens.push(token);
     return { type: 'card', token };
   }
-  const mix = random.weighted({ card: 35, split: 40, stored: 15, undone: story.manual ? 0 : 7 });
+  const mix = random.weighted({
+    card: story.manual ? 80 : 35,
+    split: 40,
+    stored: 15,
+    undone: story.manual ? 0 : 7,
+  });
   if (mix === 'card') return [card()];
   if (mix === 'split') return [{ type, accountId, amount }, card()];
   if (mix === 'stored') return [{ type, accountId }];
@@ -40,7 +46,8 @@ function chooseTenders({ story, customer, random }: Scene): object[] {
 }
 
 /** Always ends the payment, so that any hold found afterwards was left behind. */
-async function captureInSteps({ story, client, random, operations }: Scene): Promise<void> {
+async function captureInSteps(scene: Scene): Promise<void> {
+  const { story, client, random, operations } = scene;
   const path = `/v1/payments/${story.payment?.outcome?.id}`;
   let left = story.total;
   async function capture(amount: bigint, final: boolean): Promise<void> {
@@ -56,7 +63,25 @@ async function captureInSteps({ story, client, random, operations }: Scene): Pro
     await capture(random.cents(left / 2n), false);
   if (!isOpen()) return;
   const ending = random.weighted({ rest: 6, part: 2, cancel: 2 });
-  if (ending !== 'cancel') return capture(ending === 'rest' ? left : random.cents(left), true);
+  const isOneSoundCard = lastSeen(story)?.tenders.length === 1 && story.tokens[0] === 'tok_ok';
+  if (isOneSoundCard && random.chance(75))
+    return meddleWithHold(scene, left, () =>
+      ending === 'rest' ? captureRest(scene, path) : cancel(scene, path),
+    );
+  if (ending === 'cancel') return cancel(scene, path);
+  return capture(ending === 'rest' ? left : random.cents(left), true);
+}
+
+async function captureRest({ story, client, operations }: Scene, path: string): Promise<void> {
+  operations.add('capture');
+  const afterEvent = story.outside.some(({ heard }) => heard.length > 0);
+  story.lastCapture = {
+    ...(await client.send<Payment>({ path: `${path}/captures`, body: {} })),
+    afterEvent,
+  };
+}
+
+async function cancel({ story, client, operations }: Scene, path: string): Promise<void> {
   operations.add('cancel');
   story.cancel = await client.send<Payment>({ path: `${path}/cancel`, body: {} });
 }

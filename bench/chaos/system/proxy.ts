@@ -30,6 +30,7 @@ export class FaultyProxy {
   eventUrls: string[] = [];
   /** Calls that may yet change the processor's books or ours. */
   inFlight = 0;
+  isCalm = false;
   private previous: Reply | undefined;
   private readonly target: string;
   private readonly random: Random;
@@ -52,7 +53,7 @@ export class FaultyProxy {
   }
 
   private async meddle(forward: () => Promise<Reply>): Promise<Reply | 'hang up'> {
-    const fault = this.random.weighted(FAULTS);
+    const fault = this.isCalm ? 'none' : this.random.weighted(FAULTS);
     const lateMs = PROCESSOR_TIMEOUT_MS + this.random.below(2000);
     if (fault !== 'none') this.faults.add(fault);
     if (fault === 'requestDropped') return 'hang up';

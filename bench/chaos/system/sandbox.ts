@@ -19,7 +19,7 @@ export async function startSandbox(lifetime: Lifetime, parent: string): Promise<
   await books.open();
   const listener = await listen(0);
   lifetime.atEnd(() => listener.close());
-  // The sandbox sends events only from its bank page, which no story visits.
+  // The stories fetch their events, and deliver them or not.
   listener.serve(processorApp(books, async () => false));
   return listener.url;
 }
