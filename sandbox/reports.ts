@@ -32,7 +32,7 @@ export function reportsApp(books: Books): Hono {
           const rest = [amountOf(request), request.currency, referenceOf({ requestId: chain })];
           return settledAs(booked).map((type) => `${referenceOf(booked)},${type},${rest.join()}\n`);
         });
-      return body(`reference,type,amount,currency,authorization\n${rows.join('')}`, 200, {
+      return body(`reference,type,amount,currency,payment_reference\n${rows.join('')}`, 200, {
         'content-type': 'text/csv',
       });
     });
