@@ -40,6 +40,7 @@ function processorView({
   merchantId: _,
   sealedSecrets: __,
   followedSince: ___,
+  syncAskedAt: ____,
   syncedThrough,
   ...shown
 }: StoredProcessor): z.infer<typeof ProcessorResponse> {
@@ -139,11 +140,10 @@ export const processorRoutes: Route[] = [
     body: z.strictObject({}),
     response: ProcessorResponse,
     statuses: [201, 202],
-    async handle({ ref, clock, commit, outcome }) {
-      const askedAt = clock();
+    async handle({ ref, commit, outcome }) {
       await commit((tx) => requestSync(tx, ref));
-      const done = ({ syncedThrough }: StoredProcessor): boolean =>
-        syncedThrough !== null && syncedThrough >= askedAt;
+      const done = ({ syncAskedAt, syncedThrough }: StoredProcessor): boolean =>
+        syncAskedAt !== null && syncedThrough !== null && syncedThrough >= syncAskedAt;
       const processor = await outcome(ref.id, (db) => getProcessor(db, ref), done);
       return outcomeOr202(done(processor), processorView(processor));
     },

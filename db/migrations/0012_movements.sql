@@ -32,6 +32,7 @@ alter table refund_parts add column beyond_limit minor_units check (beyond_limit
 alter table processors
   -- What moved before this may have been put right by hand, so it is never asked for.
   add column followed_since timestamptz not null default now(),
+  add column sync_asked_at timestamptz,
   add column synced_through timestamptz;
 
 -- The card cannot be authorized a second time, so its first capture is its last.

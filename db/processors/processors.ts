@@ -13,12 +13,14 @@ export interface StoredProcessor extends Ref, Routing {
   sealedSecrets: string;
   /** What moved at the processor before this is never asked for. */
   followedSince: Date;
+  /** When an operator last asked for a sync. */
+  syncAskedAt: Date | null;
   /** When the last sync that ran to its end began. */
   syncedThrough: Date | null;
 }
 
 /** What Postgres and the sync keep, and no change of settings touches. */
-export type Kept = 'number' | 'followedSince' | 'syncedThrough';
+export type Kept = 'number' | 'followedSince' | 'syncAskedAt' | 'syncedThrough';
 
 export async function saveProcessor(db: Db, processor: Omit<StoredProcessor, Kept>): Promise<void> {
   const { merchantId, id, name, kind, active, priority, tags, currencies, payTypes } = processor;
@@ -114,11 +116,10 @@ export function processorsAfter(db: Db, id: string, limit: number): Promise<Stor
     .execute();
 }
 
-export async function setSyncedThrough(db: Db, ref: Ref, syncedThrough: Date): Promise<void> {
-  await db
-    .of(ref)
-    .updateTable('processors')
-    .set({ syncedThrough })
-    .where('id', '=', ref.id)
-    .execute();
+export async function setSyncTimes(
+  db: Db,
+  ref: Ref,
+  times: { syncAskedAt: Date } | { syncedThrough: Date },
+): Promise<void> {
+  await db.of(ref).updateTable('processors').set(times).where('id', '=', ref.id).execute();
 }

@@ -458,6 +458,7 @@ export interface Processors {
   priority: number;
   sealedSecrets: string;
   settings: Jsonb;
+  syncAskedAt: Timestamp | null;
   syncedThrough: Timestamp | null;
   tags: string[];
 }

@@ -3,7 +3,7 @@ import type { Ref } from '../../core/ref.ts';
 import { conflict } from '../../core/refusal.ts';
 import { run } from '../../core/workflows/messages.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { getProcessor, processorsAfter } from '../../db/processors/processors.ts';
+import { getProcessor, processorsAfter, setSyncTimes } from '../../db/processors/processors.ts';
 
 const BATCH = 100;
 
@@ -15,6 +15,7 @@ export async function requestSync(tx: Tx, ref: Ref): Promise<void> {
       'sync_not_supported',
       `${processor.name} cannot list its movements. Send its settlement file instead.`,
     );
+  await setSyncTimes(tx, ref, { syncAskedAt: tx.now });
   await tx.enqueue(run('processorSync', ref, 'requested'));
 }
 

@@ -5,7 +5,7 @@ import type { SyncPage } from '../../core/workflows/contracts.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
 import type { StoredProcessor } from '../../db/processors/processors.ts';
-import { configOf, getProcessor, setSyncedThrough } from '../../db/processors/processors.ts';
+import { configOf, getProcessor, setSyncTimes } from '../../db/processors/processors.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import type { Context } from '../context.ts';
 import { followNews } from './follow-movement.ts';
@@ -42,7 +42,7 @@ export async function syncMovements(
       ? fail(context, stored, 'It gave the same page again.')
       : { ...page, cursor: listed.cursor };
   await database.transaction(async (tx) => {
-    await setSyncedThrough(tx, ref, new Date(startedMs));
+    await setSyncTimes(tx, ref, { syncedThrough: new Date(startedMs) });
     await resolveAttentionItems(tx, ref);
     tx.notify(ref.id);
   });

@@ -255,6 +255,14 @@ describe('the sync', () => {
     );
   });
 
+  test('that is asked for again under its key is found done', async () => {
+    const shop = await stack.shop();
+    const sync = (by) =>
+      by.post(`/v1/processors/${shop.processorId}/sync`, {}, { 'idempotency-key': 'once' });
+    const { body } = await sync(shop);
+    expect(await sync(await shop.impatient())).toMatchObject({ status: 201, body });
+  });
+
   test('that fails gets an attention item, and the next one books what it would have', async () => {
     const { id, shop, dashboard, ...order } = await orderAtProcessor(stack);
     await order.pay();
