@@ -7,6 +7,7 @@ import { corsHeaders, PREFLIGHT_HEADERS } from './http/cors.ts';
 import { inputOf, perform } from './http/dispatch.ts';
 import { type ApiError, headersOf, toApiError } from './http/errors.ts';
 import type { Principal, Route } from './http/route.ts';
+import { release } from './http/upload.ts';
 import { noSuchScreen } from './pages/console/index.ts';
 import { servePage } from './pages/page.tsx';
 import { canonicalPath, errorFormatOf, PAGES, ROUTES } from './routes.ts';
@@ -63,7 +64,9 @@ async function respond(route: Route, { req }: Context, context: ApiContext): Pro
     caller = await route.access.authenticate(req.header(), context);
     if (caller) context.rateLimit.take(caller as Principal);
     const input = await inputOf(route, req.raw, req.param());
-    const { status, body } = await perform(route, caller, input, context);
+    const { status, body } = await perform(route, caller, input, context).finally(() =>
+      release(input.body),
+    );
     const { responseType } = route;
     const headers = { ...BASE_HEADERS, 'content-type': responseType ?? 'application/json' };
     response =

@@ -10,6 +10,7 @@ import { claimOverdue, sendMessage } from '../db/client/outbox.ts';
 import { flagStoppedWorkflow } from '../services/attention/flag-stopped-workflow.ts';
 import type { Context } from '../services/context.ts';
 import { reviewQueuedOrders } from '../services/orders/review-queued-orders.ts';
+import { failAbandonedReconciliations } from '../services/reconciliation/reconcile-settlement.ts';
 
 const RELAY_BATCH = 50;
 
@@ -48,6 +49,7 @@ export async function runBackgroundJobs(
     every(SECOND_MS, 'review the orders that an upgrade queued', () =>
       reviewQueuedOrders(database),
     ),
+    every(MINUTE_MS, 'fail abandoned reconciliations', () => failAbandonedReconciliations(context)),
     every(MINUTE_MS, 'forget expired secrets', async () => {
       await forgetOldThrottles(database, clock());
       await forgetOldCodes(database, clock());

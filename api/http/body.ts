@@ -2,7 +2,7 @@ import { checkText, parseJson } from '../../core/json.ts';
 import { invalid, Refusal } from '../../core/refusal.ts';
 import type { Route } from './route.ts';
 
-const MAX_BODY_BYTES = 1024 * 1024;
+export const MAX_BODY_BYTES = 1024 * 1024;
 
 /** The content type is not consulted for JSON: `curl -d` sends the wrong one by default. */
 export async function readBody(request: Request, format: Route['bodyFormat']): Promise<unknown> {
@@ -15,32 +15,27 @@ export async function readBody(request: Request, format: Route['bodyFormat']): P
   return readParameters(new URLSearchParams(text));
 }
 
-/** Either encoding of a form. It can bring one file. */
+export function brokenMultipart(): Refusal {
+  return invalid('invalid_request', 'The multipart body is broken.');
+}
+
+/** The fields of a form, in either encoding. */
 export async function formIn(
   bytes: Buffer,
   contentType: string | null | undefined,
-): Promise<{ pairs: [string, string][]; file: Buffer | undefined }> {
+): Promise<[string, string][]> {
   if (!contentType || !/^multipart/i.test(contentType))
-    return { pairs: [...new URLSearchParams(decode(bytes))], file: undefined };
+    return [...new URLSearchParams(decode(bytes))];
   const parts = await new Response(bytes, { headers: { 'content-type': contentType } })
     .formData()
-    .catch(() => Promise.reject(invalid('invalid_request', 'The multipart body is broken.')));
-  const file = [...parts.values()].find((value) => typeof value !== 'string');
-  return {
-    pairs: [...parts].filter((pair): pair is [string, string] => typeof pair[1] === 'string'),
-    file: file && Buffer.from(await file.arrayBuffer()),
-  };
+    .catch(() => Promise.reject(brokenMultipart()));
+  return [...parts].filter((pair): pair is [string, string] => typeof pair[1] === 'string');
 }
 
 /** A form from one of our own pages. */
-export async function readForm(
-  request: Request,
-): Promise<{ form: Record<string, string>; file: Buffer | undefined }> {
-  const { pairs, file } = await formIn(
-    await readBytes(request),
-    request.headers.get('content-type'),
-  );
-  return { form: readParameters(new URLSearchParams(pairs)), file };
+export async function readForm(request: Request): Promise<Record<string, string>> {
+  const pairs = await formIn(await readBytes(request), request.headers.get('content-type'));
+  return readParameters(new URLSearchParams(pairs));
 }
 
 export function readParameters(parameters: URLSearchParams): Record<string, string> {
@@ -54,23 +49,27 @@ export function readParameters(parameters: URLSearchParams): Record<string, stri
   return values;
 }
 
-async function readBytes(request: Request): Promise<Buffer> {
+export async function* chunksOf(request: Request, maxBytes: number): AsyncGenerator<Uint8Array> {
   const tooLarge = (): Refusal =>
-    new Refusal('tooLarge', 'body_too_large', `The body is over ${MAX_BODY_BYTES} bytes.`);
-  if (Number(request.headers.get('content-length')) > MAX_BODY_BYTES) throw tooLarge();
-  const chunks: Uint8Array[] = [];
+    new Refusal('tooLarge', 'body_too_large', `The body is over ${maxBytes} bytes.`);
+  if (Number(request.headers.get('content-length')) > maxBytes) throw tooLarge();
   let size = 0;
   try {
     // Left open on an early exit: cancelling would close the socket before our answer is written.
     for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
       size += chunk.length;
-      if (size > MAX_BODY_BYTES) break;
-      chunks.push(chunk);
+      if (size > maxBytes) break;
+      yield chunk;
     }
   } catch {
     throw invalid('invalid_request', 'The connection ended before the body did.');
   }
-  if (size > MAX_BODY_BYTES) throw tooLarge();
+  if (size > maxBytes) throw tooLarge();
+}
+
+async function readBytes(request: Request): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of chunksOf(request, MAX_BODY_BYTES)) chunks.push(chunk);
   return Buffer.concat(chunks);
 }
 

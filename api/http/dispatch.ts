@@ -10,6 +10,7 @@ import { findResult, keysOf, withKey } from './idempotency.ts';
 import type { Principal, Reply, Route } from './route.ts';
 import { Id } from './schemas.ts';
 import { commit, outcome } from './unit-of-work.ts';
+import { readUpload } from './upload.ts';
 
 /** A request's parts, before they are checked. */
 export interface Input {
@@ -31,7 +32,9 @@ export async function inputOf(
   return {
     params,
     query: route.query ? readParameters(url.searchParams) : {},
-    body: route.body && (await readBody(request, route.bodyFormat)),
+    body:
+      route.body &&
+      (await (route.takesLargeFile ? readUpload(request) : readBody(request, route.bodyFormat))),
     headers: Object.fromEntries(request.headers),
     url,
   };

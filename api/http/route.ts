@@ -75,6 +75,8 @@ export interface Route<
   body?: z.ZodType<Body>;
   /** `form` also takes JSON; `text` is handed over as it came, for a signature to be checked. */
   bodyFormat?: 'json' | 'form' | 'text' | 'file';
+  /** Lets a `file` be larger than other bodies. It then comes as a `LargeFile`. */
+  takesLargeFile?: boolean;
   /** For the OpenAPI file, where a `file` is not CSV. */
   bodyType?: string;
   /** Records in the audit log who made the call, and with what. */

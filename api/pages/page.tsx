@@ -10,6 +10,7 @@ import { readForm } from '../http/body.ts';
 import { type ApiError, headersOf, toApiError } from '../http/errors.ts';
 import { publicUrlOf } from '../http/links.ts';
 import type { Route } from '../http/route.ts';
+import { readUploadForm, release, type UploadedFile } from '../http/upload.ts';
 import { Document } from './parts.tsx';
 
 export interface PageContext extends ApiContext {
@@ -17,7 +18,7 @@ export interface PageContext extends ApiContext {
   query: Record<string, string>;
   form: Record<string, string>;
   /** What was uploaded with the form. */
-  file: Buffer | undefined;
+  file: UploadedFile | undefined;
   cookies: Record<string, string>;
   /** The API's, for a page that acts through them. */
   routes: readonly Route[];
@@ -34,6 +35,8 @@ export interface Page {
   name: string;
   /** Lets a form on the page end up at another site: the bank's, or the shop's. */
   leadsAway?: boolean;
+  /** Whether this visitor's form may bring a file. It is asked before the file is read. */
+  takesFile?(context: ApiContext, cookies: PageContext['cookies']): Promise<boolean>;
   handle(context: PageContext): Promise<Response>;
 }
 
@@ -72,6 +75,18 @@ function checkSameOrigin({ req }: Context, origin: string): void {
   if (!isOurs) throw forbidden('This form was sent from another site.');
 }
 
+async function formFor(
+  page: Page,
+  request: Request,
+  context: ApiContext,
+  cookies: PageContext['cookies'],
+): Promise<Pick<PageContext, 'form' | 'file'>> {
+  if (page.method !== 'POST') return { form: {}, file: undefined };
+  const isMultipart = /^multipart/i.test(request.headers.get('content-type') ?? '');
+  if (isMultipart && (await page.takesFile?.(context, cookies))) return readUploadForm(request);
+  return { form: await readForm(request), file: undefined };
+}
+
 export async function servePage(
   page: Page,
   hono: Context,
@@ -89,10 +104,12 @@ export async function servePage(
     );
   };
   let response: Response;
+  let uploaded: UploadedFile | undefined;
   try {
     if (page.method === 'POST') checkSameOrigin(hono, origin);
-    const { form, file } =
-      page.method === 'POST' ? await readForm(req.raw) : { form: {}, file: undefined };
+    const received = parse(req.header('cookie') ?? '');
+    const { form, file } = await formFor(page, req.raw, context, received);
+    uploaded = file;
     const given = {
       params: req.param(),
       query: Object.fromEntries(url.searchParams),
@@ -104,7 +121,7 @@ export async function servePage(
       ...given,
       file,
       routes,
-      cookies: parse(req.header('cookie') ?? ''),
+      cookies: received,
       url,
       origin,
       setCookie,
@@ -115,6 +132,7 @@ export async function servePage(
     response = await html(<ErrorPage {...error} />, error.status);
     for (const header of Object.entries(headersOf(error))) response.headers.set(...header);
   }
+  await release(uploaded);
   const { headers } = response;
   if (!headers.has('cache-control')) headers.set('cache-control', 'no-store');
   headers.set('content-security-policy', page.leadsAway ? POLICY : `${POLICY}; form-action 'self'`);

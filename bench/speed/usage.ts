@@ -5,7 +5,7 @@ import type { System } from './system.ts';
 
 const TICK_MS = 10;
 
-function usedMs(pid: number): number {
+export function usedMs(pid: number): number {
   const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8')
     .replace(/^.*\) /, '')
     .split(' ')

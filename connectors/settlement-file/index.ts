@@ -1,114 +1,105 @@
 /** Reads a processor's settlement CSV. Where a file could mean two things, it says so and does not guess. */
 
-import { isoCurrency } from '../../core/money/currency.ts';
-import { Money } from '../../core/money/money.ts';
-import type { SettledRow } from '../../core/processors/reconciliation.ts';
-import { badFile, type Cells, readTable } from './table.ts';
+import type { Entry, LayoutName } from '../../core/reconciliation/entry.ts';
+import { type DecimalMark, markIn } from './amounts.ts';
+import { adyen } from './layouts/adyen.ts';
+import { type Layout, simplified } from './layouts/layout.ts';
+import { paypal } from './layouts/paypal.ts';
+import { plain } from './layouts/plain.ts';
+import { stripe } from './layouts/stripe.ts';
+import { type FileOptions, type Places, Row } from './row.ts';
+import { countRows, findTable, recordsOf, type Table } from './table.ts';
+import { type Bytes, badFile, textOf } from './text.ts';
 
-export interface FileOptions {
-  /** For a file that has no currency column. */
-  currency?: string | undefined;
-  decimal?: 'point' | 'comma' | undefined;
+export interface SettlementFile {
+  layout: LayoutName;
+  /** About how many entries there are. */
+  size: number;
+  warnings: string[];
+  /** Reads as it goes, so a fault in a row is thrown when that row is reached. */
+  entries(): AsyncGenerator<Entry>;
 }
 
-const TYPES: Record<string, SettledRow['type']> = {
-  deposit: 'capture',
-  capture: 'capture',
-  charge: 'capture',
-  payment: 'capture',
-  sale: 'capture',
-  return: 'refund',
-  refund: 'refund',
-  credit: 'refund',
-};
+/** The plain one is last, since its headings are among the others'. */
+const LAYOUTS: Layout[] = [stripe, adyen, paypal, plain];
 
-/** The digits and marks of an amount, without its sign, spaces, apostrophes and currency. */
-function digitsOf(text: string): string {
-  return text
-    .replace(/^[\p{L}\p{Sc}\s(+\-−–]+|[\p{L}\p{Sc}\s)\-−–]+$/gu, '')
-    .replace(/[\s'’]/g, '');
-}
+const TOTAL = /^((sub|grand ?)?totals?|sum)\b:?$/i;
 
-/** What one amount shows of the file's decimal mark. "1,234" shows nothing. */
-function markIn(digits: string): 'point' | 'comma' | undefined {
-  const marks = digits.match(/[.,]/g) ?? [];
-  const last = marks.at(-1);
-  if (!last) return undefined;
-  const onlyGroups = marks.length > 1 && marks.every((mark) => mark === last);
-  if (marks.length === 1 && /^[1-9]\d{0,2}[.,]\d{3}$/.test(digits)) return undefined;
-  return (last === '.') !== onlyGroups ? 'point' : 'comma';
-}
-
-/** Whether an amount carries the code or the sign of another currency. */
-function namesOther(text: string, currency: string): boolean {
-  const [code, sign] = [text.match(/[A-Z]{3}/)?.[0], text.match(/\p{Sc}/u)?.[0]];
-  if (code && isoCurrency(code)) return code !== currency;
-  if (!sign) return false;
-  const format = new Intl.NumberFormat('en', {
-    style: 'currency',
-    currency,
-    currencyDisplay: 'narrowSymbol',
+function placesIn(heading: string[], layout: Layout): Places<string> {
+  const names = heading.map(simplified);
+  const found = Object.entries(layout.headings).flatMap(([column, headings]) => {
+    const place = headings.map((it) => names.indexOf(simplified(it))).find((at) => at >= 0);
+    return place === undefined ? [] : [[column, place]];
   });
-  return !format.format(0).includes(sign.normalize('NFKC'));
+  return Object.fromEntries(found);
 }
 
-function amountOf(
-  { line, amount: text, currency: code }: Cells,
+function recognize(heading: string[]): { layout: Layout; places: Places<string> } | undefined {
+  return LAYOUTS.map((layout) => ({ layout, places: placesIn(heading, layout) })).find(
+    ({ layout, places }) => layout.fits((column) => column in places),
+  );
+}
+
+/** A sum or a note, which a person or a spreadsheet has added. */
+function isAddition(row: Row<string>, cells: string[], layout: Layout): boolean {
+  const type = row.text('type');
+  if (TOTAL.test(row.text('reference') || type)) return true;
+  if (type !== '') return false;
+  // Only in the plain layout can a row do without a type.
+  if (layout === plain) return row.text('amount') === '' && row.text('currency') === '';
+  return row.text('currency') === '' || cells.some((cell) => TOTAL.test(cell));
+}
+
+async function* rowsOf(
+  table: Table,
+  layout: Layout,
   options: FileOptions,
-): { amount: Money; negative: boolean } {
-  const currency = isoCurrency(code || options.currency || '');
-  if (!currency)
+): AsyncGenerator<Row<string>> {
+  let places: Places<string> | undefined;
+  for await (const record of recordsOf(table)) {
+    if (!places) {
+      places = placesIn(record.cells, layout);
+      continue;
+    }
+    const row = new Row(record, places, options);
+    if (!isAddition(row, record.cells, layout)) yield row;
+  }
+}
+
+async function markOf(table: Table, layout: Layout): Promise<DecimalMark | undefined> {
+  for await (const row of rowsOf(table, layout, {})) {
+    const mark = layout.amounts.map((column) => markIn(row.text(column))).find(Boolean);
+    if (mark) return mark;
+  }
+  return undefined;
+}
+
+/** Refuses at once what is no settlement file, or has too many rows. */
+export async function openSettlementFile(
+  bytes: Bytes,
+  options: FileOptions,
+): Promise<SettlementFile> {
+  const found = await findTable(await textOf(bytes), recognize);
+  if (!found) {
+    const { reference, amount } = plain.headings;
     throw badFile(
-      code
-        ? `Line ${line}: "${code}" is not a currency code.`
-        : `Line ${line} has no currency. Add a column, or ?currency=.`,
-    );
-  if (namesOther(text, currency.code))
-    throw badFile(`Line ${line}: "${text}" is not in ${currency.code}.`);
-  const digits = digitsOf(text);
-  if (!options.decimal && /[.,]/.test(digits))
-    throw badFile(
-      `Line ${line}: "${text}" could be read in two ways. Add ?decimal=point or ?decimal=comma.`,
-    );
-  const [group, mark] = options.decimal === 'comma' ? ['\\.', ','] : [',', '\\.'];
-  if (
-    !new RegExp(`^(\\d*|\\d{1,3}(${group}\\d{2,3})*${group}\\d{3})(${mark}\\d+)?$`).test(digits) ||
-    !/\d/.test(digits)
-  ) {
-    throw badFile(
-      `Line ${line}: "${text}" is not an amount${options.decimal ? ` with a decimal ${options.decimal}` : ''}.`,
+      `No heading row was found. It needs one of ${reference.join(', ')}, and one of ${amount.join(', ')}; or the headings of an itemized report from Stripe, Adyen or PayPal, in English.`,
     );
   }
-  const plain = `0${digits.replace(new RegExp(group, 'g'), '').replace(',', '.')}`;
+  const { table } = found;
+  const { layout, places } = found.kind;
   return {
-    amount: Money.parse(plain, currency, `The amount on line ${line}`),
-    negative: /[-−–(]/.test(text),
+    layout: layout.name,
+    size: await countRows(table),
+    warnings: Object.entries(layout.warnings ?? {}).flatMap(([column, warning]) =>
+      column in places ? [] : (warning ?? []),
+    ),
+    async *entries() {
+      const decimal = options.decimal ?? (await markOf(table, layout));
+      for await (const row of rowsOf(table, layout, { ...options, decimal })) {
+        const entry = layout.read(row);
+        if (entry) yield entry;
+      }
+    },
   };
-}
-
-export function readSettlementFile(bytes: Buffer, given: FileOptions): SettledRow[] {
-  const isTotal = ({ reference, type }: Cells): boolean =>
-    /^((sub|grand ?)?totals?|sum)\b:?$/i.test(reference || type);
-  const rows = readTable(bytes).filter(
-    (row) => !isTotal(row) && (row.amount !== '' || row.currency !== '' || row.type !== ''),
-  );
-  const decimal =
-    given.decimal ??
-    rows.map(({ amount }) => markIn(digitsOf(amount))).find((mark) => mark !== undefined);
-  return rows.map((row) => {
-    const { line, reference } = row;
-    if (/^\d[.,]?\d*e\+\d+$/i.test(reference)) {
-      throw badFile(
-        `Line ${line}: a spreadsheet has turned the reference into ${reference}. Format the column as text.`,
-      );
-    }
-    const { amount, negative } = amountOf(row, { ...given, decimal });
-    const name = row.type.toLowerCase();
-    const named = Object.hasOwn(TYPES, name) ? TYPES[name] : undefined;
-    // Money that went out is no capture, whatever the row calls it.
-    const stated = named ?? (name ? 'other' : 'capture');
-    const type = stated === 'capture' && negative ? 'refund' : stated;
-    if (!reference && type !== 'other') throw badFile(`Line ${line} has no reference.`);
-    return { line, reference: (type === 'capture' && row.intent) || reference, amount, type };
-  });
 }

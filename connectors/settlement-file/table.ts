@@ -1,104 +1,124 @@
-/** Finds the table in a file as a spreadsheet saves it: in any encoding, with any delimiter, under a title. */
-import { parse } from 'csv-parse/sync';
-import { invalid } from '../../core/refusal.ts';
+/** Finds the table in a file's text: with any delimiter, and under a title. */
 
-/** By column, the headings that mean it, best first. Case, spaces and punctuation do not count. */
-const HEADINGS = {
-  reference: ['reference', 'transactionid', 'ref', 'sourceid', 'requestid', 'id'],
-  /** Stripe's reports name a capture by its charge, and we by its payment intent. */
-  intent: ['paymentintentid'],
-  amount: ['gross', 'grossamount', 'amount'],
-  currency: ['currency', 'currencycode'],
-  type: ['type', 'transactiontype', 'reportingcategory'],
-};
-type Column = keyof typeof HEADINGS;
+import { pipeline } from 'node:stream';
+import { CsvError, parse } from 'csv-parse';
+import { Refusal } from '../../core/refusal.ts';
+import { badFile, type Text } from './text.ts';
 
-export type Cells = { line: number } & Record<Column, string>;
+export const MAX_ROWS = 500_000;
+const MAX_ROW_LENGTH = 1024 * 1024;
+const MAX_TITLE_LINES = 50;
 
-export function badFile(message: string): Error {
-  return invalid('invalid_file', message);
+export interface Table {
+  text: Text;
+  delimiter: string;
+  /** The lines above the heading, and their length. */
+  title: { lines: number; length: number };
 }
 
-function decode(bytes: Buffer): string {
-  const start = bytes.toString('hex', 0, 4);
-  if (start === '504b0304' || start === 'd0cf11e0')
-    throw badFile('This is a workbook. Save it as CSV.');
-  const wide =
-    start.startsWith('fffe') || /^(?!00)..00/.test(start)
-      ? 'utf-16le'
-      : /^(feff|00)/.test(start)
-        ? 'utf-16be'
-        : undefined;
-  try {
-    return new TextDecoder(wide ?? 'utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Whichever code page it is, ASCII is the same in all of them, and processors' references are ASCII.
-    return new TextDecoder('windows-1252').decode(bytes);
+export interface TableRecord {
+  line: number;
+  cells: string[];
+}
+
+async function firstLines(text: Text): Promise<string[]> {
+  let start = '';
+  for await (const chunk of text()) {
+    start += chunk;
+    if (start.length > MAX_ROW_LENGTH) break;
+  }
+  return start.split('\n', MAX_TITLE_LINES);
+}
+
+/** The table starts at the first line that `recognize` takes for a heading. */
+export async function findTable<Kind>(
+  text: Text,
+  recognize: (heading: string[]) => Kind | undefined,
+): Promise<{ table: Table; kind: Kind } | undefined> {
+  const title = { lines: 0, length: 0 };
+  for (const line of await firstLines(text)) {
+    for (const delimiter of [',', ';', '\t', '|']) {
+      const kind = recognize(line.split(delimiter));
+      if (kind) return { table: { text, delimiter, title }, kind };
+    }
+    title.lines += 1;
+    title.length += line.length + 1;
+  }
+  return undefined;
+}
+
+async function* belowTitle({ text, title }: Table): AsyncGenerator<string> {
+  let toSkip = title.length;
+  for await (const chunk of text()) {
+    if (chunk.length > toSkip) yield chunk.slice(toSkip);
+    toSkip = Math.max(0, toSkip - chunk.length);
   }
 }
 
-function columnsOf(row: string[]): Partial<Record<Column, number>> {
-  const names = row.map((cell) => cell.toLowerCase().replace(/[^a-z]/g, ''));
-  const found = Object.entries(HEADINGS).flatMap(([column, headings]) => {
-    const heading = headings.find((candidate) => names.includes(candidate));
-    return heading ? [[column, names.indexOf(heading)]] : [];
-  });
-  return Object.fromEntries(found);
-}
-
-export function readTable(bytes: Buffer): Cells[] {
-  const lines = decode(bytes)
-    .replaceAll('\0', '')
-    .split(/\r\n|\r|\n/);
-  for (const [skipped, line] of lines.slice(0, 50).entries()) {
-    for (const delimiter of [',', ';', '\t', '|']) {
-      const heading = line.split(delimiter);
-      const { reference, amount } = columnsOf(heading);
-      if (reference !== undefined && amount !== undefined)
-        return readRows(lines.slice(skipped).join('\n'), delimiter, skipped);
+/**
+ * Counts the rows under the heading that hold a digit, and refuses too many or too long a one. It is
+ * much faster than parsing, so that a caller is refused while still waiting for the answer.
+ */
+export async function countRows(table: Table): Promise<number> {
+  let [rows, length] = [0, 0];
+  let [isHeading, isQuoted, mayQuote, hasDigit] = [true, false, true, false];
+  function endRow(): void {
+    if (hasDigit && !isHeading) rows += 1;
+    [length, isHeading, hasDigit] = [0, false, false];
+  }
+  function check(): void {
+    if (length > MAX_ROW_LENGTH)
+      throw badFile(`Row ${rows + 1} has over ${MAX_ROW_LENGTH} characters. Is a quote left open?`);
+    if (rows > MAX_ROWS) {
+      const message = `The file has over ${MAX_ROWS} rows. Send it in shorter periods.`;
+      throw new Refusal('tooLarge', 'too_many_rows', message);
     }
   }
-  throw badFile(
-    `No heading row was found. It needs one of ${HEADINGS.reference.join(', ')}, and one of ${HEADINGS.amount.join(', ')}.`,
-  );
+  for await (const chunk of belowTitle(table)) {
+    for (let at = 0; at < chunk.length; at++) {
+      const character = chunk.charAt(at);
+      length += 1;
+      if (character >= '0' && character <= '9') hasDigit = true;
+      // A quote counts at the start of a cell, or straight after another.
+      if (character === '"' && (isQuoted || mayQuote)) [isQuoted, mayQuote] = [!isQuoted, true];
+      else if (character !== ' ') mayQuote = character === table.delimiter || character === '\n';
+      if (character === '\n' && !isQuoted) endRow();
+    }
+    check();
+  }
+  endRow();
+  check();
+  return rows;
 }
 
-function readRows(text: string, delimiter: string, skipped: number): Cells[] {
-  let records: { record: string[]; info: { lines: number } }[];
+/** The heading comes first. Empty rows, and the heading where it is repeated, are left out. */
+export async function* recordsOf(table: Table): AsyncGenerator<TableRecord> {
+  const { delimiter, title } = table;
+  const parser = parse({
+    delimiter,
+    info: true,
+    relax_column_count: true,
+    relax_quotes: true,
+    trim: true,
+    max_record_size: 4 * MAX_ROW_LENGTH,
+  });
+  // A failure to read reaches the loop below, by way of the parser.
+  pipeline(belowTitle(table), parser, () => {});
+  let heading: string[] | undefined;
   try {
-    records = parse(text, {
-      delimiter,
-      info: true,
-      relax_column_count: true,
-      relax_quotes: true,
-      trim: true,
-    }) as never;
-  } catch (error) {
-    throw badFile(`The file is not valid CSV: ${(error as Error).message.slice(0, 200)}.`);
-  }
-  const heading = records[0]?.record ?? [];
-  const columns = columnsOf(heading);
-  return records
-    .filter(
-      ({ record }) => record.some((cell) => cell.trim() !== '') && record.join() !== heading.join(),
-    )
-    .map(({ record, info }) => {
-      const line = info.lines + skipped;
-      if (record.slice(heading.length).some((cell) => cell !== '')) {
+    for await (const { record, info } of parser) {
+      const [cells, line]: [string[], number] = [record, info.lines + title.lines];
+      if (cells.every((cell) => cell.trim() === '')) continue;
+      if (heading?.every((name, at) => name === cells[at])) continue;
+      heading ??= cells;
+      if (cells.slice(heading.length).some((cell) => cell !== ''))
         throw badFile(
           `Line ${line} has more cells than the heading. An amount with "${delimiter}" in it needs quotes.`,
         );
-      }
-      // Spreadsheets guard text that looks like a number with a leading apostrophe, or as ="…".
-      const cell = (column: Column): string =>
-        (record[columns[column] ?? -1] ?? '').trim().replace(/^'|^="(.*)"$/, '$1');
-      return {
-        line,
-        reference: cell('reference'),
-        intent: cell('intent'),
-        amount: cell('amount'),
-        currency: cell('currency'),
-        type: cell('type'),
-      };
-    });
+      yield { line, cells };
+    }
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    throw badFile(`The file is not valid CSV: ${error.message.slice(0, 200)}.`);
+  }
 }

@@ -241,6 +241,22 @@ export interface ExchangeRates {
   target: string;
 }
 
+export interface Findings {
+  booking: string | null;
+  kind: string;
+  lines: number[];
+  merchantId: string;
+  note: string | null;
+  operationId: string | null;
+  orderId: string | null;
+  ours: string | null;
+  position: number;
+  reconciliationId: string;
+  reference: string | null;
+  row: Jsonb | null;
+  theirs: string | null;
+}
+
 export interface GiftCardCodes {
   accountId: string;
   expiresAt: Timestamp;
@@ -474,10 +490,16 @@ export interface Reasons {
 
 export interface Reconciliations {
   createdAt: Timestamp;
+  failure: string | null;
   id: string;
+  isPaged: Generated<boolean>;
   merchantId: string;
+  percent: Generated<number>;
   processorId: string;
-  report: Jsonb;
+  report: Jsonb | null;
+  state: Generated<string>;
+  summary: Jsonb | null;
+  touchedAt: Timestamp | null;
 }
 
 export interface RefundParts {
@@ -539,6 +561,14 @@ export interface Sessions {
   merchantId: string;
   tokenHash: Buffer;
   userId: string | null;
+}
+
+export interface SettlementRows {
+  batch: number;
+  content: Jsonb;
+  line: number;
+  merchantId: string;
+  reconciliationId: string;
 }
 
 export interface Signers {
@@ -670,6 +700,7 @@ export interface DB {
   entries: Entries;
   events: Events;
   exchangeRates: ExchangeRates;
+  findings: Findings;
   giftCardCodes: GiftCardCodes;
   holds: Holds;
   idempotencyKeys: IdempotencyKeys;
@@ -693,6 +724,7 @@ export interface DB {
   refunds: Refunds;
   returns: Returns;
   sessions: Sessions;
+  settlementRows: SettlementRows;
   signers: Signers;
   signOn: SignOn;
   sites: Sites;

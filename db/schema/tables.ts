@@ -28,6 +28,8 @@ import type { Tender } from '../../core/payments/tender.ts';
 import type { Payout } from '../../core/payouts/payout.ts';
 import type { Operation } from '../../core/processors/operation.ts';
 import type { Routing } from '../../core/processors/routing.ts';
+import type { SettledRow } from '../../core/reconciliation/entry.ts';
+import type { Finding, Reconciliation, Summary } from '../../core/reconciliation/report.ts';
 import type { Breakdown, Refund, RefundPart } from '../../core/refunds/refund.ts';
 import type { Repayment, Return } from '../../core/returns/return.ts';
 import type { MerchantSettings } from '../../core/settings/settings.ts';
@@ -35,7 +37,7 @@ import type { Source } from '../../core/sources/source.ts';
 import type { Validation } from '../../core/validations/validation.ts';
 import type { Message } from '../../core/workflows/contracts.ts';
 import type { EndpointSettings } from '../callbacks/endpoints.ts';
-import type { Reconciliation } from '../processors/reconciliations.ts';
+import type { OldReport } from '../reconciliation/reconciliations.ts';
 import type { DocumentColumn, JsonColumn } from './columns.ts';
 import type { DB as Migrated } from './generated.ts';
 
@@ -92,6 +94,7 @@ type Narrowed = OfMigrated<{
   exchangeRates: { rate: JsonColumn<Rate> };
   holds: { state: 'held' | 'posted' | 'released' };
   merchants: { settings: JsonColumn<Partial<MerchantSettings>> };
+  findings: Pick<Finding, 'kind' | 'booking'> & { row: DocumentColumn<SettledRow> };
   operations: Pick<Operation, 'type' | 'process' | 'state' | 'hold'> & {
     details: DocumentColumn<Operation['details']>;
   };
@@ -129,7 +132,10 @@ type Narrowed = OfMigrated<{
   pricing: { rules: JsonColumn<Pricing> };
   processors: Pick<Routing, 'directions'> & { settings: JsonColumn<Record<string, unknown>> };
   reasons: Pick<Reason, 'kind'> & { translations: JsonColumn<Reason['translations']> };
-  reconciliations: { report: JsonColumn<Reconciliation['report']> };
+  reconciliations: Pick<Reconciliation, 'state'> & {
+    report: JsonColumn<OldReport>;
+    summary: DocumentColumn<Summary>;
+  };
   refundParts: Pick<RefundPart, 'route' | 'state'> & {
     conversion: DocumentColumn<NonNullable<RefundPart['conversion']>>;
   };
@@ -139,6 +145,7 @@ type Narrowed = OfMigrated<{
     changes: DocumentColumn<Return['changes']>;
     repayments: DocumentColumn<StoredRepayment[]>;
   };
+  settlementRows: { content: DocumentColumn<SettledRow> };
   signOn: { settings: JsonColumn<SignOnSettings> };
   sources: Pick<Source, 'type' | 'state'> & { details: JsonColumn<Source['details']> };
   stoppedWorkflows: { message: JsonColumn<Message> };

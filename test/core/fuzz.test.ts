@@ -10,11 +10,11 @@ import {
 } from '../../connectors/dialects/freedompay/fields.ts';
 import { textOf } from '../../connectors/http/reply-text.ts';
 import { element, readXml, writeXml } from '../../connectors/http/xml.ts';
-import { readSettlementFile } from '../../connectors/settlement-file/index.ts';
 import { parseJson, stringifyJson } from '../../core/json.ts';
 import { isoCurrency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
 import { Refusal } from '../../core/refusal.ts';
+import { readFile, sample } from '../processors/settlement-files/read.ts';
 
 const runs = {
   seed: Number(process.env.FUZZ_SEED ?? 1),
@@ -72,26 +72,28 @@ test.for([
   ],
   [
     'a settlement file',
-    (text) => readSettlementFile(Buffer.from(text), { currency: 'USD' }),
+    (text) => readFile(text, { currency: 'USD' }),
     near(
       [
         'id,amount,currency,type\nop_1,"1,200.50",USD,capture\nop_2,(3.00),JPY,refund\n',
         'id;amount\nop_1;1.200,50\nTotal;1.200,50\n',
+        ...['stripe', 'adyen', 'paypal'].map(sample),
       ],
       [',', ';', '\t', '"', '\n', '\uFEFF', '-', '.', 'e+9', '9'.repeat(30), 'constructor'],
     ),
   ],
-])('%s is read, or refused with a reason', ([, read, inputs]) => {
+])('%s is read, or refused with a reason', async ([, read, inputs]) => {
   const outcomes = new Set();
-  holds(inputs, (text) => {
+  const property = fc.asyncProperty(inputs, async (text) => {
     try {
-      read(text);
+      await read(text);
       outcomes.add('read');
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       outcomes.add('refused');
     }
   });
+  await fc.assert(property, runs);
   expect([...outcomes].sort()).toEqual(['read', 'refused']);
 });
 

@@ -47,6 +47,7 @@ const BY_SCOPE = {
     GET /v1/processors/{id}
     GET /v1/reconciliations
     GET /v1/reconciliations/{id}
+    GET /v1/reconciliations/{id}/findings
     GET /v1/refunds
     GET /v1/refunds/{id}
     GET /v1/settings
@@ -83,6 +84,7 @@ const BY_SCOPE = {
   refunds: `
     POST /v1/disputes/{id}/accept
     POST /v1/refunds
+    POST /v1/reconciliations/{id}/findings/{findingId}/book
     POST /v1/refunds/{id}/parts/{partId}/complete
     POST /v1/refunds/{id}/parts/{partId}/retry
     POST /v1/refunds/{id}/parts/{partId}/cancel`,
@@ -193,7 +195,7 @@ const CONSOLE = {
     GET POST /console/deliveries/{id}
     GET POST /console/validations
     GET POST /console/reconciliation
-    GET /console/reconciliation/{id}
+    GET POST /console/reconciliation/{id}
     GET POST /console/ledger
     GET /console/ledger/{name}
     GET POST /console/endpoints

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { operationsOfOrder } from '../../db/processors/operations.ts';
 import { getValidation } from '../../db/validations/validations.ts';
 import { succeeded } from './client.ts';
 import { dashboardOf } from './dashboard.ts';
@@ -64,8 +65,13 @@ export async function furnish(shop) {
   const outside = await succeeded(
     shop.post('/v1/gift-cards/generate', { currency: 'USD', processor: 'sandbox' }),
   );
+  const refunded = { merchantId: shop.merchantId, id: (await shop.paidOrder()).orderId };
+  const [{ reference }] = await operationsOfOrder(shop.stack.parts.database, refunded);
   const reconciliation = await succeeded(
-    shop.post(`/v1/processors/${shop.processorId}/reconciliations?from=2020-01-01`, 'id,amount\n'),
+    shop.post(
+      `/v1/processors/${shop.processorId}/reconciliations?from=2020-01-01`,
+      `id,amount,currency\n${reference},-1,USD`,
+    ),
   );
   const checkout = await succeeded(
     shop.post('/v1/checkout-sessions', { orderId: await shop.order() }),
@@ -236,6 +242,8 @@ export function attemptsOn(ids, stack) {
     retireProcessor: at(ids.processor),
     reconcile: { ...at(ids.processor), body: 'id,amount' },
     getReconciliation: at(ids.reconciliation),
+    listFindings: at(ids.reconciliation),
+    bookFinding: at(ids.reconciliation, '2'),
     releaseOrderHold: at(orderId),
     settleAttention: { ...at(ids.item), body: { reason: 'Done' } },
     ...Object.fromEntries(

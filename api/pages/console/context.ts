@@ -6,6 +6,7 @@ import { HOUR_MS, later } from '../../../core/time.ts';
 import { DEFAULT_LANGUAGE } from '../../../core/translations.ts';
 import { type ActiveSession, extendSession, findSession } from '../../../db/access/sessions.ts';
 import { digest } from '../../../db/secrets.ts';
+import type { ApiContext } from '../../context.ts';
 import { type Input, perform } from '../../http/dispatch.ts';
 import type { Staff } from '../../http/staff.ts';
 import type { PageContext } from '../page.tsx';
@@ -40,6 +41,16 @@ export async function consoleContextOf(
     session,
     csrf: digest(`csrf ${token}`).toString('hex'),
   };
+}
+
+export async function isSignedInAs(
+  needed: Role,
+  { database, clock }: ApiContext,
+  cookies: PageContext['cookies'],
+): Promise<boolean> {
+  const token = cookies[COOKIE];
+  const session = token ? await findSession(database, token, 'console', clock()) : undefined;
+  return !!session?.role && hasRole(session.role, needed);
 }
 
 export function checkRole({ role }: ConsoleContext, needed: Role): void {

@@ -5,7 +5,13 @@ import { forbidden, invalid } from '../../../core/refusal.ts';
 import { digest } from '../../../db/secrets.ts';
 import type { ApiError } from '../../http/errors.ts';
 import { attempt, html, type Page, type PageContext, redirect } from '../page.tsx';
-import { COOKIE_OPTIONS, type ConsoleContext, checkRole, consoleContextOf } from './context.ts';
+import {
+  COOKIE_OPTIONS,
+  type ConsoleContext,
+  checkRole,
+  consoleContextOf,
+  isSignedInAs,
+} from './context.ts';
 import { Layout } from './layout.tsx';
 
 /**
@@ -18,6 +24,8 @@ export interface Screen {
   path: string;
   role: Role;
   title: string | ((context: ConsoleContext) => string);
+  /** Whether one of its forms brings a file. */
+  takesFile?: boolean;
   show(context: ConsoleContext, shown?: Child): Promise<Child | Response>;
   actions?: Record<string, (context: ConsoleContext) => Promise<Outcome>>;
 }
@@ -86,6 +94,8 @@ export function pagesOf(screen: Screen): Page[] {
     method,
     path: `/console${path}`,
     name: `console${path}`,
+    takesFile: async (context, cookies) =>
+      !!screen.takesFile && isSignedInAs(role, context, cookies),
     handle: (pageContext) => handle(pageContext, method),
   }));
 }

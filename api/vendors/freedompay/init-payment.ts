@@ -38,10 +38,7 @@ type Incoming = ApiContext &
   Pick<Call<unknown>, 'url' | 'headers' | 'commit'> & { body: Buffer | undefined };
 
 async function fieldsIn({ url, headers, body }: Incoming): Promise<Fields> {
-  const pairs = [
-    ...url.searchParams,
-    ...(body ? (await formIn(body, headers['content-type'])).pairs : []),
-  ];
+  const pairs = [...url.searchParams, ...(body ? await formIn(body, headers['content-type']) : [])];
   for (const pair of pairs) checkText(Object.fromEntries([pair]));
   const xml = pairs.find(([name]) => name === 'pg_xml');
   if (!xml) return nested(pairs);

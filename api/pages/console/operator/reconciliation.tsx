@@ -1,136 +1,142 @@
-import { listProcessors } from '../../../../db/processors/processors.ts';
+import type { Child, FC } from 'hono/jsx';
+import { shown } from '../../../../core/money/price-format.ts';
+import type { LayoutName } from '../../../../core/reconciliation/entry.ts';
 import {
-  getReconciliation,
-  listReconciliations,
-} from '../../../../db/processors/reconciliations.ts';
-import { Field } from '../../parts.tsx';
-import { act } from '../context.ts';
-import { filledIn } from '../forms.ts';
-import { Action } from '../layout.tsx';
-import { Card, OrderLink, pageOf, Select, Table, When } from '../parts.tsx';
+  FINDING_KINDS,
+  type Finding,
+  type FindingKind,
+  type Reconciliation,
+  type Summary,
+} from '../../../../core/reconciliation/report.ts';
+import { listFindings } from '../../../../db/reconciliation/findings.ts';
+import { getReconciliation } from '../../../../db/reconciliation/reconciliations.ts';
+import { FindingId } from '../../../native/reconciliations.ts';
+import { Problem } from '../../parts.tsx';
+import { sentence } from '../../words.ts';
+import { act, type ConsoleContext } from '../context.ts';
+import { Button, Card, OrderLink, Table, When } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
-export const reconciliations: Screen = {
-  path: '/reconciliation',
-  role: 'admin',
-  title: 'Reconciliation',
-  async show(context) {
-    const { database, merchantId, form } = context;
-    const processors = await listProcessors(database, { merchantId });
-    const { rows, more } = await pageOf(context, (page) =>
-      listReconciliations(database, merchantId, page),
-    );
-    return (
-      <>
-        <Card title="Compare a settlement file">
-          <Action do="upload" upload>
-            <div class="thirds">
-              <Select
-                label="Processor"
-                name="id"
-                value={form.id}
-                options={processors.map(({ id, name }) => [id, name])}
-              />
-              <Field label="CSV file" name="file" type="file" required />
-              <Select
-                label="Decimal mark"
-                name="decimal"
-                value={form.decimal}
-                options={[['', 'As the file shows'], 'point', 'comma']}
-              />
-              <Field label="From (optional)" name="from" type="date" value={form.from} />
-              <Field
-                label="Up to, not including (optional)"
-                name="to"
-                type="date"
-                value={form.to}
-              />
-              <Field
-                label="Currency, if the file names none"
-                name="currency"
-                value={form.currency}
-              />
-            </div>
-            <button type="submit" class="primary">
-              Compare
-            </button>
-          </Action>
-        </Card>
-        <Card title="Earlier files">
-          <Table
-            rows={rows}
-            empty="No file has been compared yet."
-            columns={{
-              Compared: ({ id, createdAt }) => (
-                <a href={`/console/reconciliation/${id}`}>
-                  <When at={createdAt} />
-                </a>
-              ),
-              Processor: ({ processorId }) => processors.find(({ id }) => id === processorId)?.name,
-              '>Matched': (it) => it.matched,
-              '>Different': (it) => it.different,
-              '>Missing': (it) => it.missing,
-              '>Extra': (it) => it.extra,
-            }}
-          />
-          {more}
-        </Card>
-      </>
-    );
-  },
-  actions: {
-    async upload(context) {
-      const input = {
-        params: { id: context.form.id ?? '' },
-        query: filledIn(context, 'from', 'to', 'currency', 'decimal'),
-        body: context.file,
-      };
-      const { id } = await act<{ id: string }>(context, 'reconcile', input);
-      return { done: 'The file was compared.', goTo: `/console/reconciliation/${id}` };
-    },
-  },
+const PAGE_SIZE = 50;
+
+const LAYOUTS: Record<LayoutName, string> = {
+  stripe: 'A Stripe report',
+  adyen: 'An Adyen settlement details report',
+  paypal: 'A PayPal activity download',
+  plain: 'A plain file',
 };
 
-const MOST_SHOWN = 200;
-const SECTIONS = {
+const SECTIONS: Record<FindingKind, string> = {
+  matched: 'Matched',
   different: 'Different',
   missing: 'Ours, and not in the file',
   extra: 'In the file, and not ours',
-} as const;
+};
+
+const Totals: FC<Summary> = ({ totals }) => (
+  <Card title="Totals">
+    <Table
+      rows={totals}
+      empty="None."
+      columns={{
+        What: ({ type, name }) => (name ? `${sentence(type)}: ${name}` : sentence(type)),
+        '>Rows': ({ rows }) => rows,
+        '>Amount': ({ amount }) => shown(amount),
+      }}
+    />
+  </Card>
+);
+
+const Booking: FC<Finding> = ({ booking, note, position }) => (
+  <>
+    {note && <small>{note}</small>}
+    {booking === 'done' && 'Booked'}
+    {booking === 'possible' && (
+      <Button do="book" values={{ findingId: position }}>
+        Book
+      </Button>
+    )}
+  </>
+);
+
+async function section(
+  { database, query }: ConsoleContext,
+  reconciliation: Reconciliation,
+  kind: FindingKind,
+): Promise<Child> {
+  const after = FindingId.safeParse(query.after).data;
+  const found = await listFindings(database, reconciliation, {
+    kinds: [kind],
+    after,
+    limit: PAGE_SIZE + 1,
+  });
+  const rows = found.slice(0, PAGE_SIZE);
+  return (
+    <Card title={`${SECTIONS[kind]}: ${reconciliation.summary.counts[kind]}`}>
+      <Table
+        rows={rows}
+        empty="None."
+        columns={{
+          Line: ({ lines }) => lines.join(', '),
+          Reference: (it) => it.reference,
+          Order: (it) => <OrderLink id={it.orderId} />,
+          '>The file': (it) => it.theirs,
+          '>Our books': (it) => it.ours,
+          ...((kind === 'different' || kind === 'extra') && {
+            'What to do': (it: Finding) => <Booking {...it} />,
+          }),
+        }}
+      />
+      {found.length > PAGE_SIZE && (
+        <a href={`?kind=${kind}&after=${rows.at(-1)?.position}`}>More</a>
+      )}
+    </Card>
+  );
+}
 
 export const reconciliation: Screen = {
   path: '/reconciliation/{id}',
   role: 'admin',
   title: 'Reconciliation',
-  async show({ database, merchantId, params: { id = '' } }) {
-    const { report } = await getReconciliation(database, { merchantId, id });
+  async show(context) {
+    const { database, merchantId, params, query, url } = context;
+    const found = await getReconciliation(database, { merchantId, id: params.id ?? '' });
+    const { state, percent, failure, summary } = found;
+    if (state === 'failed') return <Problem message={failure} />;
+    if (state === 'processing')
+      return (
+        <section class="card" data-waiting={percent}>
+          <label class="field">
+            <span>The file is being compared: {percent}%</span>
+            <progress max={100} value={percent} />
+          </label>
+          <a href={url.pathname}>Look again</a>
+        </section>
+      );
+    const chosen = FINDING_KINDS.find((kind) => kind === query.kind);
+    if (chosen)
+      return [<a href={url.pathname}>All findings</a>, await section(context, found, chosen)];
+    const kinds = FINDING_KINDS.filter((kind) => kind !== 'matched');
     return (
       <>
         <p>
-          {report.matched.length} matched, from <When at={new Date(report.from)} /> to{' '}
-          <When at={new Date(report.to)} />.
+          {LAYOUTS[summary.layout]}, from <When at={new Date(summary.from)} /> to{' '}
+          <When at={new Date(summary.to)} />:{' '}
+          <a href="?kind=matched">{summary.counts.matched} matched</a>.
         </p>
-        {(['different', 'missing', 'extra'] as const).map((kind) => (
-          <Card title={`${SECTIONS[kind]}: ${report[kind].length}`}>
-            <Table
-              rows={report[kind].slice(0, MOST_SHOWN)}
-              empty="None."
-              columns={{
-                Line: (it) => it.line,
-                Reference: (it) => it.reference,
-                Order: (it) => <OrderLink id={it.orderId} />,
-                '>The file': (it) => it.theirs,
-                '>Our books': (it) => it.ours,
-              }}
-            />
-            {report[kind].length > MOST_SHOWN && (
-              <small>
-                These are the first {MOST_SHOWN}. GET /v1/reconciliations/{id} has them all.
-              </small>
-            )}
-          </Card>
+        {summary.warnings.map((warning) => (
+          <p class="notice">{warning}</p>
         ))}
+        <Totals {...summary} />
+        {await Promise.all(kinds.map((kind) => section(context, found, kind)))}
       </>
     );
+  },
+  actions: {
+    async book(context) {
+      const params = { id: context.params.id ?? '', findingId: context.form.findingId ?? '' };
+      await act(context, 'bookFinding', { params });
+      return 'It is in the books.';
+    },
   },
 };
