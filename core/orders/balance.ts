@@ -124,9 +124,11 @@ function figuresOf(standing: Standing, scale: Scale): Figures {
   );
   // What conversions leave over is no price, once all the goods are back.
   const price = exact.lt(scale.grain) && isAllReturned(standing) ? new Exact(0) : exact;
-  // Only the undoing of a payment makes money due again, so this is never below zero.
   const notTaken = worth(paidOn(standing)).minus(worth(takenOn(standing)));
-  const waived = atLeastZero(total.minus(price).plus(notTaken).minus(paid).plus(kept));
+  // A chargeback can leave less than nothing kept. That is the shop's loss, and is not to be collected.
+  const toCollect = Exact.min(price.minus(kept), unpaid);
+  // Only the undoing of a payment makes money due again, so this is never below zero.
+  const waived = atLeastZero(total.plus(notTaken).minus(paid).minus(toCollect));
   const writtenOff = writtenOffFor(order, null);
   return {
     scale,

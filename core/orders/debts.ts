@@ -1,7 +1,9 @@
 /** What the shop has come to owe on an order, what has paid that since, and how the rest can go back. */
 
 import type { Decimal } from 'decimal.js';
+import type { Currency } from '../money/currency.ts';
 import { Exact, Money } from '../money/money.ts';
+import type { RefundLimit } from '../refunds/limit.ts';
 import { outstanding } from '../returns/return.ts';
 import { worthOfParts } from './goodwill.ts';
 import type { Order } from './order.ts';
@@ -72,6 +74,20 @@ export function settleDebts(
   return { writtenOff: forgiven, spare, unpaidReturns };
 }
 
+/**
+ * What the customer can still be owed in one currency. A chargeback that has taken more than was paid
+ * in the other has given them that much of it already.
+ */
+export function keptIn(limit: RefundLimit, scale: Scale, currency: Currency): Money {
+  const left = limit.left(currency);
+  const beyond = scale.worth(
+    scale.currencies.filter((it) => !left.isIn(it)).map((it) => limit.beyond(it)),
+  );
+  // Without a rate, neither currency says anything of the other.
+  if (beyond.isZero() || scale.currencies.length === 1) return left;
+  return scale.amount(scale.worth([left]).minus(beyond), currency).atLeastZero();
+}
+
 /** Returns go back as they were worked out. The rest goes in the order's own currency, as far as that can. */
 export function repaymentOf(
   { limit }: Standing,
@@ -85,7 +101,7 @@ export function repaymentOf(
   const plan = (wanted: Money): Money => {
     const amount = Money.min(
       wanted,
-      limit.left(wanted.currency).minus(Money.sumIn(planned, wanted.currency)),
+      keptIn(limit, scale, wanted.currency).minus(Money.sumIn(planned, wanted.currency)),
     );
     planned.push(amount);
     return amount;

@@ -50,15 +50,17 @@ export class RefundLimit {
     return Money.min(onOrder, this.room(currency, tenderId, basis)).atLeastZero();
   }
 
-  /** What has gone back, or is on its way, beyond what the order or any of its tenders paid. */
+  /** What has gone back, or is on its way, beyond what the order paid in one currency, or one tender did. */
+  beyond(currency: Currency, tenderId: string | null = null): Money {
+    return this.withoutAwaiting().room(currency, tenderId, 'paid').negated().atLeastZero();
+  }
+
+  /** The same in each currency, on the order or on its tenders. */
   overdrawn(): Money[] {
-    const limit = this.withoutAwaiting();
     return Money.sumsOf(this.tenders.map(({ amount }) => amount))
       .map(({ currency }) => {
-        const over = (tenderId: string | null): Money =>
-          limit.room(currency, tenderId, 'paid').negated().atLeastZero();
-        const onTenders = this.tenders.map(({ id }) => over(id));
-        return Money.max(over(null), Money.sum(onTenders, currency));
+        const onTenders = this.tenders.map(({ id }) => this.beyond(currency, id));
+        return Money.max(this.beyond(currency), Money.sum(onTenders, currency));
       })
       .filter((amount) => amount.isPositive());
   }

@@ -4,6 +4,7 @@ import type { Currency } from '../money/currency.ts';
 import { Money } from '../money/money.ts';
 import { proportion } from '../money/rates.ts';
 import { type Balance, balanceOf } from '../orders/balance.ts';
+import { keptIn } from '../orders/debts.ts';
 import { alternateCurrencyOf, type Order, totalOf } from '../orders/order.ts';
 import { fractionOf, scalesOf } from '../orders/scale.ts';
 import { paidOn, type Standing } from '../orders/standing.ts';
@@ -116,7 +117,8 @@ function goodwillOnTotal({ standing: { order }, balance }: Basis): Money {
 function keptForGoods({ standing: { order, limit }, balance }: Basis, currency: Currency): Money {
   const owed = order.state === 'canceled' ? [] : balance.toRepay;
   const notForGoods = [...owed, ...order.writtenOff.map(({ amount }) => amount)];
-  return limit.left(currency).minus(Money.sumIn(notForGoods, currency)).atLeastZero();
+  const [scale] = scalesOf(order, []);
+  return keptIn(limit, scale, currency).minus(Money.sumIn(notForGoods, currency)).atLeastZero();
 }
 
 function adjusted(

@@ -1,7 +1,17 @@
 /** Corners of an order's balance that random lives have reached, written out. Amounts are in cents. */
 import { expect, test } from 'vitest';
 import { CoreDriver } from '../model/core-driver.ts';
-import { cartOf, edit, line, open, pay, refund, refundReturn } from '../model/scenarios.ts';
+import {
+  cartOf,
+  chargeback,
+  edit,
+  line,
+  open,
+  pay,
+  refund,
+  refundReturn,
+  win,
+} from '../model/scenarios.ts';
 
 const USD = { main: { code: 'USD', digits: 2 } };
 /** A point is worth 20 cents. */
@@ -279,4 +289,45 @@ test("the order's discount cannot fall below what returns used, whatever the lin
     (await driver.take(edit(cartOf(lines, { discount })), 4)).refused;
   expect(await lower(9_99n)).toBe('line_returned');
   expect(await lower(10_00n)).toBeUndefined();
+});
+
+test('a chargeback beyond what is kept does not make a returned line due again', async () => {
+  const steps = [pay({ amount: 50_00n }), open({ desk: 1n }), refundReturn(2), chargeback(50_00n)];
+  expect(await after(cartOf([desk, lamp]), steps)).toMatchObject({
+    receipts: [{ offDue: 50_00n }],
+    back: { main: 70_00n },
+    due: 0n,
+    owed: 0n,
+  });
+});
+
+/** The card pays 50, and gives back 70. */
+const overdrawnCard = [
+  pay({ amount: 50_00n }),
+  payPoints(250n),
+  refund(20_00n),
+  chargeback(50_00n),
+];
+
+test('what a bank took beyond the card comes off the points that a return gives back', async () => {
+  const steps = [...overdrawnCard, open({ desk: 1n, lamp: 1n }), refundReturn(5)];
+  expect(await after(cartOf([desk, lamp]), steps, WITH_POINTS)).toMatchObject({
+    back: { main: 70_00n, other: 150n },
+    owed: 0n,
+  });
+});
+
+test('it comes off what a canceled order owes too, until the dispute is won', async () => {
+  const steps = [...overdrawnCard, { do: 'cancel', refundExcess: false }];
+  const owedAfter = async (all) => (await after(cartOf([desk, lamp]), all, WITH_POINTS)).owed;
+  expect(await owedAfter(steps)).toBe(30_00n);
+  expect(await owedAfter([...steps, win(4)])).toBe(80_00n);
+});
+
+test('a chargeback that came off a return, and is won, leaves the customer short of that much', async () => {
+  const steps = [pay(), chargeback(20_00n), open({ desk: 1n }), refundReturn(3), win(2)];
+  expect(await after(cartOf([desk, lamp]), steps)).toMatchObject({
+    back: { main: 56_00n },
+    shortfall: { main: 14_00n },
+  });
 });

@@ -45,7 +45,7 @@ export class Account {
   get price(): Fraction {
     const { goodsLessGoodwill, forgiven, kept } = this;
     return ZERO.exceeds(goodsLessGoodwill)
-      ? least(forgiven, kept)
+      ? least(forgiven, aboveZero(kept))
       : goodsLessGoodwill.plus(forgiven);
   }
 
@@ -53,8 +53,10 @@ export class Account {
     return aboveZero(this.kept.minus(this.price));
   }
 
+  /** What a bank took beyond the price is the shop's loss, and no part of the customer's bill. */
   get collectable(): Fraction {
-    return aboveZero(this.price.minus(this.kept));
+    const { price, kept, goodsLessGoodwill, forgiven } = this;
+    return aboveZero(least(price, goodsLessGoodwill.plus(forgiven)).minus(kept));
   }
 
   get unexplained(): Fraction {
@@ -89,7 +91,7 @@ export class Account {
   private read(entry: Entry): void {
     const { amount } = entry;
     if (entry.is === 'total') this.changeTotal(amount);
-    if (entry.is === 'payment') this.kept = this.kept.plus(amount);
+    if (entry.is === 'payment') this.receive(amount);
     if (entry.is === 'gift') {
       // With no goods left to make cheaper, it can only pay a debt.
       const beyond = aboveZero(amount.minus(aboveZero(this.goodsLessGoodwill)));
@@ -125,14 +127,23 @@ export class Account {
     this.add('owedForEdits', rest.minus(this.move(rest, 'refundedForEdits', 'charged')));
   }
 
+  /** Only a capture in the dashboard can take too much. That is owed, as if an edit had followed it. */
+  private receive(amount: Fraction): void {
+    const before = this.surplus;
+    this.kept = this.kept.plus(amount);
+    this.oweRiseFrom(before);
+  }
+
+  private oweRiseFrom(surplus: Fraction): void {
+    const rise = aboveZero(this.surplus.minus(surplus));
+    this.add('owedForEdits', this.move(rise, 'unexplained', 'refundedForEdits'));
+  }
+
   private changeTotal(total: Fraction): void {
     const [growth, before] = [aboveZero(total.minus(this.total)), this.surplus];
     const { owedForReturns } = this;
     this.total = total;
-    this.add(
-      'owedForEdits',
-      this.move(aboveZero(this.surplus.minus(before)), 'unexplained', 'refundedForEdits'),
-    );
+    this.oweRiseFrom(before);
     // A refund that loses its reason counts towards a return that was unpaid when it was made. Beyond
     // that it is goodwill, since only the undoing of a payment makes money due again.
     const freed = this.move(this.move(growth, 'giftedForEdits'), 'owedForEdits');

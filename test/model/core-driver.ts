@@ -1,4 +1,5 @@
 /** An order in memory. It does what `services/` does around the pure core, and no arithmetic of its own. */
+import { chargedBack, type Dispute, withReport } from '../../core/disputes/dispute.ts';
 import { type Currency, isPoints } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
 import type { Rate } from '../../core/money/rates.ts';
@@ -15,6 +16,12 @@ import {
   withCapture,
   withChangedCapture,
 } from '../../core/payments/capture.ts';
+import {
+  capturedAlready,
+  withHoldGone,
+  withOutsideCapture,
+  withOutsideCaptureBooked,
+} from '../../core/payments/outside.ts';
 import {
   type Capture,
   ended,
@@ -39,6 +46,7 @@ import {
   type Refund,
   type RefundPart,
   stateOfRefund,
+  takenBack,
   usesLimit,
   withParts,
 } from '../../core/refunds/refund.ts';
@@ -55,6 +63,7 @@ import type {
   Currencies,
   Driver,
   Outcome,
+  OutsideStep,
   Receipt,
   Side,
   Step,
@@ -74,6 +83,7 @@ const replaced = <Row extends { id: string }>(rows: readonly Row[], row: Row): R
 
 export class CoreDriver implements Driver {
   readonly failsAnyRefund = true;
+  readonly hasDashboard = true;
   private currencies!: Currencies;
   private stored!: Stored;
   /** As of the last review. */
@@ -84,6 +94,7 @@ export class CoreDriver implements Driver {
   /** The parts that each step reserved, and those of this step that failed. */
   private readonly partsOfStep = new Map<number, string[]>();
   private failed: Money[] = [];
+  private readonly disputes = new Map<number, Dispute>();
 
   async place(currencies: Currencies, cart: Cart): Promise<void> {
     this.currencies = currencies;
@@ -130,18 +141,26 @@ export class CoreDriver implements Driver {
     const { order, limit, refunds } = this.standing;
     const { price, due, owed, toRepay, uncharged } = this.balance;
     const { main, other } = this.amounts(owed);
-    const shortfall = Object.values(this.amounts(uncharged)).some((it) => it < 0n);
+    const shortfall = this.amounts((it) => uncharged(it).negated().atLeastZero());
     return {
       paid: this.amounts((it) => limit.totals(it).paid),
       back: this.amounts((it) => sumOfParts(limit.parts, it)),
       held: this.amounts((it) => limit.totals(it).authorized),
+      backOf: Object.fromEntries(
+        limit.tenders.map(({ id, amount }) => [
+          id,
+          minor(limit.totals(amount.currency, id).refunded),
+        ]),
+      ),
       price: minor(price),
+      shortfall,
       due: minor(due(order.currency)),
       owed: main,
       owedInOther: other,
       attention: [
         ...(toRepay.length > 0 ? ['moneyOwed'] : []),
-        ...(shortfall ? ['returnShortfall'] : []),
+        ...(shortfall.main + shortfall.other > 0n ? ['returnShortfall'] : []),
+        ...(limit.overdrawn().length > 0 ? ['limitPassed'] : []),
       ],
       breakdowns: refunds.flatMap((refund) => {
         if (stateOfRefund(refund) === 'failed' || !refund.breakdown) return [];
@@ -163,6 +182,7 @@ export class CoreDriver implements Driver {
     const { order, limit } = this.standing;
     if (step.do === 'refundReturn')
       return this.refundReturn(this.find('returns', step.return), step.storeCredit);
+    if ('news' in step) this.follow(step);
     if (step.do === 'pay') this.pay(step);
     if (step.do === 'capture') this.capture(this.find('payments', step.payment), step.amount);
     if (step.do === 'release') this.end(this.find('payments', step.payment));
@@ -176,9 +196,9 @@ export class CoreDriver implements Driver {
     if (step.do === 'appease')
       this.openRefund({ kind: 'appeasement' }, [
         {
-          tenderId: null,
+          tenderId: step.creditOutOf?.toString() ?? null,
           amount: this.money(step.amount),
-          route: 'external',
+          route: step.creditOutOf ? 'account' : 'external',
           accountId: null,
           state: 'pending',
         },
@@ -234,19 +254,83 @@ export class CoreDriver implements Driver {
   }
 
   private capture(before: Payment, amount: bigint | undefined): void {
-    checkCapturable(before);
     const [id, tender] = [`${this.number}`, required(before.tenders[0], 'tender')];
     const asked =
       amount === undefined ? null : Money.fromMinor(`${amount}`, tender.amount.currency);
+    if (capturedAlready(before, asked)) return;
+    checkCapturable(before);
     const pending = withCapture(before, { id, amount: asked, final: false });
     const taken = pendingShares(pending, id).map((it) => withCaptured(it.tender, it.amount));
-    const payment = withChangedCapture(withTenders(pending, taken), id, { state: 'succeeded' });
+    this.saveCaptured(withChangedCapture(withTenders(pending, taken), id, { state: 'succeeded' }));
+  }
+
+  private saveCaptured(payment: Payment): void {
     if (payment.stopping) this.end(payment);
     else this.save('payments', payment);
   }
 
   private end(payment: Payment): void {
     this.save('payments', ended(withTenders(stopped(payment, null), payment.tenders.map(closed))));
+  }
+
+  private follow(step: OutsideStep): void {
+    if (step.do === 'dashboardRefundFails') this.takeBack(step.refund);
+    else if (step.do === 'decide') {
+      const dispute = required(this.disputes.get(step.dispute), 'dispute');
+      this.recordDispute(step.dispute, withReport(dispute, { ...dispute, state: step.state }));
+    } else this.followCard(step, this.find('payments', step.payment));
+  }
+
+  /** No card is authorized again here, so a lapse ends its payment. */
+  private followCard(step: OutsideStep, payment: Payment): void {
+    const [id, tender] = [`${this.number}`, required(payment.tenders[0], 'tender')];
+    const amount = Money.fromMinor(
+      'amount' in step ? `${step.amount}` : '0',
+      tender.amount.currency,
+    );
+    if (step.do === 'lapse') this.end(withHoldGone(payment, tender, 'authorization_expired'));
+    if (step.do === 'dashboardCancel')
+      this.end(withHoldGone(payment, tender, 'canceled_at_processor'));
+    if (step.do === 'dashboardRefund')
+      this.countAsRefunded(this.number, 'refund', tender.id, amount);
+    if (step.do === 'dashboardCapture') {
+      const pending = withOutsideCapture(payment, id, tender.id, amount);
+      this.saveCaptured(withOutsideCaptureBooked(pending, id, withCaptured(tender, amount)));
+    }
+    if (step.do === 'inquiry' || step.do === 'chargeback') {
+      const state = step.do === 'inquiry' ? 'inquiry' : 'open';
+      this.recordDispute(this.number, { tenderId: tender.id, amount, state } as Dispute);
+    }
+  }
+
+  private recordDispute(step: number, dispute: Dispute): void {
+    this.disputes.set(step, dispute);
+    const amount = chargedBack(dispute);
+    if (amount.isZero()) this.takeBack(step);
+    else if (!this.partsOfStep.has(step))
+      this.countAsRefunded(step, 'chargeback', dispute.tenderId, amount);
+  }
+
+  /** No limit can refuse it. */
+  private countAsRefunded(
+    step: number,
+    kind: Refund['kind'],
+    tenderId: string,
+    amount: Money,
+  ): void {
+    const part = partOf(`${step}.0`, {
+      tenderId,
+      amount,
+      route: 'processor',
+      accountId: null,
+      state: 'succeeded',
+    });
+    this.saveWithBreakdown(this.newRefund({ kind, origin: 'processor', parts: [part] }));
+    this.partsOfStep.set(step, [part.id]);
+  }
+
+  private takeBack(step: number): void {
+    for (const [refund, part] of this.partsOf(step)) this.savePart(refund.id, takenBack(part));
   }
 
   private edit(after: Order, refundExcess: boolean): void {
@@ -367,10 +451,16 @@ export class CoreDriver implements Driver {
 
   private openRefund(details: Partial<Refund>, planned: readonly PlannedPart[]): void {
     const parts = this.partsFor(planned);
-    const refund: Refund = {
+    const refund = this.newRefund(details);
+    this.addParts({ ...refund, purpose: purposeOf(this.standing, refund, parts) }, parts);
+  }
+
+  private newRefund(details: Partial<Refund>): Refund {
+    return {
       ...MERCHANT,
       id: `refund ${this.number}`,
       kind: 'refund',
+      origin: 'shop',
       purpose: null,
       reason: null,
       breakdown: null,
@@ -378,7 +468,6 @@ export class CoreDriver implements Driver {
       parts: [],
       ...details,
     };
-    this.addParts({ ...refund, purpose: purposeOf(this.standing, refund, parts) }, parts);
   }
 
   private saveWithBreakdown(refund: Refund): void {

@@ -1,8 +1,9 @@
 /** Random orders, and what happens to them next. Steps are chosen from the model, never from the product's code. */
 import type { Dice } from './dice.ts';
 import { exact, type Fraction } from './fraction.ts';
+import { outsideSteps } from './generate-outside.ts';
 import { lineValue } from './goods.ts';
-import type { Cart, Corrections, Currencies, Line, Step, Units } from './life.ts';
+import type { Cart, Corrections, Currencies, Driver, Line, Step, Units } from './life.ts';
 import type { Shop } from './shop.ts';
 
 const USD = { code: 'USD', digits: 2 };
@@ -94,7 +95,7 @@ function corrections(dice: Dice, shop: Shop): Corrections {
 const numbersOf = <Value>(map: Map<number, Value>, test: (value: Value) => unknown): number[] =>
   [...map].flatMap(([number, value]) => (test(value) ? number : []));
 
-export function nextStep(dice: Dice, shop: Shop, number: number, failsAnyRefund: boolean): Step {
+export function nextStep(dice: Dice, shop: Shop, number: number, driver: Driver): Step {
   const { account, holds, returns, refunds, canceled, due, otherUnit, last } = shop;
   const partOf = (whole: Fraction): bigint => dice.between(1n, whole.whole());
   const open = numbersOf(returns, ({ promise }) => !promise);
@@ -104,12 +105,16 @@ export function nextStep(dice: Dice, shop: Shop, number: number, failsAnyRefund:
     refunds,
     (it) =>
       it.failed.exceeds(0n) &&
-      it.kind !== 'appeasement' &&
+      !['appeasement', 'dashboard', 'chargeback'].includes(it.kind) &&
       !(it.kind === 'plain' && account.forgiven.exceeds(0n)),
   );
   const standing = numbersOf(
     refunds,
-    ({ entry, kind }) => entry.amount.exceeds(0n) && (failsAnyRefund || kind === 'appeasement'),
+    ({ entry, kind }) =>
+      entry.amount.exceeds(0n) &&
+      (driver.failsAnyRefund
+        ? kind !== 'dashboard' && kind !== 'chargeback'
+        : kind === 'appeasement'),
   ).filter((step) => step > shop.grewAt || refunds.get(step)?.kind !== 'return');
   const keptInMain = last.paid.main - last.back.main;
   const when = (isPossible: unknown, weight: number): number => (isPossible ? weight : 0);
@@ -192,6 +197,7 @@ export function nextStep(dice: Dice, shop: Shop, number: number, failsAnyRefund:
       when(account.owed.exceeds(0n), 4),
       () => ({ do: 'settle', resolution: dice.pick(['paidElsewhere', 'writtenOff'] as const) }),
     ],
+    ...(driver.hasDashboard ? outsideSteps(dice, shop) : []),
   ])();
 }
 

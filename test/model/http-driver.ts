@@ -1,16 +1,18 @@
 /** An order on a running server, by way of its public API alone. */
 import { randomUUID } from 'node:crypto';
-import type {
-  Amounts,
-  Cart,
-  Currencies,
-  Driver,
-  Outcome,
-  Receipt,
-  Side,
-  Step,
-  StepOf,
-  View,
+import {
+  type Amounts,
+  type Cart,
+  type Currencies,
+  type Driver,
+  isPoints,
+  type Outcome,
+  type OutsideStep,
+  type Receipt,
+  type Side,
+  type Step,
+  type StepOf,
+  type View,
 } from './life.ts';
 
 export interface Server {
@@ -20,6 +22,8 @@ export interface Server {
   adminToken: string;
   /** Writes an order as a shop had to for 0.1.0, which has no tax or discount on a line. */
   asFirstRelease?: boolean;
+  /** The sandbox processor's, as `dashboardOf` gives it. 0.1.0 has none. */
+  dashboard?: Json;
 }
 
 // biome-ignore lint/suspicious/noExplicitAny: the model shares no types with the product.
@@ -33,6 +37,15 @@ const CORRECTIONS = {
   fee: 'returnFee',
   other: 'otherRefund',
 };
+const ACTIONS = {
+  dashboardRefund: 'refund',
+  dashboardCapture: 'capture',
+  dashboardCancel: 'cancel',
+  lapse: 'lapse',
+  inquiry: 'dispute',
+  chargeback: 'dispute',
+};
+const GOING_BACK = ['pending', 'confirmed', 'succeeded'];
 const PLENTY = '100000000';
 
 async function send(server: Server, method: string, path: string, body?: object): Promise<Json> {
@@ -72,21 +85,21 @@ export async function furnish(server: Server, all: readonly Currencies[]): Promi
   }
 }
 
-const isPoints = (code: string): boolean => code !== code.toUpperCase();
-
 export class HttpDriver implements Driver {
   readonly failsAnyRefund = false;
+  readonly hasDashboard: boolean;
   private readonly server: Server;
   private readonly id = randomUUID();
   private currencies!: Currencies;
   private cart!: Cart;
-  /** By step: the payment, return or appeasement that it made, and the parts of refunds. */
+  /** By step: the payment, return, appeasement or processor's reference that it made, and the parts of refunds. */
   private readonly made = new Map<number, Json>();
   private readonly partsOfStep = new Map<number, string[]>();
   private refunds: Json[] = [];
 
   constructor(server: Server) {
     this.server = server;
+    this.hasDashboard = server.dashboard !== undefined;
   }
 
   async place(currencies: Currencies, cart: Cart): Promise<void> {
@@ -103,8 +116,9 @@ export class HttpDriver implements Driver {
       if (error instanceof Refused) return { refused: error.message };
       throw error;
     }
+    await this.answerDoubts();
     await this.awaitRest();
-    const parts = this.parts.filter(({ id }) => !known.has(id));
+    const parts = this.parts.filter(({ id, origin }) => !known.has(id) && origin !== 'processor');
     this.partsOfStep.set(
       number,
       parts.map(({ id }) => id),
@@ -123,7 +137,7 @@ export class HttpDriver implements Driver {
   async view(): Promise<View> {
     const [order, attention] = await Promise.all([
       this.send('GET', `/v1/orders/${this.id}`),
-      this.send('GET', `/v1/attention?orderId=${this.id}`),
+      this.attention(),
     ]);
     const inEach = (...names: string[]): Amounts => {
       const total = (figures: Json, side: Side): bigint =>
@@ -131,6 +145,9 @@ export class HttpDriver implements Driver {
       return { main: total(order, 'main'), other: total(order.alternate, 'other') };
     };
     const owed = inEach('owed');
+    const { message = '' } = attention.find(({ kind }) => kind === 'returnShortfall') ?? {};
+    const short = (side: Side): bigint =>
+      this.minor(message.match(`([\\d.]+) ${this.currencies[side]?.code}`)?.[1], side);
     return {
       paid: inEach('paid'),
       back: inEach('refunded', 'reserved'),
@@ -139,7 +156,9 @@ export class HttpDriver implements Driver {
       due: this.minor(order.due),
       owed: owed.main,
       owedInOther: owed.other,
-      attention: attention.data.map(({ kind }: Json) => kind),
+      backOf: this.backOfPayments(),
+      shortfall: { main: short('main'), other: short('other') },
+      attention: attention.map(({ kind }) => kind),
       breakdowns: this.refunds
         .filter(({ state, breakdown }) => state !== 'failed' && breakdown)
         .map(({ breakdown, ...refund }) => {
@@ -158,6 +177,7 @@ export class HttpDriver implements Driver {
 
   private async perform(step: Step): Promise<Json> {
     const orderId = this.id;
+    if ('news' in step) return this.play(step);
     switch (step.do) {
       case 'pay':
         return this.pay(step);
@@ -186,7 +206,13 @@ export class HttpDriver implements Driver {
       case 'appease':
         return this.send('POST', '/ccagent/v1/appeasements/submit', {
           orderId,
-          appeasementRefunds: [{ refundType: 'externalRefund', amount: this.text(step.amount) }],
+          appeasementRefunds: [
+            {
+              refundType: step.creditOutOf ? 'storeCredit' : 'externalRefund',
+              paymentGroupId: step.creditOutOf && this.made.get(step.creditOutOf).tenders[0].id,
+              amount: this.text(step.amount),
+            },
+          ],
         });
       case 'openReturn': {
         const returnItems = Object.entries(step.units).map(([commerceItemId, quantity]) => ({
@@ -224,15 +250,87 @@ export class HttpDriver implements Driver {
         return this.send('POST', `/v1/refunds/${refundId}/parts/${id}/retry`, {});
       }
       case 'settle': {
-        const { data } = await this.send('GET', `/v1/attention?orderId=${orderId}`);
-        const item = data.find(({ kind }: Json) => kind === 'moneyOwed');
+        const item = (await this.attention()).find(({ kind }) => kind === 'moneyOwed');
         if (!item) throw new Refused('no_item');
-        return this.send('POST', `/v1/attention/${item.id}/settle`, {
-          reason: 'Agreed by phone.',
-          resolution: step.resolution,
-        });
+        return this.settle(item, step.resolution);
       }
     }
+  }
+
+  /** Has it happen at the processor, and lets the product hear of it. */
+  private async play(step: OutsideStep): Promise<string> {
+    const { dashboard } = this.server;
+    const notify = step.news !== 'missed';
+    if (step.do === 'decide')
+      return this.hear(
+        step,
+        dashboard.decideDispute(this.made.get(step.dispute), step.state, { notify }),
+      );
+    if (step.do === 'dashboardRefundFails')
+      return this.hear(step, dashboard.failRefund(this.made.get(step.refund), { notify }));
+
+    const read = (): Promise<Json> =>
+      this.send('GET', `/v1/payments/${this.made.get(step.payment).id}`);
+    const [card] = (await read()).tenders;
+    const amount = 'amount' in step ? this.text(step.amount, this.sideOf(card)) : undefined;
+    const details = { amount, inquiry: step.do === 'inquiry', notify };
+    const reference = await this.hear(
+      step,
+      dashboard[ACTIONS[step.do]]({ authorization: card.reference }, details),
+    );
+    // Workflows book a capture, and end or renew a hold.
+    await patiently(async () => {
+      const {
+        tenders: [now],
+        captures,
+      } = await read();
+      return amount
+        ? captures.every(({ state }: Json) => state !== 'pending')
+        : now.state !== 'authorized' || now.reference !== card.reference;
+    });
+    return reference;
+  }
+
+  private async hear({ news }: OutsideStep, action: Promise<string>): Promise<string> {
+    const [{ dashboard }, reference] = [this.server, await action];
+    if (news === 'toldTwice') await dashboard.deliver((await dashboard.events(this.id)).at(-1));
+    if (news === 'missed') {
+      const [{ id }] = (await this.send('GET', '/v1/processors')).data;
+      await this.send('POST', `/v1/processors/${id}/sync`, {});
+    }
+    return reference;
+  }
+
+  /** No life pays an external part in the dashboard, and the operator says so when asked. */
+  private async answerDoubts(): Promise<void> {
+    if (!this.parts.some(({ route }) => route === 'external')) return;
+    const doubt = (await this.attention()).find(({ kind }) => kind === 'refundUnmatched');
+    if (!doubt) return;
+    await this.settle(doubt, 'separatePayments');
+    await this.answerDoubts();
+  }
+
+  private async attention(): Promise<Json[]> {
+    return (await this.send('GET', `/v1/attention?orderId=${this.id}`)).data;
+  }
+
+  private settle({ id }: Json, resolution: string): Promise<Json> {
+    return this.send('POST', `/v1/attention/${id}/settle`, {
+      reason: 'Agreed by phone.',
+      resolution,
+    });
+  }
+
+  private backOfPayments(): View['backOf'] {
+    const parts = this.parts.filter(({ state }) => GOING_BACK.includes(state));
+    return Object.fromEntries(
+      [...this.made].map(([step, made]) => [
+        step,
+        parts
+          .filter(({ tenderId }) => tenderId === made?.tenders?.[0].id)
+          .reduce((all, part) => all + this.minor(part.amount, this.sideOf(part)), 0n),
+      ]),
+    );
   }
 
   private async pay({ tender: kind, amount, authorizeOnly }: StepOf<'pay'>): Promise<Json> {
@@ -308,8 +406,8 @@ export class HttpDriver implements Driver {
   }
 
   private get parts(): Json[] {
-    return this.refunds.flatMap(({ id, parts }) =>
-      parts.map((part: Json) => ({ ...part, refundId: id })),
+    return this.refunds.flatMap(({ id, origin, parts }) =>
+      parts.map((part: Json) => ({ ...part, refundId: id, origin })),
     );
   }
 

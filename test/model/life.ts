@@ -11,6 +11,8 @@ export interface Currencies {
   other?: Currency & { rate: string };
 }
 
+export const isPoints = (code: string): boolean => code !== code.toUpperCase();
+
 export type Side = 'main' | 'other';
 export type Amounts = Record<Side, bigint>;
 export const NOTHING: Amounts = { main: 0n, other: 0n };
@@ -44,15 +46,33 @@ export interface Corrections {
 /** A `badCard` refuses its first refund. `other` pays in the other currency. */
 export type Tender = 'card' | 'badCard' | 'giftCard' | 'other';
 
-/** A payment, a refund or a return is known by the number of the step that made it. */
+/** What becomes of the processor's event. One that is missed is found by asking the processor. */
+export type News = 'told' | 'missed' | 'toldTwice';
+
+/** An inquiry ends as `closed`, or becomes a chargeback, which is `open`. */
+export type DisputeState = 'inquiry' | 'closed' | 'open' | 'won' | 'lost';
+
+/** What happens at the processor, without the shop's asking. Amounts are in the card's currency. */
+export type OutsideStep = { news: News } & (
+  | { do: 'dashboardRefund'; payment: number; amount: bigint }
+  | { do: 'dashboardCapture'; payment: number; amount: bigint }
+  | { do: 'dashboardCancel' | 'lapse'; payment: number }
+  | { do: 'dashboardRefundFails'; refund: number }
+  | { do: 'inquiry' | 'chargeback'; payment: number; amount: bigint }
+  | { do: 'decide'; dispute: number; state: Exclude<DisputeState, 'inquiry'> }
+);
+
+/** A payment, a refund, a return or a dispute is known by the number of the step that made it. */
 export type Step =
+  | OutsideStep
   | { do: 'pay'; tender: Tender; amount?: bigint; authorizeOnly: boolean }
   | { do: 'capture'; payment: number; amount?: bigint }
   | { do: 'release'; payment: number }
   | { do: 'edit'; cart: Cart; refundExcess: boolean }
   | { do: 'cancel'; refundExcess: boolean }
   | { do: 'refund'; amount: bigint; goodwill: boolean }
-  | { do: 'appease'; amount: bigint }
+  /** The shop pays it by hand, unless it is store credit out of a payment. */
+  | { do: 'appease'; amount: bigint; creditOutOf?: number }
   | { do: 'openReturn'; units: Units }
   | { do: 'correct'; return: number; corrections: Corrections }
   | { do: 'refundReturn'; return: number; storeCredit: boolean }
@@ -93,6 +113,8 @@ export interface View {
   /** Gone back, or on its way. */
   back: Amounts;
   held: Amounts;
+  /** The same as `back`, by the payment whose money it was. */
+  backOf: Record<number, bigint>;
   due: bigint;
   owed: bigint;
   /** The same, if it were all paid in the other currency. */
@@ -100,14 +122,18 @@ export interface View {
   price?: bigint;
   /** Of the refunds that stand whole. */
   breakdowns?: Breakdown[];
+  /** What returns were lowered by, for goodwill that the customer did not get after all. */
+  shortfall: Amounts;
   /** The kinds of the order's open attention items. */
-  attention?: string[];
+  attention: string[];
 }
 
 /** One order in the product. */
 export interface Driver {
   /** Whether any refund can be made to fail after it was accepted, or only an appeasement. */
   readonly failsAnyRefund: boolean;
+  /** Whether anything can be made to happen at the processor. */
+  readonly hasDashboard: boolean;
   place(currencies: Currencies, cart: Cart): Promise<void>;
   take(step: Step, number: number): Promise<Outcome>;
   view(): Promise<View>;

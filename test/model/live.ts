@@ -37,10 +37,10 @@ export function randomLife(seed: number): Life {
     name: `Seed ${seed}`,
     currencies: dice.weighted(CURRENCIES),
     cart: newCart(dice),
-    *steps(shop, { failsAnyRefund }) {
+    *steps(shop, driver) {
       const length = dice.between(3n, 14n);
       for (let number = 1; number <= length; number++) {
-        yield nextStep(dice, shop, number, failsAnyRefund);
+        yield nextStep(dice, shop, number, driver);
         // The shortfall is then kept in each currency apart, which the model does not follow.
         if (shop.hasMixedShortfall) return;
       }

@@ -33,6 +33,19 @@ export const refundReturn = (step: number): Step => ({
   storeCredit: false,
 });
 
+export const chargeback = (amount: bigint, payment = 1): Step => ({
+  do: 'chargeback',
+  payment,
+  amount,
+  news: 'told',
+});
+export const win = (dispute: number): Step => ({
+  do: 'decide',
+  dispute,
+  state: 'won',
+  news: 'told',
+});
+
 function life(name: string, cart: Cart, ...steps: Step[]): Life {
   return { name, currencies: { main: { code: 'USD', digits: 2 } }, cart, steps: () => steps };
 }
@@ -127,5 +140,61 @@ export const SCENARIOS: Life[] = [
     open({ lamp: 1n }),
     { do: 'correct', return: 2, corrections: { shipping: 500_00n } },
     refundReturn(2),
+  ),
+];
+
+/** These need the sandbox's dashboard. */
+export const AT_THE_PROCESSOR: Life[] = [
+  life(
+    'All is charged back, and an agent offers store credit as well',
+    cartOf([desk, lamp]),
+    pay(),
+    chargeback(100_00n),
+    { do: 'appease', amount: 100_00n, creditOutOf: 1 },
+  ),
+  life(
+    "A return's refund fails, is charged back, and is tried again",
+    cartOf([desk, line('sofa', 130_00n)]),
+    pay({ tender: 'badCard' }),
+    open({ desk: 1n }),
+    refundReturn(2),
+    chargeback(70_00n),
+    { do: 'retry', refund: 3 },
+    refundReturn(2),
+    win(4),
+    refundReturn(2),
+  ),
+  life(
+    'A part is refunded in the dashboard, and then too much and the rest here',
+    cartOf([desk, lamp]),
+    pay(),
+    { do: 'dashboardRefund', payment: 1, amount: 60_00n, news: 'missed' },
+    refund(40_01n),
+    refund(40_00n),
+  ),
+  life(
+    'A hold is captured in the dashboard, and then here',
+    cartOf([desk, lamp]),
+    pay({ authorizeOnly: true }),
+    { do: 'dashboardCapture', payment: 1, amount: 100_00n, news: 'toldTwice' },
+    { do: 'capture', payment: 1 },
+  ),
+  life(
+    'A chargeback comes off a return, and is then won',
+    cartOf([desk, lamp]),
+    pay(),
+    chargeback(20_00n),
+    open({ desk: 1n }),
+    refundReturn(3),
+    win(2),
+  ),
+  life(
+    'A canceled order is refunded and charged back, and the dispute is won',
+    cartOf([desk, lamp]),
+    pay(),
+    refund(30_00n),
+    chargeback(100_00n),
+    { do: 'cancel', refundExcess: true },
+    win(3),
   ),
 ];

@@ -12,6 +12,8 @@ import {
   type Cart,
   type Corrections,
   type Currencies,
+  type DisputeState,
+  isPoints,
   NOTHING,
   type Outcome,
   type Receipt,
@@ -35,11 +37,24 @@ interface Return {
 }
 
 interface Refund {
-  kind: 'plain' | 'excess' | 'goodwill' | 'appeasement' | 'return';
+  kind: 'plain' | 'excess' | 'goodwill' | 'appeasement' | 'return' | 'dashboard' | 'chargeback';
   /** Its amount is what stands of the refund. */
   entry: Entry;
   failed: Fraction;
   of?: Return;
+}
+
+interface Card {
+  side: Side;
+  /** In its own currency. */
+  paid: bigint;
+  capturedThere?: true;
+}
+
+interface Dispute {
+  payment: number;
+  amount: bigint;
+  state: DisputeState;
 }
 
 /** What a step did to the customer's money. */
@@ -54,6 +69,7 @@ interface Seen extends Outcome {
 /** What it should have done. Nothing, where absent. */
 type Moved = { taken?: Fraction; given?: Fraction } | undefined;
 
+const SIDES = ['main', 'other'] as const;
 const CHARGES = ['shipping', 'tax'] as const;
 
 export class Shop {
@@ -65,7 +81,19 @@ export class Shop {
   readonly holds = new Map<number, { side: Side; amount: Fraction }>();
   readonly returns = new Map<number, Return>();
   readonly refunds = new Map<number, Refund>();
-  last: View = { paid: NOTHING, back: NOTHING, held: NOTHING, due: 0n, owed: 0n, owedInOther: 0n };
+  readonly cards = new Map<number, Card>();
+  readonly disputes = new Map<number, Dispute>();
+  last: View = {
+    paid: NOTHING,
+    back: NOTHING,
+    held: NOTHING,
+    backOf: {},
+    due: 0n,
+    owed: 0n,
+    owedInOther: 0n,
+    shortfall: NOTHING,
+    attention: [],
+  };
   /** What one minor unit of the other currency is worth. */
   readonly otherUnit: Fraction;
   private readonly entries: Entry[] = [];
@@ -74,8 +102,11 @@ export class Shop {
   /** How many steps have moved the other currency. */
   private conversions = 0n;
   private hasLostGoodwill = false;
+  private readonly currencies: Currencies;
 
-  constructor({ main, other }: Currencies, cart: Cart) {
+  constructor(currencies: Currencies, cart: Cart) {
+    const { main, other } = currencies;
+    this.currencies = currencies;
     const [whole, decimals = ''] = (other?.rate ?? '0').split('.');
     const rate = new Fraction(BigInt(`${whole}${decimals}`), 10n ** BigInt(decimals.length));
     this.otherUnit = exact(10n ** BigInt(main.digits)).over(
@@ -87,7 +118,12 @@ export class Shop {
   }
 
   get due(): Fraction {
-    return aboveZero(this.account.collectable.minus(this.held));
+    const kept = unitsBeside(
+      this.cart,
+      this.promises.map(({ units }) => units),
+    );
+    const isFree = !this.account.price.exceeds(0n) && Object.values(kept).every((it) => it === 0n);
+    return isFree ? ZERO : aboveZero(this.account.collectable.minus(this.held));
   }
 
   /** The units that are in no return. */
@@ -140,7 +176,11 @@ export class Shop {
     this.near('the amount paid back', given.plus(seen.lost), expected?.given ?? ZERO);
     this.write({ is: 'payment', amount: taken });
     this.last = view;
+    const card = this.cards.get('payment' in step ? step.payment : number);
+    if (card) card.paid += view.paid[card.side] - before.paid[card.side];
+    this.checkLimits(step, before, view);
     if (
+      step.do !== 'dashboardCapture' &&
       taken.exceeds(0n) &&
       before.owed + before.owedInOther === 0n &&
       view.owed + view.owedInOther > 0n
@@ -161,6 +201,7 @@ export class Shop {
       case 'capture':
         return this.capture(step, seen);
       case 'release':
+      case 'dashboardCancel':
         if (accepted(seen)) this.holds.delete(step.payment);
         return undefined;
       case 'edit':
@@ -186,11 +227,31 @@ export class Shop {
         return request.promise ? this.refundAgain(request, seen) : this.refundReturn(request, seen);
       }
       case 'failLater':
+      case 'dashboardRefundFails':
         return this.failLater(found(this.refunds, step.refund), seen);
       case 'retry':
         return this.retry(step, seen);
       case 'settle':
         return this.settle(step, seen);
+      case 'lapse':
+        // The card may be authorized again. If it is not, the whole hold must be shown as gone.
+        if (accepted(seen) && seen.held.top !== 0n) this.holds.delete(step.payment);
+        return undefined;
+      case 'dashboardCapture':
+        return this.dashboardCapture(step, seen);
+      case 'dashboardRefund':
+        accepted(seen);
+        return this.paysBack('dashboard', seen, this.onCard(step));
+      case 'inquiry':
+      case 'chargeback':
+        this.disputes.set(seen.number, {
+          payment: step.payment,
+          amount: step.amount,
+          state: 'inquiry',
+        });
+        return this.decide(seen.number, step.do === 'inquiry' ? 'inquiry' : 'open', seen);
+      case 'decide':
+        return this.decide(step.dispute, step.state, seen);
     }
   }
 
@@ -210,6 +271,8 @@ export class Shop {
       })
     )
       return undefined;
+    if (step.tender !== 'giftCard' && !isPoints(this.currencies[side]?.code ?? ''))
+      this.cards.set(seen.number, { side, paid: 0n });
     if (!step.authorizeOnly) return { taken: asked };
     this.near('the amount held', seen.held, asked);
     this.holds.set(seen.number, { side, amount: seen.held });
@@ -218,11 +281,24 @@ export class Shop {
 
   /** Captures stop at the price. If the holds are more than that, the earlier ones go first. */
   private capture(step: StepOf<'capture'>, seen: Seen): Moved {
-    const hold = found(this.holds, step.payment);
+    const hold = this.holds.get(step.payment);
+    const { capturedThere } = this.cards.get(step.payment) ?? {};
+    if (!hold) {
+      accepted(seen, { must: !capturedThere });
+      return undefined;
+    }
     const earlier = sum(
       [...this.holds].flatMap(([number, { amount }]) => (number < step.payment ? amount : [])),
     );
     const limit = least(hold.amount, aboveZero(this.account.collectable.minus(earlier)));
+    // If the dashboard has taken all that there is to take, it has done what is asked.
+    if (
+      capturedThere &&
+      !limit.exceeds(this.grain) &&
+      seen.taken.top === 0n &&
+      seen.held.top === 0n
+    )
+      return undefined;
     const asked =
       step.amount === undefined ? limit : this.worth({ ...NOTHING, [hold.side]: step.amount });
     const must = asked.exceeds(limit.plus(this.grain));
@@ -243,6 +319,32 @@ export class Shop {
     if (isLast || step.amount === undefined || !hold.amount.exceeds(0n))
       this.holds.delete(step.payment);
     return { taken: asked };
+  }
+
+  /** The processor knows nothing of the price. */
+  private dashboardCapture(step: StepOf<'dashboardCapture'>, seen: Seen): Moved {
+    accepted(seen);
+    const [hold, taken] = [found(this.holds, step.payment), this.onCard(step)];
+    found(this.cards, step.payment).capturedThere = true;
+    hold.amount = hold.amount.minus(taken);
+    if (!hold.amount.exceeds(0n)) this.holds.delete(step.payment);
+    return { taken };
+  }
+
+  /** A chargeback is a plain refund that nobody can refuse, and a win is that refund's failure. */
+  private decide(number: number, state: DisputeState, seen: Seen): Moved {
+    accepted(seen);
+    const dispute = found(this.disputes, number);
+    const [had, has] = [dispute.state, state].map((it) => it === 'open' || it === 'lost');
+    dispute.state = state;
+    if (had === has) return undefined;
+    return has
+      ? this.paysBack('chargeback', { ...seen, number }, this.onCard(dispute))
+      : this.failLater(found(this.refunds, number), seen);
+  }
+
+  private onCard({ payment, amount }: { payment: number; amount: bigint }): Fraction {
+    return this.worth({ ...NOTHING, [found(this.cards, payment).side]: amount });
   }
 
   private edit({ cart, refundExcess }: StepOf<'edit'>, seen: Seen): Moved {
@@ -284,7 +386,7 @@ export class Shop {
   }
 
   private refund(step: StepOf<'refund' | 'appease'>, seen: Seen): Moved {
-    const [asked, { kept }] = [exact(step.amount), this.account];
+    const [asked, kept] = [exact(step.amount), this.refundable];
     const beyondMain = asked.minus(this.last.paid.main - this.last.back.main);
     // An appeasement is in one currency, and a refund cannot pay a part of a point.
     const may =
@@ -429,7 +531,9 @@ export class Shop {
       least(gross, this.adjustmentFor(share)),
       slack,
     );
-    const credit = aboveZero(least(gross.minus(adjustment), price.minus(forgiven)));
+    const credit = aboveZero(
+      least(gross.minus(adjustment), most(price.minus(forgiven), collectable)),
+    );
     const offDue = least(credit, collectable);
     this.near(
       'the amount over the limit',
@@ -472,9 +576,12 @@ export class Shop {
   private retry(step: StepOf<'retry'>, seen: Seen): Moved {
     const refund = found(this.refunds, step.refund);
     if (!accepted(seen, { may: seen.number > step.refund + 1 })) return undefined;
-    const { owed, kept } = this.account;
     const isDebt = refund.kind === 'return' || refund.kind === 'excess';
-    const given = least(seen.given.plus(seen.lost), refund.failed, isDebt ? owed : kept);
+    const given = least(
+      seen.given.plus(seen.lost),
+      refund.failed,
+      isDebt ? this.account.owed : this.refundable,
+    );
     // It keeps its place in the account, unless the order has grown meanwhile.
     if (refund.entry.amount.top === 0n && this.grewAt > step.refund)
       this.entries.push(...this.entries.splice(this.entries.indexOf(refund.entry), 1));
@@ -496,16 +603,26 @@ export class Shop {
     const is =
       kind === 'return'
         ? 'returnRefund'
-        : kind === 'plain' || kind === 'excess'
-          ? 'plainRefund'
-          : 'gift';
+        : kind === 'goodwill' || kind === 'appeasement'
+          ? 'gift'
+          : 'plainRefund';
     const entry: Entry = { is, amount: seen.given };
     this.write(entry);
     this.refunds.set(seen.number, { kind, entry, failed: seen.lost, of });
     return { given };
   }
 
-  private checkFigures({ price, due, owed, owedInOther, held, paid, back, attention }: View): void {
+  private checkFigures({
+    price,
+    due,
+    owed,
+    owedInOther,
+    held,
+    paid,
+    back,
+    shortfall,
+    attention,
+  }: View): void {
     const { account } = this;
     this.near('what is due', due, this.due);
     this.near('what is owed', owed, account.owed);
@@ -513,17 +630,37 @@ export class Shop {
     agree('what is held', this.worth(held), this.held);
     // Rounding is no excuse once the customer has nothing left to pay for.
     const owes = owed + owedInOther > 0n;
-    if (account.price.top === 0n && !owes && (paid.main !== back.main || paid.other !== back.other))
+    const kept = [paid.main - back.main, paid.other - back.other];
+    if (
+      account.price.top === 0n &&
+      !owes &&
+      kept.some((it) => it > 0n) &&
+      kept.every((it) => it >= 0n)
+    )
       throw new Objection(`nothing is left to pay for, and the shop keeps ${account.kept}`);
-    if (!attention) return;
     if (owes !== attention.includes('moneyOwed'))
       throw new Objection(`${owed} is owed, and the attention items are [${attention}]`);
-    if (
-      ZERO.minus(account.goodwillLeft).exceeds(this.grain) &&
-      !this.canceled &&
-      !attention.includes('returnShortfall')
-    )
-      throw new Objection('goodwill that came off a return has failed, and nobody is told');
+    if (!this.canceled)
+      this.near('the shortfall', this.worth(shortfall), aboveZero(account.goodwillLeft.times(-1n)));
+  }
+
+  /** Only the processor can take more off a card than it paid, and then somebody must be told. */
+  private checkLimits(step: Step, before: View, { paid, back, backOf, attention }: View): void {
+    const limits = [
+      ...[...this.cards].map(([number, card]) => [
+        card.paid,
+        before.backOf[number],
+        backOf[number],
+      ]),
+      ...SIDES.map((side) => [paid[side], before.back[side], back[side]]),
+    ];
+    const passed = limits.filter(([limit = 0n, , is = 0n]) => is > limit);
+    if (!('news' in step) && passed.some(([, was = 0n, is = 0n]) => is > was))
+      throw new Objection('the shop has given back more than was paid');
+    if (passed.length > 0 !== attention.includes('limitPassed'))
+      throw new Objection(
+        `${passed.length} limits are passed, and the attention items are [${attention}]`,
+      );
   }
 
   private checkBreakdowns({ breakdowns = [] }: View): void {
@@ -540,6 +677,13 @@ export class Shop {
 
   private get promises(): NonNullable<Return['promise']>[] {
     return [...this.returns.values()].flatMap(({ promise }) => promise ?? []);
+  }
+
+  /** Each currency has its own limit, so what a bank took beyond one does not come off the other. */
+  private get refundable(): Fraction {
+    const { paid, back } = this.last;
+    const kept = (side: Side): bigint => (paid[side] > back[side] ? paid[side] - back[side] : 0n);
+    return this.worth({ main: kept('main'), other: kept('other') });
   }
 
   private get held(): Fraction {
