@@ -69,7 +69,6 @@ export async function startStack(
   const { shop, demo, seller, sampleOrderId } = await seed(parts, folder, state, sandbox.url);
 
   await wireWorker(lifetime, wiring);
-  await parts.temporal.ensureSchedules();
   api.serve(wireApi(lifetime, wiring, parts));
   // Closed first as well as last, so that requests in flight finish while the rest still runs.
   lifetime.atEnd(() => api.close());

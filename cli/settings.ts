@@ -45,6 +45,7 @@ const Environment = z.object({
   TENDERFLOW_RATE_LIMIT: whole(0, 1_000_000).default(500),
   TENDERFLOW_POOL_SIZE: whole(2, 1000).default(10),
   TENDERFLOW_CALLS_PER_MERCHANT: whole(1, 10_000).default(100),
+  TENDERFLOW_SWEEP_SECONDS: whole(1, 3600).default(30),
   TENDERFLOW_WAIT_MS: whole(0, 60_000).default(5000),
   TENDERFLOW_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 });

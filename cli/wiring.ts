@@ -8,6 +8,7 @@ import { Temporal, type TemporalSettings } from '../connectors/temporal/index.ts
 import type { Clock } from '../core/time.ts';
 import { Database } from '../db/client/database.ts';
 import { Vault } from '../db/secrets.ts';
+import { sendOrRevive } from '../services/recovery/revive-workflow.ts';
 import type { Lifetime } from './lifetime.ts';
 import { need, type Settings } from './settings.ts';
 import { temporalSettings } from './temporal-settings.ts';
@@ -48,12 +49,12 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
   const temporal = new Temporal(wiring.temporal);
   const http = new GuardedClient(addressPolicy(settings.TENDERFLOW_ALLOWED_NETWORKS));
   const poolSize = settings.TENDERFLOW_POOL_SIZE;
-  const database = new Database({
+  const database: Database = new Database({
     url: wiring.databaseUrl,
     poolSize,
     patient: wiring.patient,
     clock,
-    send: temporal.send,
+    send: (message) => sendOrRevive({ database, temporal, log }, message),
     log,
   });
   lifetime.atEnd(() => temporal.close());

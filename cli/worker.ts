@@ -1,3 +1,4 @@
+import { SECOND_MS } from '../core/time.ts';
 import { startWorker } from '../worker/index.ts';
 import type { Lifetime } from './lifetime.ts';
 import { awaitTemporal, checkIfReachable } from './preflight.ts';
@@ -5,8 +6,7 @@ import type { Settings } from './settings.ts';
 import { connect, type Parts, productionWiring, type Wiring } from './wiring.ts';
 
 export async function runWorker(lifetime: Lifetime, settings: Settings): Promise<void> {
-  const { temporal } = await wireWorker(lifetime, productionWiring(settings));
-  await temporal.ensureSchedules();
+  await wireWorker(lifetime, productionWiring(settings));
   console.error(`The worker is polling the task queue "${settings.TENDERFLOW_TASK_QUEUE}"`);
   await lifetime.ended();
 }
@@ -15,7 +15,7 @@ export async function runWorker(lifetime: Lifetime, settings: Settings): Promise
 export async function wireWorker(
   lifetime: Lifetime,
   wiring: Wiring,
-  code?: string,
+  { code, keepsSchedules = true }: { code?: string; keepsSchedules?: boolean } = {},
 ): Promise<Parts> {
   const context = connect(lifetime, wiring);
   await checkIfReachable(context);
@@ -26,9 +26,11 @@ export async function wireWorker(
     temporal: wiring.temporal,
     metricsAddress: wiring.settings.TENDERFLOW_WORKER_METRICS_ADDRESS,
     callsPerMerchant: wiring.settings.TENDERFLOW_CALLS_PER_MERCHANT,
+    jobs: { sweepEveryMs: wiring.settings.TENDERFLOW_SWEEP_SECONDS * SECOND_MS, keepsSchedules },
     code,
   });
   worker.finished.catch((error: unknown) => lifetime.end(error));
   lifetime.atEnd(() => worker.stop());
+  if (keepsSchedules) await context.temporal.ensureSchedules();
   return context;
 }

@@ -1,23 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Temporal } from '../connectors/temporal/index.ts';
-import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
+import { later, MINUTE_MS, SECOND_MS } from '../core/time.ts';
+import type { Message } from '../core/workflows/contracts.ts';
 import { forgetExpiredSessions } from '../db/access/sessions.ts';
 import { forgetOldThrottles } from '../db/access/throttles.ts';
 import { forgetOldCodes } from '../db/accounts/gift-cards.ts';
 import { resolveAttentionItems } from '../db/attention/items.ts';
 import { isKnownStop, someOpenStops } from '../db/attention/stopped-workflows.ts';
 import { claimOverdue, sendMessage } from '../db/client/outbox.ts';
+import { takeLease } from '../db/recovery/leases.ts';
 import { flagStoppedWorkflow } from '../services/attention/flag-stopped-workflow.ts';
 import type { Context } from '../services/context.ts';
 import { reviewQueuedOrders } from '../services/orders/review-queued-orders.ts';
 import { failAbandonedReconciliations } from '../services/reconciliation/reconcile-settlement.ts';
+import { sendOrRevive } from '../services/recovery/revive-workflow.ts';
+import { sweepOpenWork } from '../services/recovery/sweep-open-work.ts';
 
 const RELAY_BATCH = 50;
+
+export interface JobOptions {
+  sweepEveryMs: number;
+  /** Whether the sweep also puts back the daily schedules. */
+  keepsSchedules: boolean;
+}
 
 /** The work that cannot be a workflow's, or is not worth one. Resolves once it has been stopped. */
 export async function runBackgroundJobs(
   context: Context,
   client: Temporal,
+  { sweepEveryMs, keepsSchedules }: JobOptions,
   stop: AbortSignal,
 ): Promise<void> {
   const { database, clock, log } = context;
@@ -29,8 +40,25 @@ export async function runBackgroundJobs(
     }
   }
 
+  const recovery = { database, log, temporal: client };
+  async function sweep(): Promise<void> {
+    await sleep(sweepEveryMs, undefined, { signal: stop }).catch(() => {});
+    if (
+      stop.aborted ||
+      !(await takeLease(database, 'sweep', clock(), later(clock(), sweepEveryMs)))
+    )
+      return;
+    if (keepsSchedules) {
+      // Not every namespace allows it, and the worker said so when it started.
+      await client.ensureSearchAttributes().catch(() => {});
+      await client.ensureSchedules();
+    }
+    await sweepOpenWork(recovery, stop);
+  }
+
   let since = new Date(0);
   await Promise.all([
+    every(0, 'sweep the open work', sweep),
     every(5 * SECOND_MS, 'look for stopped workflows', async () => {
       // Temporal's lists lag behind, and go by its own clock.
       const next = new Date(Date.now() - 10 * MINUTE_MS);
@@ -44,7 +72,8 @@ export async function runBackgroundJobs(
     }),
     every(SECOND_MS, 'relay the outbox', async () => {
       const overdue = await claimOverdue(database, clock(), RELAY_BATCH);
-      await Promise.all(overdue.map((queued) => sendMessage(database, client.send, queued)));
+      const send = (message: Message): Promise<void> => sendOrRevive(recovery, message);
+      await Promise.all(overdue.map((queued) => sendMessage(database, send, queued)));
     }),
     every(SECOND_MS, 'review the orders that an upgrade queued', () =>
       reviewQueuedOrders(database),

@@ -11,8 +11,10 @@ import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.ts';
 import type { Temporal, TemporalSettings } from '../connectors/temporal/index.ts';
 import type { Context } from '../services/context.ts';
+import type { JobOptions } from './background-jobs.ts';
 import { runBackgroundJobs } from './background-jobs.ts';
 import { workflowCode } from './bundle.ts';
+import { failingSteps } from './failing-steps.ts';
 import { fairShare } from './fair-share.ts';
 import { heartbeat } from './heartbeat.ts';
 
@@ -23,6 +25,7 @@ export interface WorkerOptions {
   metricsAddress?: string | undefined;
   temporal: TemporalSettings;
   callsPerMerchant: number;
+  jobs: JobOptions;
   code?: string;
 }
 
@@ -70,7 +73,9 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       ...context,
       log: context.log.child({ workflowId: activityInfo().workflowExecution?.workflowId }),
     })),
-    interceptors: { activity: [fairShare(options.callsPerMerchant), heartbeat] },
+    interceptors: {
+      activity: [fairShare(options.callsPerMerchant), heartbeat, failingSteps(context)],
+    },
     // Calls mostly wait, so slots are cheap. Ten endpoints must hang at once to fill them.
     maxConcurrentActivityTaskExecutions: 10 * options.callsPerMerchant,
     maxCachedWorkflows: 500,
@@ -80,7 +85,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     stickyQueueScheduleToStartTimeout: '3s',
   });
   const stopping = new AbortController();
-  const jobs = runBackgroundJobs(context, client, stopping.signal);
+  const jobs = runBackgroundJobs(context, client, options.jobs, stopping.signal);
   const finished = worker
     .run()
     .then(

@@ -12,13 +12,13 @@ export async function appeasement(ref: Ref): Promise<void> {
 
 /** Ends on approval and on rejection alike: a rejection cancels the parts, and leaves none to pay. */
 async function awaitApproval(ref: Ref): Promise<void> {
-  const submittedMs = Date.now();
+  const startedMs = Date.now();
   for (;;) {
     const woken = listen();
-    const patienceMs = await localActivities.approvalPatienceMs(ref);
+    const patienceMs = await localActivities.approvalPatienceMs(ref, startedMs);
     if (patienceMs === null) return;
     showState('pendingApproval');
-    if (await waitUntil('approval by a second person', woken, submittedMs + patienceMs)) continue;
+    if (await waitUntil('approval by a second person', woken, startedMs + patienceMs)) continue;
     await localActivities.listOverdueParts(ref);
     await waitUntil('approval by a second person (overdue)', woken, FOREVER);
   }

@@ -6,10 +6,14 @@ import { showState } from './visibility.ts';
 import { waitUntil } from './waiting.ts';
 
 /** Tells the merchant of one event. Every time counts from the first attempt, so none drifts. */
-export async function delivery({ scheduleMs, ...round }: DeliveryInput): Promise<DeliveryState> {
-  const firstMs = Date.now();
+export async function delivery({
+  scheduleMs,
+  made,
+  ...round
+}: DeliveryInput): Promise<DeliveryState> {
+  const firstMs = made?.firstMs ?? Date.now();
   try {
-    for (const [index, offsetMs] of scheduleMs.entries()) {
+    for (const [index, offsetMs] of [...scheduleMs.entries()].slice(made?.attempts)) {
       await waitUntil(`attempt ${index + 1}`, () => false, firstMs + offsetMs);
       const state = await activities.attemptDelivery(round, {
         number: index + 1,

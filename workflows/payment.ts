@@ -54,7 +54,7 @@ async function take(input: PaymentInput): Promise<boolean> {
   if (atOnce && !asksAfter && !input.needsProcessor) return localActivities.takeOwnTenders(ref);
   // Our own tenders come first: holding them is free to undo, and a card's hold is not.
   const cards = await localActivities.holdOwnTenders(ref);
-  if (!cards || !(await authorize(ref, cards))) return false;
+  if (!cards || !(await authorize(input, cards))) return false;
   if (asksAfter && !(await approved(ref, validation))) return false;
   return atOnce ? capture(ref, automaticCaptureId(ref), cards) : captureAsRequested(input);
 }
@@ -66,12 +66,15 @@ async function approved(ref: Ref, validation: ValidationInput): Promise<boolean>
   return false;
 }
 
-async function authorize(ref: Ref, cards: string[]): Promise<boolean> {
+async function authorize(input: PaymentInput, cards: string[]): Promise<boolean> {
+  const ref = refOf(input);
   for (const card of cards) {
     const ask = (): Promise<ProcessorResponse> => activities.authorizeCard(ref, card);
     let answer = await askBriefly(ask);
-    if (answer.state === 'requiresAction') showState(answer.state);
-    if (answer.state === 'requiresAction') answer = await awaitCustomer(ask, Date.now() + HOUR_MS);
+    if (answer.state === 'requiresAction') {
+      showState(answer.state);
+      answer = await awaitCustomer(ask, (input.actionSinceMs?.[card] ?? Date.now()) + HOUR_MS);
+    }
     if (answer.state === 'requiresAction') await localActivities.stopPayment(ref, 'action_expired');
     if (answer.state === 'unknown') await localActivities.stopPayment(ref, 'processor_unavailable');
     if (answer.state !== 'approved') return false;

@@ -1,6 +1,6 @@
 /** Unknown is not failed: how we keep asking a processor, always under the same key. */
 
-import { isDecided, type ProcessorResponse } from '../core/processors/operation.ts';
+import { isDecided, PATIENCE_MS, type ProcessorResponse } from '../core/processors/operation.ts';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import { localActivities } from './steps.ts';
 import { FOREVER, watch } from './waiting.ts';
@@ -8,11 +8,11 @@ import { FOREVER, watch } from './waiting.ts';
 /** Counted from the first call. A customer is waiting through these. */
 const SOON_MS = [0.2, 1, 4, 15].map((seconds) => seconds * SECOND_MS);
 
-/** Ends within the day for which processors remember a key. */
 const PATIENTLY_MS = [
   ...SOON_MS,
   ...[1, 3, 10, 30].map((minutes) => minutes * MINUTE_MS),
-  ...[1, 2, 4, 8, 16].map((hours) => hours * HOUR_MS),
+  ...[1, 2, 4, 8].map((hours) => hours * HOUR_MS),
+  PATIENCE_MS,
 ];
 
 const fromNow = (offsetsMs: readonly number[]): number[] => offsetsMs.map((ms) => Date.now() + ms);

@@ -3,7 +3,7 @@ import type { Activities, LocalActivities } from '../activities/index.ts';
 
 /**
  * A step throws only when our own side fails, such as Postgres being down, and then there is no
- * better course than to try until it works. What an outside system says, or fails to say, is a
+ * better course than to try until it works (`worker/failing-steps.ts` has the exceptions). What an outside system says, or fails to say, is a
  * result, and the workflow decides what follows from it.
  */
 const retry = { initialInterval: '200ms', maximumInterval: '10s' } as const;
@@ -19,7 +19,13 @@ function summarized<Steps extends object>(proxyWith: (summary: string) => Steps)
 
 /** Steps that are one transaction in our database. Each adds a single event to the history. */
 export const localActivities = summarized((summary) =>
-  proxyLocalActivities<LocalActivities>({ startToCloseTimeout: '45s', retry, summary }),
+  proxyLocalActivities<LocalActivities>({
+    startToCloseTimeout: '45s',
+    retry,
+    // A step that waits to be retried within its workflow's task keeps one of the worker's few slots.
+    localRetryThreshold: '100ms',
+    summary,
+  }),
 );
 
 /** Steps that call out. A worker that dies in one is noticed by its missing heartbeat. */

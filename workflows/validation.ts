@@ -10,7 +10,7 @@ export async function validation(input: ValidationInput): Promise<boolean> {
   const ref = refOf(input);
   return uninterrupted(
     async () => {
-      const deadlineMs = Date.now() + (input.waitMs ?? 0);
+      const deadlineMs = input.deadlineMs ?? Date.now() + (input.waitMs ?? 0);
       let state = await activities.askMerchant(ref, deadlineMs);
       if (state === 'pending') {
         state = await watch({

@@ -10,6 +10,7 @@ import {
 import { Unavailable } from '../../core/refusal.ts';
 import { type Message, SEARCH_ATTRIBUTES, WAKE_SIGNAL } from '../../core/workflows/contracts.ts';
 import { keyword, promptly } from './calls.ts';
+import { Runs } from './runs.ts';
 import { Stops } from './stops.ts';
 
 export interface TemporalSettings {
@@ -28,6 +29,7 @@ const DAILY = { 'periodic-reversal': 'periodicReversal', 'daily-sync': 'dailySyn
 /** Our side of Temporal: it starts and signals workflows. */
 export class Temporal {
   readonly stops: Stops;
+  readonly runs: Runs;
   private readonly connection: Connection;
   private readonly client: Client;
   private readonly taskQueue: string;
@@ -47,6 +49,7 @@ export class Temporal {
     });
     this.client = new Client({ connection: this.connection, namespace });
     this.taskQueue = taskQueue;
+    this.runs = new Runs(this.client);
     this.stops = new Stops(this.client, taskQueue);
   }
 
@@ -65,7 +68,7 @@ export class Temporal {
     return this.check;
   }
 
-  readonly send = async (message: Message): Promise<void> => {
+  async send(message: Message): Promise<'sent' | 'noWorkflow'> {
     try {
       // A namespace that lacks our search attributes refuses them, and must not hold up a payment.
       await promptly(this.client, () => this.dispatch(message, true)).catch(
@@ -74,13 +77,14 @@ export class Temporal {
             ? promptly(this.client, () => this.dispatch(message, false))
             : Promise.reject(error),
       );
+      return 'sent';
     } catch (error) {
-      if (error instanceof WorkflowExecutionAlreadyStartedError) return;
-      // It has closed, or has yet to start and will then read the news from Postgres.
-      if (error instanceof WorkflowNotFoundError) return;
+      if (error instanceof WorkflowExecutionAlreadyStartedError) return 'sent';
+      // It has closed, has yet to start, or is lost.
+      if (error instanceof WorkflowNotFoundError) return 'noWorkflow';
       throw error;
     }
-  };
+  }
 
   /** Creates the daily schedules that are missing. One that an operator has changed is left as it is. */
   async ensureSchedules(): Promise<void> {
@@ -145,6 +149,8 @@ export class Temporal {
           ...options,
           workflowIdReusePolicy: 'ALLOW_DUPLICATE_FAILED_ONLY',
         });
+      case 'revive':
+        return workflow.start(process, options);
       case 'wake':
         return workflow.getHandle(workflowId).signal(WAKE_SIGNAL, reason);
       case 'run':

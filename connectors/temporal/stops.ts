@@ -1,9 +1,4 @@
-import {
-  type Client,
-  type WorkflowExecutionDescription,
-  type WorkflowExecutionInfo,
-  WorkflowNotFoundError,
-} from '@temporalio/client';
+import type { Client, WorkflowExecutionInfo } from '@temporalio/client';
 import { defaultPayloadConverter } from '@temporalio/common';
 import { MINUTE_MS } from '../../core/time.ts';
 import {
@@ -12,14 +7,12 @@ import {
   type StoppedWorkflow,
 } from '../../core/workflows/contracts.ts';
 import { keyword, promptly } from './calls.ts';
-
-/** As an execution names each status, and as a query does. */
-const STOPPED = { TERMINATED: 'Terminated', FAILED: 'Failed', TIMED_OUT: 'TimedOut' };
+import { describeRun, STOPPED } from './runs.ts';
 
 /** A validation's payment carries on without it, and what is daily comes again by itself. */
 const NEED_NO_RESTART = ['validation', 'periodicReversal', 'dailySync', 'processorSync'];
 
-/** Finds the workflows that were terminated or failed. It is all that we read from Temporal. */
+/** Finds the workflows that were terminated or failed. */
 export class Stops {
   private readonly client: Client;
   private readonly taskQueue: string;
@@ -31,7 +24,7 @@ export class Stops {
 
   /** Whether a run, or else the workflow's latest, is going or has ended in order. */
   async isSound(workflowId: string, runId?: string): Promise<boolean> {
-    const run = await this.describe(workflowId, runId);
+    const run = await describeRun(this.client, workflowId, runId);
     return run !== undefined && !(run.status.name in STOPPED);
   }
 
@@ -46,7 +39,7 @@ export class Stops {
       // A child that fell with its parent is the parent's to start again, or its result reaches nobody.
       if (parent?.workflowId && !(await this.isSound(parent.workflowId, parent.runId ?? undefined)))
         continue;
-      if ((await this.describe(workflowId))?.runId !== runId) continue;
+      if ((await describeRun(this.client, workflowId))?.runId !== runId) continue;
       const input = await this.inputOf(run);
       if (!input) continue;
       const orderId = run.typedSearchAttributes.get(keyword(SEARCH_ATTRIBUTES.order));
@@ -65,16 +58,6 @@ export class Stops {
       for await (const run of this.client.workflow.list({ query })) found.push(run);
       return found;
     });
-  }
-
-  private describe(
-    workflowId: string,
-    runId?: string,
-  ): Promise<WorkflowExecutionDescription | undefined> {
-    const handle = this.client.workflow.getHandle(workflowId, runId);
-    return promptly(this.client, () => handle.describe()).catch((error: unknown) =>
-      error instanceof WorkflowNotFoundError ? undefined : Promise.reject(error),
-    );
   }
 
   private async inputOf({ workflowId, runId }: WorkflowExecutionInfo): Promise<Message['input']> {

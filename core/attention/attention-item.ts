@@ -4,6 +4,8 @@ export const ATTENTION_KINDS = [
   'outcomeUnknown',
   'outcomeContradicted',
   'workflowStopped',
+  'workflowOrphaned',
+  'stepFailing',
   'reversalFailed',
   'refundFailed',
   'refundOverdue',

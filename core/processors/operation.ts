@@ -1,5 +1,6 @@
 import type { Money } from '../money/money.ts';
 import type { OutsideRefund } from '../refunds/outside.ts';
+import { HOUR_MS } from '../time.ts';
 import type { WorkflowName } from '../workflows/contracts.ts';
 import type { ProcessorFault } from './fault.ts';
 import { isFault, isPassing } from './fault.ts';
@@ -159,6 +160,9 @@ export function afterRejection(
   const givesUp = !isPassing(fault) || (isAwaited && fault === 'processor_credentials_refused');
   return givesUp ? { state: 'declined', code: fault } : rejection;
 }
+
+/** How long a processor is asked before a person is. It ends within the day for which processors remember a key. */
+export const PATIENCE_MS = 16 * HOUR_MS;
 
 /** What a workflow learns. An undecided operation is named, so that it can get an attention item. */
 export type ProcessorResponse = { state: OperationState; operationId?: string };

@@ -10,6 +10,8 @@ import { isOurId, type Ref } from '../ref.ts';
 export interface ValidationInput extends Ref {
   /** How long to wait for a postponed verdict; null if the reply to our call is the verdict. */
   waitMs: number | null;
+  /** The deadline that it had, if it is started again. */
+  deadlineMs?: number | undefined;
 }
 
 export interface PaymentInput extends Ref {
@@ -22,6 +24,8 @@ export interface PaymentInput extends Ref {
   authorizationLifetimeMs: number;
   /** Deferred billing: when to capture whatever has not been asked for by then. */
   captureAtMs: number | null;
+  /** If it is started again while a customer is at their bank: by tender, when they were sent there. */
+  actionSinceMs?: Record<string, number>;
 }
 
 /** A decline is a result, and no failure of the workflow. */
@@ -37,6 +41,8 @@ export interface PayoutInput extends Ref {
 export interface DeliveryInput extends Ref {
   round: number;
   scheduleMs: number[];
+  /** If it is started again: when its first attempt was, and how many it has had. */
+  made?: { firstMs: number; attempts: number } | undefined;
 }
 
 export interface CheckoutInput extends Ref {
@@ -82,9 +88,9 @@ export interface Message {
   /**
    * `start` runs a workflow once. `wake` signals it if it is running. `run` signals it, and starts
    * it anew if it has closed: for work that can be reopened, such as a refund with a failed part.
-   * `restart` runs it again if it was terminated or failed.
+   * `restart` runs it again if it was terminated or failed, and `revive` unless it is running.
    */
-  action: 'start' | 'wake' | 'run' | 'restart';
+  action: 'start' | 'wake' | 'run' | 'restart' | 'revive';
   process: WorkflowName;
   workflowId: string;
   input?: Ref;
@@ -110,7 +116,10 @@ export function automaticCaptureId(payment: Ref): string {
   return payment.id.replace(/^pay/, 'cap');
 }
 
-export function workflowIdOf(process: WorkflowName, ref: Ref & { round?: number }): string {
+export function workflowIdOf(
+  process: WorkflowName,
+  ref: Ref & { round?: number | undefined },
+): string {
   // Ours are unique by themselves; an order's id, or an imported appeasement's, is a merchant's choice.
   const scope = process !== 'importOrder' && isOurId(ref.id) ? [] : [ref.merchantId];
   return [process, ...scope, ref.id, ...(ref.round ? [ref.round] : [])].join(':');

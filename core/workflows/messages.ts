@@ -10,7 +10,8 @@ export function start<P extends WorkflowName>(
 }
 
 export function wake(process: WorkflowName, ref: Ref, reason: string): Message {
-  return { action: 'wake', process, workflowId: workflowIdOf(process, refOf(ref)), reason };
+  const input = refOf(ref);
+  return { action: 'wake', process, workflowId: workflowIdOf(process, input), input, reason };
 }
 
 /** The workflows that need nothing but their record's id to start. */
@@ -24,5 +25,5 @@ export function run(
   reason: string,
 ): Message {
   const orderId = process === 'importOrder' ? ref.id : ref.orderId;
-  return { ...wake(process, ref, reason), action: 'run', input: refOf(ref), orderId };
+  return { ...wake(process, ref, reason), action: 'run', orderId };
 }

@@ -16,6 +16,20 @@ export async function resolveAttentionItems(tx: Tx, { merchantId, id }: Ref): Pr
     .execute();
 }
 
+export async function resolveItemOf(
+  tx: Tx,
+  subject: Ref,
+  kind: AttentionItem['kind'],
+): Promise<void> {
+  await tx
+    .of(subject)
+    .updateTable('attention')
+    .set({ resolvedAt: tx.now })
+    .where((eb) => eb.and({ subjectId: subject.id, kind }))
+    .where('resolvedAt', 'is', null)
+    .execute();
+}
+
 /** Closes the open items of one kind whose subjects are `<id>/<something>`. */
 export async function resolveItemsUnder(
   tx: Tx,

@@ -100,3 +100,13 @@ export async function endRound(
     .executeTakeFirstOrThrow();
   return numUpdatedRows === 1n;
 }
+
+export async function hasEvent(db: Db, ref: Ref): Promise<boolean> {
+  const row = await db
+    .of(ref)
+    .selectFrom('events')
+    .select('id')
+    .where('id', '=', ref.id)
+    .executeTakeFirst();
+  return row !== undefined;
+}

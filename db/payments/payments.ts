@@ -148,3 +148,8 @@ export async function setCeiling(tx: Tx, ref: Ref, ceiling: Money[] | null): Pro
     .where('id', '=', ref.id)
     .execute();
 }
+
+/** Says that a processor may still hold money for the payment, or no longer does. Only the sweep reads it. */
+export async function setReleasing(tx: Tx, ref: Ref, releasing: boolean): Promise<void> {
+  await tx.of(ref).updateTable('payments').set({ releasing }).where('id', '=', ref.id).execute();
+}

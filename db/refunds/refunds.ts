@@ -120,6 +120,7 @@ export async function insertParts(
     refundId,
     orderId,
     ...part,
+    changedAt: tx.now,
     conversion: part.conversion && document(part.conversion),
     ...currencyColumns(part.amount.currency),
   }));
@@ -161,7 +162,24 @@ export async function updatePart(tx: Tx, refund: Refund, part: RefundPart): Prom
   await tx
     .of(refund)
     .updateTable('refundParts')
-    .set({ amount, state, awaitsApproval, attempt, reference, failureCode })
+    .set({ amount, state, awaitsApproval, attempt, reference, failureCode, changedAt: tx.now })
     .where('id', '=', part.id)
     .execute();
+}
+
+/** When the first of these parts began to wait. */
+export async function waitingSince(
+  db: Db,
+  refund: Refund,
+  parts: readonly RefundPart[],
+): Promise<Date> {
+  const rows = await db
+    .of(refund)
+    .selectFrom('refundParts')
+    .select('changedAt')
+    .where('id', '=', anyOf(parts.map(({ id }) => id)))
+    .execute();
+  return new Date(
+    Math.min(...rows.map(({ changedAt }) => (changedAt ?? refund.createdAt).getTime())),
+  );
 }

@@ -285,6 +285,11 @@ export interface IdempotencyKeys {
   route: string;
 }
 
+export interface Leases {
+  name: string;
+  takenUntil: Timestamp;
+}
+
 export interface Merchants {
   createdAt: Timestamp;
   id: string;
@@ -386,6 +391,7 @@ export interface Payments {
   options: Jsonb;
   orderId: string;
   partial: boolean;
+  releasing: Generated<boolean>;
   resultRequired: boolean;
   reversal: string;
   state: string;
@@ -508,6 +514,7 @@ export interface RefundParts {
   attempt: number;
   awaitsApproval: boolean;
   beyondLimit: MinorUnits | null;
+  changedAt: Timestamp | null;
   conversion: Jsonb | null;
   currency: string;
   digits: number;
@@ -704,6 +711,7 @@ export interface DB {
   giftCardCodes: GiftCardCodes;
   holds: Holds;
   idempotencyKeys: IdempotencyKeys;
+  leases: Leases;
   merchants: Merchants;
   migrations: Migrations;
   operations: Operations;

@@ -168,7 +168,7 @@ export type Tables = {
 };
 
 /** Those whose every row is a merchant's. */
-export type MerchantTables = Omit<Tables, 'outbox' | 'throttles' | 'migrations'>;
+export type MerchantTables = Omit<Tables, 'leases' | 'outbox' | 'throttles' | 'migrations'>;
 
 export type Row<Table extends keyof Tables> = Selectable<Tables[Table]>;
 

@@ -5,13 +5,17 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { type PageRequest, paged } from '../conditions.ts';
 
-export async function getValidation(db: Db, ref: Ref): Promise<Validation> {
-  const row = await db
+export function findValidation(db: Db, ref: Ref): Promise<Validation | undefined> {
+  return db
     .of(ref)
     .selectFrom('validations')
     .selectAll()
     .where('id', '=', ref.id)
     .executeTakeFirst();
+}
+
+export async function getValidation(db: Db, ref: Ref): Promise<Validation> {
+  const row = await findValidation(db, ref);
   if (!row) throw notFound('validation', ref.id);
   return row;
 }

@@ -1,5 +1,6 @@
 import { required } from '../../core/refusal.ts';
 import type { StoppedWorkflow } from '../../core/workflows/contracts.ts';
+import { openKindsOf } from '../../db/attention/items.ts';
 import { insertStop } from '../../db/attention/stopped-workflows.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { openAttentionItem } from './open-attention-item.ts';
@@ -10,6 +11,8 @@ export async function flagStoppedWorkflow(tx: Tx, stopped: StoppedWorkflow): Pro
   const { workflowId, orderId = null } = message;
   const { merchantId } = required(message.input, 'input');
   if (!(await insertStop(tx, merchantId, stopped))) return;
+  // We ended it ourselves, and it holds nothing.
+  if ((await openKindsOf(tx, { merchantId, id: workflowId })).includes('workflowOrphaned')) return;
   const text = `The workflow ${workflowId} ended as ${status}. What it held is still held.`;
   await openAttentionItem(tx, {
     merchantId,

@@ -55,6 +55,7 @@ export async function settleAttentionItem(
     else await settleDebt(tx, order, resolution, reason);
   }
   if (outcome) {
+    if (orderId) await lockOrder(tx, { ...ref, id: orderId });
     const operation = await lockOperation(tx, { merchantId: ref.merchantId, id: subjectId });
     // The processor's own word may have come in since the item was read.
     if ((await getAttention(tx, ref)).resolvedAt) throw gone();

@@ -3,6 +3,7 @@ import type { MerchantEvent } from '../../core/callbacks/event.ts';
 import { refOf } from '../../core/ref.ts';
 import { SECOND_MS } from '../../core/time.ts';
 import type { DeliveryInput } from '../../core/workflows/contracts.ts';
+import { callsAbout } from '../../db/callbacks/calls.ts';
 import { listEndpoints, type StoredEndpoint } from '../../db/callbacks/endpoints.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { NewEvent } from './publish-event.ts';
@@ -46,4 +47,16 @@ export async function deliveryOf(
       scheduleMs: schedule.map((seconds) => seconds * SECOND_MS),
     }
   );
+}
+
+/** The same for a round that may have had attempts already. One that has nowhere to go has none left. */
+export async function restOfDelivery(db: Db, event: MerchantEvent): Promise<DeliveryInput> {
+  const { merchantId, id, round } = event;
+  const calls = (await callsAbout(db, merchantId, [id])).filter((call) => call.round === round);
+  const [first] = calls;
+  const attempts = Math.max(0, ...calls.map(({ number }) => number));
+  return {
+    ...((await deliveryOf(db, event)) ?? { merchantId, id, round, scheduleMs: [] }),
+    made: first && { firstMs: first.at.getTime(), attempts },
+  };
 }

@@ -8,6 +8,7 @@ import { getPayment } from '../../db/payments/payments.ts';
 import type { LockedCard } from '../processors/lock-card.ts';
 import { recordUnasked } from '../processors/record-unasked.ts';
 import { resolveRefusedReversals } from './follow-outside-release.ts';
+import { requestReversal } from './request-reversal.ts';
 import { savePayment } from './save-payment.ts';
 
 /** Records a capture that we did not ask for, and has it booked. The order's lock must be held. */
@@ -39,5 +40,5 @@ export async function followOutsideCapture(
   await savePayment(tx, payment, withOutsideCapture(payment, serves, tender.id, amount));
   await tx.enqueue(run('outsideCapture', payment, 'captured at the processor'));
   // A part of a hold that we had given up may be left, and is freed again.
-  if (hasEnded(payment)) await tx.enqueue(run('reversal', payment, 'captured at the processor'));
+  if (hasEnded(payment)) await requestReversal(tx, payment, 'captured at the processor');
 }

@@ -5,7 +5,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { endHold } from '../../db/ledger/postings.ts';
 import { lockFunds } from '../../db/locks.ts';
 import { orderOf } from '../../db/orders/orders.ts';
-import { lockPayment } from '../../db/payments/payments.ts';
+import { lockPayment, setReleasing } from '../../db/payments/payments.ts';
 import { trackRelease } from '../accounts/track-dated-value.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
@@ -31,7 +31,9 @@ export async function releaseTenders(tx: Tx, ref: Ref): Promise<boolean> {
   await flagUntakenCredit(tx, payment);
   await withdrawValidation(tx, payment);
   await decideAwaitingParts(tx, orderOf(payment));
-  return payment.tenders.some(({ processorId }) => processorId !== null);
+  const mayHold = payment.tenders.some(({ processorId }) => processorId !== null);
+  if (mayHold) await setReleasing(tx, ref, true);
+  return mayHold;
 }
 
 /** A checkout reports its credit as used once it is authorized, and the merchant deducts it then. */

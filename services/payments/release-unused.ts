@@ -1,10 +1,10 @@
 import { hasEnded } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
-import { run } from '../../core/workflows/messages.ts';
 import type { Database, Tx } from '../../db/client/database.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { findUnused } from '../../db/payments/unused-authorizations.ts';
 import { requestCancel } from './cancel-payment.ts';
+import { requestReversal } from './request-reversal.ts';
 import { savePayment } from './save-payment.ts';
 
 const BATCH = 100;
@@ -31,6 +31,6 @@ async function releaseUnused(tx: Tx, ref: Ref): Promise<void> {
   const payment = await lockPayment(tx, ref);
   await savePayment(tx, payment, { ...payment, reversal: 'forced' });
   if (hasEnded(payment) || payment.reversal === 'skipped')
-    await tx.enqueue(run('reversal', ref, 'periodic reversal'));
+    await requestReversal(tx, ref, 'periodic reversal');
   else await requestCancel(tx, ref);
 }

@@ -4,7 +4,7 @@ import { nextReversal, type Traits } from '../../core/processors/card-steps.ts';
 import type { ProcessorResponse } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { lockPayment } from '../../db/payments/payments.ts';
+import { lockPayment, setReleasing } from '../../db/payments/payments.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
@@ -58,4 +58,11 @@ export async function cardsOnHold(tx: Tx, ref: Ref): Promise<string[]> {
 /** A processor that takes no reversals still gets one when a payment fails: it is all or nothing. */
 function isSpared(payment: Payment, { sendsReversal }: Traits): boolean {
   return payment.reversal !== 'forced' && isGivenUp(payment) && !sendsReversal;
+}
+
+/** Whether no processor holds anything more for a payment that has ended. If so, it is not looked at again. */
+export async function isReleased(tx: Tx, ref: Ref): Promise<boolean> {
+  if ((await cardsOnHold(tx, ref)).length > 0) return false;
+  await setReleasing(tx, ref, false);
+  return true;
 }

@@ -15,7 +15,7 @@ import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
-import { deliveryOf } from '../callbacks/address-event.ts';
+import { restOfDelivery } from '../callbacks/address-event.ts';
 import { undoCaptured } from '../refunds/undo-captured.ts';
 import { savePayment } from './save-payment.ts';
 
@@ -39,7 +39,8 @@ export async function undoPayment(tx: Tx, ref: Ref, code: FailureCode): Promise<
 /** The delivery that a captured payment depends on, unless its endpoint has since been removed. */
 export async function requiredDelivery(db: Db, ref: Ref): Promise<DeliveryInput | null> {
   const event = await capturedEvent(db, ref);
-  return (event && (await deliveryOf(db, { ...event, round: 1 }))) ?? null;
+  const delivery = event && (await restOfDelivery(db, { ...event, round: 1 }));
+  return delivery?.scheduleMs.length ? delivery : null;
 }
 
 async function capturedEvent(db: Db, { merchantId, id }: Ref): Promise<MerchantEvent | undefined> {

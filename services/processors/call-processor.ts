@@ -7,12 +7,13 @@ import {
   isDecided,
   type Operation,
   type Outcome,
+  PATIENCE_MS,
   type ProcessorResponse,
   wasOnlyRejected,
 } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
-import { HOUR_MS } from '../../core/time.ts';
+import { HOUR_MS, later } from '../../core/time.ts';
 import type { WorkflowName } from '../../core/workflows/contracts.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -21,6 +22,7 @@ import { configOf, getProcessor } from '../../db/processors/processors.ts';
 import type { Vault } from '../../db/secrets.ts';
 import type { Context } from '../context.ts';
 import { flagFault } from './flag-fault.ts';
+import { flagUnknownOutcome } from './flag-unknown-outcome.ts';
 import { followNews } from './follow-movement.ts';
 import { requestOf } from './load-request.ts';
 import { recordOutcome } from './record-outcome.ts';
@@ -91,6 +93,13 @@ async function recordAttempt(tx: Tx, vault: Vault, attempt: Attempt): Promise<vo
   const meant =
     outcome.state === 'rejected' ? afterRejection(operation, outcome, isRepeat) : outcome;
   await recordOutcome(tx, vault, operation, meant, isFirst);
+  // A workflow that was started again counts its hours anew.
+  if (
+    meant.state === 'unknown' &&
+    operation.createdAt <= later(tx.now, -PATIENCE_MS) &&
+    operation.process !== 'source'
+  )
+    await flagUnknownOutcome(tx, operation);
   if (outcome.state === 'rejected') await flagFault(tx, processorOf(operation), outcome);
 }
 

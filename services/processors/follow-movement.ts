@@ -5,6 +5,7 @@ import type { Operation } from '../../core/processors/operation.ts';
 import { impliedBy, outcomeOf, ownOperationFor } from '../../core/processors/recognize.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { lockOrder } from '../../db/orders/orders.ts';
 import { findOperationAt } from '../../db/processors/operations.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
 import type { Vault } from '../../db/secrets.ts';
@@ -34,7 +35,10 @@ async function followPiece(tx: Tx, vault: Vault, processor: Ref, news: News): Pr
     return;
   }
   const operation = await findOperationAt(tx, processor, news.key);
-  if (operation) await reportOutcome(tx, vault, operation, news.outcome, 'processor event');
+  if (!operation) return;
+  // What follows from an outcome can touch the payment, whose lock goes before the operation's.
+  if (operation.orderId) await lockOrder(tx, { ...processor, id: operation.orderId });
+  await reportOutcome(tx, vault, operation, news.outcome, 'processor event');
 }
 
 /**

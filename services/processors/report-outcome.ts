@@ -6,6 +6,7 @@ import { operationsOfOwner } from '../../db/processors/operations.ts';
 import type { Vault } from '../../db/secrets.ts';
 import { getSource } from '../../db/sources/sources.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
+import { requestReversal } from '../payments/request-reversal.ts';
 import { recordOutcome } from './record-outcome.ts';
 
 /** For an outcome that an event or an operator brought. The workflow that waits for it moves the money. */
@@ -32,7 +33,7 @@ export async function reportOutcome(
     (before.state === 'declined' ||
       (await operationsOfOwner(tx, owner)).some((other) => other.type === 'reverse'));
   if (gaveUp && (type === 'reverse' || (type === 'authorize' && state === 'approved')))
-    await tx.enqueue(run('reversal', owner, reason));
+    await requestReversal(tx, owner, reason);
   if (process === 'source' && state === 'approved') await flagLateFunds(tx, after);
 }
 

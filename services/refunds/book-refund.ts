@@ -8,14 +8,13 @@ import {
   type RefundPart,
   waitsForOthers,
 } from '../../core/refunds/refund.ts';
-import { SECOND_MS } from '../../core/time.ts';
 import { lockAccounts } from '../../db/accounts/accounts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
 import { lockRefund } from '../../db/refunds/refunds.ts';
-import { getSettings } from '../../db/settings/merchants.ts';
 import { bookPart, unbookPart } from './book-part.ts';
 import { failPart } from './fail-part.ts';
+import { overdueAtOf } from './flag-overdue-parts.ts';
 import { tenderOfPart } from './refund-card.ts';
 import { saveParts } from './save-parts.ts';
 
@@ -28,6 +27,7 @@ export interface OpenParts {
   cards: CardPart[];
   /** Whether any part waits for an outside system or for a capture. */
   waiting: boolean;
+  /** From now. */
   overdueAfterMs: number;
 }
 
@@ -39,12 +39,12 @@ export async function bookRefund(tx: Tx, ref: Ref): Promise<OpenParts> {
   const booked: RefundPart[] = [];
   for (const part of ready) booked.push(await bookPart(tx, before, part));
   const { parts } = await saveParts(tx, before, booked);
-  const waiting = parts.some(waitsForOthers);
-  const settings = waiting ? await getSettings(tx, ref.merchantId) : undefined;
+  const waiting = parts.filter(waitsForOthers);
+  const overdueAt = waiting.length > 0 ? await overdueAtOf(tx, before, waiting) : tx.now;
   return {
     cards: parts.filter(isUnderWay).map(({ id, attempt }) => ({ partId: id, attempt })),
-    waiting,
-    overdueAfterMs: (settings?.externalRefundOverdueSeconds ?? 0) * SECOND_MS,
+    waiting: waiting.length > 0,
+    overdueAfterMs: overdueAt.getTime() - tx.now.getTime(),
   };
 }
 

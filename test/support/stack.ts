@@ -107,7 +107,9 @@ class Stack {
   }
 
   async startWorker(lifetime = this.lifetime) {
-    await wireWorker(lifetime, this.wiring, await readFile(inject('servers').bundlePath, 'utf8'));
+    const code = await readFile(inject('servers').bundlePath, 'utf8');
+    // A schedule would outlive its stack on the shared server.
+    await wireWorker(lifetime, this.wiring, { code, keepsSchedules: false });
   }
 
   /** Moves the injected clock, and Temporal's too where it can skip. */

@@ -18,6 +18,9 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
     'Look it up at the processor, and enter what its records say. The money then moves accordingly.',
   outcomeContradicted: 'Check at the processor before any retry, and put the difference right.',
   workflowStopped: 'Settling starts the workflow again. It first finds out what was left unknown.',
+  workflowOrphaned:
+    'If the database was restored, reconcile with the processor: money may have moved.',
+  stepFailing: 'The worker’s log says more. This goes away when the step succeeds.',
   reversalFailed: 'Release the authorization at the processor, or let it lapse.',
   refundFailed: 'Try again, or give the part up and refund in another way.',
   refundOverdue: 'Ask whoever is to pay or approve it.',
@@ -46,7 +49,8 @@ async function remedies(
   db: Db,
   { merchantId, kind, subjectId: id, orderId }: AttentionItem,
 ): Promise<Child> {
-  if (kind === 'workflowStopped') return <Workflow id={id} />;
+  if (['workflowStopped', 'workflowOrphaned', 'stepFailing'].includes(kind))
+    return <Workflow id={id} />;
   if (kind === 'eventUndelivered')
     return (
       <>
