@@ -79,8 +79,8 @@ test('captures take tenders in order, and pending ones count', () => {
   ]);
 });
 
-test('a payment that has failed cannot come back', () => {
-  expect(() => inState({ id: 'pay', state: 'failed' }, 'captured')).toThrow(
-    'cannot go from failed to captured',
+test('a payment that has failed cannot hold money again', () => {
+  expect(() => inState({ id: 'pay', state: 'failed' }, 'authorized')).toThrow(
+    'cannot go from failed to authorized',
   );
 });

@@ -15,7 +15,7 @@ test.each([...SCENARIOS, ...AT_THE_PROCESSOR])('$name', async (life) => {
 
 test('lives take every step, and meet failures and refusals', async () => {
   const seen = new Set<string>();
-  for (let seed = 1; seed <= 150; seed++)
+  for (let seed = 1; seed <= 300; seed++)
     for (const { step, outcome, view } of await live(randomLife(seed), new CoreDriver())) {
       seen.add(outcome?.refused ?? step.do);
       if (step.do === 'decide') seen.add(step.state);

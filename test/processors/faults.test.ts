@@ -25,7 +25,9 @@ test.each(CASES)(
     const shop = await stack.shop();
     let calls = 0;
     await shop.meddleWithProcessor((request, forward) =>
-      ++calls === step ? FAULTS[fault](request, forward) : forward(),
+      request.type !== 'movements' && ++calls === step
+        ? FAULTS[fault](request, forward)
+        : forward(),
     );
     const [orderId, gift] = [await shop.order('100'), await shop.account('giftCard', '20')];
     const payment = await shop.pay(orderId, [from(gift), card('tok_ok', '30'), card(token)]);

@@ -37,9 +37,17 @@ test('an authorization that is approved after a decline is reversed', async () =
 
 test('a refund that is approved after a decline gets an attention item', async () => {
   const { shop, ownUp } = await denying('return');
+  await shop.tuneProcessor({ listsMovements: false });
   await shop.refund((await shop.paidOrder()).orderId, '100');
   await ownUp();
   expect(await shop.attention()).toEqual(['outcomeContradicted', 'refundFailed']);
+});
+
+test('where the processor can be asked, a refund that it denies having made is found at once', async () => {
+  const { shop } = await denying('return');
+  const { orderId } = await shop.paidOrder();
+  expect((await shop.refund(orderId, '100')).body.state).toBe('succeeded');
+  expect([await shop.refundable(orderId), await shop.attention()]).toEqual(['0.00', []]);
 });
 
 test("a card from the processor's own page can be authorized again", async () => {

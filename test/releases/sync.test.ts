@@ -15,8 +15,8 @@ test('a processor of 0.1.0 is asked for nothing until a setting says so, and the
   const path = `/v1/processors/${ids.processor}`;
   expect((await shop.post(`${path}/sync`)).status).toBe(409);
 
-  const service = await testServer((_, count) => ({
-    body: { movements: [], nextCursor: count < 3 ? `page-${count + 1}` : null },
+  const service = await testServer(({ body: { requestId } }, count) => ({
+    body: { requestId, movements: [], nextCursor: count < 3 ? `page-${count + 1}` : null },
   }));
   const settings = { urlPrefix: service.url, listsMovements: true };
   await succeeded(shop.put(path, { settings, secrets: { password: 'sand-1-box' } }));
