@@ -75,6 +75,12 @@ const ALL: Record<string, Command> = {
     options: ['[--merchant <id>]'],
     load: async () => (await import('./administration.ts')).runCheckLedger,
   },
+  recover: {
+    summary:
+      'After Postgres was restored, bring Temporal and the books in line with what has happened',
+    options: ['--restored-to <time, such as 2026-03-01T09:30:00Z> [--yes]'],
+    load: async () => (await import('./recover/index.ts')).runRecover,
+  },
   reencrypt: {
     summary: 'Seal every stored secret under the present encryption key',
     load: async () => (await import('./administration.ts')).runReencrypt,

@@ -20,6 +20,8 @@ export type SettingsContext = Context & { dev: boolean };
 
 /** For a use case that asks the outside world first, and so opens the request's transaction itself. */
 export interface UnitOfWork {
+  /** What `tx.lineage` will be, for an id that is needed before the transaction. */
+  lineage: string | undefined;
   /**
    * The request's one transaction. The work returns the id of what it made; any other result leaves
    * the record that the request names as its subject. It is skipped if the request is a repeat. If it

@@ -15,6 +15,7 @@ import { reviewQueuedOrders } from '../services/orders/review-queued-orders.ts';
 import { failAbandonedReconciliations } from '../services/reconciliation/reconcile-settlement.ts';
 import { sendOrRevive } from '../services/recovery/revive-workflow.ts';
 import { sweepOpenWork } from '../services/recovery/sweep-open-work.ts';
+import { PULSE_MS, showPulse } from '../services/recovery/worker-pulse.ts';
 
 const RELAY_BATCH = 50;
 
@@ -58,6 +59,7 @@ export async function runBackgroundJobs(
 
   let since = new Date(0);
   await Promise.all([
+    every(PULSE_MS, 'show that a worker runs', () => showPulse(context)),
     every(0, 'sweep the open work', sweep),
     every(5 * SECOND_MS, 'look for stopped workflows', async () => {
       // Temporal's lists lag behind, and go by its own clock.

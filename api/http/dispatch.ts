@@ -6,7 +6,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { parseWith } from '../../services/parse-input.ts';
 import type { ApiContext } from '../context.ts';
 import { readBody, readParameters } from './body.ts';
-import { findResult, keysOf, withKey } from './idempotency.ts';
+import { findResult, keysOf, lineageOfKey, withKey } from './idempotency.ts';
 import type { Principal, Reply, Route } from './route.ts';
 import { Id } from './schemas.ts';
 import { commit, outcome } from './unit-of-work.ts';
@@ -60,6 +60,7 @@ export async function perform(
   return route.handle({
     ...context,
     ...input,
+    lineage: keys.map(lineageOfKey).at(-1),
     async commit(work) {
       // A handler leaves out its checks for a repeat, so it stays one if the key is taken over meanwhile.
       if (earlier !== undefined && keys.some(({ isReusable }) => isReusable)) return earlier;

@@ -1,4 +1,5 @@
 import { stringifyJson } from '../../core/json.ts';
+import { withoutTimes } from '../../core/recovery/lineage.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import {
   claimKey,
@@ -9,6 +10,7 @@ import {
 import { withoutSecrets } from '../../db/access/redaction.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { digestOf } from '../../db/ids.ts';
 import { digest, type Vault } from '../../db/secrets.ts';
 import type { Call, Headers, Principal, Route } from './route.ts';
 
@@ -42,9 +44,20 @@ export async function withKey(
 ): Promise<string> {
   const earlier = (await claimKey(tx, request)) ? undefined : await findResult(tx, request);
   if (earlier !== undefined) return earlier;
+  tx.lineage = lineageOfKey(request);
   const resourceId = await work();
   await saveResult(tx, request, resourceId);
   return resourceId;
+}
+
+/** A key that can be used again names no one request. A path can hold an id that a repeat has made anew. */
+export function lineageOfKey({
+  merchantId,
+  route,
+  key,
+  isReusable,
+}: IdempotencyKey): string | undefined {
+  return isReusable ? undefined : digestOf([merchantId, withoutTimes(route), key]);
 }
 
 const MAX_KEY_LENGTH = 255;

@@ -24,9 +24,11 @@ export interface Shape {
   workers: number;
   /** The folder with Temporal's production server. Without one, it is the development server. */
   temporalBin?: string | undefined;
+  settings?: Record<string, string>;
 }
 
 export interface System extends Pick<Parts, 'database' | 'vault'> {
+  parts: Parts;
   apiUrl: string;
   sandboxUrl: string;
   temporalAddress: string;
@@ -51,7 +53,10 @@ async function startCountingPostgres(folder: string): Promise<RunningPostgres> {
   return startPostgres(options);
 }
 
-async function startSystem(lifetime: Lifetime, { workers, temporalBin }: Shape): Promise<System> {
+async function startSystem(
+  lifetime: Lifetime,
+  { workers, temporalBin, settings }: Shape,
+): Promise<System> {
   const folder = await mkdtemp(join(tmpdir(), 'tenderflow-bench-'));
   lifetime.atEnd(() => rm(folder, { recursive: true, force: true }));
   const postgres = await startCountingPostgres(folder);
@@ -78,6 +83,7 @@ async function startSystem(lifetime: Lifetime, { workers, temporalBin }: Shape):
     ...environmentFor({ databaseUrl, temporalAddress: address, encryptionKey }),
     PORT: String(port),
     TENDERFLOW_WAIT_MS: '25000',
+    ...settings,
   };
   async function run(command: 'api' | 'worker', number = 1): Promise<number> {
     const server = await launch(BUILT, command, join(folder, `${command}-${number}`), env);
@@ -88,17 +94,19 @@ async function startSystem(lifetime: Lifetime, { workers, temporalBin }: Shape):
   for (let number = 1; number <= workers; number += 1)
     pids.workers.push(await run('worker', number));
 
-  const { database, vault } = connect(lifetime, {
+  const parts = connect(lifetime, {
     settings: readSettings(env),
     databaseUrl,
     encryptionKey,
     temporal: { address, namespace: 'default', taskQueue: 'tenderflow' },
     dev: false,
   });
+  const { database, vault } = parts;
   await runSql(database, sql`create extension pg_stat_statements`);
   return {
     database,
     vault,
+    parts,
     apiUrl,
     sandboxUrl: listener.url,
     temporalAddress: address,

@@ -49,7 +49,7 @@ export class Temporal {
     });
     this.client = new Client({ connection: this.connection, namespace });
     this.taskQueue = taskQueue;
-    this.runs = new Runs(this.client);
+    this.runs = new Runs(this.client, taskQueue);
     this.stops = new Stops(this.client, taskQueue);
   }
 

@@ -1,13 +1,12 @@
 import type { Client, WorkflowExecutionInfo } from '@temporalio/client';
-import { defaultPayloadConverter } from '@temporalio/common';
 import { MINUTE_MS } from '../../core/time.ts';
 import {
   type Message,
   SEARCH_ATTRIBUTES,
   type StoppedWorkflow,
 } from '../../core/workflows/contracts.ts';
-import { keyword, promptly } from './calls.ts';
-import { describeRun, STOPPED } from './runs.ts';
+import { keyword } from './calls.ts';
+import { describeRun, inputOf, STOPPED, wasStopped } from './runs.ts';
 
 /** A validation's payment carries on without it, and what is daily comes again by itself. */
 const NEED_NO_RESTART = ['validation', 'periodicReversal', 'dailySync', 'processorSync'];
@@ -16,6 +15,8 @@ const NEED_NO_RESTART = ['validation', 'periodicReversal', 'dailySync', 'process
 export class Stops {
   private readonly client: Client;
   private readonly taskQueue: string;
+  /** The runs that `recover` has ended, so that each is asked about once. */
+  private readonly harmless = new Set<string>();
 
   constructor(client: Client, taskQueue: string) {
     this.client = client;
@@ -35,12 +36,17 @@ export class Stops {
   ): AsyncGenerator<StoppedWorkflow> {
     for (const run of await this.list(time)) {
       const { workflowId, runId, type, parentExecution: parent } = run;
-      if (NEED_NO_RESTART.includes(type) || (await isKnown(runId))) continue;
+      if (NEED_NO_RESTART.includes(type) || this.harmless.has(runId) || (await isKnown(runId)))
+        continue;
       // A child that fell with its parent is the parent's to start again, or its result reaches nobody.
       if (parent?.workflowId && !(await this.isSound(parent.workflowId, parent.runId ?? undefined)))
         continue;
       if ((await describeRun(this.client, workflowId))?.runId !== runId) continue;
-      const input = await this.inputOf(run);
+      if (!(await wasStopped(this.client, run))) {
+        this.harmless.add(runId);
+        continue;
+      }
+      const input = await inputOf(this.client, run);
       if (!input) continue;
       const orderId = run.typedSearchAttributes.get(keyword(SEARCH_ATTRIBUTES.order));
       const process = type as Message['process'];
@@ -58,20 +64,5 @@ export class Stops {
       for await (const run of this.client.workflow.list({ query })) found.push(run);
       return found;
     });
-  }
-
-  private async inputOf({ workflowId, runId }: WorkflowExecutionInfo): Promise<Message['input']> {
-    const { workflowService, options } = this.client;
-    const first = {
-      namespace: options.namespace,
-      execution: { workflowId, runId },
-      maximumPageSize: 1,
-    };
-    const { history } = await promptly(this.client, () =>
-      workflowService.getWorkflowExecutionHistory(first),
-    );
-    const payload =
-      history?.events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads?.[0];
-    return payload && defaultPayloadConverter.fromPayload(payload);
   }
 }

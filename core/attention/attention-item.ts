@@ -6,6 +6,7 @@ export const ATTENTION_KINDS = [
   'workflowStopped',
   'workflowOrphaned',
   'stepFailing',
+  'requestForgotten',
   'reversalFailed',
   'refundFailed',
   'refundOverdue',

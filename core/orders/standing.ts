@@ -14,6 +14,8 @@ export interface Standing {
   payments: readonly Payment[];
   refunds: readonly Refund[];
   returns: readonly Return[];
+  /** Left out of all the above: see `withForgottenAside`. */
+  setAside?: readonly Refund[];
 }
 
 /** Goodwill whatever is owed. */
@@ -68,7 +70,10 @@ export function ofStartedReturns(
 
 /** With a refund that is new, or has changed. */
 export function withRefund(standing: Standing, refund: Refund): Standing {
-  const refunds = [...standing.refunds.filter(({ id }) => id !== refund.id), refund];
+  return withRefunds(standing, [...standing.refunds.filter(({ id }) => id !== refund.id), refund]);
+}
+
+export function withRefunds(standing: Standing, refunds: readonly Refund[]): Standing {
   return {
     ...standing,
     refunds,

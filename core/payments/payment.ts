@@ -44,6 +44,7 @@ export const FAILURE_MESSAGES = {
   canceled_at_processor: 'The authorization was canceled at the processor.',
   action_expired: 'The customer did not confirm the payment in time.',
   authorization_expired: 'The authorization expired before it was captured.',
+  paid_before_restore: 'This may have been paid already, and the shop is looking into it.',
   payout_declined: 'The processor refused the payout.',
   capture_failed: 'The processor refused the capture.',
   result_refused: 'The merchant refused the result, so the payment was undone.',
@@ -63,7 +64,7 @@ export function failure(code: FailureCode, message?: string | null): Failure {
 
 /** Why a processor did not do something: the shop's fault if its code is one, and else the given reason. */
 export function faultOr(otherwise: FailureCode, code: string | null | undefined): Failure {
-  return failure(isFault(code) ? code : otherwise);
+  return failure(isFault(code) || code === 'paid_before_restore' ? code : otherwise);
 }
 
 /** One request to take money. It succeeds or fails as a whole. */

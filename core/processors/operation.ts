@@ -56,6 +56,8 @@ export interface OperationDetails {
   serves?: string;
   /** We did not ask for it, and only record that the processor did it. */
   unasked?: boolean;
+  /** Of an unasked refund or reversal: we did ask, before a restore. */
+  forgotten?: boolean | undefined;
   outsideRefund?: OutsideRefund;
   /** Of an authorization, where the processor has said. */
   holdEndsAt?: string | undefined;

@@ -24,6 +24,7 @@ export function ownOperationFor(
   traits: Traits,
 ): Operation | undefined {
   const type = ASKS_FOR[movement.type];
+  if (keyed?.details.unasked) return undefined;
   if (keyed?.type === type || keyed?.type === 'payout')
     return keyed.code === SETTLED_BY_OPERATOR && keyed.type !== 'payout' ? undefined : keyed;
   const own = operations.filter(

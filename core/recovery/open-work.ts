@@ -26,3 +26,15 @@ export function recordOf(workflow: string, workflowId: string, merchantId: strin
   const id = named.startsWith(`${merchantId}:`) ? named.slice(merchantId.length + 1) : named;
   return { merchantId, id: workflow === 'delivery' ? id.replace(/:\d+$/, '') : id };
 }
+
+/** One run of a workflow, as Temporal lists it. */
+export interface Run {
+  merchantId: string;
+  workflow: string;
+  workflowId: string;
+  runId: string;
+  parentId: string | null;
+  orderId: string | null;
+  startedAt: Date;
+  isRunning: boolean;
+}

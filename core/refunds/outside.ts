@@ -7,6 +7,7 @@ import type { Share } from '../money/allocate.ts';
 import { fill } from '../money/allocate.ts';
 import { Money } from '../money/money.ts';
 import type { Operation } from '../processors/operation.ts';
+import { partsAwaiting } from '../recovery/forgotten.ts';
 import { required } from '../refusal.ts';
 import { sumOfParts } from './limit.ts';
 import type { Refund, RefundPart } from './refund.ts';
@@ -67,12 +68,14 @@ export function attribute(
       parts.filter((part) => isSame(operation, part)),
     );
     const matched = shares.map((share) => ({ partId: share.of.id, amount: share.amount }));
-    return { operation, rest: made.minus(taken), matched };
+    const awaited = sumOfParts(partsAwaiting(operation, refunds), amount.currency);
+    return { operation, rest: made.minus(taken).minus(awaited).atLeastZero(), matched };
   });
   return certain.map(({ operation, rest, matched }) => {
     const { otherThan } = required(operation.details.outsideRefund, 'outside refund');
     const open = parts.filter(
-      ({ id, refund }) => refund.kind !== 'imported' && !otherThan.includes(id),
+      ({ id, refund }) =>
+        refund.kind !== 'imported' && !otherThan.includes(id) && !operation.details.forgotten,
     );
     const earlier = take(
       rest,

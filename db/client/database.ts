@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { Unavailable } from '../../core/refusal.ts';
 import type { Clock } from '../../core/time.ts';
 import type { Message } from '../../core/workflows/contracts.ts';
+import { idInLineage, randomLineage } from '../ids.ts';
 import { announceChanges } from './changes.ts';
 import { Db } from './connection.ts';
 import { insertMessage, type OutboxSender, type Queued, sendMessage } from './outbox.ts';
@@ -14,6 +15,9 @@ export class Tx extends Db {
   readonly now: Date;
   readonly queued: Queued[] = [];
   readonly changed = new Set<string>();
+  /** That of the request's idempotency key, once it has been claimed. */
+  lineage: string | undefined;
+  private idsMade = 0;
 
   constructor(client: pg.PoolClient, now: Date, prepared?: Prepared) {
     super(client, prepared);
@@ -23,6 +27,12 @@ export class Tx extends Db {
   /** For `Database`, which begins and ends the transaction. */
   async control(statement: Mode['begin'] | 'commit' | 'rollback'): Promise<void> {
     await this.send({ sql: statement, parameters: [] });
+  }
+
+  /** For a record that moves money at a processor, so that a repeat after a restore can be recognized. */
+  newId(prefix: string): string {
+    this.lineage ??= randomLineage();
+    return idInLineage(prefix, this.lineage, this.idsMade++);
   }
 
   /** Starts or signals a workflow if, and only if, this transaction commits. */

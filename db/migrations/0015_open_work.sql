@@ -47,3 +47,21 @@ create index awaited_events on events (merchant_id, subject_id)
 create index unbooked_accounts on accounts (merchant_id, id) where unbooked > 0;
 create index unbooked_imports on tenders (merchant_id, order_id)
   where payment_id is null and state in ('pending', 'authorized');
+
+-- Each time that `tenderflow recover` has acted. A workflow that was started since agrees with this database.
+create table recoveries (
+  started_at timestamptz primary key,
+  restored_to timestamptz not null
+);
+
+-- A payment or a payout that a restore has made us forget, and that a client may yet repeat.
+create table forgotten_requests (
+  merchant_id text not null references merchants,
+  lineage text not null,
+  -- The processor's reference for each key of ours under which it has moved money.
+  moved jsonb not null,
+  primary key (merchant_id, lineage)
+);
+
+-- Spares every other installation a look at that table for each payment.
+alter table processors add column was_restored boolean not null default false;

@@ -1,5 +1,6 @@
 import type { Order } from '../../core/orders/order.ts';
 import type { Standing } from '../../core/orders/standing.ts';
+import { withForgottenAside } from '../../core/recovery/forgotten.ts';
 import { RefundLimit } from '../../core/refunds/limit.ts';
 import type { Db } from '../client/connection.ts';
 import { paymentsOfOrder } from '../payments/payments.ts';
@@ -22,4 +23,9 @@ export async function loadStanding(db: Db, order: Order): Promise<Standing> {
     refunds,
     returns: await returnsOfOrder(db, order),
   };
+}
+
+/** For planning and checking one refund, which may be the repeat of one that is booked as the processor's. */
+export async function loadStandingFor(db: Db, order: Order, refundId: string): Promise<Standing> {
+  return withForgottenAside(await loadStanding(db, order), refundId);
 }

@@ -167,3 +167,14 @@ export async function forgetRejection(tx: Tx, ref: Ref): Promise<void> {
     .where('state', '=', 'unknown')
     .execute();
 }
+
+/** For one that was booked as the processor's own, and turns out to be a request's. */
+export async function reassignOperation(tx: Tx, operation: Operation): Promise<void> {
+  const { id, process, ownerId, details } = operation;
+  await tx
+    .of(operation)
+    .updateTable('operations')
+    .set({ process, ownerId, details: document(details) })
+    .where('id', '=', id)
+    .execute();
+}

@@ -17,10 +17,12 @@ export interface StoredProcessor extends Ref, Routing {
   syncAskedAt: Date | null;
   /** When the last sync that ran to its end began. */
   syncedThrough: Date | null;
+  /** It may have moved money for requests that we have forgotten. */
+  wasRestored: boolean;
 }
 
 /** What Postgres and the sync keep, and no change of settings touches. */
-export type Kept = 'number' | 'followedSince' | 'syncAskedAt' | 'syncedThrough';
+export type Kept = 'number' | 'followedSince' | 'syncAskedAt' | 'syncedThrough' | 'wasRestored';
 
 export async function saveProcessor(db: Db, processor: Omit<StoredProcessor, Kept>): Promise<void> {
   const { merchantId, id, name, kind, active, priority, tags, currencies, payTypes } = processor;

@@ -17,3 +17,12 @@ export async function takeLease(
     .executeTakeFirst();
   return taken !== undefined;
 }
+
+export async function leaseEnd(db: Db, name: string): Promise<Date | undefined> {
+  const row = await db.acrossMerchants
+    .selectFrom('leases')
+    .select('takenUntil')
+    .where('name', '=', name)
+    .executeTakeFirst();
+  return row?.takenUntil;
+}

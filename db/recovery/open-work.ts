@@ -32,7 +32,7 @@ const OPEN_WORK = {
   lapsedHolds: sql`
     select o.merchant_id, o.owner_id, 'reauthorization', o.order_id, null, null
     from operations o join payments p on (p.merchant_id, p.id) = (o.merchant_id, o.owner_id)
-    where o.type = 'reverse' and o.details ? 'unasked'
+    where o.type = 'reverse' and o.details ? 'unasked' and not o.details ? 'forgotten'
       and p.state = 'authorized' and not p.stopping and not p.captures @> '[{"state": "pending"}]'
       and not exists (
         select from operations a join operations lapsed

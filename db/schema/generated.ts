@@ -257,6 +257,12 @@ export interface Findings {
   theirs: string | null;
 }
 
+export interface ForgottenRequests {
+  lineage: string;
+  merchantId: string;
+  moved: Jsonb;
+}
+
 export interface GiftCardCodes {
   accountId: string;
   expiresAt: Timestamp;
@@ -483,6 +489,7 @@ export interface Processors {
   syncAskedAt: Timestamp | null;
   syncedThrough: Timestamp | null;
   tags: string[];
+  wasRestored: Generated<boolean>;
 }
 
 export interface Reasons {
@@ -506,6 +513,11 @@ export interface Reconciliations {
   state: Generated<string>;
   summary: Jsonb | null;
   touchedAt: Timestamp | null;
+}
+
+export interface Recoveries {
+  restoredTo: Timestamp;
+  startedAt: Timestamp;
 }
 
 export interface RefundParts {
@@ -708,6 +720,7 @@ export interface DB {
   events: Events;
   exchangeRates: ExchangeRates;
   findings: Findings;
+  forgottenRequests: ForgottenRequests;
   giftCardCodes: GiftCardCodes;
   holds: Holds;
   idempotencyKeys: IdempotencyKeys;
@@ -728,6 +741,7 @@ export interface DB {
   processors: Processors;
   reasons: Reasons;
   reconciliations: Reconciliations;
+  recoveries: Recoveries;
   refundParts: RefundParts;
   refunds: Refunds;
   returns: Returns;

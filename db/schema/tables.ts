@@ -92,6 +92,7 @@ type Narrowed = OfMigrated<{
   entries: Pick<Entry, 'book'>;
   events: Pick<MerchantEvent, 'purpose' | 'state'>;
   exchangeRates: { rate: JsonColumn<Rate> };
+  forgottenRequests: { moved: JsonColumn<Record<string, string>> };
   holds: { state: 'held' | 'posted' | 'released' };
   merchants: { settings: JsonColumn<Partial<MerchantSettings>> };
   findings: Pick<Finding, 'kind' | 'booking'> & { row: DocumentColumn<SettledRow> };
@@ -168,7 +169,10 @@ export type Tables = {
 };
 
 /** Those whose every row is a merchant's. */
-export type MerchantTables = Omit<Tables, 'leases' | 'outbox' | 'throttles' | 'migrations'>;
+export type MerchantTables = Omit<
+  Tables,
+  'leases' | 'recoveries' | 'outbox' | 'throttles' | 'migrations'
+>;
 
 export type Row<Table extends keyof Tables> = Selectable<Tables[Table]>;
 

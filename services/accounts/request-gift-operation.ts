@@ -5,11 +5,11 @@ import { invalid } from '../../core/refusal.ts';
 import { start } from '../../core/workflows/messages.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { newId } from '../../db/ids.ts';
 import { insertOperation } from '../../db/processors/operations.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
 import type { Vault } from '../../db/secrets.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
+import { operationKey } from '../processors/operation-key.ts';
 
 export interface GiftOperationInput {
   type: GiftOperation;
@@ -33,7 +33,7 @@ export async function requestGiftOperation(
     input.amount === undefined
       ? Money.zero(currency)
       : Money.parsePositive(input.amount, currency, 'amount');
-  const ref = { merchantId, id: newId('op') };
+  const ref = { merchantId, id: operationKey(tx.newId('gift'), [type, amount.describe()]) };
   const sealedToken = input.code === undefined ? null : vault.seal(merchantId, input.code);
   await insertOperation(tx, {
     ...ref,

@@ -6,7 +6,7 @@ import { conflict, invalid, required } from '../../core/refusal.ts';
 import { logCall } from '../../db/callbacks/calls.ts';
 import { findEndpoint, targetOf } from '../../db/callbacks/endpoints.ts';
 import type { Db } from '../../db/client/connection.ts';
-import { newId } from '../../db/ids.ts';
+import { idInLineage, randomLineage } from '../../db/ids.ts';
 import type { Context, UnitOfWork } from '../context.ts';
 import type { Author } from './input.ts';
 import { type Write, writeAppeasement } from './write-appeasement.ts';
@@ -28,7 +28,7 @@ export async function submitAppeasement(
   request: Submission,
   describe: Describe,
 ): Promise<string> {
-  const write = writeOf(call, request);
+  const write = writeOf(call, request, call.lineage);
   const validated = await validate(call, author, write, describe);
   return call.commit(async (tx) => {
     const { appeasement, submits } = await writeAppeasement(tx, author, write);
@@ -59,8 +59,8 @@ export function previewAppeasement<View>(
   });
 }
 
-function writeOf({ mailer }: Context, request: Submission): Write {
-  return { ...request, seed: newId(''), canEmail: mailer.isSetUp };
+function writeOf({ mailer }: Context, request: Submission, lineage = randomLineage()): Write {
+  return { ...request, seed: idInLineage('', lineage), canEmail: mailer.isSetUp };
 }
 
 /**

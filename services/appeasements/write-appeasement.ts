@@ -4,11 +4,12 @@ import type { Appeasement, AppeasementState } from '../../core/appeasements/appe
 import { goalsOf, isSubmittedAfter } from '../../core/appeasements/revision.ts';
 import type { PayingOrder } from '../../core/appeasements/rules.ts';
 import { planSettlement, type Settlement } from '../../core/appeasements/settlement.ts';
+import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { claimId, lockAppeasement } from '../../db/appeasements/appeasements.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
-import { loadLimit } from '../../db/refunds/refunds.ts';
+import { loadStandingFor } from '../../db/orders/standing.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
 import { pointsRateOf } from '../orders/find-rate.ts';
 import { applySettlement } from './apply-settlement.ts';
@@ -38,7 +39,8 @@ export async function writeAppeasement(tx: Tx, author: Author, write: Write): Pr
   const { id, input, submit, seed } = write;
   const existing = id === null ? null : await lockAppeasement(tx, { merchantId, id });
   if (author.api === 'agent') checkAgentMay(existing, input);
-  const paying = await lockPaying(tx, merchantId, existing ? existing.orderId : input.orderId);
+  const orderId = existing ? existing.orderId : input.orderId;
+  const paying = await lockPaying(tx, { merchantId, id: id ?? `app${seed}` }, orderId);
   const reading = { tx, author, paying, seed };
   const stored = existing ?? blank(reading, input);
   if (!existing && input.id && author.api === 'admin') await claimId(tx, stored);
@@ -140,10 +142,11 @@ function checkAgentMay(existing: Appeasement | null, input: AppeasementInput): v
 
 async function lockPaying(
   tx: Tx,
-  merchantId: string,
+  appeasement: Ref,
   id: string | null | undefined,
 ): Promise<PayingOrder | null> {
   if (!id) return null;
-  const order = await lockOrder(tx, { merchantId, id }, 'orderId');
-  return { order, limit: await loadLimit(tx, order), pointsRate: await pointsRateOf(tx, order) };
+  const order = await lockOrder(tx, { ...appeasement, id }, 'orderId');
+  const { limit } = await loadStandingFor(tx, order, appeasement.id);
+  return { order, limit, pointsRate: await pointsRateOf(tx, order) };
 }

@@ -3,7 +3,9 @@ import { renewalOf } from '../../core/billing/renewal.ts';
 import { Money } from '../../core/money/money.ts';
 import { type Order, totalOf } from '../../core/orders/order.ts';
 import { hasEnded } from '../../core/payments/payment.ts';
+import { withoutTimes } from '../../core/recovery/lineage.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { digestOf, idInLineage } from '../../db/ids.ts';
 import { getOrder, insertOrder, lockOrder, orderOf } from '../../db/orders/orders.ts';
 import { getPayment, paymentsOfOrder } from '../../db/payments/payments.ts';
 import { loadDue } from '../orders/load-due.ts';
@@ -28,7 +30,10 @@ export async function chargePlan(
   if (due.isZero()) return afterSuccess(plan, now);
   const requested = Money.min(due, amount);
   const cause = plan.kind === 'membership' ? 'membership' : 'billing';
+  // So that a charge which a restore has made us forget is known when it is made again.
+  const charge = digestOf([withoutTimes(plan.id), plan.paid]);
   const paymentId = await createPayment(tx, order, {
+    id: idInLineage('pay', charge, plan.paymentIds.length),
     capture: 'automatic',
     partial: true,
     offers: [{ sourceId: plan.sourceId, requested: () => requested, at: 'sourceId' }],

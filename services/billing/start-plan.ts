@@ -8,7 +8,6 @@ import { conflict, invalid, required } from '../../core/refusal.ts';
 import { start } from '../../core/workflows/messages.ts';
 import { plansOfOrder, savePlan } from '../../db/billing/plans.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
 import { getSource } from '../../db/sources/sources.ts';
@@ -45,7 +44,7 @@ export async function startPlan(
     });
   }
   const { price = null, repeatDiscount = !isFree } = input;
-  const ref = { merchantId, id: newId('plan') };
+  const ref = { merchantId, id: tx.newId('plan') };
   const plan: Plan = {
     ...ref,
     ...input,

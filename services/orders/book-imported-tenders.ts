@@ -2,6 +2,7 @@ import { captureEntries, refundEntries } from '../../core/ledger/posting.ts';
 import { closed, isUnbookedImport, type Tender, withCaptured } from '../../core/payments/tender.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { newId } from '../../db/ids.ts';
 import { post } from '../../db/ledger/postings.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
 import { tendersOfOrder, updateTender } from '../../db/payments/tenders.ts';
@@ -36,6 +37,8 @@ async function bookSettled(tx: Tx, tender: Tender): Promise<void> {
     accountId: null,
     state: 'succeeded',
   });
-  await openRefund(tx, { merchantId, orderId, kind: 'imported', reason: null }, [part]);
+  await openRefund(tx, { merchantId, id: newId('ref'), orderId, kind: 'imported', reason: null }, [
+    part,
+  ]);
   await post(tx, merchantId, `refund:${part.id}`, refundEntries(orderId, part));
 }

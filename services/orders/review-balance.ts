@@ -4,6 +4,7 @@ import { type Balance, balanceOf } from '../../core/orders/balance.ts';
 import { ceilingsOf } from '../../core/orders/ceilings.ts';
 import { ofStartedReturns, type Standing } from '../../core/orders/standing.ts';
 import { hasNothingToCapture } from '../../core/payments/capture.ts';
+import { withNothingAside } from '../../core/recovery/forgotten.ts';
 import type { Ref } from '../../core/ref.ts';
 import { stillOwed } from '../../core/refunds/plan.ts';
 import { partInState } from '../../core/refunds/refund.ts';
@@ -30,7 +31,8 @@ export async function reviewBalance(tx: Tx, order: Ref): Promise<void> {
 
 /** The same, for a caller who has all that has happened at hand. */
 export async function reviewStanding(tx: Tx, given: Standing): Promise<void> {
-  const standing = mayHaveOutsideRefunds(given) ? await countOutsideRefunds(tx, given) : given;
+  const whole = given.setAside ? withNothingAside(given) : given;
+  const standing = mayHaveOutsideRefunds(whole) ? await countOutsideRefunds(tx, whole) : whole;
   const balance = balanceOf(standing);
   await limitCaptures(tx, standing, balance);
   await dropPartsMadeGood(tx, standing, balance);

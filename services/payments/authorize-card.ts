@@ -1,4 +1,5 @@
 import {
+  failure,
   faultOr,
   inState,
   isAbandoned,
@@ -7,7 +8,6 @@ import {
   tenderOf,
   withTenders,
 } from '../../core/payments/payment.ts';
-import { isFault } from '../../core/processors/fault.ts';
 import type { Operation, ProcessorResponse } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
@@ -52,7 +52,7 @@ export async function authorizeCard(
         amount: tender.amount,
         authorizationId: null,
       } as const;
-      return operationFor(tx, step, tender, { process: 'payment', ownerId: ref.id, details });
+      return operationFor(tx, step, tender, [], { process: 'payment', ownerId: ref.id, details });
     },
   });
 }
@@ -61,7 +61,8 @@ async function follow(tx: Tx, payment: Payment, operation: Operation): Promise<P
   const tender = tenderOf(payment, required(operation.tenderId, 'tender'));
   const { state, reference, actionUrl, code, hold: holdCode, details } = operation;
   if (holdCode) await setHold(tx, orderOf(payment), { code: holdCode, responseCode: code ?? 'SU' });
-  if (state === 'declined' && !isFault(code)) await endClaim(tx, tender, 'failed');
+  const { code: reason } = faultOr('card_declined', code);
+  if (state === 'declined' && reason === 'card_declined') await endClaim(tx, tender, 'failed');
   const next = {
     approved: () =>
       withTenders(inState(payment, 'processing'), [
@@ -74,8 +75,12 @@ async function follow(tx: Tx, payment: Payment, operation: Operation): Promise<P
         },
       ]),
     declined: () =>
-      withTenders(stopped(payment, faultOr('card_declined', code)), [
-        { ...tender, state: isFault(code) ? 'unused' : 'declined', responseCode: code },
+      withTenders(stopped(payment, failure(reason)), [
+        {
+          ...tender,
+          state: reason === 'card_declined' ? 'declined' : 'unused',
+          responseCode: code,
+        },
       ]),
     requiresAction: () => inState({ ...payment, actionUrl }, 'requiresAction'),
     unknown: () => withTenders(payment, [{ ...tender, responseCode: code ?? 'SU' }]),

@@ -2,11 +2,12 @@ import { pendingShares, withLastCapture } from '../../core/payments/capture.ts';
 import type { Payment } from '../../core/payments/payment.ts';
 import { failure, inState, isOutside, stopped } from '../../core/payments/payment.ts';
 import { latestAuthorization } from '../../core/processors/card-steps.ts';
+import { withoutTimes } from '../../core/recovery/lineage.ts';
 import type { Ref } from '../../core/ref.ts';
 import { HOUR_MS, later } from '../../core/time.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { newId } from '../../db/ids.ts';
+import { digestOf, idInLineage } from '../../db/ids.ts';
 import { getOrder, orderOf } from '../../db/orders/orders.ts';
 import { getPayment, lockPayment } from '../../db/payments/payments.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
@@ -59,8 +60,13 @@ export async function endWait(tx: Tx, ref: Ref): Promise<boolean> {
     tx,
     payment,
     due
-      ? withLastCapture(payment, newId('cap'))
+      ? withLastCapture(payment, deferredCaptureId(payment))
       : stopped(payment, failure('authorization_expired')),
   );
   return true;
+}
+
+/** No client's key names this capture, so its payment does. */
+function deferredCaptureId({ id, captures }: Payment): string {
+  return idInLineage('cap', digestOf([withoutTimes(id), 'deferred']), captures.length);
 }

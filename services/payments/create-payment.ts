@@ -12,10 +12,11 @@ import { failure, type Payment, stopped } from '../../core/payments/payment.ts';
 import { needsProcessor, type Tender, type TenderType } from '../../core/payments/tender.ts';
 import type { TenderPlan } from '../../core/payments/tender-plan.ts';
 import { type Offer, planTenders, withMinimums } from '../../core/payments/tender-plan.ts';
+import { withoutTimes } from '../../core/recovery/lineage.ts';
 import { conflict, invalid, required } from '../../core/refusal.ts';
 import { checkFree, SOURCE_TYPES, type Source } from '../../core/sources/source.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { newId } from '../../db/ids.ts';
+import { digestOf, idInLineage } from '../../db/ids.ts';
 import { updateOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
 import { nextTransactionNumber } from '../../db/payments/payments.ts';
@@ -44,6 +45,7 @@ export type TenderInput = {
 );
 
 export type NewPayment = Pick<Payment, 'capture' | 'partial' | 'metadata' | 'options'> & {
+  id?: string;
   offers: TenderInput[];
 };
 
@@ -87,13 +89,13 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
     planFor,
   );
   const plan = planFor(planned);
-  const id = newId('pay');
+  const id = request.id ?? tx.newId('pay');
   const tenders = planned.map(
     ({ available: _, at: __, currency, ...tender }, index): Tender => ({
       ...tender,
       merchantId,
       orderId: order.id,
-      id: newId('tnd'),
+      id: idInLineage('tnd', digestOf([withoutTimes(id)]), index),
       paymentId: id,
       state: 'pending',
       amount: required(plan.amounts[index], 'planned amount'),

@@ -1,4 +1,4 @@
-import { ended, isOutside, type PaymentState } from '../../core/payments/payment.ts';
+import { ended, type PaymentState } from '../../core/payments/payment.ts';
 import type { Ref } from '../../core/ref.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -12,7 +12,7 @@ import { savePayment } from './save-payment.ts';
 export async function endPayment(tx: Tx, ref: Ref): Promise<PaymentState> {
   const payment = await bookOutsideCaptures(tx, await lockPayment(tx, ref));
   const { state } = await savePayment(tx, payment, ended(payment));
-  if (payment.captures.some(isOutside))
+  if (payment.capture === 'manual' && payment.tenders.length > 1)
     await resolveAttentionItems(tx, { ...ref, id: `${ref.id}/rest` });
   // What it did not take is free for the order's other payments.
   if (payment.ceiling) await reviewBalance(tx, orderOf(payment));

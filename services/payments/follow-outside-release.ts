@@ -4,6 +4,7 @@ import type { FailureCode, Payment } from '../../core/payments/payment.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import { latestAuthorization, onHold } from '../../core/processors/card-steps.ts';
 import type { ReleaseMovement } from '../../core/processors/movement.ts';
+import { mayHaveTakenOthers } from '../../core/recovery/forgotten.ts';
 import { run, wake } from '../../core/workflows/messages.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -20,6 +21,7 @@ export async function followOutsideRelease(
   tx: Tx,
   card: LockedCard,
   { reference, cause }: ReleaseMovement,
+  forgottenKey?: string,
 ): Promise<void> {
   const { processor, tender, authorization, operations } = card;
   // An imported tender's hold is the other system's to follow.
@@ -33,7 +35,7 @@ export async function followOutsideRelease(
     ownerId,
     reference,
     amount,
-    details: {},
+    details: forgottenKey ? { forgotten: true } : {},
   });
   await resolveRefusedReversals(tx, card);
 
@@ -41,10 +43,22 @@ export async function followOutsideRelease(
   // A hold that we had replaced or given up was no longer counted on.
   const isNeeded = tender.state === 'authorized' || tender.state === 'pending';
   if (!isNeeded || latestAuthorization(operations)?.id !== authorization.id) return;
+  if (forgottenKey && mayHaveTakenOthers(payment, tender)) return flagForgottenEnd(tx, payment);
   if (cause === 'canceled') return endForLostHold(tx, payment, tender, 'canceled_at_processor');
   const next = afterLapse(payment, tender, tx.now);
   if (next === 'ends') await endForLostHold(tx, payment, tender, 'authorization_expired');
   if (next === 'reauthorizes') await tx.enqueue(run('reauthorization', payment, 'lapsed'));
+}
+
+/** The other tenders stay held, since only the request itself can say how much of them it took. */
+async function flagForgottenEnd(tx: Tx, { merchantId, id, orderId }: Payment): Promise<void> {
+  await openAttentionItem(tx, {
+    merchantId,
+    kind: 'requestForgotten',
+    subjectId: `${id}/rest`,
+    orderId,
+    message: `A capture or a cancellation that ended ${id} is forgotten here. Its card has been released, and its other tenders are still held.`,
+  });
 }
 
 /** The payment's workflow then gives back its other tenders. */

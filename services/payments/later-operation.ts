@@ -11,14 +11,15 @@ export function laterOperation(
   tx: Tx,
   next: Step | Operation,
   tender: Tender,
-  [first]: readonly Operation[],
+  earlier: readonly Operation[],
   { process, serves }: { process: WorkflowName; serves: string },
 ): Promise<Operation> {
+  const [first] = earlier;
   const { payType, siteId, country } = first?.details ?? {};
   // A card has had a token that lasts only since then, if it was given on the processor's page or was kept.
   const card = { ...tender, sealedToken: first?.sealedToken ?? tender.sealedToken };
   const ownerId = required(tender.paymentId, 'payment');
-  return operationFor(tx, next, card, {
+  return operationFor(tx, next, card, earlier, {
     process,
     ownerId,
     details: { payType, siteId, country, serves },

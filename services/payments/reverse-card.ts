@@ -22,12 +22,10 @@ export async function reverseCard(
     lock: (tx) => lockPayment(tx, ref),
     async advance(tx, payment, connect) {
       const tender = tenderOf(payment, tenderId);
-      const next = nextReversal(
-        await operationsOfTender(tx, tender),
-        (await connect(tx, tender)).traits,
-      );
+      const operations = await operationsOfTender(tx, tender);
+      const next = nextReversal(operations, (await connect(tx, tender)).traits);
       return next
-        ? operationFor(tx, next, tender, { process: 'payment', ownerId: ref.id })
+        ? operationFor(tx, next, tender, operations, { process: 'payment', ownerId: ref.id })
         : 'approved';
     },
   });

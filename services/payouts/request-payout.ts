@@ -8,7 +8,6 @@ import { start } from '../../core/workflows/messages.ts';
 import { getAccount } from '../../db/accounts/accounts.ts';
 import { listEndpoints } from '../../db/callbacks/endpoints.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { newId } from '../../db/ids.ts';
 import { nextTransactionNumber } from '../../db/payments/payments.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
 import { checkOwnUrls } from '../callbacks/check-own-urls.ts';
@@ -36,7 +35,7 @@ export async function requestPayout(
     throw conflict('account_not_cashable', 'This account may not be cashed out.', {
       field: 'accountId',
     });
-  const ref = { merchantId, id: newId('out') };
+  const ref = { merchantId, id: tx.newId('out') };
   await checkOwnUrls(tx, context, merchantId, options);
   const endpoints = await listEndpoints(tx, merchantId);
   const validation = await openValidation(

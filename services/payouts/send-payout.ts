@@ -11,6 +11,7 @@ import { insertOperation, operationsOfOwner } from '../../db/processors/operatio
 import { trackRelease, trackTaking } from '../accounts/track-dated-value.ts';
 import type { Context } from '../context.ts';
 import { openOrOutcome, workWithProcessor } from '../processors/call-processor.ts';
+import { operationKey } from '../processors/operation-key.ts';
 import { failPayout } from './fail-payout.ts';
 import { savePayout } from './save-payout.ts';
 
@@ -24,6 +25,7 @@ export async function sendPayout(context: Context, ref: Ref): Promise<ProcessorR
       if (!operation) {
         const processorId = required(payout.processorId, 'processor');
         return insertOperation(tx, {
+          id: operationKey(ref.id, ['payout', accountId, amount.describe()]),
           merchantId,
           processorId,
           type: 'payout',

@@ -18,19 +18,24 @@ import type { WorkflowName } from '../../core/workflows/contracts.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { forgetRejection, insertOperation } from '../../db/processors/operations.ts';
+import type { StoredProcessor } from '../../db/processors/processors.ts';
 import { configOf, getProcessor } from '../../db/processors/processors.ts';
 import type { Vault } from '../../db/secrets.ts';
 import type { Context } from '../context.ts';
+import { recallOutcome } from '../recovery/recall-outcome.ts';
 import { flagFault } from './flag-fault.ts';
 import { flagUnknownOutcome } from './flag-unknown-outcome.ts';
 import { followNews } from './follow-movement.ts';
 import { requestOf } from './load-request.ts';
+import { keyOfStep } from './operation-key.ts';
 import { recordOutcome } from './record-outcome.ts';
 
 export type Connect = (
   db: Db,
   user: { merchantId: string; processorId: string | null },
-) => Promise<Processor>;
+) => Promise<Connected>;
+
+type Connected = Processor & Pick<StoredProcessor, 'wasRestored'>;
 
 export interface ProcessorWork<Locked> {
   lock(tx: Tx): Promise<Locked>;
@@ -73,7 +78,10 @@ export async function workWithProcessor<Locked>(
     const { operation, isRepeat } = step;
     const processor = await connect(database, operation);
     const request = { ...(await requestOf(context, operation)), isRepeat };
-    sent = { ...step, outcome: await send(context, processor, operation, request) };
+    const recalled = processor.wasRestored
+      ? await recallOutcome(context, processor, operation, request)
+      : undefined;
+    sent = { ...step, outcome: recalled ?? (await send(context, processor, operation, request)) };
     if (sent.outcome.state === 'declined')
       await lookForCause(context, processor, operation, request);
   }
@@ -120,12 +128,14 @@ function processorOf({ merchantId, processorId }: Operation): Ref {
 }
 
 function connector({ vault, http }: Context): Connect {
-  const connected = new Map<string, Processor>();
+  const connected = new Map<string, Connected>();
   return async (db, { merchantId, processorId }) => {
     const id = required(processorId, 'processor');
-    const processor =
-      connected.get(id) ??
-      connectProcessor(configOf(vault, await getProcessor(db, { merchantId, id })), http);
+    const known = connected.get(id);
+    if (known) return known;
+    const stored = await getProcessor(db, { merchantId, id });
+    const { wasRestored } = stored;
+    const processor = { ...connectProcessor(configOf(vault, stored), http), wasRestored };
     connected.set(id, processor);
     return processor;
   };
@@ -159,11 +169,15 @@ export async function operationFor(
   tx: Tx,
   next: Step | Operation,
   tender: Tender,
+  earlier: readonly Operation[],
   owner: { process: WorkflowName; ownerId: string; details?: Operation['details'] },
 ): Promise<Operation> {
   if ('id' in next) return next;
   const { subsequent, ...step } = next;
+  // Each capture is a request of its own, under the client's key for it.
+  const captureId = owner.details?.serves?.startsWith('cap_') ? owner.details.serves : undefined;
   return insertOperation(tx, {
+    id: keyOfStep(captureId ?? owner.ownerId, tender, next, earlier),
     ...step,
     ...owner,
     merchantId: tender.merchantId,

@@ -3,10 +3,11 @@ import type { Money } from '../../core/money/money.ts';
 import type { Movement, News } from '../../core/processors/movement.ts';
 import type { Operation } from '../../core/processors/operation.ts';
 import { impliedBy, outcomeOf, ownOperationFor } from '../../core/processors/recognize.ts';
+import { isOperationKey } from '../../core/recovery/lineage.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
-import { findOperationAt } from '../../db/processors/operations.ts';
+import { findOperation, findOperationAt } from '../../db/processors/operations.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
 import type { Vault } from '../../db/secrets.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
@@ -29,16 +30,20 @@ export async function followNews(
     await database.transaction((tx) => followPiece(tx, vault, processor, piece));
 }
 
-async function followPiece(tx: Tx, vault: Vault, processor: Ref, news: News): Promise<void> {
-  if (news.type !== 'outcome') {
-    await followMovement(tx, vault, processor, news);
-    return;
-  }
+/** Undefined if it is about nothing that we know of. */
+export async function followPiece(
+  tx: Tx,
+  vault: Vault,
+  processor: Ref,
+  news: News,
+): Promise<{ orderId: string | null } | undefined> {
+  if (news.type !== 'outcome') return followMovement(tx, vault, processor, news);
   const operation = await findOperationAt(tx, processor, news.key);
-  if (!operation) return;
+  if (!operation) return undefined;
   // What follows from an outcome can touch the payment, whose lock goes before the operation's.
   if (operation.orderId) await lockOrder(tx, { ...processor, id: operation.orderId });
   await reportOutcome(tx, vault, operation, news.outcome, 'processor event');
+  return operation;
 }
 
 /**
@@ -50,12 +55,12 @@ export async function followMovement(
   vault: Vault,
   processor: Ref,
   movement: Movement,
-): Promise<{ orderId: string } | undefined> {
+): Promise<{ orderId: string | null } | undefined> {
   const card = await lockCard(tx, processor, movement.authorization);
   const own = await askedFor(tx, processor, card, movement);
   if (own) await reportOutcome(tx, vault, own, outcomeOf(movement), 'processor event');
   else if (card) await followUnasked(tx, vault, card, movement);
-  return card && { orderId: card.order.id };
+  return card ? { orderId: card.order.id } : own;
 }
 
 async function askedFor(
@@ -97,14 +102,24 @@ async function followUnasked(
     );
   switch (movement.type) {
     case 'refund':
-      return followOutsideRefund(tx, card, movement);
+      return followOutsideRefund(tx, card, movement, await forgottenKeyOf(tx, card, movement));
     case 'dispute':
       return followDispute(tx, card, movement);
     case 'capture':
-      return followOutsideCapture(tx, card, movement);
+      return followOutsideCapture(tx, card, movement, await forgottenKeyOf(tx, card, movement));
     case 'release':
-      return followOutsideRelease(tx, card, movement);
+      return followOutsideRelease(tx, card, movement, await forgottenKeyOf(tx, card, movement));
   }
+}
+
+/** A key of ours that no operation has was used after the point to which Postgres has been restored. */
+async function forgottenKeyOf(
+  tx: Tx,
+  { processor }: LockedCard,
+  { key }: { key?: string | undefined },
+): Promise<string | undefined> {
+  if (!isOperationKey(key)) return undefined;
+  return (await findOperation(tx, { ...processor, id: key })) ? undefined : key;
 }
 
 async function flagOtherCurrency(

@@ -2,6 +2,7 @@ import { recordOf } from '../../core/recovery/open-work.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import { hasEvent } from '../../db/callbacks/events.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { merchantExists } from '../../db/settings/merchants.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { openWorkOf } from './find-open-work.ts';
 
@@ -19,6 +20,7 @@ export interface FailedStep {
  */
 export async function judgeFailedStep(tx: Tx, failed: FailedStep): Promise<'goesOn' | 'ends'> {
   const { workflow, workflowId, merchantId, step, cause } = failed;
+  if (!(await merchantExists(tx, merchantId))) return 'ends';
   const record = recordOf(workflow, workflowId, merchantId);
   // The delivery that a payment depends on is counted as the payment's work.
   const isOpen = workflow === 'delivery' && (await hasEvent(tx, record));

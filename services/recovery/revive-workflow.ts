@@ -22,19 +22,12 @@ export async function sendOrRevive(recovery: Recovery, message: Message): Promis
 }
 
 /** Starts a workflow from its rows, unless it runs, or was stopped and waits for an operator. True if it did. */
-export async function reviveWorkflow(
-  { database, temporal, log }: Recovery,
-  work: OpenWork,
-): Promise<boolean> {
+export async function reviveWorkflow(recovery: Recovery, work: OpenWork): Promise<boolean> {
+  const { database, temporal, log } = recovery;
   if (work.workflow === 'reversal' && (await database.transaction((tx) => isReleased(tx, work))))
     return false;
   const workflowId = workflowIdFor(work);
-  for (const id of workflowIdsFor(work)) {
-    // The item outlasts Temporal's own memory of the stop.
-    if ((await openKindsOf(database, { ...work, id })).includes('workflowStopped')) return false;
-    const status = await temporal.runs.statusOf(id);
-    if (status === 'running' || status === 'stopped') return false;
-  }
+  if (!(await isMissing(recovery, work))) return false;
   // Read only now, since a workflow that has just closed has finished its work first.
   const input = await database.snapshot(async (db) => {
     const isOpen = (await openWorkOn(db, work)).some((it) => workflowIdFor(it) === workflowId);
@@ -52,5 +45,18 @@ export async function reviveWorkflow(
     { workflowId, orderId: work.orderId },
     'A workflow was missing, and has been started again',
   );
+  return true;
+}
+
+export async function isMissing(
+  { database, temporal }: Recovery,
+  work: OpenWork,
+): Promise<boolean> {
+  for (const id of workflowIdsFor(work)) {
+    // The item outlasts Temporal's own memory of the stop.
+    if ((await openKindsOf(database, { ...work, id })).includes('workflowStopped')) return false;
+    const status = await temporal.runs.statusOf(id);
+    if (status === 'running' || status === 'stopped') return false;
+  }
   return true;
 }

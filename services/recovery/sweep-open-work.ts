@@ -2,6 +2,7 @@ import type { OpenWork } from '../../core/recovery/open-work.ts';
 import { workflowIdFor } from '../../core/recovery/open-work.ts';
 import type { Ref } from '../../core/ref.ts';
 import { openWorkAfter, WORK_KINDS } from '../../db/recovery/open-work.ts';
+import { eachAtOnce } from './each-at-once.ts';
 import type { Recovery } from './revive-workflow.ts';
 import { reviveWorkflow } from './revive-workflow.ts';
 
@@ -9,38 +10,11 @@ import { reviveWorkflow } from './revive-workflow.ts';
 const PAGE = 500;
 const AT_ONCE = 8;
 
-/**
- * Goes through all open work, and starts the workflows that are missing. Returns their ids. A page whose
- * workflows all run costs one query and one count.
- */
+/** Starts the workflows that are missing. Returns their ids. */
 export async function sweepOpenWork(recovery: Recovery, stop?: AbortSignal): Promise<string[]> {
   const revived: string[] = [];
-  for (const kind of WORK_KINDS) {
-    let after: Ref | undefined = { merchantId: '', id: '' };
-    while (after && !stop?.aborted) {
-      const page = await openWorkAfter(recovery.database, kind, after, PAGE);
-      const missing = new Set(await recovery.temporal.runs.notRunning(page.map(workflowIdFor)));
-      revived.push(
-        ...(await reviveAll(
-          recovery,
-          page.filter((work) => missing.has(workflowIdFor(work))),
-          stop,
-        )),
-      );
-      after = page.at(PAGE - 1);
-    }
-  }
-  return revived;
-}
-
-async function reviveAll(
-  recovery: Recovery,
-  suspects: OpenWork[],
-  stop?: AbortSignal,
-): Promise<string[]> {
-  const [queue, revived] = [suspects.values(), [] as string[]];
-  const reviveNext = async (): Promise<void> => {
-    for (const work of queue) {
+  for await (const suspects of workWithoutWorkflow(recovery, stop))
+    await eachAtOnce(suspects, AT_ONCE, async (work) => {
       if (stop?.aborted) return;
       const workflowId = workflowIdFor(work);
       // One record that cannot be read must not keep the sweep from those behind it.
@@ -49,8 +23,22 @@ async function reviveAll(
         (err: unknown) =>
           recovery.log.error({ err, workflowId }, 'A workflow could not be started again'),
       );
-    }
-  };
-  await Promise.all(Array.from({ length: AT_ONCE }, reviveNext));
+    });
   return revived;
+}
+
+/** Goes through all open work, page by page. A page whose workflows all run costs one query and one count. */
+export async function* workWithoutWorkflow(
+  { database, temporal }: Recovery,
+  stop?: AbortSignal,
+): AsyncGenerator<OpenWork[]> {
+  for (const kind of WORK_KINDS) {
+    let after: Ref | undefined = { merchantId: '', id: '' };
+    while (after && !stop?.aborted) {
+      const page: OpenWork[] = await openWorkAfter(database, kind, after, PAGE);
+      const missing = new Set(await temporal.runs.notRunning(page.map(workflowIdFor)));
+      yield page.filter((work) => missing.has(workflowIdFor(work)));
+      after = page.at(PAGE - 1);
+    }
+  }
 }

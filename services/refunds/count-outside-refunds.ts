@@ -1,7 +1,9 @@
 import type { Standing } from '../../core/orders/standing.ts';
+import { partsAwaiting } from '../../core/recovery/forgotten.ts';
 import type { Attribution } from '../../core/refunds/outside.ts';
 import { attribute } from '../../core/refunds/outside.ts';
 import type { Refund } from '../../core/refunds/refund.ts';
+import { usesLimit } from '../../core/refunds/refund.ts';
 import { required } from '../../core/refusal.ts';
 import { standingItemsOfOrder } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -9,11 +11,11 @@ import { operationsOfOrder } from '../../db/processors/operations.ts';
 import { keepAttentionItem } from '../attention/keep-attention-item.ts';
 import { countAsRefunded } from './count-as-refunded.ts';
 
-/** One that has no refund of its own is accounted for by an external part. */
+/** One that has no refund of its own is accounted for by an external part, or was by one that has been given up. */
 export function mayHaveOutsideRefunds({ refunds }: Standing): boolean {
   return refunds.some(
     ({ origin, parts }) =>
-      origin === 'processor' || parts.some(({ route }) => route === 'external'),
+      origin === 'processor' || parts.some((part) => part.route === 'external' || !usesLimit(part)),
   );
 }
 
@@ -25,6 +27,7 @@ export async function countOutsideRefunds(tx: Tx, given: Standing): Promise<Stan
   let standing = given;
   for (const attribution of attributions) {
     const { merchantId, id, ownerId, orderId, tenderId, reference, code } = attribution.operation;
+    const isAwaited = partsAwaiting(attribution.operation, given.refunds).length > 0;
     standing = await countAsRefunded(tx, standing, {
       id: ownerId,
       kind: 'refund',
@@ -32,7 +35,7 @@ export async function countOutsideRefunds(tx: Tx, given: Standing): Promise<Stan
       tenderId: required(tenderId, 'tender'),
       reference: required(reference, 'reference'),
       amount: attribution.counted,
-      failureCode: code ?? 'paid_an_external_part',
+      failureCode: code ?? (isAwaited ? 'requested_again' : 'paid_an_external_part'),
     });
     await keepAttentionItem(
       tx,

@@ -4,14 +4,13 @@ import { withOutcome } from '../../core/processors/operation.ts';
 import { partsPaidByHand } from '../../core/refunds/outside.ts';
 import { later, MINUTE_MS } from '../../core/time.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { newId } from '../../db/ids.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
 import { updateOperation } from '../../db/processors/operations.ts';
 import { refundsOfOrder } from '../../db/refunds/refunds.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { reviewStanding } from '../orders/review-balance.ts';
 import type { LockedCard } from '../processors/lock-card.ts';
-import { recordUnasked } from '../processors/record-unasked.ts';
+import { idForUnasked, recordUnasked } from '../processors/record-unasked.ts';
 import { confirmPart } from './confirm-part.ts';
 import { countOutsideRefunds } from './count-outside-refunds.ts';
 
@@ -23,6 +22,7 @@ export async function followOutsideRefund(
   tx: Tx,
   card: LockedCard,
   movement: RefundMovement,
+  forgottenKey?: string,
 ): Promise<void> {
   const { reference, amount, occurredAt, failureCode } = movement;
   const known = card.operations.find(
@@ -34,14 +34,16 @@ export async function followOutsideRefund(
     (await recordUnasked(tx, card, {
       type: 'refund',
       process: 'refund',
-      ownerId: newId('ref'),
+      ownerId: idForUnasked('ref', card, forgottenKey),
+      key: forgottenKey,
       reference,
       amount,
       details: {
         outsideRefund: { occurredAt: occurredAt.toISOString(), sameAs: [], otherThan: [] },
+        forgotten: forgottenKey === undefined ? undefined : true,
       },
     }));
-  if (!failureCode) await completePartPaid(tx, card, movement);
+  if (!failureCode && !forgottenKey) await completePartPaid(tx, card, movement);
   // Also if it has failed, so that it leaves the same record whichever we hear of first.
   if (!known) await recount(tx, card.order);
   if (!failureCode) return;

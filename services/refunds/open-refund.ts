@@ -11,13 +11,13 @@ import { isOpen, type Refund, type RefundPart, waitsForOthers } from '../../core
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
-import { loadStanding } from '../../db/orders/standing.ts';
+import { loadStandingFor } from '../../db/orders/standing.ts';
 import { insertParts, insertRefund, setBreakdown } from '../../db/refunds/refunds.ts';
 import { reviewStanding } from '../orders/review-balance.ts';
 import { publishRefund, runRefund } from './announce-refund.ts';
 
-export type NewRefund = Pick<Refund, 'merchantId' | 'orderId' | 'kind' | 'reason'> &
-  Partial<Pick<Refund, 'id' | 'purpose' | 'breakdown'>>;
+export type NewRefund = Pick<Refund, 'merchantId' | 'id' | 'orderId' | 'kind' | 'reason'> &
+  Partial<Pick<Refund, 'purpose' | 'breakdown'>>;
 
 /** Reserves all the parts or refuses them all, and has the workflow pay them. */
 export async function openRefund(
@@ -27,7 +27,7 @@ export async function openRefund(
   known?: Standing,
 ): Promise<Refund> {
   const standing = await checkLimit(tx, details, parts, known);
-  const usual = { id: newId('ref'), origin: 'shop', purpose: null, breakdown: null } as const;
+  const usual = { origin: 'shop', purpose: null, breakdown: null } as const;
   const given = { ...usual, ...details, createdAt: tx.now };
   const row = {
     ...given,
@@ -83,13 +83,13 @@ async function reserve(
  */
 export async function checkLimit(
   tx: Tx,
-  { merchantId, orderId, kind }: NewRefund,
+  { merchantId, id, orderId, kind }: NewRefund,
   parts: readonly RefundPart[],
   known?: Standing,
 ): Promise<Standing | undefined> {
   if (orderId === null) return undefined;
   const standing =
-    known ?? (await loadStanding(tx, await lockOrder(tx, { merchantId, id: orderId })));
+    known ?? (await loadStandingFor(tx, await lockOrder(tx, { merchantId, id: orderId }), id));
   const { limit } = standing;
   (kind === 'undo' ? limit.withoutAwaiting() : limit).reserve(parts, 'amount');
   return standing;

@@ -10,6 +10,7 @@ import { operationsOfTender } from '../../db/processors/operations.ts';
 import { lockRefund } from '../../db/refunds/refunds.ts';
 import type { Context } from '../context.ts';
 import { operationFor, workWithProcessor } from '../processors/call-processor.ts';
+import { takeOverRefunds } from '../recovery/take-over-refunds.ts';
 import { bookPart } from './book-part.ts';
 import type { CardPart } from './book-refund.ts';
 import { failPart } from './fail-part.ts';
@@ -30,13 +31,15 @@ export async function refundCard(
       if (part?.state !== 'pending') return part?.state === 'succeeded' ? 'approved' : 'declined';
       const tender = await tenderOfPart(tx, refund, part);
       const serves = attemptOf(part);
-      const next = nextRefundStep(await operationsOfTender(tx, tender), serves, part.amount);
-      if (!('paid' in next))
-        return operationFor(tx, next, tender, {
-          process: workflowOf(refund),
-          ownerId: ref.id,
-          details: { serves },
-        });
+      const owner = { process: workflowOf(refund), ownerId: ref.id, details: { serves } };
+      const operations = await takeOverRefunds(
+        tx,
+        await operationsOfTender(tx, tender),
+        part,
+        owner,
+      );
+      const next = nextRefundStep(operations, serves, part.amount);
+      if (!('paid' in next)) return operationFor(tx, next, tender, operations, owner);
       if (!next.paid.equals(part.amount)) {
         await failPart(tx, refund, part, next);
         return 'declined';

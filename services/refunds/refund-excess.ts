@@ -1,9 +1,11 @@
 import type { Money } from '../../core/money/money.ts';
+import { describeAll } from '../../core/money/money.ts';
 import type { Order } from '../../core/orders/order.ts';
 import { planRefund } from '../../core/refunds/plan.ts';
 import type { Breakdown } from '../../core/refunds/refund.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { loadLimit } from '../../db/refunds/refunds.ts';
+import { digestOf, idInLineage } from '../../db/ids.ts';
+import { loadStanding } from '../../db/orders/standing.ts';
 import { newPart, openRefund } from './open-refund.ts';
 
 export interface Excess {
@@ -21,17 +23,16 @@ export async function refundExcess(
   order: Order,
   { amounts, reason, breakdown, paidElsewhere }: Excess,
 ): Promise<string> {
-  const limit = await loadLimit(tx, order);
+  const standing = await loadStanding(tx, order);
   const elsewhere = { route: 'external', accountId: null, state: 'confirmed' } as const;
   const parts = amounts
-    .flatMap((amount) => planRefund(limit, { amount }))
+    .flatMap((amount) => planRefund(standing.limit, { amount }))
     .map((planned) => newPart(paidElsewhere ? { ...planned, ...elsewhere } : planned));
   const { merchantId, id: orderId } = order;
-  return (
-    await openRefund(
-      tx,
-      { merchantId, orderId, kind: 'refund', purpose: 'excess', reason, breakdown },
-      parts,
-    )
-  ).id;
+  // The same debt of the same order is the same request, with or without a key.
+  const debt = digestOf([merchantId, orderId, standing.refunds.length, describeAll(amounts)]);
+  const id = idInLineage('ref', debt);
+  const refund = { merchantId, id, orderId, reason, breakdown };
+  await openRefund(tx, { ...refund, kind: 'refund', purpose: 'excess' }, parts, standing);
+  return id;
 }

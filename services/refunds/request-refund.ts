@@ -6,7 +6,7 @@ import type { Refund } from '../../core/refunds/refund.ts';
 import { conflict } from '../../core/refusal.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
-import { loadStanding } from '../../db/orders/standing.ts';
+import { loadStandingFor } from '../../db/orders/standing.ts';
 import { getCurrency } from '../../db/settings/currencies.ts';
 import { newPart, openRefund } from './open-refund.ts';
 
@@ -31,18 +31,23 @@ export async function requestRefund(
 ): Promise<string> {
   const { orderId, tenderId, spillOver, reason, purpose = null } = request;
   const order = await lockOrder(tx, { merchantId, id: orderId }, 'orderId');
-  const standing = await loadStanding(tx, order);
+  const id = tx.newId('ref');
+  const standing = await loadStandingFor(tx, order, id);
   const { limit } = standing;
-  const named = limit.tenders.find(({ id }) => id === tenderId);
+  const named = limit.tenders.find((tender) => tender.id === tenderId);
   const currency = request.currency
     ? await getCurrency(tx, merchantId, request.currency, 'currency')
     : (named?.amount ?? order).currency;
   const amount = Money.parsePositive(request.amount, currency, 'amount');
   if (purpose === 'excess') checkOwed(standing, amount);
   const parts = planRefund(limit, { amount, tenderId, spillOver }, order).map(newPart);
-  return (
-    await openRefund(tx, { merchantId, orderId, kind: 'refund', reason, purpose }, parts, standing)
-  ).id;
+  await openRefund(
+    tx,
+    { merchantId, id, orderId, kind: 'refund', reason, purpose },
+    parts,
+    standing,
+  );
+  return id;
 }
 
 /** So that two people who see the same debt do not both pay it. */

@@ -37,9 +37,10 @@ export async function createReturn(
   input: ReturnInput,
 ): Promise<string> {
   await lockOrder(tx, { merchantId: requester.merchantId, id: input.orderId });
-  const created = await draftReturn(tx, requester, input, { now: tx.now, orAll: false });
-  await saveReturn(tx, created);
-  return created.id;
+  const draft = await draftReturn(tx, requester, input, { now: tx.now, orAll: false });
+  const id = tx.newId('ret');
+  await saveReturn(tx, { ...draft, id });
+  return id;
 }
 
 /** To a shopper, another customer's record does not exist. */

@@ -10,7 +10,7 @@ import { hasStarted, outstanding, type Return } from '../../core/returns/return.
 import { withRefundStarted } from '../../core/returns/start.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getOrder, orderOf } from '../../db/orders/orders.ts';
-import { loadStanding } from '../../db/orders/standing.ts';
+import { loadStanding, loadStandingFor } from '../../db/orders/standing.ts';
 import { findRefund } from '../../db/refunds/refunds.ts';
 import { saveReturn } from '../../db/returns/returns.ts';
 import { ensureCustomerAccount } from '../accounts/ensure-customer-account.ts';
@@ -31,7 +31,8 @@ export async function refundReturn(tx: Tx, stored: Return, mode: RefundMode): Pr
       'The order has no registered customer to give store credit to.',
       'refundType',
     );
-  if (!hasStarted(stored)) return startRefund(tx, await loadStanding(tx, order), stored, mode);
+  if (!hasStarted(stored))
+    return startRefund(tx, await loadStandingFor(tx, order, stored.id), stored, mode);
   await saveReturn(tx, stored);
   let refund = await findRefund(tx, stored);
   if (!refund) return;
@@ -40,7 +41,7 @@ export async function refundReturn(tx: Tx, stored: Return, mode: RefundMode): Pr
     return mode === 'paidOutside' && waitsForOthers(part) ? partInState(part, 'confirmed') : [];
   });
   if (changed.length > 0) refund = await changeParts(tx, refund, changed, 'return refunded again');
-  const standing = await loadStanding(tx, order);
+  const standing = await loadStandingFor(tx, order, stored.id);
   const parts = await partsFor(tx, standing, balanceOf(standing).owedFor(stored.id), mode);
   if (parts.length > 0) await addParts(tx, refund, parts);
 }

@@ -20,6 +20,8 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
   workflowStopped: 'Settling starts the workflow again. It first finds out what was left unknown.',
   workflowOrphaned:
     'If the database was restored, reconcile with the processor: money may have moved.',
+  requestForgotten:
+    'Have the request sent again under its key, which ends this. Or release or refund the money at the processor.',
   stepFailing: 'The worker’s log says more. This goes away when the step succeeds.',
   reversalFailed: 'Release the authorization at the processor, or let it lapse.',
   refundFailed: 'Try again, or give the part up and refund in another way.',

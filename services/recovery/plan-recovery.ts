@@ -1,0 +1,83 @@
+import type { ForgottenMoney } from '../../core/recovery/forgotten.ts';
+import { describeMovement } from '../../core/recovery/forgotten.ts';
+import { lineageOf } from '../../core/recovery/lineage.ts';
+import type { Run } from '../../core/recovery/open-work.ts';
+import { required } from '../../core/refusal.ts';
+import { later, MINUTE_MS } from '../../core/time.ts';
+import { processorsAfter } from '../../db/processors/processors.ts';
+import { hasLineage } from '../../db/recovery/forgotten-requests.ts';
+import { firstRecoverySince } from '../../db/recovery/recoveries.ts';
+import type { Context } from '../context.ts';
+import type { Recovery } from './revive-workflow.ts';
+import type { ProcessorSurvey } from './survey-processor.ts';
+import { surveyProcessor } from './survey-processor.ts';
+import type { WorkflowSurvey } from './survey-workflows.ts';
+import { recordOfRun, surveyWorkflows } from './survey-workflows.ts';
+
+export interface RecoveryPlan {
+  restoredTo: Date;
+  workflows: WorkflowSurvey;
+  processors: ProcessorSurvey[];
+  forgotten: ForgottenRequest[];
+}
+
+/** A request that Temporal or a processor knows of, and Postgres does not. */
+export interface ForgottenRequest {
+  merchantId: string;
+  lineage: string;
+  run: Run | undefined;
+  money: ForgottenMoney[];
+}
+
+/** A backup is older than the moment at which it ends, and clocks differ. To look too far back does no harm. */
+const MARGIN_MS = 5 * MINUTE_MS;
+
+/** Finds out what `applyRecovery` would do after Postgres was restored to this point. Changes nothing. */
+export async function planRecovery(
+  context: Context & Recovery,
+  restoredTo: Date,
+): Promise<RecoveryPlan> {
+  const { database } = context;
+  const since = later(restoredTo, -MARGIN_MS);
+  const workflows = await surveyWorkflows(
+    context,
+    since,
+    await firstRecoverySince(database, restoredTo),
+  );
+  const processors: ProcessorSurvey[] = [];
+  for (let page = await processorsAfter(database, '', 100); page.length > 0; ) {
+    for (const processor of page) processors.push(await surveyProcessor(context, processor, since));
+    page = await processorsAfter(database, required(page.at(-1), 'processor').id, 100);
+  }
+
+  const requests = new Map<string, ForgottenRequest>();
+  const requestOf = (merchantId: string, lineage: string): ForgottenRequest => {
+    const request = requests.get(lineage) ?? { merchantId, lineage, run: undefined, money: [] };
+    requests.set(lineage, request);
+    return request;
+  };
+  for (const run of workflows.forgotten)
+    requestOf(run.merchantId, lineageOf(recordOfRun(run).id)).run = run;
+  for (const { processor, forgotten } of processors)
+    for (const money of forgotten)
+      requestOf(processor.merchantId, lineageOf(money.key)).money.push(money);
+  const forgotten: ForgottenRequest[] = [];
+  for (const request of requests.values())
+    if (request.money.length > 0 || !(await hasLineage(database, request))) forgotten.push(request);
+  return { restoredTo, workflows, processors, forgotten };
+}
+
+/** Whether a processor has, or may have, a customer's money for it. */
+export function needsOperator({ run, money }: ForgottenRequest): boolean {
+  return (
+    money.length > 0 || (run?.isRunning === true && ['payment', 'payout'].includes(run.workflow))
+  );
+}
+
+export function describeForgotten({ run, money }: ForgottenRequest): string {
+  const order = run?.orderId ? ` on the order ${run.orderId}` : '';
+  const what = run ? `${run.workflowId}${order}` : 'A request';
+  const moved = money.flatMap(({ movements }) => movements.map(describeMovement));
+  if (moved.length > 0) return `${what} is forgotten here. The processor has: ${moved.join(', ')}.`;
+  return `${what} is forgotten here. It ${run?.isRunning ? 'was under way' : 'had ended'}.`;
+}
