@@ -1,4 +1,4 @@
-# Not yet built or run: see "Installing" in docs/operations.md.
+# Not yet built or run: see "Compose" in docs/operations.md.
 FROM node:22-slim AS build
 WORKDIR /app
 COPY . .

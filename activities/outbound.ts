@@ -6,6 +6,7 @@
 import { sendGiftOperation } from '../services/accounts/send-gift-operation.ts';
 import { attemptDelivery } from '../services/callbacks/attempt-delivery.ts';
 import { askForCredit } from '../services/checkout/ask-for-credit.ts';
+import { describeWorker } from '../services/health/describe-worker.ts';
 import { authorizeCard } from '../services/payments/authorize-card.ts';
 import { captureCard } from '../services/payments/capture-card.ts';
 import { reauthorizeCard } from '../services/payments/reauthorize-card.ts';
@@ -32,4 +33,6 @@ export const OUTBOUND_STEPS = {
   confirmSource,
   sendGiftOperation,
   syncMovements,
+
+  describeWorker,
 };

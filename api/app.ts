@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
 import { getPath } from 'hono/utils/url';
 import { stringifyJson } from '../core/json.ts';
+import { TraceScope } from '../db/client/tracing.ts';
 import type { ApiContext } from './context.ts';
 import { corsHeaders, PREFLIGHT_HEADERS } from './http/cors.ts';
 import { inputOf, perform } from './http/dispatch.ts';
@@ -30,12 +31,14 @@ export function createApp(context: ApiContext): Hono {
     app.on(method, patternOf(path), async (hono) => {
       const requestId = randomUUID();
       const measured = metrics.requests.startTimer({ route: name });
-      const log = context.log.child({ requestId, route: name });
-      const response = await handle(hono, { ...context, log });
-      const seconds = measured({ status: response.status });
-      log[context.dev ? 'debug' : 'info']({ status: response.status, seconds }, 'Request');
-      response.headers.set('x-request-id', requestId);
-      return response;
+      const log = context.log.child({ route: name });
+      return new TraceScope({ requestId }).run(async () => {
+        const response = await handle(hono, { ...context, log, recordCall: metrics.recordCall });
+        const seconds = measured({ status: response.status });
+        log[context.dev ? 'debug' : 'info']({ status: response.status, seconds }, 'Request');
+        response.headers.set('x-request-id', requestId);
+        return response;
+      });
     });
   };
   for (const route of routes) serve(route, (hono, own) => respond(route, hono, own));

@@ -33,7 +33,8 @@ async function existing(db: Db, option: string | undefined): Promise<string> {
 }
 
 export async function runMigrate(_: Lifetime, settings: Settings): Promise<void> {
-  const applied = await migrate(need(settings, 'DATABASE_URL')).catch((error: Error) => {
+  const url = settings.TENDERFLOW_DIRECT_DATABASE_URL ?? need(settings, 'DATABASE_URL');
+  const applied = await migrate(url).catch((error: Error) => {
     throw new CommandError(`Nothing was migrated: ${error.message}`);
   });
   console.log(

@@ -25,7 +25,7 @@ export function wireApi(
   wiring: Wiring,
   parts: Parts = connect(lifetime, wiring),
 ): Hono {
-  const changes = new Changes(wiring.databaseUrl);
+  const changes = new Changes(wiring.directDatabaseUrl ?? wiring.databaseUrl);
   lifetime.atEnd(() => changes.close());
   const ui = wiring.settings.TENDERFLOW_TEMPORAL_UI_URL;
   return createApp({

@@ -35,6 +35,11 @@ const ALL: Record<string, Command> = {
     windsDown: true,
     load: async () => (await import('./worker.ts')).runWorker,
   },
+  doctor: {
+    summary: 'Check a deployment, and say what to do about each fault',
+    options: ['[--mail-to <address>] [--timeout <seconds>]'],
+    load: async () => (await import('./doctor/index.ts')).runDoctor,
+  },
   'check-endpoint': {
     summary: "Try a merchant's endpoint, and explain its mistakes",
     options: [

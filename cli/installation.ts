@@ -1,3 +1,4 @@
+import { LOOPBACK_NETWORKS } from '../connectors/http/address-policy.ts';
 import { CommandError } from './command-error.ts';
 import { DataFolder } from './data-folder.ts';
 import type { Lifetime } from './lifetime.ts';
@@ -6,9 +7,12 @@ import type { Settings } from './settings.ts';
 import { connect, type Parts, productionWiring, type Wiring } from './wiring.ts';
 
 /** What a command works on: the database at DATABASE_URL, or else the running `dev` stack. */
+export async function findInstallation(settings: Settings): Promise<Wiring> {
+  return settings.DATABASE_URL ? productionWiring(settings) : devWiring(settings);
+}
+
 export async function openInstallation(lifetime: Lifetime, settings: Settings): Promise<Parts> {
-  const wiring = settings.DATABASE_URL ? productionWiring(settings) : await devWiring(settings);
-  const parts = connect(lifetime, { ...wiring, patient: true });
+  const parts = connect(lifetime, { ...(await findInstallation(settings)), patient: true });
   await checkSchema(parts);
   return parts;
 }
@@ -19,8 +23,9 @@ async function devWiring(settings: Settings): Promise<Wiring> {
   if (!info) throw new CommandError('Set DATABASE_URL, or start `tenderflow dev` first.');
   console.error(`DATABASE_URL is not set, so this acts on the dev stack at ${info.apiUrl}.`);
   const taskQueue = settings.TENDERFLOW_TASK_QUEUE;
+  const networks = [...settings.TENDERFLOW_ALLOWED_NETWORKS, ...LOOPBACK_NETWORKS];
   return {
-    settings,
+    settings: { ...settings, TENDERFLOW_ALLOWED_NETWORKS: networks },
     dev: true,
     databaseUrl: info.databaseUrl,
     encryptionKey: (await folder.readState()).encryptionKey,

@@ -8,6 +8,7 @@ const whole = (min: number, max: number): z.ZodType<number, unknown> =>
 const Key = z
   .string()
   .regex(/^[A-Za-z0-9+/]{43}=$/, 'must be 32 bytes in base64: `openssl rand -base64 32`');
+const PostgresUrl = z.string().regex(/^postgres(ql)?:\/\//, 'must start with postgres://');
 const List = z
   .string()
   .default('')
@@ -16,10 +17,8 @@ const List = z
 const Environment = z.object({
   PORT: whole(0, 65_535).optional(),
   HOST: z.string().default('0.0.0.0'),
-  DATABASE_URL: z
-    .string()
-    .regex(/^postgres(ql)?:\/\//, 'must start with postgres://')
-    .optional(),
+  DATABASE_URL: PostgresUrl.optional(),
+  TENDERFLOW_DIRECT_DATABASE_URL: PostgresUrl.optional(),
   TENDERFLOW_DATA_DIR: z.string().default('.tenderflow'),
   TENDERFLOW_ENCRYPTION_KEY: Key.optional(),
   TENDERFLOW_OLD_ENCRYPTION_KEYS: List.pipe(z.array(Key)),

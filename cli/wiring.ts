@@ -6,8 +6,12 @@ import { GuardedClient } from '../connectors/http/guarded-client.ts';
 import { Mailer } from '../connectors/mail.ts';
 import { Temporal, type TemporalSettings } from '../connectors/temporal/index.ts';
 import type { Clock } from '../core/time.ts';
+import type { Trace } from '../core/workflows/trace.ts';
+import { paymentIdIn } from '../core/workflows/trace.ts';
 import { Database } from '../db/client/database.ts';
+import { currentTrace } from '../db/client/tracing.ts';
 import { Vault } from '../db/secrets.ts';
+import type { CallRecorder } from '../services/processors/call-metrics.ts';
 import { sendOrRevive } from '../services/recovery/revive-workflow.ts';
 import type { Lifetime } from './lifetime.ts';
 import { need, type Settings } from './settings.ts';
@@ -16,6 +20,8 @@ import { temporalSettings } from './temporal-settings.ts';
 export interface Wiring {
   settings: Settings;
   databaseUrl: string;
+  /** For `LISTEN`, if `databaseUrl` is a pooler's. */
+  directDatabaseUrl?: string | undefined;
   temporal: TemporalSettings;
   encryptionKey: string;
   dev: boolean;
@@ -31,6 +37,7 @@ export interface Parts {
   vault: Vault;
   clock: Clock;
   log: Logger;
+  recordCall: CallRecorder;
 }
 
 export function productionWiring(settings: Settings): Wiring {
@@ -38,14 +45,20 @@ export function productionWiring(settings: Settings): Wiring {
     settings,
     dev: false,
     databaseUrl: need(settings, 'DATABASE_URL'),
+    directDatabaseUrl: settings.TENDERFLOW_DIRECT_DATABASE_URL,
     encryptionKey: need(settings, 'TENDERFLOW_ENCRYPTION_KEY'),
     temporal: temporalSettings(settings.TENDERFLOW_TASK_QUEUE),
   };
 }
 
+/** A line that is written outside any request or step may still name a payment's workflow. */
+function idsOfLine({ workflowId }: { workflowId?: string }): Trace {
+  return { paymentId: paymentIdIn(workflowId ?? ''), ...currentTrace() };
+}
+
 export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
   const { settings, clock = () => new Date() } = wiring;
-  const log = pino({ level: settings.TENDERFLOW_LOG_LEVEL });
+  const log = pino({ level: settings.TENDERFLOW_LOG_LEVEL, mixin: idsOfLine });
   const temporal = new Temporal(wiring.temporal);
   const http = new GuardedClient(addressPolicy(settings.TENDERFLOW_ALLOWED_NETWORKS));
   const poolSize = settings.TENDERFLOW_POOL_SIZE;
@@ -67,6 +80,7 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
     mailer: new Mailer(settings.TENDERFLOW_SMTP_URL, settings.TENDERFLOW_MAIL_FROM),
     clock,
     log,
+    recordCall: (call) => log[wiring.dev ? 'debug' : 'info'](call, 'Processor call'),
     vault: new Vault(wiring.encryptionKey, settings.TENDERFLOW_OLD_ENCRYPTION_KEYS),
   };
 }

@@ -4,6 +4,7 @@ import type { Mailer } from '../connectors/mail.ts';
 import type { Clock } from '../core/time.ts';
 import type { Database, Tx } from '../db/client/database.ts';
 import type { Vault } from '../db/secrets.ts';
+import type { CallRecorder } from './processors/call-metrics.ts';
 
 /** What a use case needs that does more than one transaction, or calls out. */
 export interface Context {
@@ -13,6 +14,7 @@ export interface Context {
   vault: Vault;
   clock: Clock;
   log: Logger;
+  recordCall: CallRecorder;
 }
 
 /** For settings that name a URL. In test mode, one that must use https may be plain http on loopback. */

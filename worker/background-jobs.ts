@@ -8,6 +8,7 @@ import { forgetOldCodes } from '../db/accounts/gift-cards.ts';
 import { resolveAttentionItems } from '../db/attention/items.ts';
 import { isKnownStop, someOpenStops } from '../db/attention/stopped-workflows.ts';
 import { claimOverdue, sendMessage } from '../db/client/outbox.ts';
+import { markSwept } from '../db/health/sweeps.ts';
 import { takeLease } from '../db/recovery/leases.ts';
 import { flagStoppedWorkflow } from '../services/attention/flag-stopped-workflow.ts';
 import type { Context } from '../services/context.ts';
@@ -55,6 +56,7 @@ export async function runBackgroundJobs(
       await client.ensureSchedules();
     }
     await sweepOpenWork(recovery, stop);
+    if (!stop.aborted) await markSwept(database, clock());
   }
 
   let since = new Date(0);

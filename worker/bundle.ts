@@ -6,8 +6,14 @@ import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 export const BUNDLE_NAME = 'workflow-bundle.js';
 
 export async function bundleWorkflows(): Promise<string> {
-  const workflowsPath = fileURLToPath(new URL('../workflows/index.ts', import.meta.url));
-  return (await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger('ERROR') })).code;
+  const pathOf = (name: string): string =>
+    fileURLToPath(new URL(`../workflows/${name}.ts`, import.meta.url));
+  const { code } = await bundleWorkflowCode({
+    workflowsPath: pathOf('index'),
+    workflowInterceptorModules: [pathOf('interceptors')],
+    logger: new DefaultLogger('ERROR'),
+  });
+  return code;
 }
 
 /** An installed package ships its bundle; a checkout makes one from the source as it is now. */

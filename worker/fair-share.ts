@@ -20,7 +20,7 @@ export function fairShare(share: number): ActivityInterceptorsFactory {
     return {
       inbound: {
         async execute(input, next) {
-          const key = `${(input.args[0] as Ref).merchantId} ${activityType}`;
+          const key = `${(input.args[0] as Ref | undefined)?.merchantId} ${activityType}`;
           if ((inFlight.get(key) ?? 0) >= share) throw overShare(attempt);
           count(key, 1);
           return next(input).finally(() => count(key, -1));

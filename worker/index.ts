@@ -1,4 +1,3 @@
-import { activityInfo } from '@temporalio/activity';
 import {
   DefaultLogger,
   GracefulShutdownPeriodExpiredError,
@@ -10,18 +9,22 @@ import {
 import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.ts';
 import type { Temporal, TemporalSettings } from '../connectors/temporal/index.ts';
+import { TraceScope } from '../db/client/tracing.ts';
 import type { Context } from '../services/context.ts';
+import { CALL_SECONDS } from '../services/processors/call-metrics.ts';
 import type { JobOptions } from './background-jobs.ts';
 import { runBackgroundJobs } from './background-jobs.ts';
 import { workflowCode } from './bundle.ts';
 import { failingSteps } from './failing-steps.ts';
 import { fairShare } from './fair-share.ts';
 import { heartbeat } from './heartbeat.ts';
+import { meteredCalls } from './metrics.ts';
+import { tracing } from './tracing.ts';
 
 export interface WorkerOptions {
   context: Context;
   client: Temporal;
-  /** Where to serve the SDK's Prometheus metrics. */
+  /** Where to serve Prometheus metrics: the SDK's, and those of the calls to processors. */
   metricsAddress?: string | undefined;
   temporal: TemporalSettings;
   callsPerMerchant: number;
@@ -43,15 +46,19 @@ export function installRuntime(log: Logger, bindAddress?: string): void {
   runtimeInstalled = true;
   const logger = new DefaultLogger('WARN', ({ level, message, meta }) => {
     const { error: err, taskToken: _, ...fields } = meta ?? {};
-    log[level === 'ERROR' ? 'error' : 'warn']({ ...fields, err }, message);
+    // The SDK may hold a line back, and write it while another step runs.
+    new TraceScope({}).run(() =>
+      log[level === 'ERROR' ? 'error' : 'warn']({ ...fields, err }, message),
+    );
   });
   const filter = makeTelemetryFilterString({ core: 'ERROR', other: 'ERROR' });
+  const histogramBucketOverrides = { [CALL_SECONDS.name]: CALL_SECONDS.buckets };
   Runtime.install({
     logger,
     shutdownSignals: [],
     telemetryOptions: {
       logging: { filter, forward: {} },
-      ...(bindAddress && { metrics: { prometheus: { bindAddress } } }),
+      ...(bindAddress && { metrics: { prometheus: { bindAddress, histogramBucketOverrides } } }),
     },
   });
 }
@@ -64,17 +71,15 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   await client
     .ensureSearchAttributes()
     .catch((err: unknown) => context.log.warn({ err }, 'The search attributes could not be added'));
+  const metered = { ...context, recordCall: meteredCalls(context.recordCall) };
   const worker = await Worker.create({
     connection,
     namespace,
     taskQueue,
     workflowBundle: { code: options.code ?? (await workflowCode()) },
-    activities: createActivities(() => ({
-      ...context,
-      log: context.log.child({ workflowId: activityInfo().workflowExecution?.workflowId }),
-    })),
+    activities: createActivities(() => metered),
     interceptors: {
-      activity: [fairShare(options.callsPerMerchant), heartbeat, failingSteps(context)],
+      activity: [tracing, fairShare(options.callsPerMerchant), heartbeat, failingSteps(context)],
     },
     // Calls mostly wait, so slots are cheap. Ten endpoints must hang at once to fill them.
     maxConcurrentActivityTaskExecutions: 10 * options.callsPerMerchant,

@@ -7,6 +7,7 @@ export { outsideCapture, reauthorization } from './outside-changes.ts';
 export { outsideGiftCard } from './outside-gift-card.ts';
 export { payment } from './payment.ts';
 export { payout } from './payout.ts';
+export { ping } from './ping.ts';
 export { plan } from './plan.ts';
 export { dailySync, processorSync } from './processor-sync.ts';
 export { refund } from './refund.ts';

@@ -22,12 +22,13 @@ export function showState<State extends string>(state: State): State {
 export function childOptions(
   workflowId: string,
   staticSummary: string,
-): Pick<ChildWorkflowOptions, 'workflowId' | 'staticSummary' | 'typedSearchAttributes'> {
+): Pick<ChildWorkflowOptions, 'workflowId' | 'staticSummary' | 'typedSearchAttributes' | 'memo'> {
   const inherited = workflowInfo().typedSearchAttributes.getAll();
   const ours: string[] = [SEARCH_ATTRIBUTES.merchant, SEARCH_ATTRIBUTES.order];
   return {
     workflowId,
     staticSummary,
+    memo: workflowInfo().memo,
     typedSearchAttributes: inherited.filter(({ key }) => ours.includes(key.name)),
   };
 }

@@ -25,16 +25,18 @@ const AttentionResponse = z
   })
   .meta({ id: 'AttentionItem' });
 
-function attentionView({
-  merchantId: _,
-  createdAt,
-  resolvedAt,
-  ...item
-}: AttentionItem): z.infer<typeof AttentionResponse> {
+function attentionView(item: AttentionItem): z.infer<typeof AttentionResponse> {
+  const { id, kind, subjectId, orderId, message, settledBy, reason } = item;
   return {
-    ...item,
-    createdAt: createdAt.toISOString(),
-    resolvedAt: resolvedAt?.toISOString() ?? null,
+    id,
+    kind,
+    subjectId,
+    orderId,
+    message,
+    settledBy,
+    reason,
+    createdAt: item.createdAt.toISOString(),
+    resolvedAt: item.resolvedAt?.toISOString() ?? null,
   };
 }
 

@@ -7,7 +7,7 @@ import { referencePage } from './reference-page.ts';
 
 const Health = z.object({ ok: z.literal(true) });
 
-export function systemRoutes({ registry }: Metrics): Route[] {
+export function systemRoutes({ contentType, scrape }: Metrics): Route[] {
   const get = { method: 'GET', access: anyone } as const;
   return [
     route({
@@ -22,7 +22,7 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       ...get,
       path: '/readyz',
       name: 'checkReadiness',
-      summary: 'Whether Postgres and Temporal answer',
+      summary: 'Whether Postgres answers, and Temporal has our namespace',
       response: Health,
       async handle({ database, temporal }) {
         await Promise.all([database.ensureReachable(), temporal.ensureReachable()]);
@@ -35,8 +35,8 @@ export function systemRoutes({ registry }: Metrics): Route[] {
       name: 'getMetrics',
       summary: 'Prometheus metrics',
       response: z.string(),
-      responseType: registry.contentType,
-      handle: async () => ok(await registry.metrics()),
+      responseType: contentType,
+      handle: async () => ok(await scrape()),
     }),
     route({
       ...get,

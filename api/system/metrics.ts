@@ -1,42 +1,52 @@
-import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { ATTENTION_KINDS } from '../../core/attention/attention-item.ts';
-import { countOpenItems } from '../../db/attention/items.ts';
-import { outboxSize } from '../../db/client/outbox.ts';
+import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client';
+import {
+  CALL_COUNT,
+  CALL_SECONDS,
+  type CallRecorder,
+} from '../../services/processors/call-metrics.ts';
 import type { ApiContext } from '../context.ts';
+import { readGauges } from './gauges.ts';
 
 export interface Metrics {
-  registry: Registry;
+  contentType: string;
+  scrape(): Promise<string>;
   requests: Histogram<'route' | 'status'>;
+  recordCall: CallRecorder;
 }
 
-/** No label names a merchant or an id, so `/metrics` shows nobody's data. */
-export function createMetrics({ database }: ApiContext): Metrics {
+/** No label names a merchant, or holds a merchant's text. */
+export function createMetrics(context: ApiContext): Metrics {
   const registry = new Registry();
+  const registers = [registry];
   collectDefaultMetrics({ register: registry });
-  new Gauge({
-    name: 'tenderflow_outbox_messages',
-    help: 'Committed messages that Temporal has yet to receive. NaN while Postgres is down.',
-    registers: [registry],
-    async collect() {
-      this.set(await outboxSize(database).catch(() => Number.NaN));
-    },
-  });
-  new Gauge({
-    name: 'tenderflow_attention_items',
-    help: 'Open items on the needs-attention lists, by kind. NaN while Postgres is down.',
-    labelNames: ['kind'] as const,
-    registers: [registry],
-    async collect() {
-      const open = await countOpenItems(database).catch(() => undefined);
-      for (const kind of ATTENTION_KINDS)
-        this.set({ kind }, open ? (open.find((it) => it.kind === kind)?.count ?? 0) : Number.NaN);
-    },
-  });
   const requests = new Histogram({
     name: 'tenderflow_http_request_duration_seconds',
     help: 'Time to answer a request, by route and status.',
     labelNames: ['route', 'status'] as const,
-    registers: [registry],
+    registers,
   });
-  return { registry, requests };
+  const calls = new Counter({
+    ...CALL_COUNT,
+    labelNames: ['processor', 'kind', 'operation', 'outcome'],
+    registers,
+  });
+  const callTime = new Histogram({ ...CALL_SECONDS, labelNames: ['processor', 'kind'], registers });
+  let reading: Promise<string> | undefined;
+  return {
+    contentType: registry.contentType,
+    async scrape() {
+      // The route needs no credential, so scrapes that come together share one reading.
+      reading ??= readGauges(context).finally(() => {
+        reading = undefined;
+      });
+      return (await Promise.all([registry.metrics(), reading])).join('\n');
+    },
+    requests,
+    recordCall(call) {
+      const { processor, kind, operation, outcome, seconds } = call;
+      calls.inc({ processor, kind, operation, outcome });
+      callTime.observe({ processor, kind }, seconds);
+      context.recordCall(call);
+    },
+  };
 }

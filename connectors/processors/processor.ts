@@ -50,6 +50,8 @@ export interface Processor
   confirms: readonly Flow[];
   /** Asks what became of a request without acting on it. Safe however old its key is. */
   lookUp?(type: OperationType, request: ProcessorRequest): Promise<Outcome>;
+  /** Makes a request that needs the credentials and changes nothing. Undefined if it was answered. */
+  checkCredentials(): Promise<Trouble | undefined>;
   giftBalance?(request: ProcessorRequest): Promise<{ value: Money | null } | HttpFailure>;
   /**
    * Verifies an event, and says what it tells of. It may ask the processor how things stand now. It

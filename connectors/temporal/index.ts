@@ -9,7 +9,10 @@ import {
 } from '@temporalio/client';
 import { Unavailable } from '../../core/refusal.ts';
 import { type Message, SEARCH_ATTRIBUTES, WAKE_SIGNAL } from '../../core/workflows/contracts.ts';
+import type { Trace } from '../../core/workflows/trace.ts';
+import { paymentIdIn, TRACE_KEY } from '../../core/workflows/trace.ts';
 import { keyword, promptly } from './calls.ts';
+import { Probes } from './probes.ts';
 import { Runs } from './runs.ts';
 import { Stops } from './stops.ts';
 
@@ -26,14 +29,19 @@ const KEYWORD = 2;
 
 const DAILY = { 'periodic-reversal': 'periodicReversal', 'daily-sync': 'dailySync' };
 
+/** Describing a namespace costs Temporal a query, which is too much for every write. */
+const NAMESPACE_TRUSTED_MS = 1000;
+
 /** Our side of Temporal: it starts and signals workflows. */
 export class Temporal {
   readonly stops: Stops;
   readonly runs: Runs;
+  readonly probes: Probes;
   private readonly connection: Connection;
   private readonly client: Client;
   private readonly taskQueue: string;
   private check: Promise<void> | undefined;
+  private namespaceSeenAtMs = Number.NEGATIVE_INFINITY;
 
   constructor({ namespace, taskQueue, ...options }: TemporalSettings) {
     // Lazy, so that the API starts, and serves reads, while Temporal is down. Only "busy" is retried
@@ -49,19 +57,18 @@ export class Temporal {
     });
     this.client = new Client({ connection: this.connection, namespace });
     this.taskQueue = taskQueue;
+    this.probes = new Probes(this.client, taskQueue);
     this.runs = new Runs(this.client, taskQueue);
     this.stops = new Stops(this.client, taskQueue);
   }
 
-  /** Throws `Unavailable` if Temporal does not answer. Concurrent callers share one question. */
+  /** Throws `Unavailable` unless Temporal answers and has our namespace. Concurrent callers share one question. */
   async ensureReachable(): Promise<void> {
-    this.check ??= promptly(this.client, () => this.connection.workflowService.getSystemInfo({}))
-      .then(
-        () => {},
-        (error: unknown) => {
-          throw new Unavailable('Temporal', error);
-        },
-      )
+    this.check ??= this.ask()
+      .catch((error: unknown) => {
+        this.namespaceSeenAtMs = Number.NEGATIVE_INFINITY;
+        throw error instanceof Unavailable ? error : new Unavailable('Temporal', error);
+      })
       .finally(() => {
         this.check = undefined;
       });
@@ -120,8 +127,17 @@ export class Temporal {
     await this.connection.close();
   }
 
+  private async ask(): Promise<void> {
+    if (performance.now() - this.namespaceSeenAtMs < NAMESPACE_TRUSTED_MS) {
+      await promptly(this.client, () => this.connection.workflowService.getSystemInfo({}));
+      return;
+    }
+    await this.probes.ensureNamespace();
+    this.namespaceSeenAtMs = performance.now();
+  }
+
   private dispatch(
-    { action, process, workflowId, input, reason, orderId }: Message,
+    { action, process, workflowId, input, reason, orderId, requestId, paymentId }: Message,
     isSearchable: boolean,
   ): Promise<unknown> {
     const { workflow } = this.client;
@@ -129,10 +145,16 @@ export class Temporal {
       [SEARCH_ATTRIBUTES.merchant, input?.merchantId],
       [SEARCH_ATTRIBUTES.order, orderId],
     ] as const;
+    const trace: Trace = {
+      requestId,
+      orderId: orderId ?? undefined,
+      paymentId: paymentId ?? paymentIdIn(workflowId),
+    };
     const options = {
       workflowId,
       taskQueue: this.taskQueue,
       args: [input],
+      memo: { [TRACE_KEY]: trace },
       // It is Markdown, and an order's id is the merchant's text.
       staticSummary: orderId
         ? `${process} for order \`${orderId.replaceAll('`', "'").slice(0, 64).toWellFormed()}\``

@@ -5,11 +5,13 @@ import {
   SEARCH_ATTRIBUTES,
   type StoppedWorkflow,
 } from '../../core/workflows/contracts.ts';
+import type { Trace } from '../../core/workflows/trace.ts';
+import { TRACE_KEY } from '../../core/workflows/trace.ts';
 import { keyword } from './calls.ts';
 import { describeRun, inputOf, STOPPED, wasStopped } from './runs.ts';
 
 /** A validation's payment carries on without it, and what is daily comes again by itself. */
-const NEED_NO_RESTART = ['validation', 'periodicReversal', 'dailySync', 'processorSync'];
+const NEED_NO_RESTART = ['validation', 'periodicReversal', 'dailySync', 'processorSync', 'ping'];
 
 /** Finds the workflows that were terminated or failed. */
 export class Stops {
@@ -50,7 +52,8 @@ export class Stops {
       if (!input) continue;
       const orderId = run.typedSearchAttributes.get(keyword(SEARCH_ATTRIBUTES.order));
       const process = type as Message['process'];
-      const message: Message = { action: 'restart', process, workflowId, input, orderId };
+      const trace = run.memo?.[TRACE_KEY] as Trace | undefined;
+      const message: Message = { ...trace, action: 'restart', process, workflowId, input, orderId };
       yield { runId, status: run.status.name.toLowerCase(), message };
     }
   }

@@ -135,6 +135,8 @@ export interface Payment {
   actionUrl: string | null;
   expiresAt: Date | null;
   metadata: Record<string, string>;
+  /** The request that led to it, for the logs. */
+  requestId: string | null;
   createdAt: Date;
 }
 

@@ -56,6 +56,14 @@ export interface SyncPage {
   cursor: string | null;
 }
 
+/** What a worker says of itself, in answer to a `ping`. */
+export interface WorkerFacts {
+  nowMs: number;
+  sendsMail: boolean;
+  /** Names its encryption key, as the start of every sealed value does. */
+  keyPrefix: string;
+}
+
 export interface WorkflowInputs {
   checkout: CheckoutInput;
   payment: PaymentInput;
@@ -97,6 +105,9 @@ export interface Message {
   reason?: string;
   /** Only to find the workflow by. */
   orderId?: string | null | undefined;
+  /** These two are only for the logs. */
+  requestId?: string | undefined;
+  paymentId?: string | undefined;
 }
 
 export interface StoppedWorkflow {

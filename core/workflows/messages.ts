@@ -1,5 +1,6 @@
 import { type Ref, refOf } from '../ref.ts';
 import { type Message, type WorkflowInputs, type WorkflowName, workflowIdOf } from './contracts.ts';
+import { paymentIdOf } from './trace.ts';
 
 export function start<P extends WorkflowName>(
   process: P,
@@ -26,4 +27,11 @@ export function run(
 ): Message {
   const orderId = process === 'importOrder' ? ref.id : ref.orderId;
   return { ...wake(process, ref, reason), action: 'run', orderId };
+}
+
+export function deliver(
+  input: WorkflowInputs['delivery'],
+  event: { orderId: string | null; subjectId: string },
+): Message {
+  return { ...start('delivery', input, event.orderId), paymentId: paymentIdOf(event) };
 }

@@ -1,9 +1,11 @@
 import type { AttentionItem } from '../../core/attention/attention-item.ts';
+import type { Money } from '../../core/money/money.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { COUNT, type PageRequest, paged } from '../conditions.ts';
+import { document } from '../schema/columns.ts';
 
 /** Closes a subject's open items, because it has moved on. */
 export async function resolveAttentionItems(tx: Tx, { merchantId, id }: Ref): Promise<void> {
@@ -139,6 +141,17 @@ export async function resolveAttentionItem(tx: Tx, item: Ref): Promise<void> {
     .updateTable('attention')
     .set({ resolvedAt: tx.now })
     .where('id', '=', item.id)
+    .where('resolvedAt', 'is', null)
+    .execute();
+}
+
+/** Keeps the amounts of an order's open `moneyOwed` item in a form that can be added up. */
+export async function setOwed(tx: Tx, order: Ref, amounts: Money[]): Promise<void> {
+  await tx
+    .of(order)
+    .updateTable('attention')
+    .set({ owed: document(amounts) })
+    .where((eb) => eb.and({ subjectId: order.id, kind: 'moneyOwed' }))
     .where('resolvedAt', 'is', null)
     .execute();
 }

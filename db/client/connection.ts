@@ -41,16 +41,21 @@ export class Db {
     return this.unfiltered;
   }
 
-  protected async send<Row>({
+  /** For statements that have no parameters and no rows. Several can be sent at once. */
+  protected async run(statements: string): Promise<void> {
+    await this.client.query(statements).catch((error: unknown) => {
+      throw explained(error);
+    });
+  }
+
+  private async send<Row>({
     sql: text,
     parameters,
   }: Pick<CompiledQuery, 'sql' | 'parameters'>): Promise<QueryResult<Row>> {
     const values = parameters.map((value) => (value instanceof Money ? value.toMinor() : value));
     try {
-      const name = this.prepared?.nameOf(text);
       const { rows, fields, rowCount } = await this.client.query({
-        name,
-        text,
+        ...(this.prepared?.statementOf(text) ?? { text }),
         values,
         rowMode: 'array',
       });
@@ -60,7 +65,7 @@ export class Db {
         numAffectedRows: BigInt(rowCount ?? 0),
       };
     } catch (error) {
-      throw isOutage(error) ? new Unavailable('Postgres', error) : error;
+      throw explained(error);
     }
   }
 
@@ -97,6 +102,10 @@ class LentConnection extends DummyDriver implements DatabaseConnection {
   streamQuery(): never {
     throw new Error('Read in batches instead, which holds no connection in between.');
   }
+}
+
+function explained(error: unknown): unknown {
+  return isOutage(error) ? new Unavailable('Postgres', error) : error;
 }
 
 /** SQLSTATE classes: connection (08), out of resources (53), shutdown or time-out (57). */

@@ -8,6 +8,7 @@ import { announceChanges } from './changes.ts';
 import { Db } from './connection.ts';
 import { insertMessage, type OutboxSender, type Queued, sendMessage } from './outbox.ts';
 import { Prepared } from './prepared.ts';
+import { currentTrace } from './tracing.ts';
 
 /** A transaction, with what is to happen once it has committed. */
 export class Tx extends Db {
@@ -25,8 +26,14 @@ export class Tx extends Db {
   }
 
   /** For `Database`, which begins and ends the transaction. */
-  async control(statement: Mode['begin'] | 'commit' | 'rollback'): Promise<void> {
-    await this.send({ sql: statement, parameters: [] });
+  async begin(statement: Mode['begin']): Promise<void> {
+    // A host that dies inside a transaction must not keep an order locked. The limit is set each time,
+    // because a pooler refuses it as a start-up parameter, and shares a session's settings.
+    await this.run(`${statement}; set local idle_in_transaction_session_timeout = '30s'`);
+  }
+
+  async end(statement: 'commit' | 'rollback'): Promise<void> {
+    await this.run(statement);
   }
 
   /** For a record that moves money at a processor, so that a repeat after a restore can be recognized. */
@@ -37,7 +44,8 @@ export class Tx extends Db {
 
   /** Starts or signals a workflow if, and only if, this transaction commits. */
   async enqueue(message: Message): Promise<void> {
-    this.queued.push(await insertMessage(this, message, this.now));
+    const requestId = message.requestId ?? currentTrace().requestId;
+    this.queued.push(await insertMessage(this, { ...message, requestId }, this.now));
   }
 
   /** Lets a request that is waiting for this record look again. */
@@ -73,7 +81,7 @@ const READ: Mode = {
 export class Database extends Db {
   private readonly pool: pg.Pool;
   private readonly options: DatabaseOptions;
-  private readonly statements = new Prepared();
+  private readonly statements: Prepared;
   private readonly followUps = new Set<Promise<unknown>>();
 
   constructor(options: DatabaseOptions) {
@@ -82,8 +90,6 @@ export class Database extends Db {
       max: options.poolSize,
       connectionTimeoutMillis: 10_000,
       query_timeout: options.patient ? undefined : 30_000,
-      // A host that dies inside a transaction must not keep an order locked.
-      idle_in_transaction_session_timeout: 30_000,
     });
     // A lost connection also fails the statement that was using it, which is where we report it.
     pool.on('error', () => {});
@@ -91,9 +97,10 @@ export class Database extends Db {
     super(pool);
     this.pool = pool;
     this.options = options;
+    this.statements = new Prepared(options.log);
   }
 
-  /** The work may run twice, so it must do nothing outside the transaction. */
+  /** The work may run more than once, so it must do nothing outside the transaction. */
   async transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
     return this.within(WRITE, work);
   }
@@ -124,7 +131,7 @@ export class Database extends Db {
   }
 
   private async within<T>(mode: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
-    return this.statements.acrossMigrations(() => this.attempt(mode, work));
+    return this.statements.retrying(() => this.attempt(mode, work));
   }
 
   private async attempt<T>({ begin, keep, byKey }: Mode, work: (tx: Tx) => Promise<T>): Promise<T> {
@@ -134,16 +141,16 @@ export class Database extends Db {
     const tx = new Tx(client, this.options.clock(), byKey ? this.statements : undefined);
     let broken = false;
     try {
-      await tx.control(begin);
+      await tx.begin(begin);
       const result = await work(tx);
-      await tx.control(keep ? 'commit' : 'rollback');
+      await tx.end(keep ? 'commit' : 'rollback');
       if (keep) this.followUp(tx);
       return result;
     } catch (error) {
       // Closing the connection rolls back too, and does not wait for a server that is gone.
       broken = error instanceof Unavailable;
       if (!broken) {
-        await tx.control('rollback').catch(() => {
+        await tx.end('rollback').catch(() => {
           broken = true;
         });
       }

@@ -18,7 +18,7 @@ const HEAD_START_MS = 3000;
 export async function insertMessage(db: Db, message: Message, now: Date): Promise<Queued> {
   const { id } = await db.acrossMerchants
     .insertInto('outbox')
-    .values({ message: json(message), dueAt: later(now, HEAD_START_MS) })
+    .values({ message: json(message), createdAt: now, dueAt: later(now, HEAD_START_MS) })
     .returning('id')
     .executeTakeFirstOrThrow();
   return { id, message };

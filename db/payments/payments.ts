@@ -5,8 +5,10 @@ import { tenderOf } from '../../core/payments/payment.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound } from '../../core/refusal.ts';
+import type { Trace } from '../../core/workflows/trace.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
+import { tracePayment } from '../client/tracing.ts';
 import { type PageRequest, paged } from '../conditions.ts';
 import { lockOrderOf } from '../orders/orders.ts';
 import {
@@ -45,9 +47,14 @@ async function select(
   }));
 }
 
+export function traceOf({ id, orderId, requestId }: Payment): Trace {
+  return { paymentId: id, orderId, requestId: requestId ?? undefined };
+}
+
 export async function getPayment(db: Db, ref: Ref): Promise<Payment> {
   const [payment] = await select(db, ref, (rows) => rows.where('id', '=', ref.id));
   if (!payment) throw notFound('payment', ref.id);
+  tracePayment(traceOf(payment));
   return payment;
 }
 
@@ -101,6 +108,7 @@ function changingColumns(
 }
 
 export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
+  tracePayment(traceOf(payment));
   await tx
     .of(payment)
     .insertInto('payments')
@@ -115,6 +123,7 @@ export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
       ...currencyColumns(payment.amount.currency),
       validationId: payment.validationId,
       metadata: json(payment.metadata),
+      requestId: payment.requestId,
       createdAt: payment.createdAt,
       ...changingColumns(payment),
     })
@@ -133,7 +142,12 @@ export async function nextTransactionNumber(db: Db): Promise<string> {
 export async function updatePayment(tx: Tx, before: Payment, after: Payment): Promise<void> {
   const columns = changingColumns(after);
   if (differ(changingColumns(before), columns))
-    await tx.of(after).updateTable('payments').set(columns).where('id', '=', after.id).execute();
+    await tx
+      .of(after)
+      .updateTable('payments')
+      .set({ ...columns, changedAt: tx.now })
+      .where('id', '=', after.id)
+      .execute();
   for (const tender of after.tenders) {
     if (differ(tenderOf(before, tender.id), tender)) await updateTender(tx, tender);
   }

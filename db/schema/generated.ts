@@ -103,6 +103,7 @@ export interface Attention {
   merchantId: string;
   message: string;
   orderId: string | null;
+  owed: Jsonb | null;
   reason: string | null;
   resolvedAt: Timestamp | null;
   settledBy: string | null;
@@ -292,6 +293,7 @@ export interface IdempotencyKeys {
 }
 
 export interface Leases {
+  finishedAt: Timestamp | null;
   name: string;
   takenUntil: Timestamp;
 }
@@ -374,6 +376,7 @@ export interface Organizations {
 }
 
 export interface Outbox {
+  createdAt: Generated<Timestamp>;
   dueAt: Timestamp;
   id: Generated<Int8>;
   message: Jsonb;
@@ -385,6 +388,7 @@ export interface Payments {
   capture: string;
   captures: Jsonb;
   ceiling: Jsonb | null;
+  changedAt: Timestamp | null;
   createdAt: Timestamp;
   currency: string;
   digits: number;
@@ -398,6 +402,7 @@ export interface Payments {
   orderId: string;
   partial: boolean;
   releasing: Generated<boolean>;
+  requestId: string | null;
   resultRequired: boolean;
   reversal: string;
   state: string;

@@ -74,7 +74,7 @@ type Narrowed = OfMigrated<{
     properties: JsonColumn<Properties>;
   };
   appeasementTypes: { translations: JsonColumn<AppeasementType['translations']> };
-  attention: Pick<AttentionItem, 'kind'>;
+  attention: Pick<AttentionItem, 'kind'> & { owed: DocumentColumn<Money[]> };
   checkouts: Pick<Checkout, 'state'> & {
     format: JsonColumn<PriceFormat>;
     credits: DocumentColumn<Checkout['credits']>;

@@ -1,4 +1,3 @@
-import { connectProcessor } from '../../connectors/processors/index.ts';
 import type { Account } from '../../core/accounts/account.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
@@ -6,9 +5,10 @@ import { invalid, Refusal, Unavailable } from '../../core/refusal.ts';
 import { MINUTE_MS } from '../../core/time.ts';
 import { findGiftCard } from '../../db/accounts/gift-cards.ts';
 import { newId } from '../../db/ids.ts';
-import { configOf, type StoredProcessor } from '../../db/processors/processors.ts';
+import type { StoredProcessor } from '../../db/processors/processors.ts';
 import { checkThrottle, countGuess } from '../access/throttle-guesses.ts';
 import type { Context } from '../context.ts';
+import { openProcessor } from '../processors/open-processor.ts';
 
 export interface Guess {
   merchantId: string;
@@ -31,7 +31,7 @@ export function askOutsideBalance(
   stored: StoredProcessor,
   currency: Currency,
 ): Promise<Money> {
-  const { giftBalance } = connectProcessor(configOf(context.vault, stored), context.http);
+  const { giftBalance } = openProcessor(context, stored);
   if (!giftBalance)
     throw invalid('invalid_request', `"${stored.name}" keeps no gift cards.`, 'processor');
   return throttled(context, guess, async () => {

@@ -1,5 +1,5 @@
 import type { MerchantEvent } from '../../core/callbacks/event.ts';
-import { start } from '../../core/workflows/messages.ts';
+import { deliver } from '../../core/workflows/messages.ts';
 import { insertEvent } from '../../db/callbacks/events.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
@@ -39,6 +39,6 @@ export async function publishEvent(
   const delivery = await deliveryOf(tx, { ...event, causedByMerchant, followsAuthorization });
   if (!delivery) return false;
   await insertEvent(tx, event, await data());
-  if (!awaited) await tx.enqueue(start('delivery', delivery, event.orderId));
+  if (!awaited) await tx.enqueue(deliver(delivery, event));
   return true;
 }

@@ -1,6 +1,6 @@
 import type { Ref } from '../../core/ref.ts';
 import { conflict } from '../../core/refusal.ts';
-import { start } from '../../core/workflows/messages.ts';
+import { deliver } from '../../core/workflows/messages.ts';
 import { getEvent, mayBeRejected, startNextRound } from '../../db/callbacks/events.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { deliveryOf, endpointOf } from './address-event.ts';
@@ -24,5 +24,5 @@ export async function resendEvent(tx: Tx, ref: Ref): Promise<void> {
   const delivery = await deliveryOf(tx, event);
   if (!delivery)
     throw conflict('endpoint_not_set', `There is no ${event.purpose} endpoint to send to.`);
-  await tx.enqueue(start('delivery', delivery, event.orderId));
+  await tx.enqueue(deliver(delivery, event));
 }

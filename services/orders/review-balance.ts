@@ -10,7 +10,7 @@ import { stillOwed } from '../../core/refunds/plan.ts';
 import { partInState } from '../../core/refunds/refund.ts';
 import { hasStarted } from '../../core/returns/return.ts';
 import { stateAfterStart, withSetOff } from '../../core/returns/start.ts';
-import { resolveAttentionItems, standingItemsOfOrder } from '../../db/attention/items.ts';
+import { resolveAttentionItems, setOwed, standingItemsOfOrder } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
@@ -92,6 +92,7 @@ async function flagDebts(tx: Tx, standing: Standing, balance: Balance): Promise<
       amounts.length > 0 ? `${describeAll(amounts)} ${what}` : undefined,
     );
   await flag('moneyOwed', orderId, balance.toRepay, 'is owed to the customer.');
+  if (balance.toRepay.length > 0) await setOwed(tx, order, balance.toRepay);
 
   const outside = refunds.findLast(({ origin }) => origin === 'processor');
   if (outside)

@@ -16,6 +16,7 @@ import { withoutTimes } from '../../core/recovery/lineage.ts';
 import { conflict, invalid, required } from '../../core/refusal.ts';
 import { checkFree, SOURCE_TYPES, type Source } from '../../core/sources/source.ts';
 import type { Tx } from '../../db/client/database.ts';
+import { currentTrace } from '../../db/client/tracing.ts';
 import { digestOf, idInLineage } from '../../db/ids.ts';
 import { updateOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
@@ -124,6 +125,7 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
     reversal: 'usual',
     actionUrl: null,
     expiresAt: null,
+    requestId: currentTrace().requestId ?? null,
     createdAt: tx.now,
   };
   const created = plan.fallsShort ? stopped(payment, failure('insufficient_funds')) : payment;

@@ -1,4 +1,3 @@
-import { connectProcessor } from '../../connectors/processors/index.ts';
 import type { Processor, ProcessorRequest } from '../../connectors/processors/processor.ts';
 import type { Tender } from '../../core/payments/tender.ts';
 import type { Step } from '../../core/processors/card-steps.ts';
@@ -19,7 +18,7 @@ import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { forgetRejection, insertOperation } from '../../db/processors/operations.ts';
 import type { StoredProcessor } from '../../db/processors/processors.ts';
-import { configOf, getProcessor } from '../../db/processors/processors.ts';
+import { getProcessor } from '../../db/processors/processors.ts';
 import type { Vault } from '../../db/secrets.ts';
 import type { Context } from '../context.ts';
 import { recallOutcome } from '../recovery/recall-outcome.ts';
@@ -27,6 +26,7 @@ import { flagFault } from './flag-fault.ts';
 import { flagUnknownOutcome } from './flag-unknown-outcome.ts';
 import { followNews } from './follow-movement.ts';
 import { requestOf } from './load-request.ts';
+import { openProcessor } from './open-processor.ts';
 import { keyOfStep } from './operation-key.ts';
 import { recordOutcome } from './record-outcome.ts';
 
@@ -127,7 +127,7 @@ function processorOf({ merchantId, processorId }: Operation): Ref {
   return { merchantId, id: processorId };
 }
 
-function connector({ vault, http }: Context): Connect {
+function connector(context: Context): Connect {
   const connected = new Map<string, Connected>();
   return async (db, { merchantId, processorId }) => {
     const id = required(processorId, 'processor');
@@ -135,7 +135,7 @@ function connector({ vault, http }: Context): Connect {
     if (known) return known;
     const stored = await getProcessor(db, { merchantId, id });
     const { wasRestored } = stored;
-    const processor = { ...connectProcessor(configOf(vault, stored), http), wasRestored };
+    const processor = { ...openProcessor(context, stored), wasRestored };
     connected.set(id, processor);
     return processor;
   };

@@ -1,14 +1,14 @@
-import { connectProcessor } from '../../connectors/processors/index.ts';
 import type { Ref } from '../../core/ref.ts';
 import { HOUR_MS } from '../../core/time.ts';
 import type { SyncPage } from '../../core/workflows/contracts.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
 import type { StoredProcessor } from '../../db/processors/processors.ts';
-import { configOf, getProcessor, setSyncTimes } from '../../db/processors/processors.ts';
+import { getProcessor, setSyncTimes } from '../../db/processors/processors.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import type { Context } from '../context.ts';
 import { followNews } from './follow-movement.ts';
+import { openProcessor } from './open-processor.ts';
 
 /** A processor's clock is not ours, and its list can lag. What is listed twice is booked once. */
 const OVERLAP_MS = HOUR_MS;
@@ -25,9 +25,9 @@ export async function syncMovements(
   ref: Ref,
   page: SyncPage,
 ): Promise<SyncPage | 'done' | 'failed'> {
-  const { database, vault, http } = context;
+  const { database } = context;
   const stored = await getProcessor(database, ref);
-  const { listMovements } = connectProcessor(configOf(vault, stored), http);
+  const { listMovements } = openProcessor(context, stored);
   if (!listMovements) return 'done';
   const { sinceMs, startedMs, cursor } = page;
   const listed = await listMovements({

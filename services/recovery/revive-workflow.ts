@@ -8,6 +8,7 @@ import type { Context } from '../context.ts';
 import { isReleased } from '../payments/reverse-card.ts';
 import { openWorkOf } from './find-open-work.ts';
 import { loadInput } from './load-input.ts';
+import { recallTrace } from './recall-trace.ts';
 
 /** What it takes to hold Postgres and Temporal against each other. */
 export interface Recovery extends Pick<Context, 'database' | 'log'> {
@@ -24,6 +25,7 @@ export async function sendOrRevive(recovery: Recovery, message: Message): Promis
 /** Starts a workflow from its rows, unless it runs, or was stopped and waits for an operator. True if it did. */
 export async function reviveWorkflow(recovery: Recovery, work: OpenWork): Promise<boolean> {
   const { database, temporal, log } = recovery;
+  const trace = await recallTrace(database, work);
   if (work.workflow === 'reversal' && (await database.transaction((tx) => isReleased(tx, work))))
     return false;
   const workflowId = workflowIdFor(work);
@@ -34,17 +36,8 @@ export async function reviveWorkflow(recovery: Recovery, work: OpenWork): Promis
     return isOpen ? loadInput(db, work) : undefined;
   });
   if (!input) return false;
-  await temporal.send({
-    action: 'revive',
-    process: work.workflow,
-    workflowId,
-    input,
-    orderId: work.orderId,
-  });
-  log.warn(
-    { workflowId, orderId: work.orderId },
-    'A workflow was missing, and has been started again',
-  );
+  await temporal.send({ ...trace, action: 'revive', process: work.workflow, workflowId, input });
+  log.warn({ ...trace, workflowId }, 'A workflow was missing, and has been started again');
   return true;
 }
 

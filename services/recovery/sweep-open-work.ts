@@ -1,6 +1,7 @@
 import type { OpenWork } from '../../core/recovery/open-work.ts';
 import { workflowIdFor } from '../../core/recovery/open-work.ts';
 import type { Ref } from '../../core/ref.ts';
+import { TraceScope } from '../../db/client/tracing.ts';
 import { openWorkAfter, WORK_KINDS } from '../../db/recovery/open-work.ts';
 import { eachAtOnce } from './each-at-once.ts';
 import type { Recovery } from './revive-workflow.ts';
@@ -18,10 +19,12 @@ export async function sweepOpenWork(recovery: Recovery, stop?: AbortSignal): Pro
       if (stop?.aborted) return;
       const workflowId = workflowIdFor(work);
       // One record that cannot be read must not keep the sweep from those behind it.
-      await reviveWorkflow(recovery, work).then(
-        (started) => started && revived.push(workflowId),
-        (err: unknown) =>
-          recovery.log.error({ err, workflowId }, 'A workflow could not be started again'),
+      await new TraceScope({ orderId: work.orderId ?? undefined }).run(() =>
+        reviveWorkflow(recovery, work).then(
+          (started) => started && revived.push(workflowId),
+          (err: unknown) =>
+            recovery.log.error({ err, workflowId }, 'A workflow could not be started again'),
+        ),
       );
     });
   return revived;

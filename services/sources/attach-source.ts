@@ -1,4 +1,3 @@
-import { connectProcessor } from '../../connectors/processors/index.ts';
 import { Money } from '../../core/money/money.ts';
 import { PROCESSOR_FAULTS } from '../../core/processors/fault.ts';
 import type { OperationDetails, Outcome } from '../../core/processors/operation.ts';
@@ -10,10 +9,11 @@ import { start } from '../../core/workflows/messages.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { getCustomer } from '../../db/customers/customers.ts';
 import { insertOperation, operationsOfOwner } from '../../db/processors/operations.ts';
-import { configOf, getProcessor } from '../../db/processors/processors.ts';
+import { getProcessor } from '../../db/processors/processors.ts';
 import { getSource, lockSource, saveSource } from '../../db/sources/sources.ts';
 import type { Context, UnitOfWork } from '../context.ts';
 import { flagFault } from '../processors/flag-fault.ts';
+import { openProcessor } from '../processors/open-processor.ts';
 
 /**
  * Saves a source to a customer, with a token from its processor that can be charged again. If the bank
@@ -61,13 +61,11 @@ function detailsOf({ type, returnUrl }: Source): OperationDetails {
 }
 
 /** Undefined if the processor's tokens last as they are. */
-async function askToSave(
-  { database, vault, http }: Context,
-  source: Source,
-): Promise<Saving | undefined> {
+async function askToSave(context: Context, source: Source): Promise<Saving | undefined> {
+  const { database, vault } = context;
   const { merchantId, processorId, sealedToken, amount } = source;
   const processor = await getProcessor(database, { merchantId, id: processorId ?? '' });
-  const outcome = await connectProcessor(configOf(vault, processor), http).tokenize?.({
+  const outcome = await openProcessor(context, processor).tokenize?.({
     ...detailsOf(source),
     key: keyOf(source),
     isRepeat: true,

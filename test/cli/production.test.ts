@@ -1,11 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
+import { sql } from 'kysely';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { freePort } from '../../cli/listen.ts';
 import { findExecutable } from '../../cli/servers/temporal-binaries.ts';
 import { temporalSettings } from '../../cli/temporal-settings.ts';
 import { finished, tenderflow } from '../support/command.ts';
+import { scrape } from '../support/metrics.ts';
+import { card } from '../support/shop.ts';
+import { runSql } from '../support/sql.ts';
 import { newDatabase, stackForTest } from '../support/stack.ts';
 
 test('migrate applies each migration once', async () => {
@@ -20,9 +24,12 @@ test('migrate applies each migration once', async () => {
   });
 });
 
-test('api and worker run as processes of their own, and stop on SIGTERM', async () => {
+const linesOf = ({ output }) => output.match(/^\{.*\}$/gm).map((line) => JSON.parse(line));
+
+test('api and worker run as processes of their own, tell what they do, and stop on SIGTERM', async () => {
   const stack = await stackForTest({ worker: false });
   const { databaseUrl, encryptionKey, temporal } = stack.wiring;
+  const metricsAddress = `127.0.0.1:${await freePort()}`;
   const env = {
     HOST: '127.0.0.1',
     PORT: '0',
@@ -32,12 +39,48 @@ test('api and worker run as processes of their own, and stop on SIGTERM', async 
     TENDERFLOW_ENCRYPTION_KEY: encryptionKey,
     TENDERFLOW_ALLOWED_NETWORKS: '127.0.0.1/32',
     TENDERFLOW_WAIT_MS: '30000',
+    TENDERFLOW_LOG_LEVEL: 'info',
+    TENDERFLOW_WORKER_METRICS_ADDRESS: metricsAddress,
   };
   const [api, worker] = [tenderflow(['api'], env), tenderflow(['worker'], env)];
   await expect
     .poll(() => api.output + worker.output, { timeout: 60_000 })
     .toMatch(/listening.*polling/s);
-  await (await stack.shop()).via(/http:\S+/.exec(api.output)[0]).paidOrder();
+  const shop = (await stack.shop()).via(/http:\S+/.exec(api.output)[0]);
+
+  // Two payments at once meet a step that fails, and a processor that drops its first replies.
+  const { database } = stack.parts;
+  await runSql(database, sql`alter table operations add constraint broken check (false)`);
+  const paying = [await shop.order(), await shop.order()].map(async (orderId) => {
+    const { body, headers } = await shop.post('/v1/payments', {
+      orderId,
+      tenders: [card('tok_lost_reply')],
+    });
+    expect(body.state).toBe('captured');
+    return { paymentId: body.id, orderId, requestId: headers.get('x-request-id') };
+  });
+  await expect.poll(() => new Set(worker.output.match(/payment:pay_\w+/g)).size).toBe(2);
+  await runSql(database, sql`alter table operations drop constraint broken`);
+  for (const ids of await Promise.all(paying)) {
+    const about = (command) =>
+      linesOf(command).filter((line) => JSON.stringify(line).includes(ids.paymentId));
+    const messages = () => new Set([...about(api), ...about(worker)].map(({ msg }) => msg));
+    await expect
+      .poll(messages)
+      .toEqual(new Set(['Request', 'Activity failed', 'Processor call', 'Outcome unknown']));
+    for (const line of [...about(api), ...about(worker)]) expect(line).toMatchObject(ids);
+  }
+
+  const metrics = await scrape(`http://${metricsAddress}`);
+  const processor = { processor: shop.processorId, kind: 'externalPaymentService' };
+  const calls = (labels) => metrics.sum('processor_calls_total', { ...processor, ...labels });
+  expect([
+    calls({ operation: 'authorize', outcome: 'unknown' }),
+    calls({ operation: 'authorize', outcome: 'approved' }),
+    calls({}),
+    metrics.sum('processor_call_duration_seconds_bucket', { ...processor, le: '30' }),
+  ]).toEqual([2, 2, 8, 8]);
+
   for (const { child } of [api, worker]) child.kill('SIGTERM');
   expect([await api.exited, await worker.exited]).toEqual([0, 0]);
 }, 120_000);

@@ -248,6 +248,20 @@ describe.each(Object.entries(PROCESSORS))('%s, at the connector', (_, open) => {
     expect([findings.length, await books()]).toEqual([16, { held: 0, kept: 0 }]);
   });
 
+  test('tells good credentials from bad ones, and moves nothing', async () => {
+    const { config, books } = await open(unique('o'), letThrough);
+    const { processor, impostor } = connectBoth(config, http);
+    expect([
+      await processor.checkCredentials(),
+      await impostor.checkCredentials(),
+      await books(),
+    ]).toEqual([
+      undefined,
+      expect.objectContaining({ state: 'rejected', fault: 'processor_credentials_refused' }),
+      { held: 0, kept: 0 },
+    ]);
+  });
+
   const disputed =
     (inquiry, ...states) =>
     async (dashboard, id) => {

@@ -17,6 +17,14 @@ export const SERVICE_FAULTS: Faults = {
   429: 'processor_rate_limited',
 };
 
+/** A service that keeps no gift cards need not serve balance inquiries. */
+export const INQUIRY_FAULTS: Faults = {
+  ...SERVICE_FAULTS,
+  404: 'processor_request_invalid',
+  405: 'processor_request_invalid',
+  501: 'processor_request_invalid',
+};
+
 /** OAuth answers 400 for a client or a scope that it does not accept. */
 export const TOKEN_FAULTS: Faults = {
   400: 'processor_credentials_refused',

@@ -1,5 +1,6 @@
 /** The External Payment Service of Oracle Order Administration, from the side that calls it. */
 
+import { randomUUID } from 'node:crypto';
 import type { z } from 'zod';
 import { Money } from '../../../core/money/money.ts';
 import type { Outcome } from '../../../core/processors/operation.ts';
@@ -9,9 +10,9 @@ import type { ProcessorKind, ProcessorRequest, Trouble } from '../processor.ts';
 import { authorizationHeader } from './authentication.ts';
 import { faultOf, Secrets, Settings } from './config.ts';
 import { newsIn } from './events.ts';
-import { belowMinimum, readReply, SERVICE_FAULTS } from './faults.ts';
+import { belowMinimum, INQUIRY_FAULTS, readReply, SERVICE_FAULTS } from './faults.ts';
 import { listing } from './listing.ts';
-import { messageOf, outcomeOf } from './messages.ts';
+import { inquiryOfNoCard, messageOf, outcomeOf } from './messages.ts';
 import { type Endpoint, MovementsReply, ServiceReply } from './protocol.ts';
 
 export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
@@ -37,6 +38,7 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
       endpoint: Endpoint | 'movements',
       message: { requestId: string },
       shape: z.ZodType<Reply>,
+      faults = SERVICE_FAULTS,
       refused?: string,
     ): Promise<{ value: Reply } | Trouble> {
       const header = await authorizationHeader(config, http, refused);
@@ -47,8 +49,8 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
       const reply = await http.send({ method: 'POST', url, headers, body }, waitMs);
       // A token can be revoked before its time.
       if ('status' in reply && reply.status === 401 && settings.tokenUrl && !refused)
-        return post(endpoint, message, shape, header.value);
-      const read = readReply(reply, shape, SERVICE_FAULTS);
+        return post(endpoint, message, shape, faults, header.value);
+      const read = readReply(reply, shape, faults);
       return 'state' in read || read.value.requestId === message.requestId
         ? read
         : { state: 'unknown', cause: 'The reply is to another request.' };
@@ -88,6 +90,16 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
         if (read.value.status !== 'ACCEPT' || !read.value.balance)
           return { error: 'The reply has no balance.' };
         return { value: Money.fromMinor(read.value.balance, request.amount.currency) };
+      },
+
+      async checkCredentials() {
+        const [requestId, now] = [randomUUID(), new Date().toISOString()];
+        const noPeriod = { requestId, processorId: id, since: now, until: now, cursor: null };
+        const noCard = messageOf(id, settings, 'balanceInquiry', inquiryOfNoCard(requestId));
+        const read = settings.listsMovements
+          ? await post('movements', noPeriod, MovementsReply)
+          : await post('balanceInquiry', noCard, ServiceReply, INQUIRY_FAULTS);
+        return 'state' in read ? read : undefined;
       },
 
       readEvent: async (event) => [newsIn(event, settings, secrets)],

@@ -1,3 +1,4 @@
+import { Money } from '../../../core/money/money.ts';
 import type { Outcome, Subsequent } from '../../../core/processors/operation.ts';
 import type { ProcessorRequest } from '../processor.ts';
 import type { Settings } from './config.ts';
@@ -74,4 +75,17 @@ export function outcomeOf(reply: ServiceReply, { responseCodes }: Settings): Out
     Object.hasOwn(responseCodes, code) &&
     !responseCodes[code]?.holdCode;
   return { state: 'declined', code, hold: harmless ? undefined : 'AT' };
+}
+
+/** The only request of the vendor's protocol that changes nothing. */
+export function inquiryOfNoCard(key: string): ProcessorRequest {
+  return {
+    key,
+    isRepeat: false,
+    orderId: null,
+    reference: null,
+    payType: 'giftCard',
+    amount: Money.zero({ code: 'USD', digits: 2 }),
+    token: 'tenderflow-doctor',
+  };
 }

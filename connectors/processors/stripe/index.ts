@@ -92,6 +92,8 @@ export const stripe: ProcessorKind<Settings, Secrets> = {
           state: 'unknown',
           cause: `The look-up failed. ${asTrouble(thrown).cause}`,
         })),
+      checkCredentials: () =>
+        client.paymentIntents.list({ limit: 1 }).then(() => undefined, asTrouble),
       readEvent: (message) => readEvent(client, secrets.webhookSecret, message),
       // A session is an authorization's reference only until the customer has paid.
       inspect: async ({ reference }) =>
