@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import type { Options } from './run.ts';
 
 export const USAGE =
-  'Usage: npm run chaos -- --seed N [--operations 2000] [--kills 50] [--clients 24] [--patience 240]';
+  'Usage: npm run chaos -- --seed N [--operations 2000] [--kills 50] [--losses 1] [--clients 24] [--patience 240]';
 
 export function readOptions(args: string[]): Options {
   const { values } = parseArgs({
@@ -11,6 +11,7 @@ export function readOptions(args: string[]): Options {
       seed: { type: 'string' },
       operations: { type: 'string', default: '2000' },
       kills: { type: 'string', default: '50' },
+      losses: { type: 'string', default: '1' },
       clients: { type: 'string', default: '24' },
       // Covers the product's retry of a processor call after three minutes.
       patience: { type: 'string', default: '240' },
@@ -25,6 +26,7 @@ export function readOptions(args: string[]): Options {
     seed: whole('seed', 0),
     operations: whole('operations', 1),
     kills: whole('kills', 0),
+    losses: whole('losses', 0),
     clients: whole('clients', 1),
     patience: whole('patience', 1),
   };

@@ -20,8 +20,8 @@ export class Random {
     );
   }
 
-  /** From one cent up to `most`. */
-  cents(most: bigint): bigint {
+  /** From one minor unit up to `most`. */
+  amount(most: bigint): bigint {
     return 1n + (BigInt(this.below(2 ** 32)) % most);
   }
 

@@ -1,25 +1,28 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lifetime } from '../../cli/lifetime.ts';
-import { type Evidence, readHiddenFaults, readLedger, readProcessor } from './check/evidence.ts';
+import {
+  type Evidence,
+  type Loss,
+  readHiddenFaults,
+  readLedger,
+  readProcessor,
+  readSchedules,
+} from './check/evidence.ts';
 import { findUnfinished } from './check/unfinished.ts';
-import { Client } from './load/client.ts';
-import { enrol } from './load/credentials.ts';
-import { Dashboard } from './load/dashboard.ts';
+import { Watch } from './check/watch.ts';
 import { rereadPayments, runLoad } from './load/index.ts';
-import { furnishShop } from './load/shop.ts';
+import { loseAlong } from './losses.ts';
 import { Random } from './random.ts';
-import { makeCertificate } from './system/certificate.ts';
-import { type Cluster, startCluster } from './system/cluster.ts';
+import { type Stage, setStage } from './stage.ts';
 import { killAlong } from './system/killer.ts';
-import { startMerchant } from './system/merchant.ts';
-import { FaultyProxy } from './system/proxy.ts';
-import { startSandbox } from './system/sandbox.ts';
 import { Tally } from './tally.ts';
 
 export interface Options {
   seed: number;
   operations: number;
   kills: number;
+  /** Of all Temporal's data. */
+  losses: number;
   clients: number;
   /** In seconds: how long one request may take to have an outcome, and the system to settle. */
   patience: number;
@@ -47,83 +50,48 @@ export async function runChaos(
   say: (line: string) => void = () => {},
 ): Promise<Run> {
   const { signal } = lifetime;
-  const [random, patienceMs] = [new Random(String(options.seed)), options.patience * 1000];
-  const certificate = await makeCertificate(folder);
-  const sandboxUrl = await startSandbox(lifetime, folder);
-  const proxy = new FaultyProxy(sandboxUrl, random.stream('proxy'));
-  const merchant = await startMerchant(lifetime, certificate, random.stream('merchant'));
-  const cluster = await startCluster(lifetime, folder, certificate);
-  const { apiUrls, processes } = cluster;
-  const { processorId, ...credentials } = await enrol(
-    cluster,
-    await proxy.listen(lifetime, certificate),
-  );
-  proxy.eventUrls = apiUrls.map((url) => `${url}/v1/processors/${processorId}/events`);
-  const client = new Client({
-    apiUrls,
-    credentials,
-    random: random.stream('client'),
-    patienceMs,
-    signal,
-  });
-  const dashboard = new Dashboard({
-    sandboxUrl,
-    eventUrls: proxy.eventUrls,
-    random: random.stream('dashboard'),
-    patienceMs,
-    signal,
-  });
-  const customers = await furnishShop(client, processorId, merchant.url);
+  const patienceMs = options.patience * 1000;
+  const stage = await setStage(lifetime, folder, new Random(String(options.seed)), patienceMs);
+  const { cluster, sandbox, proxy, traffic, load } = stage;
+  const { shops, dashboard, merchant, operations, stories } = load;
+  const watch = new Watch({ ...cluster, sandboxDatabaseUrl: sandbox.databaseUrl });
+  lifetime.atEnd(() => watch.stop());
 
   say('Starting the load');
-  const [operations, kills] = [new Tally(), new Tally()];
-  const progress = (): number => operations.total / options.operations;
-  const ticker = setInterval(
-    () => say(`${operations.total} operations, ${kills.total} kills`),
-    15_000,
-  );
-  const loadEnded = new AbortController();
-  const [stories] = await Promise.all([
-    runLoad({
-      client,
-      dashboard,
-      clients: options.clients,
-      customers,
-      refuses: merchant.refuses,
-      random,
-      operations,
-      // The load outlasts the last kill, so that none falls on an idle system.
-      enough: () =>
-        signal.aborted || client.gaveUp || (progress() >= 1 && kills.total >= options.kills),
-    }).finally(() => loadEnded.abort()),
-    killAlong(
-      processes,
-      { kills: options.kills, progress, signal: loadEnded.signal },
-      random.stream('kills'),
-      kills,
-    ),
-  ]).finally(() => clearInterval(ticker));
+  const { kills, losses } = await loadWithFaults(stage, watch, options, signal, say);
 
   say('Asking for the movements that no event told of');
   // A page that meets a fault is asked for again only after a minute.
   proxy.isCalm = true;
-  await client.demand({ path: `/v1/processors/${processorId}/sync`, body: {} });
+  await Promise.all(
+    shops.map(({ client, processorId }) =>
+      client.demand({ path: `/v1/processors/${processorId}/sync`, body: {} }),
+    ),
+  );
 
   say('Waiting for the system to settle');
-  const unfinished = await settle(cluster, proxy, patienceMs, signal);
-  await rereadPayments(client, stories);
+  const unfinished = await settle(stage, patienceMs, signal);
+  await rereadPayments(load);
+  await watch.look();
+  await watch.stop();
   return {
     evidence: {
       stories,
-      accounts: customers.flatMap(({ giftCard, storeCredit }) => [giftCard, storeCredit]),
+      shops: shops.map(({ name, currency }) => ({ name, currency })),
+      accounts: shops
+        .flatMap(({ customers }) => customers)
+        .flatMap((it) => [it.giftCard, it.storeCredit, it.points]),
       ledger: await readLedger(cluster.databaseUrl),
-      processor: await readProcessor(sandboxUrl),
+      processor: await readProcessor(sandbox.url),
       received: merchant.received,
+      looks: watch.looks,
+      losses,
+      schedules: await readSchedules(cluster.temporalAddress),
       unfinished,
       breakdowns: [
-        ...client.errors,
+        ...traffic.errors,
         ...dashboard.errors,
-        ...processes.flatMap(({ crashes }) => crashes),
+        ...cluster.processes.flatMap(({ crashes }) => crashes),
         ...(await readHiddenFaults(folder)),
       ],
     },
@@ -132,17 +100,45 @@ export async function runChaos(
       kills,
       processorFaults: proxy.faults,
       merchantFaults: merchant.faults,
-      clientFaults: client.faults,
+      clientFaults: traffic.faults,
       eventFaults: dashboard.faults,
-      retries: client.retries,
+      retries: traffic.retries,
     },
   };
 }
 
+async function loadWithFaults(
+  { cluster, traffic, load }: Stage,
+  watch: Watch,
+  options: Options,
+  interrupted: AbortSignal,
+  say: (line: string) => void,
+): Promise<{ kills: Tally; losses: Loss[] }> {
+  const [kills, losses] = [new Tally(), [] as Loss[]];
+  const progress = (): number => load.operations.total / options.operations;
+  const ticker = setInterval(
+    () => say(`${load.operations.total} operations, ${kills.total} kills, ${losses.length} losses`),
+    15_000,
+  );
+  // The load outlasts the last fault, so that none falls on an idle system.
+  const enough = (): boolean =>
+    interrupted.aborted ||
+    traffic.gaveUp ||
+    (progress() >= 1 && kills.total >= options.kills && losses.length >= options.losses);
+  const loadEnded = new AbortController();
+  const plan = { ...options, progress, signal: loadEnded.signal };
+  const copies = Math.min(load.shops.length, Math.ceil(options.operations / 1000));
+  await Promise.all([
+    runLoad(load, options.clients, enough).finally(() => loadEnded.abort()),
+    killAlong(cluster.processes, plan, load.random.stream('kills'), kills),
+    loseAlong({ cluster, load, watch }, { ...plan, copies }, losses),
+  ]).finally(() => clearInterval(ticker));
+  return { kills, losses };
+}
+
 /** Returns what is still open when patience runs out. Nothing is nudged: recovery is the product's job. */
 async function settle(
-  { processes, databaseUrl, temporalAddress }: Cluster,
-  proxy: FaultyProxy,
+  { cluster: { processes, databaseUrl, temporalAddress }, proxy }: Stage,
   patienceMs: number,
   signal: AbortSignal,
 ): Promise<string[]> {

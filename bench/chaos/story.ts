@@ -1,38 +1,15 @@
 /** What the clients asked for and were told. The load writes it, and the checker reads it. */
-
-export interface Payment {
-  id: string;
-  state: string;
-  failure: { code: string } | null;
-  captured: string;
-  tenders: { id: string; type: string; accountId: string | null; captured: string }[];
-  captures: { state: string; amount: string }[];
-}
-
-export interface Refund {
-  id: string;
-  state: string;
-  amount: string;
-  parts: { tenderId: string; accountId: string | null; amount: string; state: string }[];
-}
-
-export interface Line {
-  paymentGroupId: string;
-  amount: string;
-  state: string;
-}
-
-export interface Appeasement {
-  id: string;
-  appeasementRefunds: Line[];
-}
-
-export interface Return {
-  id: string;
-  returnRequestStatus: string;
-  refundInfo: { totalRefundAmount: string };
-  refundMethodList: Line[];
-}
+import { minor, sum } from './amounts.ts';
+import type {
+  Appeasement,
+  Checkout,
+  Payment,
+  Payout,
+  Plan,
+  Refund,
+  Return,
+  Tender,
+} from './answers.ts';
 
 /** One request, however often it was sent. With neither outcome nor refusal, it was given up. */
 export interface Told<Answer> {
@@ -67,13 +44,50 @@ export interface Outside {
   heard: OutsideState[];
 }
 
+export interface AskedRefund extends Asked<Refund> {
+  /** If it named one. The amount is then in that tender's currency. */
+  tenderId?: string | undefined;
+  /** What the shop said of its external parts. */
+  reported?: 'complete' | 'cancel';
+}
+
+export interface Edit extends Told<{ id: string }> {
+  /** What it takes off the total. Null cancels the order. */
+  cut: bigint | null;
+  refundExcess: boolean;
+  /** Those that the order had more afterwards. */
+  refunds: Told<Refund>[];
+}
+
+export interface AskedPlan extends Told<Plan> {
+  kind: 'instalments' | 'membership';
+  count: number;
+  /** How often its next charge was brought forward. No other date falls within a run. */
+  dates: number;
+  /** Whether the merchant refuses all charges but the first. */
+  refusedLater: boolean;
+  canceled: boolean;
+}
+
 export interface Story {
+  /** A payout's story has no order, and this is only its name. */
   orderId: string;
+  shop: string;
+  currency: string;
+  /** Before any edit. */
   total: bigint;
+  /** How many pay a part of it. */
+  points: bigint;
   tokens: string[];
   refusedByMerchant: boolean;
   manual: boolean;
+  /** Paid elsewhere. */
+  imported: Tender[];
   payment?: Told<Payment>;
+  /** The other payments, at their end: a plan's charges, and a checkout's failed attempts. */
+  charges: Told<Payment>[];
+  /** What the customer told their bank, by payment. */
+  atTheBank: Record<string, 'approve' | 'decline'>;
   captures: Asked<Payment>[];
   /** Of all that is left, after something has happened to the hold. */
   lastCapture?: Told<Payment> & { afterEvent: boolean };
@@ -81,12 +95,18 @@ export interface Story {
   /** At the very end, since the sync may have changed a payment whose hold was meddled with. */
   reread?: Told<Payment>;
   outside: Outside[];
-  refunds: Asked<Refund>[];
+  edits: Edit[];
+  refunds: AskedRefund[];
   /** `accountId` is where it was to go, or null for the card. */
   appeasements: (Asked<Appeasement> & { tenderId: string; accountId: string | null })[];
   /** Each return is several requests: creating, receiving and refunding. */
   returns: Told<Return>[][];
   returnedEverything: boolean;
+  plan?: AskedPlan;
+  checkout?: Told<Checkout>;
+  payout?: Asked<Payout> & { accountId: string; token: string };
+  /** Requests that only have to succeed, such as a verdict or the saving of a card. */
+  errands: Told<{ id: string }>[];
 }
 
 /** The payment as its client last saw it. */
@@ -101,8 +121,32 @@ export function lastSeen({
     ?.outcome;
 }
 
+export function paymentsOf(story: Story): Payment[] {
+  return [...story.charges.map(({ outcome }) => outcome), lastSeen(story)].flatMap(
+    (it) => it ?? [],
+  );
+}
+
+export function tendersOf(story: Story): Tender[] {
+  return [...story.imported, ...paymentsOf(story).flatMap(({ tenders }) => tenders)];
+}
+
+export function capturedOf({ captured, currency }: Payment | Tender): bigint {
+  return minor(captured, currency);
+}
+
+/** The total after its edits. */
+export function priceOf({ total, edits }: Story): bigint {
+  return total - sum(edits, ({ cut }) => cut ?? 0n);
+}
+
+/** The plain ones, whether they were asked for or came of an edit. */
+export function refundsOf({ refunds, edits }: Story): Refund[] {
+  return [...refunds, ...edits.flatMap((edit) => edit.refunds)].flatMap((it) => it.outcome ?? []);
+}
+
 /** A story with outside movements has just one. */
-export function cardOf(story: Story): Payment['tenders'][number] | undefined {
+export function cardOf(story: Story): Tender | undefined {
   return lastSeen(story)?.tenders.find(({ type }) => type === 'card');
 }
 

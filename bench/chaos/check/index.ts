@@ -1,5 +1,6 @@
 import { checkEvents } from './events.ts';
 import type { Evidence } from './evidence.ts';
+import { checkForgotten } from './forgotten.ts';
 import { checkLedger } from './ledger.ts';
 import { checkLeftovers } from './leftovers.ts';
 import { checkOutcomes } from './outcomes.ts';
@@ -14,6 +15,7 @@ const CHECKS: Record<string, (evidence: Evidence) => Iterable<string>> = {
   processor: checkProcessor,
   outside: checkOutside,
   events: checkEvents,
+  forgotten: checkForgotten,
   leftovers: checkLeftovers,
   breakdowns: ({ breakdowns }) => breakdowns,
 };

@@ -1,21 +1,29 @@
 /** What happened at the processor without us: that we know of all of it, and heeded what we knew. */
-import { cents, dollars, sum } from '../cents.ts';
-import { cardOf, holdChange, lastSeen, type Outside, type Story, stateOf } from '../story.ts';
+import { describe, minor, sum } from '../amounts.ts';
+import {
+  capturedOf,
+  cardOf,
+  holdChange,
+  lastSeen,
+  type Outside,
+  type Story,
+  stateOf,
+} from '../story.ts';
 import type { Evidence } from './evidence.ts';
 import { keptOf } from './movements.ts';
 
 export function* checkOutside({ stories, ledger }: Evidence): Generator<string> {
-  const theirs = stories.flatMap(({ orderId, outside }) =>
+  const theirs = stories.flatMap(({ orderId, outside, currency }) =>
     outside
       .filter(({ action }) => action === 'dispute')
       .map(
         (it) =>
-          `${orderId}: the dispute ${it.reference} of ${dollars(it.amount)} is ${stateOf(it)}`,
+          `${orderId}: the dispute ${it.reference} of ${describe(it.amount, currency)} is ${stateOf(it)}`,
       ),
   );
   const ours = ledger.disputes.map(
     (it) =>
-      `${it.orderId}: the dispute ${it.reference} of ${dollars(BigInt(it.amount))} is ${it.state}`,
+      `${it.orderId}: the dispute ${it.reference} of ${describe(BigInt(it.amount), it.currency)} is ${it.state}`,
   );
   for (const fact of theirs) if (!ours.includes(fact)) yield `${fact} only at the processor`;
   for (const [index, fact] of ours.entries())
@@ -26,11 +34,11 @@ export function* checkOutside({ stories, ledger }: Evidence): Generator<string> 
     if (!card || story.outside.length === 0) continue;
     const findings = change
       ? [...checkCaptured(story, change)]
-      : [...checkLimit(story, card.id, cents(card.captured))];
+      : [...checkLimit(story, card.id, capturedOf(card))];
     const isFlagged = ledger.attention.some(
       (it) => it.orderId === story.orderId && it.kind === 'limitPassed',
     );
-    if (keptOf(story, card.id) < 0n && !isFlagged)
+    if (keptOf(story, { tenderId: card.id }) < 0n && !isFlagged)
       findings.push('more went back than was paid, and no operator was told');
     yield* findings.map((finding) => `${story.orderId}: ${finding}`);
   }
@@ -46,9 +54,10 @@ function* checkCaptured(story: Story, { action, amount }: Outside): Generator<st
     : story.lastCapture?.afterEvent
       ? [story.total]
       : [stopped, story.total];
-  const captured = cents(lastSeen(story)?.captured ?? '0');
+  const captured = minor(lastSeen(story)?.captured ?? '0', story.currency);
+  const shown = (it: bigint): string => describe(it, story.currency);
   if (!right.includes(captured))
-    yield `${dollars(captured)} is captured after an outside ${action}, not ${right.map(dollars).join(' or ')}`;
+    yield `${shown(captured)} is captured after an outside ${action}, not ${right.map(shown).join(' or ')}`;
 }
 
 /** A request that was accepted counts, even if the processor then refused to pay it. */
@@ -64,12 +73,12 @@ function* checkLimit(story: Story, cardId: string, paid: bigint): Generator<stri
     })),
   ].toSorted((a, b) => (a.before?.turn ?? 0) - (b.before?.turn ?? 0));
   const total = (shares: { amount: string }[]): bigint =>
-    sum(shares, ({ amount }) => cents(amount));
+    sum(shares, ({ amount }) => minor(amount, story.currency));
   let givenBack = 0n;
   for (const { before, shares } of requests) {
     const left = paid - givenBack - (before?.takenOutside ?? 0n);
     if (shares.length > 0 && total(shares) > left)
-      yield `${dollars(total(shares))} was granted when we knew that ${dollars(left)} was left`;
+      yield `${describe(total(shares), story.currency)} was granted when we knew that ${describe(left, story.currency)} was left`;
     givenBack += total(shares.filter(({ state }) => state === 'succeeded' || state === 'COMPLETE'));
   }
 }

@@ -1,20 +1,15 @@
 /** Each request had one outcome and made one record, and no record came from nowhere. */
-import { holdChange, lastSeen, type Story, type Told } from '../story.ts';
+import { holdChange, paymentsOf, type Story, type Told } from '../story.ts';
 import type { Evidence } from './evidence.ts';
 
 type Request = Told<{ id: string }>;
 
 function requestsOf(story: Story): Request[] {
-  const { payment, captures, lastCapture, cancel, reread, refunds, appeasements, returns } = story;
+  const { payment, charges, captures, lastCapture, cancel, reread, plan, checkout, payout } = story;
+  const { edits, refunds, appeasements, returns, errands } = story;
   return [
-    payment,
-    captures,
-    lastCapture,
-    cancel,
-    reread,
-    refunds,
-    appeasements,
-    ...returns,
+    ...[payment, charges, captures, lastCapture, cancel, reread, plan, checkout, payout],
+    ...[edits, ...edits.map((it) => it.refunds), refunds, appeasements, ...returns, errands],
   ].flatMap<Request>((told) => told ?? []);
 }
 
@@ -35,14 +30,19 @@ export function* checkRequests({ stories, ledger }: Evidence): Generator<string>
         yield `${subject} was refused: ${told.refusal}`;
       for (const id of ids) {
         known.add(id);
-        if (!records.has(id)) yield `${subject} answered with ${id}, which is not in the database`;
+        if (records.get(id)?.shop !== story.shop)
+          yield `${subject} answered with ${id}, which ${story.shop} does not have`;
       }
     }
-    const payment = lastSeen(story);
-    const state = payment && records.get(payment.id)?.state;
-    if (state !== payment?.state)
-      yield `${story.orderId}: the payment is ${state}, and its client was told ${payment?.state}`;
+    // We make a membership's later orders ourselves.
+    for (const { orderId } of paymentsOf(story)) known.add(orderId);
+    const others = [story.payout, story.plan, story.checkout].flatMap(
+      (told) => told?.outcome ?? [],
+    );
+    for (const { id, state } of [...paymentsOf(story), ...others])
+      if (records.get(id)?.state !== state)
+        yield `${story.orderId}: ${id} is ${records.get(id)?.state}, and its client was told ${state}`;
   }
-  for (const { id, orderId } of ledger.records)
-    if (!known.has(id)) yield `${orderId}: no client was told of ${id}`;
+  for (const { id, kind } of ledger.records)
+    if (!known.has(id) && kind !== 'validation') yield `no client was told of the ${kind} ${id}`;
 }

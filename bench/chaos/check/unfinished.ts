@@ -3,11 +3,15 @@ import { withDatabase } from './evidence.ts';
 
 /** Every story ends its payment and waits for nobody, so in time all of these are empty. */
 const OPEN_ROWS = `
-  select 'hold of ' || amount || ' cents for ' || order_id as what from holds where state = 'held'
+  select 'hold of ' || amount || ' minor units on ' || account_id as what from holds where state = 'held'
   union all select 'payment ' || id || ' is ' || state from payments
     where state not in ('captured', 'failed', 'canceled')
   union all select 'refund part ' || id || ' is ' || state from refund_parts
     where state not in ('succeeded', 'failed', 'canceled', 'reversed')
+  union all select 'payout ' || id || ' is ' || state from payouts where state not in ('succeeded', 'failed')
+  union all select 'validation ' || id || ' is pending' from validations where state = 'pending'
+  union all select 'plan ' || id || ' is active' from plans where state = 'active'
+  union all select 'checkout ' || id || ' is open' from checkouts where state = 'open'
   union all select 'event ' || id || ' is ' || state from events where state <> 'delivered'
   union all select 'outbox message ' || message::text from outbox`;
 

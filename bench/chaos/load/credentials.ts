@@ -5,11 +5,16 @@ import { newPassword, pointAtSandbox, seedMerchant } from '../../../sandbox/seed
 import type { Cluster } from '../system/cluster.ts';
 import type { Credentials } from './client.ts';
 
+export interface Enrolment extends Credentials {
+  processorId: string;
+}
+
 /** The one step that is not over HTTP: no route makes a merchant. */
 export async function enrol(
   { databaseUrl, encryptionKey, apiUrls }: Cluster,
+  name: string,
   processorUrl: string,
-): Promise<Credentials & { processorId: string }> {
+): Promise<Enrolment> {
   const database = new Database({
     url: databaseUrl,
     poolSize: 2,
@@ -19,15 +24,19 @@ export async function enrol(
   });
   const vault = new Vault(encryptionKey);
   const secret = await newPassword();
-  const { apiKey, processorId } = await database
+  const enrolled = await database
     .transaction(async (tx) => {
-      const { merchantId, apiKey } = await seedMerchant(tx, 'Chaos shop', '', secret);
+      const { merchantId, apiKey } = await seedMerchant(tx, name, `${name}-`, secret);
       return { apiKey, processorId: await pointAtSandbox(tx, vault, merchantId, processorUrl) };
     })
     .finally(() => database.close());
 
   async function logIn(): Promise<string> {
-    const form = { grant_type: 'password', username: 'supervisor', password: secret.password };
+    const form = {
+      grant_type: 'password',
+      username: `${name}-supervisor`,
+      password: secret.password,
+    };
     const response = await fetch(`${apiUrls[0]}/ccagent/v1/login`, {
       method: 'POST',
       body: new URLSearchParams(form),
@@ -40,8 +49,7 @@ export async function enrol(
   let token = await logIn();
   let renewing: Promise<string> | undefined;
   return {
-    apiKey,
-    processorId,
+    ...enrolled,
     async staffToken(expired) {
       if (expired !== token) return token;
       // Shared, because many logins at once would be throttled.

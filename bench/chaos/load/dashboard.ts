@@ -1,21 +1,24 @@
 /** The processor's side of a story: what is done there, and what becomes of the event that tells of it. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { dollars } from '../cents.ts';
+import { decimal } from '../amounts.ts';
 import type { Random } from '../random.ts';
 import type { Outside, Story } from '../story.ts';
 import { Tally } from '../tally.ts';
 
-export interface Event {
+export interface Notice {
   orderId: string;
   /** Among its order's events. */
   index: number;
+}
+
+export interface Event extends Notice {
   about: Outside;
   state: Outside['states'][number];
 }
 
 export interface DashboardOptions {
   sandboxUrl: string;
-  eventUrls: string[];
+  apiUrls: string[];
   random: Random;
   patienceMs: number;
   signal: AbortSignal;
@@ -41,7 +44,7 @@ export class Dashboard {
     const isRelease = action === 'cancel' || action === 'lapse';
     const reference = await this.post(action, {
       orderId: story.orderId,
-      amount: isRelease ? undefined : dollars(amount),
+      amount: isRelease ? undefined : decimal(amount, story.currency),
       inquiry: state === 'inquiry',
     });
     if (!reference) return undefined;
@@ -59,9 +62,26 @@ export class Dashboard {
     return eventOf(story, about, state);
   }
 
+  /** The customer answers on their bank's page. */
+  async confirm(
+    story: Story,
+    paymentId: string,
+    url: string,
+    answer: 'approve' | 'decline',
+  ): Promise<Notice> {
+    const notice = nextNotice(story);
+    story.atTheBank[paymentId] = answer;
+    const body = new URLSearchParams({ answer });
+    const response = await fetch(url, { method: 'POST', body, redirect: 'manual' });
+    const text = await response.text();
+    if (response.status >= 400) throw new Error(`The sandbox's ${url}: ${text}`);
+    return notice;
+  }
+
   /** Until it is taken, as a processor would. */
-  async deliver({ orderId, index, about, state }: Event): Promise<void> {
-    const { sandboxUrl, eventUrls, random, patienceMs, signal } = this.options;
+  async deliver(processorId: string, event: Notice | Event): Promise<void> {
+    const { sandboxUrl, apiUrls, random, patienceMs, signal } = this.options;
+    const { orderId, index } = event;
     for (
       const deadline = Date.now() + patienceMs;
       Date.now() < deadline && !signal.aborted;
@@ -70,12 +90,16 @@ export class Dashboard {
       const listed = await fetch(`${sandboxUrl}/dashboard/events?orderId=${orderId}`);
       const { data } = (await listed.json()) as { data: RequestInit[] };
       const request = { ...data[index], method: 'POST', signal: AbortSignal.timeout(20_000) };
-      const status = await fetch(random.pick(eventUrls), request)
+      const status = await fetch(
+        `${random.pick(apiUrls)}/v1/processors/${processorId}/events`,
+        request,
+      )
         .then((response) => response.arrayBuffer().then(() => response.status))
         .catch(() => 503);
-      if (status === 204) return void about.heard.push(state);
-      if (status !== 503)
-        return void this.errors.push(`an event for ${orderId} answered ${status}`);
+      if (status === 503) continue;
+      if (status !== 204) this.errors.push(`an event for ${orderId} answered ${status}`);
+      else if ('about' in event) event.about.heard.push(event.state);
+      return;
     }
     this.errors.push(`an event for ${orderId} was never taken`);
   }
@@ -91,8 +115,14 @@ export class Dashboard {
   }
 }
 
-function eventOf({ orderId, outside }: Story, about: Outside, state: Event['state']): Event {
-  const index = outside.flatMap(({ states }) => states).length;
+/** The sandbox keeps one event for each answer at the bank, and one for each state of a movement. */
+function nextNotice({ orderId, outside, atTheBank }: Story): Notice {
+  const index = Object.keys(atTheBank).length + outside.flatMap(({ states }) => states).length;
+  return { orderId, index };
+}
+
+function eventOf(story: Story, about: Outside, state: Event['state']): Event {
+  const notice = nextNotice(story);
   about.states.push(state);
-  return { orderId, index, about, state };
+  return { ...notice, about, state };
 }

@@ -1,79 +1,84 @@
-import { cents, dollars } from '../cents.ts';
 import type { Random } from '../random.ts';
-import { cardOf, holdChange, lastSeen, type Story } from '../story.ts';
+import { holdChange, lastSeen, type Story } from '../story.ts';
+import type { Merchant } from '../system/merchant.ts';
 import type { Tally } from '../tally.ts';
-import type { Client } from './client.ts';
 import type { Dashboard } from './dashboard.ts';
-import { giveBack } from './giving-back.ts';
-import { meddleWithCharge } from './outside.ts';
-import { pay } from './paying.ts';
-import type { Customer } from './shop.ts';
+import { PLOTS, type Plot, WEIGHTS } from './plots.ts';
+import type { Scene } from './scene.ts';
+import type { Shop } from './shop.ts';
 
 export interface Load {
-  client: Client;
+  shops: Shop[];
   dashboard: Dashboard;
-  clients: number;
-  customers: Customer[];
-  /** Filled with the orders that the merchant is to refuse. */
-  refuses: Set<string>;
+  merchant: Merchant;
   random: Random;
   operations: Tally;
-  enough(): boolean;
+  /** Filled as they begin. */
+  stories: Story[];
 }
 
 /** Each client takes one order after another through its story, and finishes the one that it is in. */
-export async function runLoad(load: Load): Promise<Story[]> {
-  const stories: Story[] = [];
+export async function runLoad(load: Load, clients: number, enough: () => boolean): Promise<void> {
+  // One of each comes first, so that the shortest run has them all.
+  const opening = Object.keys(PLOTS) as Plot[];
+  let begun = 0;
+  async function playNext(): Promise<void> {
+    begun += 1;
+    const scene = setScene(load, `order-${begun}`);
+    await PLOTS[opening[begun - 1] ?? scene.random.weighted(WEIGHTS)](scene);
+  }
   await Promise.all(
-    Array.from({ length: load.clients }, async () => {
-      while (!load.enough()) await playOrder(load, stories);
+    Array.from({ length: clients }, async () => {
+      while (!enough()) await playNext();
     }),
   );
-  return stories;
 }
 
-async function playOrder(load: Load, stories: Story[]): Promise<void> {
-  const { client, dashboard, operations } = load;
-  const orderId = `order-${stories.length + 1}`;
+/** A story that has a `script` meets no refusal by the merchant, and no empty account. */
+export function setScene(
+  load: Load,
+  orderId: string,
+  script?: Pick<Scene, 'shop' | 'token' | 'wait'>,
+): Scene {
+  const { dashboard, merchant, operations } = load;
   const random = load.random.stream(orderId);
-  const customer = random.pick(load.customers);
-  const [cup, pot, tax] = [100n + random.cents(2000n), random.cents(6000n), random.cents(500n)];
+  const shop = script?.shop ?? random.pick(load.shops);
+  const customer = random.pick(shop.customers.slice(script ? 1 : 0));
+  const prices = {
+    cup: 100n + random.amount(2000n),
+    pot: 2n + random.amount(6000n),
+    tax: random.amount(500n),
+  };
   const story: Story = {
     orderId,
-    total: 2n * cup + pot + tax,
+    shop: shop.name,
+    currency: shop.currency,
+    total: 2n * prices.cup + prices.pot + prices.tax,
+    points: 0n,
     tokens: [],
-    refusedByMerchant: random.chance(3),
-    manual: random.chance(35),
+    refusedByMerchant: random.chance(script ? 0 : 3),
+    manual: false,
+    imported: [],
+    charges: [],
+    atTheBank: {},
     captures: [],
     outside: [],
+    edits: [],
     refunds: [],
     appeasements: [],
     returns: [],
     returnedEverything: false,
+    errands: [],
   };
-  stories.push(story);
-  if (story.refusedByMerchant) load.refuses.add(orderId);
-  const lines = [
-    { id: 'cup', name: 'Cup', quantity: 2, unitPrice: dollars(cup) },
-    { id: 'pot', name: 'Pot', quantity: 1, unitPrice: dollars(pot) },
-  ];
-  const body = { currency: 'USD', customerId: customer.id, lines, tax: dollars(tax) };
-  await client.demand({ method: 'PUT', path: `/v1/orders/${orderId}`, body });
-
-  const scene = { story, customer, client, dashboard, random, operations };
-  await pay(scene);
-  const payment = lastSeen(story);
-  if (payment?.state !== 'captured' || holdChange(story)) return;
-  const card = cardOf(story);
-  if (card && cents(card.captured) > 0n && random.chance(30))
-    await meddleWithCharge(scene, payment, card);
-  else await giveBack(scene, payment);
+  load.stories.push(story);
+  if (story.refusedByMerchant) merchant.refuses.add(orderId);
+  const usual = { token: undefined, wait: async () => {} };
+  const parties = { shop, customer, client: shop.client, dashboard, merchant };
+  return { story, prices, ...parties, random, operations, ...usual, ...script };
 }
 
-export async function rereadPayments(client: Client, stories: Story[]): Promise<void> {
-  for (const story of stories.filter(holdChange))
-    story.reread = await client.send({
-      method: 'GET',
-      path: `/v1/payments/${lastSeen(story)?.id}`,
-    });
+export async function rereadPayments({ shops, stories }: Load): Promise<void> {
+  for (const { name, client } of shops)
+    for (const story of stories.filter((it) => it.shop === name && holdChange(it)))
+      story.reread = await client.follow(`/v1/payments/${lastSeen(story)?.id}`);
 }

@@ -1,6 +1,7 @@
 /** The product as it is deployed: two APIs, two workers, Temporal and Postgres, each a process. */
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Lifetime } from '../../../cli/lifetime.ts';
@@ -12,9 +13,14 @@ import { CHECKOUT, environmentFor, FROM_SOURCE, launch, type Servers } from '../
 import type { Certificate } from './certificate.ts';
 import { Supervised } from './supervised.ts';
 
+/** In place of the usual 30, so that the sweep also meets much work that is in good hands. */
+const SWEEP_SECONDS = 3;
+
 export interface Cluster extends Servers {
   processes: Supervised[];
   apiUrls: string[];
+  /** Kills Temporal and deletes its database. Resolves before it has started again, empty. */
+  loseTemporal(): Promise<void>;
 }
 
 export async function startCluster(
@@ -34,7 +40,7 @@ export async function startCluster(
   }
 
   const postgres = { folder, port: await freePort(), password: randomBytes(12).toString('hex') };
-  const temporal = { folder, port: await freePort() };
+  const temporal = { folder: join(folder, 'temporal'), port: await freePort() };
   let databaseUrl = '';
   await Promise.all([
     supervise('postgres', async () => {
@@ -42,7 +48,10 @@ export async function startCluster(
       databaseUrl ||= await server.database('tenderflow');
       return server;
     }),
-    supervise('temporal', () => startTemporal(temporal)),
+    supervise('temporal', async () => {
+      await mkdir(temporal.folder, { recursive: true });
+      return startTemporal(temporal);
+    }),
   ]);
 
   const servers = {
@@ -54,6 +63,7 @@ export async function startCluster(
     ...environmentFor(servers),
     NODE_EXTRA_CA_CERTS: trusted.path,
     TENDERFLOW_LOG_LEVEL: 'warn',
+    TENDERFLOW_SWEEP_SECONDS: String(SWEEP_SECONDS),
   };
   await promisify(execFile)(process.execPath, [...FROM_SOURCE, 'migrate'], { cwd: CHECKOUT, env });
 
@@ -72,5 +82,13 @@ export async function startCluster(
       supervise('worker', () => run('worker')),
     ]),
   );
-  return { ...servers, processes, apiUrls: ports.map((port) => `http://${LOOPBACK}:${port}`) };
+  return {
+    ...servers,
+    processes,
+    apiUrls: ports.map((port) => `http://${LOOPBACK}:${port}`),
+    async loseTemporal() {
+      const server = processes.find(({ kind }) => kind === 'temporal');
+      await server?.kill(0, () => rm(temporal.folder, { recursive: true }));
+    },
+  };
 }

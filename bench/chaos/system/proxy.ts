@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Webhook } from 'standardwebhooks';
 import type { Lifetime } from '../../../cli/lifetime.ts';
 import { CREDENTIALS } from '../../../sandbox/credentials.ts';
+import { readJson } from '../amounts.ts';
 import type { Random } from '../random.ts';
 import { Tally } from '../tally.ts';
 import type { Certificate } from './certificate.ts';
@@ -27,7 +28,7 @@ const FAULTS = {
 export class FaultyProxy {
   readonly faults = new Tally();
   /** Where the product takes the processor's events. */
-  eventUrls: string[] = [];
+  apiUrls: string[] = [];
   /** Calls that may yet change the processor's books or ours. */
   inFlight = 0;
   isCalm = false;
@@ -43,7 +44,7 @@ export class FaultyProxy {
   listen(lifetime: Lifetime, certificate: Certificate): Promise<string> {
     return serve(lifetime, certificate, ({ url, headers: { authorization = '' } }, body) =>
       this.tracked(
-        this.meddle(async () => {
+        this.meddle(readJson<{ processorId: string }>(body).processorId, async () => {
           const headers = { authorization, 'content-type': 'application/json' };
           const reply = await fetch(`${this.target}${url}`, { method: 'POST', headers, body });
           return { status: reply.status, body: await reply.text() };
@@ -52,7 +53,10 @@ export class FaultyProxy {
     );
   }
 
-  private async meddle(forward: () => Promise<Reply>): Promise<Reply | 'hang up'> {
+  private async meddle(
+    processorId: string,
+    forward: () => Promise<Reply>,
+  ): Promise<Reply | 'hang up'> {
     const fault = this.isCalm ? 'none' : this.random.weighted(FAULTS);
     const lateMs = PROCESSOR_TIMEOUT_MS + this.random.below(2000);
     if (fault !== 'none') this.faults.add(fault);
@@ -68,7 +72,8 @@ export class FaultyProxy {
     if (fault === 'replyLate') await sleep(lateMs);
     // HTTP has one reply to a request, so the repeats go as signed events, one to each API.
     if (fault === 'replyRepeated')
-      for (const url of this.eventUrls) this.later(() => sendEvent(url, reply.body));
+      for (const url of this.apiUrls)
+        this.later(() => sendEvent(`${url}/v1/processors/${processorId}/events`, reply.body));
     return reply;
   }
 

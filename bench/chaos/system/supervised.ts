@@ -11,6 +11,7 @@ export class Supervised {
   private readonly start: () => Promise<ServerProcess>;
   private current: Promise<ServerProcess>;
   private killed: ServerProcess | undefined;
+  private killing = Promise.resolve();
   private stopped = false;
 
   constructor(kind: string, start: () => Promise<ServerProcess>) {
@@ -23,13 +24,18 @@ export class Supervised {
     await this.current;
   }
 
-  /** Resolves once the process is dead. It is started again after `downMs`. */
-  async kill(downMs: number): Promise<void> {
-    const server = await this.current;
-    this.killed = server;
-    process.kill(server.pid, 'SIGKILL');
-    await server.died;
-    this.current = this.launch(downMs);
+  /** Resolves once the process is dead and `whileDead` is done. It is started again after `downMs`. */
+  kill(downMs: number, whileDead?: () => Promise<unknown>): Promise<void> {
+    // One at a time, or a kill and a loss could both take the same process for theirs.
+    this.killing = this.killing.then(async () => {
+      const server = await this.current;
+      this.killed = server;
+      process.kill(server.pid, 'SIGKILL');
+      await server.died;
+      await whileDead?.();
+      this.current = this.launch(downMs);
+    });
+    return this.killing;
   }
 
   async stop(): Promise<void> {
