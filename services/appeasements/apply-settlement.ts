@@ -2,6 +2,7 @@ import type { Appeasement, Line } from '../../core/appeasements/appeasement.ts';
 import type { LinePlan } from '../../core/appeasements/rules.ts';
 import type { Settlement } from '../../core/appeasements/settlement.ts';
 import type { RefundPart } from '../../core/refunds/refund.ts';
+import { isOpen } from '../../core/refunds/refund.ts';
 import { required } from '../../core/refusal.ts';
 import { detachParts } from '../../db/appeasements/appeasements.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -20,16 +21,17 @@ export async function applySettlement(
   const { merchantId, id, orderId } = appeasement;
   const { lines, changed, plans } = settlement;
   if (changed.length === 0 && plans.size === 0) return lines;
-  let refund = await findRefund(tx, appeasement);
-  if (refund && changed.length > 0) {
-    // The lines must not follow these parts: one that is only being replaced would be told as canceled.
-    await detachParts(tx, appeasement);
-    refund = await changeParts(tx, refund, changed, 'appeasement changed');
-  }
   const parts = new Map<number, RefundPart>();
   for (const [index, plan] of plans) {
     const reference = lines[index]?.details.transactionNumber ?? null;
     parts.set(index, { ...(await partFor(tx, appeasement, plan)), reference, awaitsApproval });
+  }
+  let refund = await findRefund(tx, appeasement);
+  if (refund && changed.length > 0) {
+    // The lines must not follow these parts: one that is only being replaced would be told as canceled.
+    await detachParts(tx, appeasement);
+    const isBeingReplaced = [...parts.values()].some(isOpen);
+    refund = await changeParts(tx, refund, changed, 'appeasement changed', { isBeingReplaced });
   }
   if (parts.size > 0) {
     if (refund) await addParts(tx, refund, [...parts.values()]);

@@ -42,5 +42,5 @@ export async function failPart(
   const piece = { ...(await bookPart(tx, before, unbooked)), reference };
   // Without a check of the limit: the piece is counted already, under the part that it leaves.
   const refund = await insertParts(tx, before, [piece]);
-  return saveParts(tx, refund, [failed], { partId: part.id, piece });
+  return saveParts(tx, refund, [failed], { split: { partId: part.id, piece } });
 }

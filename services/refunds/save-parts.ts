@@ -14,6 +14,12 @@ import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { reviewBalance } from '../orders/review-balance.ts';
 import { publishRefund, runRefund } from './announce-refund.ts';
 
+interface Circumstances {
+  split?: Split;
+  /** New parts follow in this transaction, so the refund has not ended, whatever the old ones say. */
+  isBeingReplaced?: boolean;
+}
+
 /**
  * Every change to a part comes through here, so that nothing which follows from it is left out: the
  * event, attention items, and the state of its appeasement or return.
@@ -22,7 +28,7 @@ export async function saveParts(
   tx: Tx,
   before: Refund,
   changed: readonly RefundPart[],
-  split?: Split,
+  { split, isBeingReplaced = false }: Circumstances = {},
 ): Promise<Refund> {
   if (changed.length === 0) return before;
   const { merchantId, orderId } = before;
@@ -45,7 +51,8 @@ export async function saveParts(
   const state = stateOfRefund(after);
   // A refund that has failed can fail further, when a part that was paid bounces.
   const isNews = state !== stateOfRefund(before) || changed.some((part) => part.state === 'failed');
-  if (state !== 'pending' && isNews) await publishRefund(tx, after, `refund.${state}`);
+  if (state !== 'pending' && isNews && !isBeingReplaced)
+    await publishRefund(tx, after, `refund.${state}`);
   if (after.kind === 'appeasement') await followAppeasement(tx, after, changed, split);
   // A part that is merely being booked was counted before, and is counted still. It can complete a return, though.
   if (orderId !== null && (after.kind === 'return' || !changed.every(isBooked)))
@@ -60,7 +67,8 @@ export async function changeParts(
   before: Refund,
   changed: readonly RefundPart[],
   reason: string,
+  circumstances?: Circumstances,
 ): Promise<Refund> {
   await tx.enqueue(runRefund(before, reason));
-  return saveParts(tx, before, changed);
+  return saveParts(tx, before, changed, circumstances);
 }

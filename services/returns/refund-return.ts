@@ -40,7 +40,10 @@ export async function refundReturn(tx: Tx, stored: Return, mode: RefundMode): Pr
     if (part.state === 'failed') return partInState(part, 'canceled');
     return mode === 'paidOutside' && waitsForOthers(part) ? partInState(part, 'confirmed') : [];
   });
-  if (changed.length > 0) refund = await changeParts(tx, refund, changed, 'return refunded again');
+  if (changed.length > 0)
+    refund = await changeParts(tx, refund, changed, 'return refunded again', {
+      isBeingReplaced: true,
+    });
   const standing = await loadStandingFor(tx, order, stored.id);
   const parts = await partsFor(tx, standing, balanceOf(standing).owedFor(stored.id), mode);
   if (parts.length > 0) await addParts(tx, refund, parts);

@@ -197,6 +197,21 @@ describe('in the Admin API', () => {
     expect(await desk.left()).toBe('90.00');
   });
 
+  test('replacing its last open part does not announce the refund as paid', async () => {
+    const desk = await openDesk(stack);
+    await desk.shop.endpoint('result');
+    const {
+      id,
+      appeasementRefunds: [ours, theirs],
+    } = await succeeded(desk.submit([desk.toCard(10), external(5)]));
+    const edit = { appeasementRefunds: [ours, { ...theirs, amount: 7 }] };
+    expect(states(await succeeded(desk.admin.put(`appeasements/${id}`, edit)))).toBe(
+      'PENDING_REFUND COMPLETE INCOMPLETE',
+    );
+    const { data } = await desk.shop.read('/v1/events');
+    expect(data.map(({ type }) => type)).not.toContain('refund.succeeded');
+  });
+
   test('refunds can be reported as paid one at a time, or by echoing an old copy', async () => {
     const desk = await openDesk(stack);
     const {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { refusal, succeeded } from '../support/client.ts';
 import { external, openDesk } from '../support/desk.ts';
-import { card } from '../support/shop.ts';
+import { card, from } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
 
 const stack = useStack();
@@ -11,9 +11,14 @@ const TWO_LINES = [
   { id: 'pot', name: 'Pot', quantity: 1, unitPrice: '70' },
 ];
 
-async function scene({ lines = TWO_LINES, token = 'tok_ok', ...order } = {}) {
+async function scene({
+  lines = TWO_LINES,
+  token = 'tok_ok',
+  tenders = () => [card(token)],
+  ...order
+} = {}) {
   const desk = await openDesk(stack, {
-    tenders: () => [card(token)],
+    tenders,
     order: { state: 'fulfilled', lines, ...order },
   });
   const asking = (quantities) => ({
@@ -251,6 +256,21 @@ describe('a refund that is not simply paid', () => {
       'COMPLETE',
     );
     expect([await desk.paidBack(), await desk.shop.attention()]).toEqual([['70.00'], []]);
+  });
+
+  test('fails on one of two tenders, and is announced as paid only once all of it is', async () => {
+    const tenders = async (shop) => [
+      from(await shop.account('giftCard', '30')),
+      card('tok_first_refund_fails'),
+    ];
+    const desk = await scene({ tenders });
+    const { requests } = await desk.shop.endpoint('result');
+    const { id } = await desk.complete({ cup: 3, pot: 1 });
+    await succeeded(desk.update(id, { op: 'initiateRefund' }));
+    await expect
+      .poll(() => requests.map(({ body }) => `${body.type} ${body.data.refund.amount}`).sort())
+      .toEqual(['refund.failed 100.00', 'refund.succeeded 100.00']);
+    expect((await desk.shop.read('/v1/events')).data).toHaveLength(2);
   });
 
   test('is made by hand, or by the system behind the Admin API, and counts without being paid', async () => {
