@@ -4,9 +4,11 @@ import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { readHiddenFaults } from '../bench/chaos/check/evidence.ts';
 import { check } from '../bench/chaos/check/index.ts';
+import { keptOf } from '../bench/chaos/check/movements.ts';
 import { type Run, runChaos } from '../bench/chaos/run.ts';
 import { lastSeen } from '../bench/chaos/story.ts';
 import { Lifetime } from '../cli/lifetime.ts';
+import { PROGRAM } from './support/command.ts';
 
 let run: Run;
 
@@ -17,7 +19,15 @@ beforeAll(async () => {
   // Before the hook's own time-out, which would leave the processes running.
   const timer = setTimeout(() => lifetime.end(), 240_000);
   try {
-    const options = { seed: 1, operations: 60, kills: 4, clients: 12, patience: 120 };
+    const options = {
+      program: PROGRAM,
+      seed: 1,
+      operations: 60,
+      kills: 4,
+      losses: 1,
+      clients: 12,
+      patience: 120,
+    };
     run = await runChaos(lifetime, folder, options);
   } finally {
     clearTimeout(timer);
@@ -25,7 +35,7 @@ beforeAll(async () => {
   }
 }, 360_000);
 
-test('a kill of each kind of process under load loses nothing', () => {
+test('a kill of each kind of process, and the loss of Temporal, under load lose nothing', () => {
   expect(run.tallies.kills.counts).toEqual({ api: 1, worker: 1, temporal: 1, postgres: 1 });
   expect(Object.keys(run.tallies.operations.counts)).toEqual(
     expect.arrayContaining([
@@ -36,8 +46,18 @@ test('a kill of each kind of process under load loses nothing', () => {
       'return',
       'outside.refund',
       'dispute.open',
+      'payment.points',
+      'order.edit',
+      'order.cancel',
+      'redirect',
+      'verdict',
+      'refund.external',
+      'payout',
+      'plan.charge',
+      'checkout',
     ]),
   );
+  expect(run.evidence.losses.map(({ leftOpen }) => leftOpen.length)).toEqual([8]);
   expect(Object.values(check(run.evidence)).flat()).toEqual([]);
 });
 
@@ -73,7 +93,8 @@ test.for([
   [
     'a record appears that no client knows',
     'requests',
-    ({ ledger }) => ledger.records.push({ id: 'stray', orderId: 'order-1', state: null }),
+    ({ ledger }) =>
+      ledger.records.push({ id: 'stray', kind: 'refund', shop: 'boston', state: 'succeeded' }),
   ],
   [
     'a refund is not what was asked for',
@@ -130,6 +151,56 @@ test.for([
       received.push({ ...repeated, id: 'another' });
     },
   ],
+  [
+    'an event goes to another merchant',
+    'events',
+    ({ received }) => {
+      const event = received.find(
+        ({ shop, body }) => shop === 'osaka' && body.includes('payment.captured'),
+      );
+      received.push({ ...event, shop: 'boston' });
+    },
+    /^boston heard payment.captured/,
+  ],
+  [
+    'a payout is paid twice',
+    'processor',
+    ({ processor }) => processor.push(processor.find(({ orderId }) => orderId === null)),
+    /^the payout/,
+  ],
+  [
+    'a plan charges before its date',
+    'outcomes',
+    ({ stories }) =>
+      Object.assign(stories.find((it) => it.plan && it.charges.length > 1).plan, { dates: 0 }),
+    /charges on 1 dates/,
+  ],
+  [
+    'a hold is unattended for over a minute',
+    'forgotten',
+    ({ looks }) =>
+      looks.unshift(...[0, 30_000, 61_000].map((atMs) => ({ atMs, unattended: ['a hold'] }))),
+    /^a hold had no workflow and no attention item for 61 seconds/,
+  ],
+  [
+    'a canceled order keeps its money in silence',
+    'forgotten',
+    ({ stories }) =>
+      stories
+        .find((it) => it.edits.length === 0 && keptOf(it) > 0n)
+        .edits.push({ cut: null, ids: [], refunds: [] }),
+    /owes money, and no operator was told/,
+  ],
+  [
+    'work that was open across the loss never ends',
+    'forgotten',
+    ({ losses, ledger }) => {
+      const { id } = losses[0].leftOpen.find(({ kind }) => kind === 'authorization');
+      ledger.records.find((it) => it.id === id).state = 'authorized';
+    },
+    /was open across a loss, and is authorized/,
+  ],
+  ['a schedule does not come back', 'forgotten', ({ schedules }) => schedules.pop(), /is missing/],
 ])('the checker notices when %s', ([, name, tamper, finding = /./]) => {
   const evidence = structuredClone(run.evidence);
   tamper(evidence);

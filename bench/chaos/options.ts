@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { BUILT } from '../launch.ts';
 import type { Options } from './run.ts';
 
 export const USAGE =
@@ -17,12 +18,13 @@ export function readOptions(args: string[]): Options {
       patience: { type: 'string', default: '240' },
     },
   });
-  function whole(name: keyof Options, least: number): number {
+  function whole(name: keyof typeof values, least: number): number {
     const text = values[name] ?? '';
     if (/^\d{1,9}$/.test(text) && Number(text) >= least) return Number(text);
     throw new Error(`--${name} must be a whole number of ${least} or more.`);
   }
   return {
+    program: BUILT,
     seed: whole('seed', 0),
     operations: whole('operations', 1),
     kills: whole('kills', 0),

@@ -18,6 +18,8 @@ import { killAlong } from './system/killer.ts';
 import { Tally } from './tally.ts';
 
 export interface Options {
+  /** The arguments with which Node.js runs `tenderflow`. */
+  program: string[];
   seed: number;
   operations: number;
   kills: number;
@@ -51,7 +53,11 @@ export async function runChaos(
 ): Promise<Run> {
   const { signal } = lifetime;
   const patienceMs = options.patience * 1000;
-  const stage = await setStage(lifetime, folder, new Random(String(options.seed)), patienceMs);
+  const stage = await setStage(lifetime, folder, {
+    program: options.program,
+    random: new Random(String(options.seed)),
+    patienceMs,
+  });
   const { cluster, sandbox, proxy, traffic, load } = stage;
   const { shops, dashboard, merchant, operations, stories } = load;
   const watch = new Watch({ ...cluster, sandboxDatabaseUrl: sandbox.databaseUrl });

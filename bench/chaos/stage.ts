@@ -24,14 +24,13 @@ export interface Stage {
 export async function setStage(
   lifetime: Lifetime,
   folder: string,
-  random: Random,
-  patienceMs: number,
+  { program, random, patienceMs }: { program: string[]; random: Random; patienceMs: number },
 ): Promise<Stage> {
   const certificate = await makeCertificate(folder);
   const sandbox = await startSandbox(lifetime, folder);
   const proxy = new FaultyProxy(sandbox.url, random.stream('proxy'));
   const merchant = await startMerchant(lifetime, certificate, random.stream('merchant'));
-  const cluster = await startCluster(lifetime, folder, certificate);
+  const cluster = await startCluster(lifetime, folder, certificate, program);
   const processorUrl = await proxy.listen(lifetime, certificate);
   proxy.apiUrls = cluster.apiUrls;
 

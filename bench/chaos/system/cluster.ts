@@ -9,7 +9,7 @@ import { freePort, LOOPBACK } from '../../../cli/listen.ts';
 import { startPostgres } from '../../../cli/servers/postgres.ts';
 import type { ServerProcess } from '../../../cli/servers/processes.ts';
 import { startTemporal } from '../../../cli/servers/temporal.ts';
-import { CHECKOUT, environmentFor, FROM_SOURCE, launch, type Servers } from '../../launch.ts';
+import { CHECKOUT, environmentFor, launch, type Servers } from '../../launch.ts';
 import type { Certificate } from './certificate.ts';
 import { Supervised } from './supervised.ts';
 
@@ -27,6 +27,7 @@ export async function startCluster(
   lifetime: Lifetime,
   folder: string,
   trusted: Certificate,
+  program: string[],
 ): Promise<Cluster> {
   const processes: Supervised[] = [];
   const stopAll = (kinds: string[]): Promise<unknown> =>
@@ -65,12 +66,12 @@ export async function startCluster(
     TENDERFLOW_LOG_LEVEL: 'warn',
     TENDERFLOW_SWEEP_SECONDS: String(SWEEP_SECONDS),
   };
-  await promisify(execFile)(process.execPath, [...FROM_SOURCE, 'migrate'], { cwd: CHECKOUT, env });
+  await promisify(execFile)(process.execPath, [...program, 'migrate'], { cwd: CHECKOUT, env });
 
   let starts = 0;
   function run(command: 'api' | 'worker', port = 0): Promise<ServerProcess> {
     starts += 1;
-    return launch(FROM_SOURCE, command, join(folder, `${command}-${starts}`), {
+    return launch(program, command, join(folder, `${command}-${starts}`), {
       ...env,
       PORT: String(port),
     });
