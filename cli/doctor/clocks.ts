@@ -29,7 +29,9 @@ export const clocks: Check = {
     const findings = [
       ...compare("Postgres's", await timed(clock, () => postgresTime(database))),
       ...compare("Temporal's", startedAt),
-      ...(worker ? compare("The worker's", { ...worker, value: new Date(worker.value.nowMs) }) : []),
+      ...(worker
+        ? compare("The worker's", { ...worker, value: new Date(worker.value.nowMs) })
+        : []),
     ];
     const others = worker ? "Postgres's, Temporal's and the worker's" : "Postgres's and Temporal's";
     return findings.length > 0 ? findings : ok(`${others} agree with this host's.`);

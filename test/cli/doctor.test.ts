@@ -240,7 +240,9 @@ test('each active processor is asked, whether or not it lists its movements', as
   // More than a page of them.
   for (let made = 0; made < 10; made += 1) await add(`retired${made}`, down.url, { active: false });
   await add('plain', sandbox);
-  const { id } = await add('stale', sandbox, { secrets: { ...secrets, password: 'Changed-2-another!' } });
+  const { id } = await add('stale', sandbox, {
+    secrets: { ...secrets, password: 'Changed-2-another!' },
+  });
   await add('down', down.url);
   await add('bare', bare.url);
   const lines = (await findings()).Processors.split('\n').filter((it) =>

@@ -53,12 +53,10 @@ test("a membership outlasts days on which the shop's credentials are refused", a
   await stack.skip(6 * DAY_MS);
   for (const tries of [2, 3, 4, 5]) {
     await stack.skip(DAY_MS + HOUR_MS);
-    await expect
-      .poll(read)
-      .toMatchObject({
-        nextAt: expect.any(String),
-        paymentIds: Array(tries).fill(expect.any(String)),
-      });
+    await expect.poll(read).toMatchObject({
+      nextAt: expect.any(String),
+      paymentIds: Array(tries).fill(expect.any(String)),
+    });
   }
   expect(await read()).toMatchObject({ state: 'active', paid: 2 });
 });

@@ -29,8 +29,7 @@ export async function open(stripe: Stripe, request: Priced): Promise<string> {
     amount: units,
     currency,
     payment_method: method,
-    customer:
-      customer ?? (keepsCard ? await createCustomer(stripe, `${key}:customer`) : undefined),
+    customer: customer ?? (keepsCard ? await createCustomer(stripe, `${key}:customer`) : undefined),
     capture_method: 'manual',
     allowed_payment_method_types: ['card'],
     metadata,
@@ -59,7 +58,8 @@ async function openSession(
     success_url: returnUrl,
     cancel_url: returnUrl,
   };
-  return (await postHarmless(key, (options) => stripe.checkout.sessions.create(params, options))).id;
+  return (await postHarmless(key, (options) => stripe.checkout.sessions.create(params, options)))
+    .id;
 }
 
 export async function authorize(stripe: Stripe, request: Priced): Promise<Outcome> {

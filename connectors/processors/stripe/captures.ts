@@ -8,7 +8,8 @@ function ofCapture(intent: Stripe.PaymentIntent, { key, units }: Priced): Outcom
   const { id, status, amount_received } = intent;
   if (status === 'canceled')
     return { state: 'declined', code: hasLapsed(intent) ? 'hold_lapsed' : 'hold_canceled' };
-  if (status !== 'succeeded') return { state: 'unknown', cause: `The intent's status is ${status}.` };
+  if (status !== 'succeeded')
+    return { state: 'unknown', cause: `The intent's status is ${status}.` };
   return amount_received === units && (captureKeyOf(intent) ?? key) === key
     ? { state: 'approved', reference: id }
     : { state: 'declined', code: 'already_captured' };

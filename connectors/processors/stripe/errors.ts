@@ -54,7 +54,12 @@ export function faultOf(error: StripeError): ProcessorFault | undefined {
 /** Stripe's own message is left out, because it can quote the key. The request's id finds it there. */
 export function troubleOf(error: StripeError): Trouble {
   const { statusCode, code, rawType, param, requestId } = error;
-  const facts = [statusCode, code ?? rawType, param && `for ${param}`, requestId && `(${requestId})`];
+  const facts = [
+    statusCode,
+    code ?? rawType,
+    param && `for ${param}`,
+    requestId && `(${requestId})`,
+  ];
   const cause = statusCode
     ? `Stripe answered ${facts.filter(Boolean).join(' ')}.`
     : 'Stripe gave no answer that could be read.';

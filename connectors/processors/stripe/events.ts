@@ -87,7 +87,8 @@ async function newsOfRefund(
 }
 
 function verify(stripe: Stripe, secret: string | undefined, message: Message): Stripe.Event {
-  const refusal = (why: string): Refusal => new Refusal('unauthenticated', 'invalid_signature', why);
+  const refusal = (why: string): Refusal =>
+    new Refusal('unauthenticated', 'invalid_signature', why);
   if (!secret) throw refusal('The processor has no webhookSecret to check the signature with.');
   try {
     return stripe.webhooks.constructEvent(

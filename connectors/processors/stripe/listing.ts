@@ -40,7 +40,11 @@ interface List {
   /** For how long after it is made one of its objects can still change. */
   changesForDays: number;
   next?: string;
-  read(stripe: Stripe, query: Query, since: Date): Promise<[Stripe.ApiList<{ id: string }>, News[]]>;
+  read(
+    stripe: Stripe,
+    query: Query,
+    since: Date,
+  ): Promise<[Stripe.ApiList<{ id: string }>, News[]]>;
 }
 
 const LISTS: Record<string, List> = {

@@ -50,7 +50,11 @@ function ofUnfinished(
     return { state: 'declined', code: error?.decline_code ?? error?.code ?? status };
   if (status !== 'requires_action')
     return { state: 'unknown', reference, cause: `The intent's status is ${status}.` };
-  return { state: 'requiresAction', reference, actionUrl: next_action?.redirect_to_url?.url ?? null };
+  return {
+    state: 'requiresAction',
+    reference,
+    actionUrl: next_action?.redirect_to_url?.url ?? null,
+  };
 }
 
 /** The hold's end is known only where `latest_charge` is expanded. */

@@ -12,7 +12,9 @@ export function paymentOf(id: string): { charge: string } | { payment_intent: st
 
 function ofRefund(refund: Stripe.Refund): Outcome {
   const code = failureOf(refund);
-  return code ? { state: 'declined', code, bounced: true } : { state: 'approved', reference: refund.id };
+  return code
+    ? { state: 'declined', code, bounced: true }
+    : { state: 'approved', reference: refund.id };
 }
 
 export async function findRefund(
