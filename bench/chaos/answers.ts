@@ -51,6 +51,8 @@ export interface Refund {
   state: string;
   amount: string;
   currency: string;
+  /** What goes back in the order's other currency as well. */
+  alternate: { amount: string; currency: string } | null;
   parts: Part[];
 }
 
@@ -69,7 +71,11 @@ export interface Appeasement {
 export interface Return {
   id: string;
   returnRequestStatus: string;
-  refundInfo: { totalRefundAmount: string };
+  refundInfo: {
+    totalRefundAmount: string;
+    secondaryCurrencyCode?: string | null;
+    secondaryCurrencyTotalRefundAmount: string;
+  };
   refundMethodList: Line[];
 }
 

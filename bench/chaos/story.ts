@@ -1,5 +1,5 @@
 /** What the clients asked for and were told. The load writes it, and the checker reads it. */
-import { minor, sum } from './amounts.ts';
+import { minor, POINTS, sum } from './amounts.ts';
 import type {
   Appeasement,
   Checkout,
@@ -143,6 +143,17 @@ export function priceOf({ total, edits }: Story): bigint {
 /** The plain ones, whether they were asked for or came of an edit. */
 export function refundsOf({ refunds, edits }: Story): Refund[] {
   return [...refunds, ...edits.flatMap((edit) => edit.refunds)].flatMap((it) => it.outcome ?? []);
+}
+
+/** What a return gives back in money, and in points. */
+export function totalsOf({ refundInfo }: Return, currency: string): [bigint, string][] {
+  const points = refundInfo.secondaryCurrencyCode
+    ? refundInfo.secondaryCurrencyTotalRefundAmount
+    : '0';
+  return [
+    [minor(refundInfo.totalRefundAmount, currency), currency],
+    [minor(points, POINTS), POINTS],
+  ];
 }
 
 /** A story with outside movements has just one. */

@@ -1,4 +1,5 @@
 /** Each merchant heard each of its outcomes under one event id, with its amount, and heard nothing else. */
+
 import { describe, minor, readJson, sum } from '../amounts.ts';
 import type { Appeasement, Payment, Payout, Plan, Refund } from '../answers.ts';
 import {
@@ -11,6 +12,7 @@ import {
   refundsOf,
   type Story,
   stateOf,
+  totalsOf,
 } from '../story.ts';
 import type { Evidence } from './evidence.ts';
 
@@ -39,7 +41,7 @@ const newsOfAmount = (
 const newsOfPayment = (type: string, payment: Payment): string =>
   news(type, payment.id, capturedOf(payment), payment.currency);
 
-function newsIn(text: string, currency: string): string | undefined {
+function newsIn(text: string, currency: string): string | string[] {
   const { type = 'no type', data = {}, appeasement } = readJson<Body>(text);
   const { payment, payout, plan, refund, dispute, object } = data;
   if (payment) return newsOfPayment(type, payment);
@@ -55,7 +57,11 @@ function newsIn(text: string, currency: string): string | undefined {
   if (refund.origin === 'processor')
     return newsOfAmount(type, refund.parts[0]?.reference ?? refund.id, refund);
   // A return's failed attempt is retried before its client has an outcome to compare it with.
-  if (refund.kind === 'return' && type === 'refund.failed') return undefined;
+  if (refund.kind === 'return' && type === 'refund.failed') return [];
+  if (refund.kind === 'return')
+    return [refund, refund.alternate].flatMap((it) =>
+      it ? newsOfAmount(type, refund.id, it) : [],
+    );
   // No client learns the id of the refund that undoes a capture.
   return newsOfAmount(type, refund.kind === 'undo' ? refund.orderId : refund.id, refund);
 }
@@ -96,10 +102,9 @@ function* newsOfGivingBack(story: Story): Generator<string> {
   }
   for (const { outcome, amount } of story.appeasements)
     if (outcome) yield news('appeasement.submitted', outcome.id, amount, currency);
-  for (const { id, refundInfo } of story.returns.flatMap((steps) => steps.at(-1)?.outcome ?? [])) {
-    const amount = minor(refundInfo.totalRefundAmount, currency);
-    if (amount > 0n) yield news('refund.succeeded', id, amount, currency);
-  }
+  for (const it of story.returns.flatMap((steps) => steps.at(-1)?.outcome ?? []))
+    for (const [amount, code] of totalsOf(it, currency))
+      if (amount > 0n) yield news('refund.succeeded', it.id, amount, code);
 }
 
 function newsOfOutside(
@@ -134,7 +139,7 @@ export function* checkEvents(evidence: Evidence): Generator<string> {
       bodies.set(id, body);
     }
     const heard = new Set<string>();
-    for (const item of [...bodies.values()].flatMap((body) => newsIn(body, currency) ?? [])) {
+    for (const item of [...bodies.values()].flatMap((body) => newsIn(body, currency))) {
       if (heard.has(item)) yield `${name} heard ${item} under two ids`;
       heard.add(item);
     }

@@ -1,7 +1,8 @@
 /** Refunds, appeasements, returns and edits gave back what was asked for, and were refused only for a cause. */
+
 import { describe, minor, POINTS, RATE, sum } from '../amounts.ts';
 import type { Line, Refund } from '../answers.ts';
-import { isTaken, mayRefuseRefunds, type Story, tendersOf, wasUndone } from '../story.ts';
+import { isTaken, mayRefuseRefunds, type Story, tendersOf, totalsOf, wasUndone } from '../story.ts';
 import { isOwing, keptOf, tenderOf } from './movements.ts';
 import { same } from './totals.ts';
 
@@ -67,20 +68,14 @@ function* checkAppeasements(story: Story): Generator<string> {
 
 function* checkReturns(story: Story): Generator<string> {
   const { currency } = story;
-  for (const { id, refundMethodList, refundInfo } of story.returns.flatMap(
-    (steps) => steps.at(-1)?.outcome ?? [],
-  )) {
-    const inMoney = refundMethodList.filter(
-      (line) =>
-        line.state === 'COMPLETE' && tenderOf(story, line.paymentGroupId).currency === currency,
-    );
-    yield* same(
-      `the sum of ${id}`,
-      sumOf(inMoney, currency),
-      minor(refundInfo.totalRefundAmount, currency),
-      currency,
-    );
-  }
+  for (const it of story.returns.flatMap((steps) => steps.at(-1)?.outcome ?? []))
+    for (const [total, code] of totalsOf(it, currency)) {
+      const paid = it.refundMethodList.filter(
+        (line) =>
+          line.state === 'COMPLETE' && tenderOf(story, line.paymentGroupId).currency === code,
+      );
+      yield* same(`the sum of ${it.id}`, sumOf(paid, code), total, code);
+    }
   if (!story.returnedEverything) return;
   for (const code of [currency, POINTS])
     yield* same('what is kept after a full return', keptOf(story, { currency: code }), 0n, code);
