@@ -173,5 +173,5 @@ export const refundRoutes: Route[] = [
     (tx, refund, part, { reference }) => confirmPart(tx, refund, part, reference),
   ),
   partRoute('retry', 'Reserve and pay a failed part again', z.strictObject({}), retryPart),
-  partRoute('cancel', 'Give up a failed or unpaid external part', z.strictObject({}), cancelPart),
+  partRoute('cancel', 'Give up a part that is certainly unpaid', z.strictObject({}), cancelPart),
 ];

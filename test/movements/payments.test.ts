@@ -161,6 +161,9 @@ describe('a hold that is gone', () => {
 });
 
 describe('whose fault it was', () => {
+  const cancelPart = (shop, { id, parts }) =>
+    shop.post(`/v1/refunds/${id}/parts/${parts[0].id}/cancel`);
+
   test.each([
     ['credentials', 'processor_credentials_refused'],
     ['badRequest', 'processor_request_invalid'],
@@ -224,6 +227,33 @@ describe('whose fault it was', () => {
     await usePassword('sand-1-box');
     await order.standsAt({ refunded: '40.00' });
     expect(await order.paidBack()).toEqual(['40.00']);
+  });
+
+  test('a refund that is turned away can be given up, once staff have paid it in the dashboard', async () => {
+    const { id, shop, dashboard, ...order } = await orderAtProcessor(stack);
+    await order.pay();
+    await dashboard.fault('return', 'credentials', 100);
+    const refund = await succeeded((await shop.impatient()).refund(id, '40'));
+    await dashboard.refund(id, { amount: '40' });
+    // It is refused while an attempt is on its way.
+    await expect.poll(async () => (await cancelPart(shop, refund)).body.state).toBe('failed');
+    await dashboard.fault('return', 'credentials', 0);
+    await order.settle('processorFault');
+    await stack.workflow(`refund:${refund.id}`).result();
+    await order.standsAt({ refunded: '40.00', reserved: '0.00', refundable: '60.00' });
+    expect(await order.paidBack()).toEqual(['40.00']);
+  });
+
+  test('but not if an earlier attempt may have worked', async () => {
+    const { id, shop, ...order } = await orderAtProcessor(stack);
+    await order.pay();
+    let calls = 0;
+    await shop.meddleWithProcessor(() => (++calls === 1 ? 503 : 401));
+    const refund = await succeeded((await shop.impatient()).refund(id, '40'));
+    await expect.poll(() => shop.attention()).toEqual(['processorFault']);
+    expect(await refusal(cancelPart(shop, refund))).toBe('409 refund_part_locked');
+    await shop.meddleWithProcessor((_, forward) => forward());
+    await order.standsAt({ refunded: '40.00' });
   });
 });
 
