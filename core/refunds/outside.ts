@@ -97,6 +97,27 @@ export function attribute(
   });
 }
 
+/** The parts that count as paid because of this refund. An import's `alreadyRefunded` is a sum, and not a part to pay. */
+export function partsPaidBy(operation: Operation, refunds: readonly Refund[]): Recorded[] {
+  return partsPaidByHand(refunds).filter(
+    (part) =>
+      part.state !== 'pending' && part.refund.kind !== 'imported' && isSame(operation, part),
+  );
+}
+
+/** The tender, if refunds on that one alone have paid the whole part. */
+export function cardThatPaid(
+  attributions: readonly Attribution[],
+  part: RefundPart,
+): string | null {
+  const shares = attributions.flatMap(({ operation: { tenderId }, matched }) =>
+    matched.filter(({ partId }) => partId === part.id).map(({ amount }) => ({ tenderId, amount })),
+  );
+  const tenderId = shares[0]?.tenderId ?? null;
+  const onCard = shares.filter((share) => share.tenderId === tenderId);
+  return sumOfParts(onCard, part.amount.currency).equals(part.amount) ? tenderId : null;
+}
+
 function isSame({ reference, tenderId, details }: Operation, part: Recorded): boolean {
   const { occurredAt, sameAs } = required(details.outsideRefund, 'outside refund');
   // What was refunded before an order was imported is in its `alreadyRefunded`.

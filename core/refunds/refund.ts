@@ -159,6 +159,21 @@ export function takenBack(part: RefundPart): RefundPart {
   return partInState(part, part.state === 'succeeded' ? 'reversing' : 'canceled');
 }
 
+export function wasPaidByHand({ route, state }: RefundPart): boolean {
+  return route === 'external' && (state === 'confirmed' || state === 'succeeded');
+}
+
+/** An external part that was paid by a refund at the processor, which has failed since. Its workflow opens it again. */
+export function hasBouncedOutside(part: RefundPart): boolean {
+  return wasPaidByHand(part) && part.failureCode !== null;
+}
+
+/** It keeps its reservation, as it would have if we had heard of the failure first. */
+export function reopened(part: RefundPart): RefundPart {
+  const attempt = part.attempt + 1;
+  return { ...part, state: 'pending', attempt, reference: null, failureCode: null };
+}
+
 export function partLocked(part: RefundPart, action: string): Error {
   const payer = part.route === 'external' ? 'is external' : 'is ours to pay';
   const message = `The part of ${part.amount.describe()} ${payer} and ${part.state}, so it cannot be ${action}.`;

@@ -158,11 +158,20 @@ export async function setBreakdown(tx: Tx, ref: Ref, breakdown: Breakdown): Prom
 }
 
 export async function updatePart(tx: Tx, refund: Refund, part: RefundPart): Promise<void> {
-  const { amount, state, awaitsApproval, attempt, reference, failureCode } = part;
+  const { tenderId, amount, state, awaitsApproval, attempt, reference, failureCode } = part;
   await tx
     .of(refund)
     .updateTable('refundParts')
-    .set({ amount, state, awaitsApproval, attempt, reference, failureCode, changedAt: tx.now })
+    .set({
+      tenderId,
+      amount,
+      state,
+      awaitsApproval,
+      attempt,
+      reference,
+      failureCode,
+      changedAt: tx.now,
+    })
     .where('id', '=', part.id)
     .execute();
 }

@@ -1,3 +1,5 @@
+import type { Operation } from '../../core/processors/operation.ts';
+import { partsPaidBy } from '../../core/refunds/outside.ts';
 import type { Refund } from '../../core/refunds/refund.ts';
 import { workflowOf } from '../../core/refunds/refund.ts';
 import { refundView } from '../../core/refunds/view.ts';
@@ -17,4 +19,14 @@ export async function publishRefund(tx: Tx, refund: Refund, type: string): Promi
   const { merchantId, orderId, id: subjectId } = refund;
   const data = (): object => ({ refund: refundView(refund) });
   await publishEvent(tx, { merchantId, purpose: 'result', type, orderId, subjectId, data });
+}
+
+/** Has the workflows of the parts that this refund paid look at them. */
+export async function announceMatch(
+  tx: Tx,
+  operation: Operation,
+  refunds: readonly Refund[],
+): Promise<void> {
+  for (const { refund, tenderId } of partsPaidBy(operation, refunds))
+    if (tenderId === null) await tx.enqueue(runRefund(refund, 'paid at the processor'));
 }

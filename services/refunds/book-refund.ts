@@ -16,6 +16,7 @@ import { bookPart, unbookPart } from './book-part.ts';
 import { failPart } from './fail-part.ts';
 import { overdueAtOf } from './flag-overdue-parts.ts';
 import { tenderOfPart } from './refund-card.ts';
+import { chargeToCards, reopenUnpaid } from './revise-paid-by-hand.ts';
 import { saveParts } from './save-parts.ts';
 
 export interface CardPart {
@@ -33,7 +34,8 @@ export interface OpenParts {
 
 /** Books all that needs no call: our own accounts, and what an outside system or the processor has reported. */
 export async function bookRefund(tx: Tx, ref: Ref): Promise<OpenParts> {
-  const before = await withoutBounced(tx, await lockRefund(tx, ref));
+  const revised = await chargeToCards(tx, await reopenUnpaid(tx, await lockRefund(tx, ref)));
+  const before = await withoutBounced(tx, revised);
   const ready = before.parts.filter((part) => isUnderWay(part) && !needsCall(part));
   await lockAccounts(tx, ref.merchantId, ready);
   const booked: RefundPart[] = [];

@@ -1,16 +1,18 @@
 import type { Order } from '../../core/orders/order.ts';
 import type { RefundMovement } from '../../core/processors/movement.ts';
 import { withOutcome } from '../../core/processors/operation.ts';
-import { partsPaidByHand } from '../../core/refunds/outside.ts';
+import { sumOfParts } from '../../core/refunds/limit.ts';
+import { partsPaidBy, partsPaidByHand } from '../../core/refunds/outside.ts';
 import { later, MINUTE_MS } from '../../core/time.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
 import { updateOperation } from '../../db/processors/operations.ts';
-import { refundsOfOrder } from '../../db/refunds/refunds.ts';
+import { refundsOfOrder, updatePart } from '../../db/refunds/refunds.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { reviewStanding } from '../orders/review-balance.ts';
 import type { LockedCard } from '../processors/lock-card.ts';
 import { idForUnasked, recordUnasked } from '../processors/record-unasked.ts';
+import { announceMatch, runRefund } from './announce-refund.ts';
 import { confirmPart } from './confirm-part.ts';
 import { countOutsideRefunds } from './count-outside-refunds.ts';
 
@@ -46,13 +48,20 @@ export async function followOutsideRefund(
   if (!failureCode && !forgottenKey) await completePartPaid(tx, card, movement);
   // Also if it has failed, so that it leaves the same record whichever we hear of first.
   if (!known) await recount(tx, card.order);
-  if (!failureCode) return;
+  if (!failureCode) return announceMatch(tx, operation, await refundsOfOrder(tx, card.order));
 
   await updateOperation(
     tx,
     withOutcome(operation, { state: 'declined', code: failureCode, bounced: true }),
   );
+  const unpaid = partsPaidBy(operation, await refundsOfOrder(tx, card.order));
+  for (const { refund, ...part } of unpaid) {
+    await updatePart(tx, refund, { ...part, failureCode });
+    await tx.enqueue(runRefund(refund, 'failed at the processor'));
+  }
   await recount(tx, card.order);
+  // Those parts get items of their own, which go away when they are paid.
+  if (sumOfParts(unpaid, amount.currency).equals(amount)) return;
   const { merchantId, id: subjectId, orderId } = operation;
   const message = `The refund ${reference} of ${amount.describe()}, which was made at the processor, has failed (${failureCode}).`;
   await openAttentionItem(tx, { merchantId, kind: 'refundFailed', subjectId, orderId, message });

@@ -6,6 +6,7 @@ import type { Tx } from '../../db/client/database.ts';
 import { operationsOfOrder, updateOperation } from '../../db/processors/operations.ts';
 import { getRefund, refundsOfOrder } from '../../db/refunds/refunds.ts';
 import { reviewBalance } from '../orders/review-balance.ts';
+import { announceMatch } from './announce-refund.ts';
 import { confirmPart } from './confirm-part.ts';
 
 export const MATCH_RESOLUTIONS = ['samePayment', 'separatePayments'] as const;
@@ -28,11 +29,11 @@ export async function matchOutsideRefund(
   const known = required(operation.details.outsideRefund, 'outside refund');
   const list = resolution === 'samePayment' ? 'sameAs' : 'otherThan';
   const outsideRefund = { ...known, [list]: [...known[list], ...candidates.map(({ id }) => id)] };
-  await updateOperation(tx, { ...operation, details: { ...operation.details, outsideRefund } });
+  const matched = { ...operation, details: { ...operation.details, outsideRefund } };
+  await updateOperation(tx, matched);
+  await announceMatch(tx, matched, refunds);
 
-  const paid = attribute(await operationsOfOrder(tx, order), refunds).flatMap(
-    ({ matched }) => matched,
-  );
+  const paid = attribute(await operationsOfOrder(tx, order), refunds).flatMap((it) => it.matched);
   for (const part of partsPaidByHand(refunds)) {
     const shares = paid.filter(({ partId }) => partId === part.id);
     if (part.state === 'pending' && sumOfParts(shares, part.amount.currency).equals(part.amount))

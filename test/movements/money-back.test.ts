@@ -253,6 +253,28 @@ describe('an external part that may have been paid in the dashboard', () => {
     expect(await order.items()).toEqual([]);
   });
 
+  test.each(['by the refund', 'by hand'])(
+    'comes off the card that paid it, if it was completed %s',
+    async (how) => {
+      const { id, shop, dashboard, ...order } = await orderAtProcessor(stack);
+      const gift = await shop.account('giftCard', '30');
+      await order.pay([from(gift), card()]);
+      const path = `/v1/refunds/${(await succeeded(order.appease('externalRefund', 25))).id}`;
+      const part = async () => (await shop.read(path)).parts[0];
+      if (how === 'by hand') {
+        await succeeded(shop.post(`${path}/parts/${(await part()).id}/complete`));
+        await order.booked('25.00');
+      }
+      await dashboard.refund(id, { amount: '25' });
+      if (how === 'by hand') await order.settle('refundUnmatched', { resolution: 'samePayment' });
+      await expect.poll(async () => (await part()).tenderId).not.toBeNull();
+      expect((await order.refund('75')).state).toBe('succeeded');
+      expect(await order.paidBack()).toEqual(['25.00', '45.00']);
+      expect((await shop.funds(gift)).balance).toBe('30.00');
+      await order.booked('100.00');
+    },
+  );
+
   test("is matched if it was completed with the refund's reference", async () => {
     const { id, dashboard, ...order } = await withPart();
     await order.complete({ reference: await dashboard.refund(id, { amount: '30', ...missed }) });
@@ -296,6 +318,25 @@ describe('an external part that may have been paid in the dashboard', () => {
     await succeeded(shop.post(`/v1/refunds/${refund.id}/parts/${refund.parts[0].id}/cancel`));
     await order.standsAt({ refunded: '20.00', refundable: '80.00' });
     expect(await order.doubts()).toEqual([]);
+  });
+
+  test.each([
+    ['after its event', {}, []],
+    ['before we hear of it', missed, ['refundFailed']],
+  ])('is still to be paid if that refund fails %s', async (_, notice, itemsLeft) => {
+    const { id, dashboard, ...order } = await withPart();
+    const reference = await dashboard.refund(id, { amount: '30', ...notice });
+    if (notice !== missed) await order.booked('30.00');
+    await dashboard.failRefund(reference);
+    await order.standsAt({ refunded: '0.00', reserved: '30.00', refundable: '70.00' });
+    await order.booked('0.00');
+    expect(await order.part()).toMatchObject({ state: 'pending', reference: null });
+    expect(await order.shop.attention()).toContain('refundFailed');
+
+    await dashboard.refund(id, { amount: '30' });
+    await order.standsAt({ refunded: '30.00', reserved: '0.00' });
+    await order.booked('30.00');
+    expect(await order.shop.attention()).toEqual(itemsLeft);
   });
 
   test('is noticed if it is recorded after the refund', async () => {
