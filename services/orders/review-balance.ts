@@ -113,6 +113,6 @@ async function flagDebts(tx: Tx, standing: Standing, balance: Balance): Promise<
     'returnShortfall',
     first.id,
     shortfall,
-    'was taken off a return for an appeasement or refund that was then not paid.',
+    'was taken off a return for an appeasement, refund or chargeback that did not stand.',
   );
 }
