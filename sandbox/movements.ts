@@ -15,12 +15,13 @@ const PAGE_ROWS = 25;
 
 const ANSWER_WITHIN_MS = 7 * DAY_MS;
 
-/** Undefined for what is no movement: an authorization, a refusal, a payout, or a gift card's own affairs. */
+/** Undefined for what is no movement: an authorization, a refusal, or a gift card's own affairs. */
 export function movementOf(booked: Booked): ServiceMovement | undefined {
   const { type, requestId, chain, request, details, moved, createdAt } = booked;
   const { dispute, failureCode, lapsed } = details;
   const happened = moved || dispute || failureCode;
-  if (!happened || chain === requestId || requestId.endsWith(VOID_SUFFIX)) return undefined;
+  if (!happened || requestId.endsWith(VOID_SUFFIX)) return undefined;
+  if (chain === requestId && type !== 'return') return undefined;
   const fact = {
     transactionId: referenceOf(booked),
     authorizationRequestId: chain,

@@ -13,7 +13,6 @@ import {
   requestIdOf,
 } from '../books.ts';
 import { onHold, refundable, sum } from '../decide.ts';
-import { movementOf } from '../movements.ts';
 
 /** A refund does not count here: the customer's bank may not know of it. */
 function disputable(chain: readonly Booked[]): bigint {
@@ -149,7 +148,8 @@ export async function changeDispute(
 export async function failRefund(books: Books, reference: string): Promise<Booked> {
   const booked = await byReference(books, 'return', reference, 'refund');
   if (!booked.moved) throw conflict('not_possible', 'This refund has failed already.');
-  if (!movementOf(booked)) throw conflict('not_possible', 'This is a payout, and no refund.');
+  if (booked.chain === booked.requestId)
+    throw conflict('not_possible', 'This is a payout, and no refund.');
   const failureCode = 'ACCOUNT_CLOSED';
   return {
     ...booked,

@@ -143,8 +143,11 @@ test('52: after a restore under load, requests that are repeated move no money a
   ]);
   expect((await shop.funds(wallet)).balance).toBe('5.00');
   // A processor forgets its keys within a day, so none of this may rest on them.
-  const sent = processor.requests.slice(sentBefore).map(({ path }) => path.split('/').pop());
-  expect(sent.filter((type) => ['deposit', 'return', 'payout'].includes(type))).toEqual([]);
+  const moving = processor.requests
+    .slice(sentBefore)
+    .filter(({ path }) => /(deposit|return|payout)$/.test(path))
+    .map(({ text }) => ({ text, ...lives.find(({ orderId }) => text.includes(`"${orderId}"`)) }));
+  expect(moving.map(({ name, cut, text }) => `${name}, backed up at ${cut}: ${text}`)).toEqual([]);
 
   // What nobody has repeated stays before an operator.
   await expect

@@ -99,7 +99,9 @@ const Instant = z.iso.datetime({ offset: true });
 const fact = {
   transactionId: Short.meta({ description: 'The same in every report of this movement.' }),
   authorizationRequestId: Short.nullish(),
-  authorizationTransactionId: Short.meta({ description: 'Of the authorization that it draws on.' }),
+  authorizationTransactionId: Short.meta({
+    description: 'Of the authorization that it draws on. A payout is a return that names itself.',
+  }),
   occurredAt: Instant,
 };
 const requested = {
