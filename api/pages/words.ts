@@ -3,6 +3,7 @@
 import type { Account } from '../../core/accounts/account.ts';
 import type { Appeasement } from '../../core/appeasements/appeasement.ts';
 import type { Vocabulary } from '../../core/appeasements/vocabulary.ts';
+import type { ConcessionKind } from '../../core/concessions/concession.ts';
 import type { Money } from '../../core/money/money.ts';
 import { shown } from '../../core/money/price-format.ts';
 import type { TenderType } from '../../core/payments/tender.ts';
@@ -69,3 +70,13 @@ export function shownAll(amounts: readonly Money[]): string {
 export function customerMessageOf({ notes }: Pick<Appeasement, 'notes'>): string | null {
   return notes && `Message to the customer: ${notes}`;
 }
+
+export const CONCESSION_NAMES: Record<ConcessionKind, string> = {
+  appeasement: 'Appeasement',
+  adminAppeasement: 'Appeasement in the Admin API',
+  coupon: 'Coupon',
+  returnCorrection: 'Correction of a return',
+  advanceRefund: 'Refund before the goods arrive',
+  refund: 'Refund beyond what is owed',
+  issuedValue: 'Store credit or points',
+};

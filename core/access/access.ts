@@ -1,3 +1,5 @@
+import { forbidden } from '../refusal.ts';
+
 /** What an API key may do. */
 export const SCOPES = [
   'read',
@@ -29,4 +31,30 @@ export interface User {
   lastName: string | null;
   email: string | null;
   active: boolean;
+}
+
+/** A member of staff, as against an application's key. */
+export type Person = Pick<User, 'username' | 'role'>;
+
+export function higherRole(role: Role | null, other: Role): Role {
+  return role && hasRole(role, other) ? role : other;
+}
+
+/** A lower role cannot undo what a higher one has set. */
+export function checkRank(role: Role, setBy: Role | null, what: string): void {
+  if (setBy && !hasRole(role, setBy))
+    throw forbidden(
+      `It takes the role ${setBy} to ${what}, since someone with that role has set it.`,
+    );
+}
+
+/** A person, or an application's key, which has the role `admin` and no username. */
+export interface Actor {
+  role: Role;
+  username: string | null;
+}
+
+/** `what` completes "may …". */
+export function needSupervisor(role: Role, what: string): void {
+  if (!hasRole(role, 'supervisor')) throw forbidden(`Only a supervisor may ${what}.`);
 }

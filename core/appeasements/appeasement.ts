@@ -1,4 +1,5 @@
-import type { Money } from '../money/money.ts';
+import type { Role } from '../access/access.ts';
+import { Money } from '../money/money.ts';
 import type { TenderType } from '../payments/tender.ts';
 import { isOpen, type RefundPart } from '../refunds/refund.ts';
 import type { Properties } from './properties.ts';
@@ -91,6 +92,16 @@ export interface Appeasement {
   agentId: string | null;
   createdBy: string | null;
   approvedBy: string | null;
+  /** Who has changed what it gives, and the highest role among them. See `makersOf`. */
+  makers: string[];
+  setByRole: Role | null;
+  /** Whose limit it uses, and from when. Null if it has passed no gate: `agentId` and `submittedAt` then stand in. */
+  givenBy: string | null;
+  givenAt: Date | null;
+  /** Once true, it stays so. */
+  neededApproval: boolean;
+  /** A coupon has no refund part, which is what waits otherwise. */
+  couponsAwaitApproval: boolean;
   /** The customer is to get an email, once it is known what they get. */
   emailDue: boolean;
   origin: string;
@@ -111,11 +122,16 @@ export function lineStateOf({ state }: RefundPart): LineState {
 }
 
 /** An appeasement's state follows from its lines, so the two cannot disagree. */
-export function stateOf(submitted: boolean, lines: readonly Line[]): AppeasementState {
+export function stateOf({
+  submittedAt,
+  lines,
+  couponsAwaitApproval,
+}: Appeasement): AppeasementState {
   const live = lines.filter(({ state }) => state !== 'CANCELED');
   if (live.length === 0) return 'CANCELED';
   if (live.every(({ state }) => state === 'COMPLETE')) return 'COMPLETE';
-  if (!submitted) return 'INCOMPLETE';
+  if (submittedAt === null) return 'INCOMPLETE';
+  if (couponsAwaitApproval) return 'PENDING_APPROVAL';
   if (live.some(({ part }) => part?.awaitsApproval && isOpen(part))) return 'PENDING_APPROVAL';
   return live.every(({ state }) => state === 'INCOMPLETE') ? 'SUBMITTED' : 'PENDING_REFUND';
 }
@@ -126,4 +142,12 @@ export function isGoingAhead({ state, submittedAt }: Appeasement): boolean {
 
 export function partsOf({ lines }: Appeasement): RefundPart[] {
   return lines.flatMap(({ part }) => part ?? []);
+}
+
+/** What it gives in money or points, one amount for each currency. */
+export function amountsOf({ lines }: Appeasement): Money[] {
+  const monetary = lines.filter(
+    ({ refundType, state }) => refundType !== 'coupon' && state !== 'CANCELED',
+  );
+  return Money.sumsOf(monetary.map(({ amount }) => amount));
 }

@@ -1,3 +1,4 @@
+import type { Role } from '../access/access.ts';
 import type { Money } from '../money/money.ts';
 import { sumOfParts } from '../refunds/limit.ts';
 import { type Refund, usesLimit } from '../refunds/refund.ts';
@@ -43,6 +44,9 @@ export interface Repayment {
   refund: Money;
 }
 
+/** We pay it to the tenders, or as store credit; or the merchant's own system is to pay; or it has paid. */
+export type RefundMode = 'pay' | 'payAsCredit' | 'payOutside' | 'paidOutside';
+
 export interface Return {
   merchantId: string;
   id: string;
@@ -53,6 +57,9 @@ export interface Return {
   agentId: string | null;
   items: ReturnItem[];
   changes: Changes;
+  /** The highest role of a person who has set the changes, and the quantities received. */
+  correctedByRole: Role | null;
+  receivedByRole: Role | null;
   /** The order's own currency first. As last calculated, and fixed once the refund has started. */
   repayments: Repayment[];
   details: {

@@ -1,5 +1,5 @@
 import { DEFAULT_EMAIL, type EmailTemplate } from '../appeasements/email.ts';
-import type { Policy } from '../appeasements/policies.ts';
+import type { Policy } from '../concessions/policies.ts';
 
 export interface MerchantSettings {
   /** How long a manual payment may wait for its captures before the rest is released. */

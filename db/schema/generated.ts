@@ -68,20 +68,26 @@ export interface Appeasements {
   agentId: string | null;
   approvedBy: string | null;
   comments: Jsonb;
+  couponsAwaitApproval: Generated<boolean>;
   createdAt: Timestamp;
   createdBy: string | null;
   customerId: string | null;
   deletedAt: Timestamp | null;
   emailDue: boolean;
+  givenAt: Timestamp | null;
+  givenBy: string | null;
   id: string;
+  makers: Generated<string[]>;
   merchantId: string;
   modifiedAt: Timestamp;
+  neededApproval: Generated<boolean>;
   notes: string | null;
   orderId: string | null;
   organizationId: string | null;
   origin: string;
   properties: Jsonb;
   reasonId: string | null;
+  setByRole: string | null;
   siteId: string;
   state: string;
   submittedAt: Timestamp | null;
@@ -156,6 +162,25 @@ export interface Checkouts {
   terms: Jsonb;
   tokenHash: Buffer;
   upstreamId: string | null;
+}
+
+export interface Concessions {
+  amounts: Jsonb;
+  comment: string | null;
+  createdAt: Timestamp;
+  customerId: string | null;
+  decidedBy: string | null;
+  givenBy: string;
+  giverRole: string;
+  id: string;
+  kind: string;
+  makers: string[];
+  merchantId: string;
+  orderId: string | null;
+  reason: string | null;
+  request: Jsonb;
+  state: string;
+  subjectId: string | null;
 }
 
 export interface Customers {
@@ -563,6 +588,7 @@ export interface Refunds {
 export interface Returns {
   agentId: string | null;
   changes: Jsonb;
+  correctedByRole: string | null;
   createdAt: Timestamp;
   customerId: string | null;
   details: string;
@@ -572,6 +598,7 @@ export interface Returns {
   modifiedAt: Timestamp;
   orderId: string;
   origin: string;
+  receivedByRole: string | null;
   repayments: Jsonb;
   state: string;
 }
@@ -717,6 +744,7 @@ export interface DB {
   audit: Audit;
   calls: Calls;
   checkouts: Checkouts;
+  concessions: Concessions;
   customers: Customers;
   customProperties: CustomProperties;
   disputes: Disputes;

@@ -16,6 +16,7 @@ import type { Endpoint } from '../../core/callbacks/endpoint.ts';
 import type { MerchantEvent } from '../../core/callbacks/event.ts';
 import type { Pricing } from '../../core/checkout/local-pricing.ts';
 import type { Checkout } from '../../core/checkout/session.ts';
+import type { Concession } from '../../core/concessions/concession.ts';
 import type { Profile, SignOnSettings } from '../../core/customers/sign-on.ts';
 import type { Dispute } from '../../core/disputes/dispute.ts';
 import type { Entry } from '../../core/ledger/posting.ts';
@@ -69,7 +70,7 @@ type Narrowed = OfMigrated<{
     details: JsonColumn<Line['details']>;
     properties: JsonColumn<Properties>;
   };
-  appeasements: Pick<Appeasement, 'state'> & {
+  appeasements: Pick<Appeasement, 'state' | 'setByRole'> & {
     comments: JsonColumn<Comment[]>;
     properties: JsonColumn<Properties>;
   };
@@ -81,6 +82,10 @@ type Narrowed = OfMigrated<{
     accounts: DocumentColumn<Checkout['accounts']>;
     customFields: JsonColumn<Checkout['customFields']>;
     terms: JsonColumn<Checkout['terms']>;
+  };
+  concessions: Pick<Concession, 'state' | 'giverRole'> & {
+    amounts: DocumentColumn<Money[]>;
+    request: DocumentColumn<Concession['request']>;
   };
   customers: { profile: JsonColumn<Profile> };
   customProperties: Pick<PropertyDefinition, 'itemType' | 'type'> & {
@@ -141,7 +146,7 @@ type Narrowed = OfMigrated<{
     conversion: DocumentColumn<NonNullable<RefundPart['conversion']>>;
   };
   refunds: Pick<Refund, 'kind' | 'origin' | 'purpose'> & { breakdown: DocumentColumn<Breakdown> };
-  returns: Pick<Return, 'state' | 'origin'> & {
+  returns: Pick<Return, 'state' | 'origin' | 'correctedByRole' | 'receivedByRole'> & {
     items: DocumentColumn<Return['items']>;
     changes: DocumentColumn<Return['changes']>;
     repayments: DocumentColumn<StoredRepayment[]>;

@@ -24,7 +24,12 @@ export async function applySettlement(
   const parts = new Map<number, RefundPart>();
   for (const [index, plan] of plans) {
     const reference = lines[index]?.details.transactionNumber ?? null;
-    parts.set(index, { ...(await partFor(tx, appeasement, plan)), reference, awaitsApproval });
+    const part = await partFor(tx, appeasement, plan);
+    parts.set(index, {
+      ...part,
+      reference,
+      awaitsApproval: awaitsApproval && part.state !== 'confirmed',
+    });
   }
   let refund = await findRefund(tx, appeasement);
   if (refund && changed.length > 0) {

@@ -1,7 +1,7 @@
 import { appeasementView } from '../../connectors/dialects/oracle/appeasement-view.ts';
 import type { Appeasement } from '../../core/appeasements/appeasement.ts';
+import { amountsOf } from '../../core/appeasements/appeasement.ts';
 import { describeRefunds, type EmailData } from '../../core/appeasements/email.ts';
-import { amountsOf } from '../../core/appeasements/policies.ts';
 import { definedOn } from '../../core/appeasements/properties.ts';
 import { describeAll } from '../../core/money/money.ts';
 import { totalOf } from '../../core/orders/order.ts';

@@ -1,3 +1,4 @@
+import { checkRank } from '../../core/access/access.ts';
 import { partsOf } from '../../core/appeasements/appeasement.ts';
 import type { Ref } from '../../core/ref.ts';
 import { isOurs, withdrawn } from '../../core/refunds/refund.ts';
@@ -16,6 +17,7 @@ export async function deleteAppeasement(tx: Tx, author: Author, ref: Ref): Promi
   const parts = partsOf(appeasement);
   if (author.api === 'agent') {
     checkIncomplete(appeasement);
+    checkRank(author.role, appeasement.setByRole, 'delete this draft');
     if (parts.length > 0)
       throw conflict('appeasement_not_incomplete', 'A part of the appeasement is settled.');
   }

@@ -1,3 +1,4 @@
+import type { Actor } from '../../core/access/access.ts';
 import type { Appeasement, Line } from '../../core/appeasements/appeasement.ts';
 import {
   definedOn,
@@ -56,11 +57,9 @@ export interface AppeasementInput
 }
 
 /** Who is writing, and through which API. */
-export interface Author {
+export interface Author extends Actor {
   merchantId: string;
   api: 'agent' | 'admin';
-  /** Null for an application key. */
-  username: string | null;
   /** The site and the organization that they are working for. */
   siteId?: string | undefined;
   organizationId?: string | undefined;

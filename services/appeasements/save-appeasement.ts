@@ -13,7 +13,7 @@ export async function saveAppeasement(
   before: Appeasement,
   changed: Appeasement,
 ): Promise<Appeasement> {
-  const state = stateOf(changed.submittedAt !== null, changed.lines);
+  const state = stateOf(changed);
   const after = { ...changed, state, modifiedAt: tx.now };
   const appeasement = await emailIfDue(tx, { ...after, lines: await handOver(tx, before, after) });
   await storeAppeasement(tx, appeasement);

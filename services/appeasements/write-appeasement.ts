@@ -1,6 +1,7 @@
 /** Every change to an appeasement, from either API, goes through `writeAppeasement`. */
 
 import type { Appeasement, AppeasementState } from '../../core/appeasements/appeasement.ts';
+import { withAuthor } from '../../core/appeasements/authorship.ts';
 import { goalsOf, isSubmittedAfter } from '../../core/appeasements/revision.ts';
 import type { PayingOrder } from '../../core/appeasements/rules.ts';
 import { planSettlement, type Settlement } from '../../core/appeasements/settlement.ts';
@@ -14,7 +15,7 @@ import { getSettings } from '../../db/settings/merchants.ts';
 import { pointsRateOf } from '../orders/find-rate.ts';
 import { applySettlement } from './apply-settlement.ts';
 import { checkOrderAndSite } from './check-order-and-site.ts';
-import { checkPolicies } from './check-policies.ts';
+import { gateAppeasement } from './gate-appeasement.ts';
 import type { AppeasementInput, Author, Reading } from './input.ts';
 import { blank, readInput } from './read-input.ts';
 import { saveAppeasement } from './save-appeasement.ts';
@@ -60,7 +61,7 @@ export async function writeAppeasement(tx: Tx, author: Author, write: Write): Pr
   if (settlement.asksForMore) await checkOrderAndSite(tx, author, paying, read);
 
   const submittedAt = (author.api === 'admin' && input.submittedAt) || stored.submittedAt || tx.now;
-  const next: Appeasement = {
+  const changed: Appeasement = {
     ...read,
     lines: settlement.lines,
     agentId: submit ? author.username : read.agentId,
@@ -69,8 +70,13 @@ export async function writeAppeasement(tx: Tx, author: Author, write: Write): Pr
       ? write.canEmail && settings.appeasementEmail.enabled
       : submitted && read.emailDue,
   };
-  const awaitsApproval =
-    submit && (await checkPolicies(tx, next, paying, settings.policies)) === 'needsApproval';
+  const { appeasement: next, awaitsApproval } = await gateAppeasement(
+    tx,
+    author,
+    [stored, withAuthor(stored, changed, author)],
+    paying,
+    settings.policies,
+  );
   const lines = await applySettlement(tx, next, settlement, awaitsApproval);
   return {
     appeasement: await saveAppeasement(tx, stored, { ...next, lines }),
@@ -94,7 +100,10 @@ function checkAllowed(
     throw invalid('state_read_only', 'Only a policy sends an appeasement for approval.', 'state');
   }
   const goesAhead =
-    settlement.plans.size > 0 || settlement.changed.some((part) => part.state === 'confirmed');
+    settlement.submits ||
+    settlement.plans.size > 0 ||
+    settlement.changed.some((part) => part.state === 'confirmed') ||
+    (stored.couponsAwaitApproval && settlement.lines.some((line) => line.state === 'COMPLETE'));
   if (
     stored.state === 'PENDING_APPROVAL' &&
     (goesAhead || state === 'SUBMITTED' || state === 'PENDING_REFUND')

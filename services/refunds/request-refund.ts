@@ -4,6 +4,7 @@ import type { Standing } from '../../core/orders/standing.ts';
 import { planRefund } from '../../core/refunds/plan.ts';
 import type { Refund } from '../../core/refunds/refund.ts';
 import { conflict } from '../../core/refusal.ts';
+import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
 import { loadStandingFor } from '../../db/orders/standing.ts';
@@ -34,11 +35,7 @@ export async function requestRefund(
   const id = tx.newId('ref');
   const standing = await loadStandingFor(tx, order, id);
   const { limit } = standing;
-  const named = limit.tenders.find((tender) => tender.id === tenderId);
-  const currency = request.currency
-    ? await getCurrency(tx, merchantId, request.currency, 'currency')
-    : (named?.amount ?? order).currency;
-  const amount = Money.parsePositive(request.amount, currency, 'amount');
+  const amount = await readRefundAmount(tx, standing, request);
   if (purpose === 'excess') checkOwed(standing, amount);
   const parts = planRefund(limit, { amount, tenderId, spillOver }, order).map(newPart);
   await openRefund(
@@ -48,6 +45,18 @@ export async function requestRefund(
     standing,
   );
   return id;
+}
+
+export async function readRefundAmount(
+  db: Db,
+  { order, limit }: Standing,
+  request: Pick<RefundInput, 'amount' | 'currency' | 'tenderId'>,
+): Promise<Money> {
+  const named = limit.tenders.find(({ id }) => id === request.tenderId);
+  const currency = request.currency
+    ? await getCurrency(db, order.merchantId, request.currency, 'currency')
+    : (named?.amount ?? order).currency;
+  return Money.parsePositive(request.amount, currency, 'amount');
 }
 
 /** So that two people who see the same debt do not both pay it. */

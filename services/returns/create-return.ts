@@ -91,6 +91,8 @@ export async function draftReturn(
     agentId: requester.username ?? null,
     items: priceItems(order, repriced(order, standing.returns), asked.length > 0 ? asked : all),
     changes: {},
+    correctedByRole: null,
+    receivedByRole: null,
     repayments: [],
     details:
       requester.customerId === undefined

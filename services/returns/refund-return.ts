@@ -6,6 +6,7 @@ import type { Standing } from '../../core/orders/standing.ts';
 import { type PlannedPart, planRefund } from '../../core/refunds/plan.ts';
 import { partInState, type RefundPart, waitsForOthers } from '../../core/refunds/refund.ts';
 import { conflict, invalid, required } from '../../core/refusal.ts';
+import type { RefundMode } from '../../core/returns/return.ts';
 import { hasStarted, outstanding, type Return } from '../../core/returns/return.ts';
 import { withRefundStarted } from '../../core/returns/start.ts';
 import type { Tx } from '../../db/client/database.ts';
@@ -18,19 +19,11 @@ import { reviewBalance } from '../orders/review-balance.ts';
 import { addParts, newPart, openRefund } from '../refunds/open-refund.ts';
 import { changeParts } from '../refunds/save-parts.ts';
 
-/** We pay it to the tenders, or as store credit; or the merchant's own system is to pay; or it has paid. */
-export type RefundMode = 'pay' | 'payAsCredit' | 'payOutside' | 'paidOutside';
-
 /** Starts a return's refund, or pays what is still owed for it after a failure. The order's lock must be held. */
 export async function refundReturn(tx: Tx, stored: Return, mode: RefundMode): Promise<void> {
   if (stored.state === 'CANCELED') throw conflict('return_locked', 'The return is CANCELED.');
   const order = await getOrder(tx, orderOf(stored));
-  if (mode === 'payAsCredit' && order.customerId === null)
-    throw invalid(
-      'invalid_refund_type',
-      'The order has no registered customer to give store credit to.',
-      'refundType',
-    );
+  checkRefundMode(order, mode);
   if (!hasStarted(stored))
     return startRefund(tx, await loadStandingFor(tx, order, stored.id), stored, mode);
   await saveReturn(tx, stored);
@@ -47,6 +40,12 @@ export async function refundReturn(tx: Tx, stored: Return, mode: RefundMode): Pr
   const standing = await loadStandingFor(tx, order, stored.id);
   const parts = await partsFor(tx, standing, balanceOf(standing).owedFor(stored.id), mode);
   if (parts.length > 0) await addParts(tx, refund, parts);
+}
+
+export function checkRefundMode({ customerId }: Order, mode: RefundMode): void {
+  if (mode !== 'payAsCredit' || customerId !== null) return;
+  const message = 'The order has no registered customer to give store credit to.';
+  throw invalid('invalid_refund_type', message, 'refundType');
 }
 
 /** Whether all that the return pays back has been, or is being, paid. */

@@ -67,7 +67,7 @@ export async function act<ResponseBody>(
   name: string,
   input: Partial<Input> = {},
 ): Promise<ResponseBody> {
-  const { merchantId, username, session, form, url } = context;
+  const { merchantId, username, role, session, form, url } = context;
   const route = required(
     context.routes.find((it) => it.name === name),
     `route "${name}"`,
@@ -79,6 +79,7 @@ export async function act<ResponseBody>(
     actor: username,
     api,
     username,
+    role,
     session,
     language: DEFAULT_LANGUAGE,
   };

@@ -1,6 +1,7 @@
 import { notFound } from '../../../core/refusal.ts';
 import type { Page } from '../page.tsx';
 import { approvals } from './approvals.tsx';
+import { customerScreen } from './customer.tsx';
 import { attention } from './operator/attention.tsx';
 import { deliveries, delivery } from './operator/deliveries.tsx';
 import { download, ledger } from './operator/ledger.tsx';
@@ -22,7 +23,7 @@ import { users } from './settings/users.tsx';
 import { signInPages } from './sign-in.tsx';
 
 export const SCREENS: Screen[] = [
-  ...[search, orderScreen, returnScreen, approvals, overview],
+  ...[search, orderScreen, returnScreen, customerScreen, approvals, overview],
   ...[
     attention,
     deliveries,

@@ -67,7 +67,9 @@ export const Action: FC<
 
 const Menu: FC = () => {
   const { role, url, username } = useConsoleContext();
-  const section = url.pathname.replace(/^\/console(\/orders.*)?/, '').replace(/(.)\/.*/, '$1');
+  const section = url.pathname
+    .replace(/^\/console(\/(orders|customers).*)?/, '')
+    .replace(/(.)\/.*/, '$1');
   return (
     <header class="side">
       <strong>Tenderflow</strong>

@@ -67,7 +67,7 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>): JSX.Eleme
 }
 
 const TONES: [RegExp, string][] = [
-  [/^(captured|succeeded|complete|delivered|approved|fulfilled|active|matched)$/i, 'fine'],
+  [/^(captured|succeeded|complete|delivered|approved|fulfilled|active|matched|given)$/i, 'fine'],
   [/fail|declin|refused|undelivered|revoked|hold/i, 'bad'],
   [/pending|validating|processing|authorized|action|unknown|incomplete|awaiting|_return/i, 'open'],
 ];
@@ -88,6 +88,13 @@ export function orderPath(id: string): string {
 
 export const OrderLink: FC<{ id: string | null }> = ({ id }) =>
   id === null ? null : <a href={orderPath(id)}>{id}</a>;
+
+export const CustomerLink: FC<PropsWithChildren<{ id: string | null }>> = ({ id, children }) =>
+  id === null ? (
+    <span>{children}</span>
+  ) : (
+    <a href={`/console/customers/${encodeURIComponent(id)}`}>{children ?? id}</a>
+  );
 
 /** To one workflow, or to all of an order's. */
 export const Workflow: FC<{ id?: string | undefined; orderId?: string }> = ({ id, orderId }) => {

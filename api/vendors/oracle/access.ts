@@ -50,6 +50,7 @@ export function staff(api: StaffApi, role: Role = api): Access<Staff> {
         actor: session.username ?? session.apiKeyId ?? '',
         api,
         username: session.username,
+        role: session.role,
         siteId: named('X-CCSite'),
         organizationId: named('X-CCOrganization'),
         session,

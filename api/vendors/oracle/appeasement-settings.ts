@@ -1,8 +1,9 @@
 /** Policies and the email template. These routes are our own. */
+
 import { z } from 'zod';
 import { getSettings } from '../../../db/settings/merchants.ts';
 import { changeEmailTemplate } from '../../../services/appeasements/change-email-template.ts';
-import { setPolicies } from '../../../services/appeasements/set-policies.ts';
+import { amendPolicies, setPolicies } from '../../../services/concessions/set-policies.ts';
 import { ok, type Route, route } from '../../http/route.ts';
 import { Email, Name } from '../../http/schemas.ts';
 import { type StaffApi, staff } from './access.ts';
@@ -41,6 +42,22 @@ export const appeasementSettingRoutes: Route[] = [
     response: Policies,
     async handle({ caller: { merchantId }, body, commit, database }) {
       await commit((tx) => setPolicies(tx, merchantId, body.policies));
+      return ok({ policies: (await getSettings(database, merchantId)).policies });
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/ccadmin/v1/appeasementPolicies',
+    name: 'amendPolicies',
+    summary: 'Add or remove single policies, and keep the others',
+    access: staff('admin'),
+    audited: true,
+    body: z
+      .strictObject({ add: Policies.shape.policies, remove: Policies.shape.policies })
+      .partial(),
+    response: Policies,
+    async handle({ caller: { merchantId }, body, commit, database }) {
+      await commit((tx) => amendPolicies(tx, merchantId, body));
       return ok({ policies: (await getSettings(database, merchantId)).policies });
     },
   }),

@@ -17,6 +17,7 @@ import { awaitOwnParts } from '../../http/await-refund.ts';
 import { type Call, NO_CONTENT, ok, type Reply, type Route, route } from '../../http/route.ts';
 import { Text } from '../../http/schemas.ts';
 import type { Staff } from '../../http/staff.ts';
+import { personOf } from '../../http/staff.ts';
 import { type StaffApi, staff } from './access.ts';
 import { AppeasementResponse } from './appeasement-answer.ts';
 import { AppeasementRequest, appeasementInputOf } from './appeasement-request.ts';
@@ -111,7 +112,7 @@ export const agentOnlyRoutes: Route[] = [
       async handle(call) {
         const { ref, caller, body } = call;
         await call.commit((tx) =>
-          decideApproval(tx, caller, ref, { ...body, approved: action === 'approve' }),
+          decideApproval(tx, personOf(caller), ref, { ...body, approved: action === 'approve' }),
         );
         return settled(call, ref.id);
       },

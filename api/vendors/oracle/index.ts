@@ -5,6 +5,7 @@ import type { Vendor } from '../vendor.ts';
 import type { StaffApi } from './access.ts';
 import { appeasementSettingRoutes, policyReadRoute } from './appeasement-settings.ts';
 import { agentOnlyRoutes, appeasementRoutes } from './appeasements.ts';
+import { concessionRoutes } from './concessions.ts';
 import { directoryRoutes } from './directory.ts';
 import { oracleErrors } from './errors.ts';
 import { initiateRoute } from './initiate.ts';
@@ -32,6 +33,7 @@ const routes: Record<string, Route[]> = {
     ...onBoth('agent'),
     initiateRoute,
     ...agentOnlyRoutes,
+    ...concessionRoutes,
     ...agentReasonRoutes,
     remainingBalanceRoutes.agent,
   ],

@@ -1,8 +1,17 @@
 import { z } from 'zod';
-import { AMOUNT_POLICIES, PERCENT_POLICIES } from '../../../core/appeasements/policies.ts';
+import { CONCESSION_KINDS } from '../../../core/concessions/concession.ts';
+import {
+  AMOUNT_POLICIES,
+  MAX_POLICIES,
+  PERCENT_POLICIES,
+} from '../../../core/concessions/policies.ts';
 import { Amount, CurrencyCode, Id, Name, Whole } from '../../http/schemas.ts';
 
 const scope = {
+  covers: z.array(z.enum(CONCESSION_KINDS)).min(1).max(20).optional().meta({
+    description:
+      'Without it: appeasements from the Agent API, each measured alone and in its own currency.',
+  }),
   types: z.array(Id).min(1).max(100).optional(),
   agents: z.array(Name).min(1).max(100).optional(),
 };
@@ -26,5 +35,5 @@ export const Policies = z.strictObject({
         z.strictObject({ kind: z.enum(PERCENT_POLICIES), percent: Percent, ...scope }),
       ]),
     )
-    .max(100),
+    .max(MAX_POLICIES),
 });

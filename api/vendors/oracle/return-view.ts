@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { lineStateOf, type RefundType } from '../../../core/appeasements/appeasement.ts';
 import { refundTypeOf } from '../../../core/appeasements/rules.ts';
+import { concessionView } from '../../../core/concessions/view.ts';
 import { jsonNumber } from '../../../core/json.ts';
 import { Money } from '../../../core/money/money.ts';
 import { type Order, totalOf } from '../../../core/orders/order.ts';
@@ -11,11 +12,13 @@ import { required } from '../../../core/refusal.ts';
 import { RETURN_STATES, type Return, type ReturnState } from '../../../core/returns/return.ts';
 import { returnableQuantity, sumShares, worth } from '../../../core/returns/shares.ts';
 import type { Db } from '../../../db/client/connection.ts';
+import { concessionsOfReturn } from '../../../db/concessions/concessions.ts';
 import { getCustomer } from '../../../db/customers/customers.ts';
 import { getOrder, orderOf } from '../../../db/orders/orders.ts';
 import { loadStanding } from '../../../db/orders/standing.ts';
 import { NumberResponse } from '../../http/schemas.ts';
 import type { Audience } from './access.ts';
+import { ConcessionResponse } from './concessions.ts';
 import { profileView, SHIPPING_GROUP_ID } from './order-view.ts';
 
 /** `CANCELED` is ours; the others are the vendor's. */
@@ -80,6 +83,10 @@ export const ReturnResponse = z
     originOfReturn: z.enum(['default', 'contactCenter']),
     returnItems: z.array(Item),
     refundInfo: RefundInfo,
+    pendingApproval: ConcessionResponse.nullish().meta({
+      description:
+        'A correction or a refund in advance that waits for a second person. Not in the Store API.',
+    }),
     refundMethodList: z.array(
       z.object({
         refundType: z.string(),
@@ -168,6 +175,8 @@ export async function returnView(db: Db, api: Audience, shown: Return): Promise<
   });
   const refundInfo = refundInfoOf(order, shown);
   const { comments, ...details } = shown.details;
+  const concessions = api === 'store' || id === null ? [] : await concessionsOfReturn(db, shown);
+  const waiting = concessions.find((it) => it.state === 'pendingApproval');
   return {
     id,
     requestId: id,
@@ -191,7 +200,11 @@ export async function returnView(db: Db, api: Audience, shown: Return): Promise<
     refundMethodList: refundMethodsOf(standing, shown),
     ...details,
     // What staff write about a return is not for the shopper.
-    ...(api !== 'store' && { agentId: shown.agentId, comments }),
+    ...(api !== 'store' && {
+      agentId: shown.agentId,
+      comments,
+      pendingApproval: waiting ? concessionView(waiting) : null,
+    }),
     ...(api === 'admin' && { ...refundInfo, returnItemList: returnItems }),
   };
 }

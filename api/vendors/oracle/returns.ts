@@ -163,16 +163,11 @@ async function update(
   ref: Ref,
   input: UpdateRequest,
 ): Promise<Reply<ReturnResponse>> {
-  const { api, session } = call.caller;
+  const { api } = call.caller;
   await call
     .commit(async (tx) => {
       const stored = await lockReturn(tx, ref);
-      await updateReturn(
-        tx,
-        required(session.role, 'role'),
-        stored,
-        returnUpdateOf(api, stored, input),
-      );
+      await updateReturn(tx, call.caller, stored, returnUpdateOf(api, stored, input));
     })
     .catch(rewordReturnRefusal);
   await awaitOwnParts(call, ref);

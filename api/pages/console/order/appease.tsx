@@ -2,7 +2,7 @@ import type { Child } from 'hono/jsx';
 import type { LosslessNumber } from 'lossless-json';
 import { hasRole } from '../../../../core/access/access.ts';
 import type { AppeasementState, RefundType } from '../../../../core/appeasements/appeasement.ts';
-import type { Policy } from '../../../../core/appeasements/policies.ts';
+import type { Policy } from '../../../../core/concessions/policies.ts';
 import { shown } from '../../../../core/money/price-format.ts';
 import { invalid, Refusal } from '../../../../core/refusal.ts';
 import { DEFAULT_LANGUAGE, translated } from '../../../../core/translations.ts';
@@ -45,7 +45,8 @@ async function policyLines(
     loadAllowances(tx, agentId, file, typeIds),
   );
   const lines = allowances.map(
-    ({ typeId, kind, left }) => `${byType ? `${typeId}: ` : ''}${POLICY_WORDS[kind](shown(left))}`,
+    ({ typeId, cap, left }) =>
+      `${byType ? `${typeId}: ` : ''}${POLICY_WORDS[cap.policy.kind](shown(left))}`,
   );
   return [...new Set(lines)];
 }

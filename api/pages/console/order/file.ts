@@ -4,6 +4,7 @@ import type { Appeasement } from '../../../../core/appeasements/appeasement.ts';
 import type { Vocabulary } from '../../../../core/appeasements/vocabulary.ts';
 import type { AttentionItem } from '../../../../core/attention/attention-item.ts';
 import type { MerchantEvent } from '../../../../core/callbacks/event.ts';
+import type { Concession } from '../../../../core/concessions/concession.ts';
 import type { Customer } from '../../../../core/customers/customer.ts';
 import type { Dispute } from '../../../../core/disputes/dispute.ts';
 import { type Balance, balanceOf } from '../../../../core/orders/balance.ts';
@@ -16,6 +17,7 @@ import { vocabularyOf } from '../../../../db/appeasements/catalog.ts';
 import { listAttention } from '../../../../db/attention/items.ts';
 import { listEvents } from '../../../../db/callbacks/events.ts';
 import type { Db } from '../../../../db/client/connection.ts';
+import { listConcessions } from '../../../../db/concessions/concessions.ts';
 import { getCustomer } from '../../../../db/customers/customers.ts';
 import { listDisputes } from '../../../../db/disputes/disputes.ts';
 import { getOrder } from '../../../../db/orders/orders.ts';
@@ -28,6 +30,7 @@ export interface OrderFile extends Standing {
   operations: Operation[];
   disputes: Dispute[];
   appeasements: Appeasement[];
+  concessions: Concession[];
   events: MerchantEvent[];
   attention: AttentionItem[];
   audit: AuditEntry[];
@@ -50,6 +53,7 @@ export async function loadFile(db: Db, ref: Ref): Promise<OrderFile> {
     operations: await operationsOfOrder(db, order),
     disputes: await listDisputes(db, own, page),
     appeasements: await appeasementsOfOrder(db, order),
+    concessions: await listConcessions(db, own, page),
     events: await listEvents(db, own, page),
     attention: [
       ...(await listAttention(db, { ...own, open: true }, page)),

@@ -9,13 +9,14 @@ import {
 import { returnableQuantity } from '../../../../core/returns/shares.ts';
 import { Row } from '../../parts.tsx';
 import { act } from '../context.ts';
-import { Card, orderPath, State, When, Workflow } from '../parts.tsx';
+import { Card, CustomerLink, orderPath, State, When, Workflow } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 import { whoOrdered } from '../search.tsx';
 import { appeaseForm, appeasementIn, saidOf } from './appease.tsx';
 import { loadFile } from './file.ts';
 import { MoneyOf } from './money.tsx';
 import { OpenWork, openWorkActions } from './open-work.tsx';
+import { RefundForm, refundFromForm } from './refund.tsx';
 import { Timeline } from './timeline.tsx';
 
 export const orderScreen: Screen = {
@@ -41,8 +42,11 @@ export const orderScreen: Screen = {
     return (
       <>
         <p class="byline">
-          <State of={order.state} /> <b>{name}</b> <span>{email}</span>{' '}
-          <When at={order.submittedAt ?? order.createdAt} />
+          <State of={order.state} />{' '}
+          <CustomerLink id={order.customerId}>
+            <b>{name}</b>
+          </CustomerLink>{' '}
+          <span>{email}</span> <When at={order.submittedAt ?? order.createdAt} />
         </p>
         <div class="halves">
           <div class="stack">
@@ -56,6 +60,11 @@ export const orderScreen: Screen = {
           </div>
           <div class="stack">
             <Card title="Appease">{await appeaseForm(context, file)}</Card>
+            {context.role === 'admin' && file.balance.kept.isPositive() && (
+              <Card title="Refund">
+                <RefundForm />
+              </Card>
+            )}
             <Card
               title="Items"
               aside={isReturnable && <a href={`${orderPath(order.id)}/return`}>Make a return</a>}
@@ -83,6 +92,7 @@ export const orderScreen: Screen = {
   },
   actions: {
     ...openWorkActions,
+    refund: refundFromForm,
     submit: async (context) =>
       saidOf(await act(context, 'submitAppeasement', { body: appeasementIn(context) })),
     async draft(context) {

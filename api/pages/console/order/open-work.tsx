@@ -1,10 +1,11 @@
 /** What on an order waits for a member of staff. */
+
 import type { Child, FC } from 'hono/jsx';
 import { hasRole } from '../../../../core/access/access.ts';
-import { amountsOf } from '../../../../core/appeasements/policies.ts';
+import { amountsOf } from '../../../../core/appeasements/appeasement.ts';
 import { recalculated } from '../../../../core/returns/repayments.ts';
 import type { Return } from '../../../../core/returns/return.ts';
-import { customerMessageOf, reasonName, shownAll } from '../../words.ts';
+import { CONCESSION_NAMES, customerMessageOf, reasonName, shownAll } from '../../words.ts';
 import { act, type ConsoleContext } from '../context.ts';
 import { useConsoleContext } from '../layout.tsx';
 import { Button, Card } from '../parts.tsx';
@@ -29,25 +30,37 @@ const Item: FC<{ what: string; note?: string | null | undefined; children?: Chil
 const OpenReturn: FC<{ file: OrderFile; stored: Return }> = ({ file, stored }) => {
   const { id, state, repayments } = recalculated(file, stored);
   const hasArrived = state !== 'PENDING_CUSTOMER_ACTION';
+  const waiting = file.concessions.find(
+    (it) => it.subjectId === id && it.state === 'pendingApproval',
+  );
+  const isFree = hasArrived && !waiting;
   return (
     <Item
       what={`Return for ${shownAll(repayments.map(({ refund }) => refund))}`}
-      note={hasArrived ? 'Received' : 'Not yet received'}
+      note={
+        waiting
+          ? `${CONCESSION_NAMES[waiting.request.kind]}: waits for approval`
+          : hasArrived
+            ? 'Received'
+            : 'Not yet received'
+      }
     >
-      <Button do="cancelReturn" values={{ id }}>
-        Cancel
-      </Button>
+      {!waiting && (
+        <Button do="cancelReturn" values={{ id }}>
+          Cancel
+        </Button>
+      )}
       {state !== 'FULL_RETURN' && (
         <Button do="receiveReturn" values={{ id }} primary={!hasArrived}>
           Mark received
         </Button>
       )}
-      {hasArrived && file.order.customerId !== null && (
+      {isFree && file.order.customerId !== null && (
         <Button do="creditReturn" values={{ id }}>
           Give store credit
         </Button>
       )}
-      {hasArrived && (
+      {isFree && (
         <Button do="refundReturn" values={{ id }} primary>
           Refund
         </Button>

@@ -1,10 +1,11 @@
 import type { Child, FC } from 'hono/jsx';
-import { amountsOf as amountsGiven } from '../../../../core/appeasements/policies.ts';
+import { amountsOf as amountsGiven } from '../../../../core/appeasements/appeasement.ts';
 import { Money } from '../../../../core/money/money.ts';
 import { amountsOf } from '../../../../core/payments/payment.ts';
 import { currentParts, stateOfRefund } from '../../../../core/refunds/refund.ts';
 import { workflowIdOf } from '../../../../core/workflows/contracts.ts';
 import {
+  CONCESSION_NAMES,
   customerMessageOf,
   REFUND_NAMES,
   reasonName,
@@ -96,6 +97,15 @@ function happeningsOf(file: OrderFile): Happening[] {
       ),
       workflowId: workflowOf('refund', id),
     })),
+    ...file.concessions
+      .filter(({ amounts }) => amounts.length > 0)
+      .map(({ createdAt: at, request, amounts, state, givenBy, decidedBy, comment }) => ({
+        at,
+        title: `${CONCESSION_NAMES[request.kind]}: ${shownAll(amounts)}`,
+        state,
+        detail: joined(`by ${givenBy}`, decidedBy && `decided by ${decidedBy}`, comment),
+        minor: state !== 'pendingApproval',
+      })),
     ...file.disputes.map((dispute) => ({
       at: dispute.createdAt,
       title: `Dispute of ${shownAll([dispute.amount])}`,
