@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import type { HttpBindings } from '@hono/node-server';
 import { type Context, Hono } from 'hono';
 import { getPath } from 'hono/utils/url';
 import { stringifyJson } from '../core/json.ts';
 import { TraceScope } from '../db/client/tracing.ts';
-import type { ApiContext } from './context.ts';
+import type { ApiContext, ServerContext } from './context.ts';
+import { addressReader } from './http/client-address.ts';
 import { corsHeaders, PREFLIGHT_HEADERS } from './http/cors.ts';
 import { inputOf, perform } from './http/dispatch.ts';
 import { type ApiError, headersOf, toApiError } from './http/errors.ts';
@@ -19,9 +21,10 @@ const BASE_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'n
 
 type Handler = (hono: Context, context: ApiContext) => Promise<Response>;
 
-export function createApp(context: ApiContext): Hono {
+export function createApp(context: ServerContext): Hono {
   const app = new Hono({ getPath: (request) => canonicalPath(getPath(request)) });
   const metrics = createMetrics(context);
+  const addressOf = addressReader(context.trustedProxies);
   const routes = [...Object.values(ROUTES).flat(), ...systemRoutes(metrics)];
 
   const serve = (
@@ -32,8 +35,15 @@ export function createApp(context: ApiContext): Hono {
       const requestId = randomUUID();
       const measured = metrics.requests.startTimer({ route: name });
       const log = context.log.child({ route: name });
+      const peer = (hono.env as HttpBindings | undefined)?.incoming.socket.remoteAddress;
+      const clientAddress = addressOf(peer, hono.req.header('x-forwarded-for'));
       return new TraceScope({ requestId }).run(async () => {
-        const response = await handle(hono, { ...context, log, recordCall: metrics.recordCall });
+        const response = await handle(hono, {
+          ...context,
+          log,
+          clientAddress,
+          recordCall: metrics.recordCall,
+        });
         const seconds = measured({ status: response.status });
         log[context.dev ? 'debug' : 'info']({ status: response.status, seconds }, 'Request');
         response.headers.set('x-request-id', requestId);
@@ -95,7 +105,7 @@ async function respond(route: Route, { req }: Context, context: ApiContext): Pro
 async function otherMethod(
   routes: Route[],
   { req }: Context,
-  { database }: ApiContext,
+  { database }: ServerContext,
 ): Promise<Response> {
   const allow = routes.map(({ method }) => method).join(', ');
   if (req.method === 'OPTIONS') {

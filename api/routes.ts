@@ -13,6 +13,7 @@ import { operatorRoutes } from './native/operator.ts';
 import { orderRoutes } from './native/orders.ts';
 import { paymentRoutes } from './native/payments.ts';
 import { payoutRoutes } from './native/payouts.ts';
+import { personalDataRoutes } from './native/personal-data.ts';
 import { planRoutes } from './native/plans.ts';
 import { pricingRoutes } from './native/pricing.ts';
 import { processorRoutes } from './native/processors.ts';
@@ -41,7 +42,7 @@ const VENDORS: readonly Vendor[] = [digitalRiver, oracle, freedompay, yapay];
 
 /** Every route that acts for a merchant, under the heading that it has in the API reference. */
 export const ROUTES: Record<string, readonly Route[]> = withVendors({
-  'Customers and orders': orderRoutes,
+  'Customers and orders': [...orderRoutes, ...personalDataRoutes],
   Accounts: [...accountRoutes, ...giftCardRoutes, ...payoutRoutes],
   Payments: [...paymentRoutes, ...sourceRoutes, ...planRoutes],
   Checkout: [

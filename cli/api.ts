@@ -35,6 +35,7 @@ export function wireApi(
     workflowsUrl:
       ui && `${ui.replace(/\/$/, '')}/namespaces/${wiring.temporal.namespace}/workflows`,
     rateLimit: new RateLimit(wiring.settings.TENDERFLOW_RATE_LIMIT),
+    trustedProxies: wiring.settings.TENDERFLOW_TRUSTED_PROXIES,
     publicUrl: wiring.settings.TENDERFLOW_PUBLIC_URL,
     waitMs: wiring.settings.TENDERFLOW_WAIT_MS,
   });

@@ -14,6 +14,11 @@ const List = z
   .default('')
   .transform((list) => list.split(/[\s,]+/).filter(Boolean));
 
+const Networks = List.refine(
+  (networks) => networks.every(isNetwork),
+  'must list networks such as 10.1.0.0/16',
+);
+
 const Environment = z.object({
   PORT: whole(0, 65_535).optional(),
   HOST: z.string().default('0.0.0.0'),
@@ -22,10 +27,8 @@ const Environment = z.object({
   TENDERFLOW_DATA_DIR: z.string().default('.tenderflow'),
   TENDERFLOW_ENCRYPTION_KEY: Key.optional(),
   TENDERFLOW_OLD_ENCRYPTION_KEYS: List.pipe(z.array(Key)),
-  TENDERFLOW_ALLOWED_NETWORKS: List.refine(
-    (networks) => networks.every(isNetwork),
-    'must list networks such as 10.1.0.0/16',
-  ),
+  TENDERFLOW_ALLOWED_NETWORKS: Networks,
+  TENDERFLOW_TRUSTED_PROXIES: Networks,
   TENDERFLOW_PUBLIC_URL: z
     .url({ protocol: /^https?$/, error: 'must be such as https://pay.shop.example', abort: true })
     .refine((url) => new URL(url).pathname === '/', 'must have no path')
@@ -45,6 +48,10 @@ const Environment = z.object({
   TENDERFLOW_POOL_SIZE: whole(2, 1000).default(10),
   TENDERFLOW_CALLS_PER_MERCHANT: whole(1, 10_000).default(100),
   TENDERFLOW_SWEEP_SECONDS: whole(1, 3600).default(30),
+  TENDERFLOW_KEEP_DELIVERY_LOGS_DAYS: whole(1, 36_500).optional(),
+  TENDERFLOW_KEEP_IDEMPOTENCY_KEYS_DAYS: whole(1, 36_500).optional(),
+  TENDERFLOW_KEEP_ENDED_LOGINS_DAYS: whole(0, 36_500).default(0),
+  TENDERFLOW_KEEP_THROTTLES_DAYS: whole(0, 36_500).default(0),
   TENDERFLOW_WAIT_MS: whole(0, 60_000).default(5000),
   TENDERFLOW_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
 });

@@ -1,4 +1,5 @@
 import { SECOND_MS } from '../core/time.ts';
+import type { Retention } from '../services/privacy/apply-retention.ts';
 import { startWorker } from '../worker/index.ts';
 import type { Lifetime } from './lifetime.ts';
 import { awaitTemporal, checkIfReachable } from './preflight.ts';
@@ -26,11 +27,24 @@ export async function wireWorker(
     temporal: wiring.temporal,
     metricsAddress: wiring.settings.TENDERFLOW_WORKER_METRICS_ADDRESS,
     callsPerMerchant: wiring.settings.TENDERFLOW_CALLS_PER_MERCHANT,
-    jobs: { sweepEveryMs: wiring.settings.TENDERFLOW_SWEEP_SECONDS * SECOND_MS, keepsSchedules },
+    jobs: {
+      sweepEveryMs: wiring.settings.TENDERFLOW_SWEEP_SECONDS * SECOND_MS,
+      keepsSchedules,
+      retention: retentionOf(wiring.settings),
+    },
     code,
   });
   worker.finished.catch((error: unknown) => lifetime.end(error));
   lifetime.atEnd(() => worker.stop());
   if (keepsSchedules) await context.temporal.ensureSchedules();
   return context;
+}
+
+function retentionOf(settings: Settings): Retention {
+  return {
+    deliveryLogs: settings.TENDERFLOW_KEEP_DELIVERY_LOGS_DAYS,
+    idempotencyKeys: settings.TENDERFLOW_KEEP_IDEMPOTENCY_KEYS_DAYS,
+    endedLogins: settings.TENDERFLOW_KEEP_ENDED_LOGINS_DAYS,
+    throttles: settings.TENDERFLOW_KEEP_THROTTLES_DAYS,
+  };
 }

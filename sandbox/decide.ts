@@ -107,6 +107,9 @@ export function decide(
       return unless(amount > refundable(chain) && 'NOT_DEPOSITED');
     case 'getToken':
       return token ? unless(!TOKENS.includes(token) && 'UNKNOWN_TOKEN', 'ignore') : 'redirect';
+    // Every customer has the same few tokens, so they have to go on working.
+    case 'deleteToken':
+      return 'ignore';
     case 'generateGift':
       return 'accept';
     case 'activateGift':

@@ -17,7 +17,7 @@ export type Deliver = (processorId: string, event: SignedEvent) => Promise<boole
 
 /** A signature lasts five minutes, so an event is signed each time that it leaves. */
 export function signed({ id, body }: StoredEvent): SignedEvent {
-  return { headers: signatureHeaders(CREDENTIALS.eventSecret, id, new Date(), body), body };
+  return { headers: signatureHeaders([CREDENTIALS.eventSecret], id, new Date(), body), body };
 }
 
 /** Every event is kept, sent or not, so that it can be delivered again, late or out of turn. */

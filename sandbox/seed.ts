@@ -66,6 +66,7 @@ export async function pointAtSandbox(
     user,
     resubmitDeposits: false,
     listsMovements: true,
+    deletesTokens: true,
     responseCodes: { DECLINED: {}, UNKNOWN_TOKEN: {}, NOT_ON_HOLD: {}, NOT_DEPOSITED: {} },
   };
   // Any processor that the merchant adds goes before it.

@@ -33,3 +33,8 @@ export interface UnitOfWork {
   /** Whether `commit` will skip its work, because this request has been carried out before. */
   isRepeat(): Promise<boolean>;
 }
+
+/** For a use case that throttles wrong guesses by where they come from. */
+export interface Visitor {
+  clientAddress: string;
+}

@@ -2,8 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Temporal } from '../connectors/temporal/index.ts';
 import { later, MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import type { Message } from '../core/workflows/contracts.ts';
-import { forgetExpiredSessions } from '../db/access/sessions.ts';
-import { forgetOldThrottles } from '../db/access/throttles.ts';
 import { forgetOldCodes } from '../db/accounts/gift-cards.ts';
 import { resolveAttentionItems } from '../db/attention/items.ts';
 import { isKnownStop, someOpenStops } from '../db/attention/stopped-workflows.ts';
@@ -13,6 +11,8 @@ import { takeLease } from '../db/recovery/leases.ts';
 import { flagStoppedWorkflow } from '../services/attention/flag-stopped-workflow.ts';
 import type { Context } from '../services/context.ts';
 import { reviewQueuedOrders } from '../services/orders/review-queued-orders.ts';
+import type { Retention } from '../services/privacy/apply-retention.ts';
+import { applyRetention } from '../services/privacy/apply-retention.ts';
 import { failAbandonedReconciliations } from '../services/reconciliation/reconcile-settlement.ts';
 import { sendOrRevive } from '../services/recovery/revive-workflow.ts';
 import { sweepOpenWork } from '../services/recovery/sweep-open-work.ts';
@@ -24,13 +24,14 @@ export interface JobOptions {
   sweepEveryMs: number;
   /** Whether the sweep also puts back the daily schedules. */
   keepsSchedules: boolean;
+  retention: Retention;
 }
 
 /** The work that cannot be a workflow's, or is not worth one. Resolves once it has been stopped. */
 export async function runBackgroundJobs(
   context: Context,
   client: Temporal,
-  { sweepEveryMs, keepsSchedules }: JobOptions,
+  { sweepEveryMs, keepsSchedules, retention }: JobOptions,
   stop: AbortSignal,
 ): Promise<void> {
   const { database, clock, log } = context;
@@ -83,10 +84,9 @@ export async function runBackgroundJobs(
       reviewQueuedOrders(database),
     ),
     every(MINUTE_MS, 'fail abandoned reconciliations', () => failAbandonedReconciliations(context)),
-    every(MINUTE_MS, 'forget expired secrets', async () => {
-      await forgetOldThrottles(database, clock());
-      await forgetOldCodes(database, clock());
-      await forgetExpiredSessions(database, clock());
-    }),
+    every(MINUTE_MS, 'forget expired gift card codes', () => forgetOldCodes(database, clock())),
+    every(MINUTE_MS, 'apply the retention settings', () =>
+      applyRetention(context, retention, stop),
+    ),
   ]);
 }

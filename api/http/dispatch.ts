@@ -72,7 +72,8 @@ export async function perform(
         return subjectId;
       };
       const once = keys.reduceRight(
-        (inner, key) => (tx) => withKey(tx, key, () => inner(tx)),
+        (inner, key) => (tx) =>
+          withKey(tx, { ...key, guardsMoney: !route.movesNoMoney }, () => inner(tx)),
         recorded,
       );
       return commit(context, once);

@@ -85,7 +85,7 @@ export function keysOf(
 
 /**
  * An `Idempotency-Key` holds for one path. A transaction's `nonce` holds for all of the merchant's.
- * Keys are kept for good, so what is hashed must not change: a new field of a body has no default in
+ * Keys can be kept for good, so what is hashed must not change: a new field of a body has no default in
  * its schema.
  */
 function keysOfPost(

@@ -82,6 +82,8 @@ export interface Route<
   /** Records in the audit log who made the call, and with what. */
   audited?: boolean;
   hasPasswords?: boolean;
+  /** Lets its idempotency keys expire, where the operator has set a time for that. */
+  movesNoMoney?: boolean;
   /** Whether a PUT adds to its record, where most set it. Its idempotency key then holds for good. */
   isCumulative?(body: Body): boolean;
   response?: z.ZodType<ResponseBody>;

@@ -147,3 +147,7 @@ export function otherMembers(schema: z.ZodObject, value: object): Record<string,
     Object.entries(value).filter(([name]) => !Object.hasOwn(schema.shape, name)),
   );
 }
+
+export const TotpCode = z.string().max(100).optional().meta({
+  description: "For a user with two-factor sign-in: their app's code, or a recovery code.",
+});

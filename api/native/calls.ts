@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import type { Call } from '../../db/callbacks/calls.ts';
+import type { Principal } from '../http/route.ts';
+import { messageFor, urlFor } from './redaction.ts';
 
 export const AttemptResponse = z
   .object({
@@ -15,6 +17,7 @@ export const AttemptResponse = z
   .meta({ id: 'Attempt' });
 
 export function attemptsOf(
+  reader: Principal,
   subject: { id: string },
   calls: readonly Call[],
 ): z.infer<typeof AttemptResponse>[] {
@@ -24,10 +27,10 @@ export function attemptsOf(
       round,
       number,
       at: at.toISOString(),
-      url,
-      request,
+      url: urlFor(reader, url),
+      request: messageFor(reader, request),
       status,
-      reply,
+      reply: reply && messageFor(reader, reply),
       error,
     }));
 }

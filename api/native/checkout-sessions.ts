@@ -8,6 +8,7 @@ import { openCheckout } from '../../services/checkout/open-checkout.ts';
 import type { ApiContext } from '../context.ts';
 import { keyWith } from '../http/access.ts';
 import { linkTo } from '../http/links.ts';
+import type { Principal } from '../http/route.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { AttemptResponse, attemptsOf } from './calls.ts';
@@ -47,7 +48,7 @@ export const CheckoutResponse = z
   .meta({ id: 'CheckoutSession' });
 
 export async function checkoutView(
-  call: ApiContext & { url: URL },
+  call: ApiContext & { url: URL; caller: Principal },
   checkout: Checkout,
 ): Promise<z.infer<typeof CheckoutResponse>> {
   const { merchantId, id, state, orderId, upstreamId, paymentId, credits } = checkout;
@@ -65,7 +66,7 @@ export async function checkoutView(
       amount: credit.amount?.toString() ?? null,
       sourceId: credit.sourceId,
     })),
-    attempts: attemptsOf(checkout, await callsAbout(call.database, merchantId, [id])),
+    attempts: attemptsOf(call.caller, checkout, await callsAbout(call.database, merchantId, [id])),
     expiresAt: checkout.expiresAt.toISOString(),
     createdAt: checkout.createdAt.toISOString(),
   };

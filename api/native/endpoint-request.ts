@@ -27,6 +27,16 @@ export const EndpointRequest = z.looseObject({
   secret: Name.optional().meta({ description: 'Else the present one, or a new one.' }),
   password: Name.optional().meta({ description: 'Another name for the secret.' }),
   rotateSecret: z.boolean().default(false),
+  graceSeconds: Whole(0, 30 * 86_400)
+    .optional()
+    .meta({
+      description:
+        'With a new secret: how long the old one goes on working. 0 ends a running grace.',
+    }),
+  overridable: z.boolean().optional().meta({
+    description:
+      "Whether a payment's or payout's own validationUrl or resultUrl is taken. Else as it is, and true at first.",
+  }),
   timeoutSeconds: Whole(1, 60).optional(),
   postponed: z
     .boolean()

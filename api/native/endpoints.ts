@@ -12,9 +12,11 @@ import { ensureSigner } from '../../services/callbacks/ensure-signer.ts';
 import { putEndpoint } from '../../services/callbacks/put-endpoint.ts';
 import { parseWith } from '../../services/parse-input.ts';
 import { keyWith } from '../http/access.ts';
+import type { Principal } from '../http/route.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { EndpointRequest, endpointInputOf } from './endpoint-request.ts';
 import { PageOf } from './lists.ts';
+import { urlFor } from './redaction.ts';
 
 const EndpointResponse = z
   .looseObject({
@@ -22,6 +24,8 @@ const EndpointResponse = z
     url: z.string(),
     dialect: z.string(),
     secret: z.string().optional().meta({ description: 'Only in the answer to a PUT.' }),
+    previousSecretExpiresAt: z.string().nullable(),
+    overridable: z.boolean(),
     timeoutSeconds: z.int(),
     postponed: z.boolean(),
     deadlineSeconds: z.int(),
@@ -31,14 +35,27 @@ const EndpointResponse = z
   })
   .meta({ id: 'Endpoint' });
 
-function endpointView({
-  merchantId: _,
-  sealedSecret: __,
-  capabilities: ___,
-  options,
-  ...shown
-}: StoredEndpoint): z.infer<typeof EndpointResponse> {
-  return { ...shown, ...options };
+function endpointView(
+  {
+    merchantId: _,
+    sealedSecret: __,
+    sealedPreviousSecret: ___,
+    capabilities: ____,
+    previousSecretExpiresAt,
+    options,
+    ...shown
+  }: StoredEndpoint,
+  reader: Principal,
+): z.infer<typeof EndpointResponse> {
+  const settings = Object.entries({ ...options, url: shown.url }).map(([name, value]) => [
+    name,
+    typeof value === 'string' ? urlFor(reader, value) : value,
+  ]);
+  return {
+    ...shown,
+    ...Object.fromEntries(settings),
+    previousSecretExpiresAt: previousSecretExpiresAt?.toISOString() ?? null,
+  };
 }
 
 function purposeOf(params: { purpose: string }): Purpose {
@@ -56,6 +73,7 @@ export const endpointRoutes: Route[] = [
     method: 'PUT',
     path: '/v1/endpoints/{purpose}',
     name: 'putEndpoint',
+    movesNoMoney: true,
     summary: `Set where we call you for one purpose: ${PURPOSES.join(', ')}`,
     access: keyWith('settings'),
     body: EndpointRequest,
@@ -68,7 +86,7 @@ export const endpointRoutes: Route[] = [
       );
       const endpoint = await getEndpoint(call.database, merchantId, purpose);
       return ok({
-        ...endpointView(endpoint),
+        ...endpointView(endpoint, call.caller),
         secret: call.vault.open(merchantId, endpoint.sealedSecret),
       });
     },
@@ -82,7 +100,7 @@ export const endpointRoutes: Route[] = [
     response: PageOf(EndpointResponse),
     async handle({ caller, database }) {
       const endpoints = await listEndpoints(database, caller.merchantId);
-      return ok({ data: endpoints.map(endpointView), nextCursor: null });
+      return ok({ data: endpoints.map((it) => endpointView(it, caller)), nextCursor: null });
     },
   }),
   route({
@@ -93,7 +111,9 @@ export const endpointRoutes: Route[] = [
     access: keyWith('read'),
     response: EndpointResponse,
     async handle({ caller, params, database }) {
-      return ok(endpointView(await getEndpoint(database, caller.merchantId, purposeOf(params))));
+      return ok(
+        endpointView(await getEndpoint(database, caller.merchantId, purposeOf(params)), caller),
+      );
     },
   }),
   route({
@@ -111,6 +131,7 @@ export const endpointRoutes: Route[] = [
     method: 'DELETE',
     path: '/v1/endpoints/{purpose}',
     name: 'deleteEndpoint',
+    movesNoMoney: true,
     summary: 'Stop calling you for one purpose',
     access: keyWith('settings'),
     audited: true,

@@ -7,10 +7,12 @@ import { getEvent, listEvents } from '../../db/callbacks/events.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { resendEvent } from '../../services/callbacks/resend-event.ts';
 import { keyWith } from '../http/access.ts';
+import type { Principal } from '../http/route.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { Id, Name } from '../http/schemas.ts';
 import { AttemptResponse, attemptsOf } from './calls.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
+import { urlFor } from './redaction.ts';
 
 const EventResponse = z
   .object({
@@ -28,20 +30,28 @@ const EventResponse = z
     refusal: z.string().nullable(),
     data: z.record(z.string(), z.unknown()),
     attempts: z.array(AttemptResponse),
+    erasedAt: z.string().nullable(),
     createdAt: z.string(),
   })
   .meta({ id: 'Event' });
 type EventResponse = z.infer<typeof EventResponse>;
 
 function eventView(
-  { merchantId: _, awaited: __, ...event }: MerchantEvent,
+  reader: Principal,
+  { merchantId: _, awaited: __, erasedAt, ...event }: MerchantEvent,
   calls: Call[],
 ): EventResponse {
-  return { ...event, attempts: attemptsOf(event, calls), createdAt: event.createdAt.toISOString() };
+  return {
+    ...event,
+    url: event.url && urlFor(reader, event.url),
+    attempts: attemptsOf(reader, event, calls),
+    erasedAt: erasedAt?.toISOString() ?? null,
+    createdAt: event.createdAt.toISOString(),
+  };
 }
 
-async function loadEvent(db: Db, ref: Ref): Promise<EventResponse> {
-  return eventView(await getEvent(db, ref), await callsAbout(db, ref.merchantId, [ref.id]));
+async function loadEvent(db: Db, reader: Principal, ref: Ref): Promise<EventResponse> {
+  return eventView(reader, await getEvent(db, ref), await callsAbout(db, ref.merchantId, [ref.id]));
 }
 
 export const eventRoutes: Route[] = [
@@ -55,7 +65,7 @@ export const eventRoutes: Route[] = [
     response: PageOf(AttemptResponse),
     handle: async ({ caller, query: { subjectId: id }, database }) =>
       ok({
-        data: attemptsOf({ id }, await callsAbout(database, caller.merchantId, [id])),
+        data: attemptsOf(caller, { id }, await callsAbout(database, caller.merchantId, [id])),
         nextCursor: null,
       }),
   }),
@@ -72,14 +82,15 @@ export const eventRoutes: Route[] = [
       state: z.enum(EVENT_STATES).optional(),
     }),
     response: PageOf(EventResponse),
-    async handle({ caller: { merchantId }, query: { limit, cursor, ...filter }, database }) {
+    async handle({ caller, query: { limit, cursor, ...filter }, database }) {
+      const { merchantId } = caller;
       const events = await listEvents(database, { ...filter, merchantId }, { limit, cursor });
       const calls = await callsAbout(
         database,
         merchantId,
         events.map(({ id }) => id),
       );
-      return ok(pageOf(events, { limit }, (event) => eventView(event, calls)));
+      return ok(pageOf(events, { limit }, (event) => eventView(caller, event, calls)));
     },
   }),
   route({
@@ -89,7 +100,7 @@ export const eventRoutes: Route[] = [
     summary: 'Read an event, with every attempt to deliver it',
     access: keyWith('read'),
     response: EventResponse,
-    handle: async ({ ref, database }) => ok(await loadEvent(database, ref)),
+    handle: async ({ caller, ref, database }) => ok(await loadEvent(database, caller, ref)),
   }),
   route({
     method: 'POST',
@@ -101,9 +112,9 @@ export const eventRoutes: Route[] = [
     response: EventResponse,
     statuses: [202],
     audited: true,
-    async handle({ ref, commit, database }) {
+    async handle({ caller, ref, commit, database }) {
       await commit((tx) => resendEvent(tx, ref));
-      return { status: 202, body: await loadEvent(database, ref) };
+      return { status: 202, body: await loadEvent(database, caller, ref) };
     },
   }),
 ];

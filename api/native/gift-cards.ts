@@ -93,8 +93,16 @@ async function viaProcessor(
   return outcomeOr202(isDecided(operation.state), operationView(call, operation));
 }
 
-function guessOf({ caller }: GiftCall, code: string): Parameters<typeof findOwnGiftCard>[1] {
-  return { merchantId: caller.merchantId, guesser: caller.actor, code, field: 'code' };
+function guessOf(
+  { caller, clientAddress }: GiftCall,
+  code: string,
+): Parameters<typeof findOwnGiftCard>[1] {
+  return {
+    merchantId: caller.merchantId,
+    guesser: `${caller.actor} from ${clientAddress}`,
+    code,
+    field: 'code',
+  };
 }
 
 async function onOwnCard(

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { Site } from '../../core/settings/site.ts';
 import type { Db } from '../../db/client/connection.ts';
-import { changeSettings, getSettings } from '../../db/settings/merchants.ts';
+import { getSettings } from '../../db/settings/merchants.ts';
 import { getSite, saveSite } from '../../db/settings/sites.ts';
-import { keyWith } from '../http/access.ts';
+import { updateSettings } from '../../services/settings/update-settings.ts';
+import { checkScope, keyWith } from '../http/access.ts';
 import { ok, type Route, route } from '../http/route.ts';
 import { MoneyCode, Name, Origin, TimeZone, WebUrl, Whole, YEAR_SECONDS } from '../http/schemas.ts';
 
@@ -15,6 +16,8 @@ const Settings = z.strictObject({
   createOrderForLoggedInAtCheckout: z.boolean(),
   allowedOrigins: z.array(Origin).max(100),
   timeZone: TimeZone,
+  requireTwoFactor: z.boolean().meta({ description: 'Changing it needs the scope admin too.' }),
+  requireCustomerForSavedTenders: z.boolean(),
 });
 
 /** Policies and the email template have routes of their own, in the Admin API. */
@@ -65,13 +68,16 @@ export const merchantRoutes: Route[] = [
     method: 'PUT',
     path: '/v1/settings',
     name: 'changeSettings',
+    movesNoMoney: true,
     summary: 'Change the settings that are given, and keep the others',
     access: keyWith('settings'),
     body: Settings.partial(),
     response: Settings,
     audited: true,
     async handle({ caller, body, commit, database }) {
-      await commit((tx) => changeSettings(tx, caller.merchantId, body));
+      await commit((tx) =>
+        updateSettings(tx, caller.merchantId, body, () => checkScope(caller, 'admin')),
+      );
       return ok(await settingsView(database, caller.merchantId));
     },
   }),
@@ -79,6 +85,7 @@ export const merchantRoutes: Route[] = [
     method: 'PUT',
     path: '/v1/sites/{id}',
     name: 'putSite',
+    movesNoMoney: true,
     summary: 'Create or replace a site',
     access: keyWith('settings'),
     body: SiteRequest,

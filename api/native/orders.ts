@@ -35,16 +35,23 @@ const CustomerResponse = z
     profile: z
       .looseObject({})
       .meta({ description: 'From your user system, if they have signed on.' }),
+    erasedAt: z.string().nullable(),
     createdAt: z.string(),
   })
   .meta({ id: 'Customer' });
 
 function customerView({
   merchantId: _,
+  erasedAt,
   createdAt,
   ...customer
 }: Customer): z.infer<typeof CustomerResponse> {
-  return { ...customer, profile: { ...customer.profile }, createdAt: createdAt.toISOString() };
+  return {
+    ...customer,
+    profile: { ...customer.profile },
+    erasedAt: erasedAt?.toISOString() ?? null,
+    createdAt: createdAt.toISOString(),
+  };
 }
 
 const Figures = z.object({
@@ -199,6 +206,7 @@ export const orderRoutes: Route[] = [
     path: '/v1/customers/{id}',
     name: 'putCustomer',
     summary: 'Create or replace a customer',
+    movesNoMoney: true,
     access: keyWith('orders'),
     body: z.strictObject({
       email: Email.nullable().default(null),

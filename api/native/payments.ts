@@ -22,6 +22,7 @@ import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 import { CaptureRequest, PaymentRequest } from './payment-request.ts';
+import { withActionUrlFor } from './redaction.ts';
 
 export const TenderResponse = z.object({
   id: z.string(),
@@ -146,10 +147,10 @@ export const paymentRoutes: Route[] = [
     access: keyWith('read'),
     query: PageQuery.extend({ orderId: Id.optional(), state: z.enum(PAYMENT_STATES).optional() }),
     response: PageOf(PaymentResponse),
-    async handle({ caller: { merchantId }, query, database }) {
-      const filter = { merchantId, orderId: query.orderId, state: query.state };
+    async handle({ caller, query, database }) {
+      const filter = { merchantId: caller.merchantId, orderId: query.orderId, state: query.state };
       const payments = await database.snapshot((db) => listPayments(db, filter, query));
-      return ok(pageOf(payments, query, paymentView));
+      return ok(pageOf(payments, query, (it) => withActionUrlFor(caller, paymentView(it))));
     },
   }),
   route({
@@ -159,8 +160,10 @@ export const paymentRoutes: Route[] = [
     summary: 'Read a payment',
     access: keyWith('read'),
     response: PaymentResponse,
-    handle: async ({ ref, database }) =>
-      ok(paymentView(await database.snapshot((db) => getPayment(db, ref)))),
+    handle: async ({ caller, ref, database }) =>
+      ok(
+        withActionUrlFor(caller, paymentView(await database.snapshot((db) => getPayment(db, ref)))),
+      ),
   }),
   route({
     method: 'POST',

@@ -15,6 +15,7 @@ import { keyWith } from '../http/access.ts';
 import { ok, outcomeOr202, type Route, route } from '../http/route.ts';
 import { Amount, Id, Instant, TimeZone, WebUrl, Whole } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
+import { withActionUrlFor } from './redaction.ts';
 
 const terms = {
   orderId: Id,
@@ -126,10 +127,11 @@ export const planRoutes: Route[] = [
     access: keyWith('read'),
     query: PageQuery.extend({ orderId: Id.optional() }),
     response: PageOf(PlanResponse),
-    async handle({ caller: { merchantId }, query, database }) {
+    async handle({ caller, query, database }) {
+      const { merchantId } = caller;
       const plans = await listPlans(database, { merchantId, orderId: query.orderId }, query);
       const views = await Promise.all(plans.map((plan) => viewOf(database, plan)));
-      return ok(pageOf(views, query, (view) => view));
+      return ok(pageOf(views, query, (view) => withActionUrlFor(caller, view)));
     },
   }),
   route({
@@ -139,7 +141,8 @@ export const planRoutes: Route[] = [
     summary: 'Read a plan',
     access: keyWith('read'),
     response: PlanResponse,
-    handle: async ({ ref, database }) => ok(await readPlan(database, ref)),
+    handle: async ({ caller, ref, database }) =>
+      ok(withActionUrlFor(caller, await readPlan(database, ref))),
   }),
   route({
     method: 'PUT',

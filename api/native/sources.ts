@@ -10,6 +10,7 @@ import { keyWith } from '../http/access.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Id } from '../http/schemas.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
+import { withActionUrlFor } from './redaction.ts';
 import { SourceRequest, sourceInputOf } from './source-request.ts';
 
 const text = z.string().nullable();
@@ -66,12 +67,16 @@ export const sourceRoutes: Route[] = [
     access: keyWith('read'),
     query: PageQuery.extend({ customerId: Id.optional() }),
     response: PageOf(SourceResponse),
-    handle: async ({ caller: { merchantId }, query, database }) =>
+    handle: async ({ caller, query, database }) =>
       ok(
         pageOf(
-          await listSources(database, { merchantId, customerId: query.customerId }, query),
+          await listSources(
+            database,
+            { merchantId: caller.merchantId, customerId: query.customerId },
+            query,
+          ),
           query,
-          sourceView,
+          (it) => withActionUrlFor(caller, sourceView(it)),
         ),
       ),
   }),
@@ -82,7 +87,8 @@ export const sourceRoutes: Route[] = [
     summary: 'Read a source',
     access: keyWith('read'),
     response: SourceResponse,
-    handle: async ({ ref, database }) => ok(sourceView(await getSource(database, ref))),
+    handle: async ({ caller, ref, database }) =>
+      ok(withActionUrlFor(caller, sourceView(await getSource(database, ref)))),
   }),
   route({
     method: 'POST',

@@ -9,8 +9,9 @@ import { getValidation, listValidations } from '../../db/validations/validations
 import { giveVerdict } from '../../services/validations/give-verdict.ts';
 import { validateData } from '../../services/validations/validate-data.ts';
 import { keyWith } from '../http/access.ts';
+import type { Principal } from '../http/route.ts';
 import { ok, type Route, route } from '../http/route.ts';
-import { Name, Text } from '../http/schemas.ts';
+import { Id, Name, Text } from '../http/schemas.ts';
 import { AttemptResponse, attemptsOf } from './calls.ts';
 import { PageOf, PageQuery, pageOf } from './lists.ts';
 
@@ -38,6 +39,7 @@ const ValidationResponse = z
 type ValidationResponse = z.infer<typeof ValidationResponse>;
 
 function validationView(
+  reader: Principal,
   { merchantId: _, number: __, subjectId, direction, ...validation }: Validation,
   calls: Call[],
 ): ValidationResponse {
@@ -47,13 +49,14 @@ function validationView(
     payoutId: direction === 'out' ? subjectId : null,
     approved: validation.state === 'pending' ? null : validation.state === 'approved',
     deadline: validation.deadline?.toISOString() ?? null,
-    attempts: attemptsOf(validation, calls),
+    attempts: attemptsOf(reader, validation, calls),
     createdAt: validation.createdAt.toISOString(),
   };
 }
 
-async function loadValidation(db: Db, ref: Ref): Promise<ValidationResponse> {
+async function loadValidation(db: Db, reader: Principal, ref: Ref): Promise<ValidationResponse> {
   return validationView(
+    reader,
     await getValidation(db, ref),
     await callsAbout(db, ref.merchantId, [ref.id]),
   );
@@ -71,9 +74,9 @@ export const validationRoutes: Route[] = [
     audited: true,
     body: VerdictRequest,
     response: ValidationResponse,
-    async handle({ ref, body, commit, database }) {
+    async handle({ caller, ref, body, commit, database }) {
       await commit((tx) => giveVerdict(tx, ref, body));
-      return ok(await loadValidation(database, ref));
+      return ok(await loadValidation(database, caller, ref));
     },
   }),
   route({
@@ -84,7 +87,8 @@ export const validationRoutes: Route[] = [
     access: keyWith('read'),
     query: PageQuery.extend({ state: z.enum(VALIDATION_STATES).optional() }),
     response: PageOf(ValidationResponse),
-    async handle({ caller: { merchantId }, query, database }) {
+    async handle({ caller, query, database }) {
+      const { merchantId } = caller;
       const validations = await listValidations(
         database,
         { merchantId, state: query.state },
@@ -95,7 +99,9 @@ export const validationRoutes: Route[] = [
         merchantId,
         validations.map(({ id }) => id),
       );
-      return ok(pageOf(validations, query, (validation) => validationView(validation, calls)));
+      return ok(
+        pageOf(validations, query, (validation) => validationView(caller, validation, calls)),
+      );
     },
   }),
   route({
@@ -105,7 +111,7 @@ export const validationRoutes: Route[] = [
     summary: 'Read a validation, with the call that we made',
     access: keyWith('read'),
     response: ValidationResponse,
-    handle: async ({ ref, database }) => ok(await loadValidation(database, ref)),
+    handle: async ({ caller, ref, database }) => ok(await loadValidation(database, caller, ref)),
   }),
   route({
     method: 'POST',
@@ -113,7 +119,13 @@ export const validationRoutes: Route[] = [
     name: 'validateData',
     summary: 'Have your dataValidation endpoint check some data points',
     access: keyWith('payments'),
-    body: z.strictObject({ dataPoints: z.array(DataPoint).min(1).max(50) }),
+    body: z.strictObject({
+      dataPoints: z.array(DataPoint).min(1).max(50),
+      customerId: Id.optional().meta({
+        description: 'Whose data it is, so that the log of this call is erased with them.',
+      }),
+      orderId: Id.optional().meta({ description: 'The same for a guest.' }),
+    }),
     response: z.object({
       id: z.string(),
       valid: z.boolean(),
@@ -128,7 +140,7 @@ export const validationRoutes: Route[] = [
     }),
     async handle(call) {
       const ref = { merchantId: call.caller.merchantId, id: newId('dat') };
-      const verdict = await validateData(call, ref, call.body.dataPoints);
+      const verdict = await validateData(call, { ...ref, ...call.body }, call.body.dataPoints);
       if (!verdict)
         throw conflict('endpoint_not_set', 'There is no dataValidation endpoint to ask.');
       return ok({ id: ref.id, ...verdict });

@@ -68,7 +68,7 @@ export const Field: FC<FieldProps> = ({ label, value, ...input }) => (
 );
 
 /** The end of a sign-in form. */
-export const PasswordAndButton: FC = () => (
+export const PasswordAndButton: FC<PropsWithChildren> = ({ children }) => (
   <>
     <Field
       label="Password"
@@ -77,6 +77,7 @@ export const PasswordAndButton: FC = () => (
       autocomplete="current-password"
       required
     />
+    {children}
     <button type="submit" class="primary wide">
       Sign in
     </button>

@@ -14,7 +14,7 @@ import {
   type Sum,
 } from '../../db/health/figures.ts';
 import { lastSweptAt } from '../../db/health/sweeps.ts';
-import type { ApiContext } from '../context.ts';
+import type { ServerContext } from '../context.ts';
 
 const HELP = {
   dependency_up: 'Whether Postgres answers, and whether Temporal does and has our namespace.',
@@ -72,7 +72,7 @@ async function fromPostgres(db: Db, now: Date): Promise<Sample[]> {
   ];
 }
 
-async function fromTemporal({ temporal, clock }: ApiContext): Promise<Sample[]> {
+async function fromTemporal({ temporal, clock }: ServerContext): Promise<Sample[]> {
   await temporal.ensureReachable();
   const isRecent = (at: Date): boolean => clock().getTime() - at.getTime() < POLLING_WITHIN_MS;
   return Promise.all(
@@ -89,7 +89,7 @@ function lineOf([name, value, labels = {}]: Sample): string {
   return `tenderflow_${name}${pairs.length > 0 ? `{${pairs}}` : ''} ${value}\n`;
 }
 
-export async function readGauges(context: ApiContext): Promise<string> {
+export async function readGauges(context: ServerContext): Promise<string> {
   const { database, clock, log } = context;
   const late = sleep(DEADLINE_MS, new Error('No answer in time.'), { ref: false });
   const from = (service: string, reading: Promise<Sample[]>, otherwise: Sample[]) =>

@@ -4,7 +4,7 @@ import {
   CALL_SECONDS,
   type CallRecorder,
 } from '../../services/processors/call-metrics.ts';
-import type { ApiContext } from '../context.ts';
+import type { ServerContext } from '../context.ts';
 import { readGauges } from './gauges.ts';
 
 export interface Metrics {
@@ -15,7 +15,7 @@ export interface Metrics {
 }
 
 /** No label names a merchant, or holds a merchant's text. */
-export function createMetrics(context: ApiContext): Metrics {
+export function createMetrics(context: ServerContext): Metrics {
   const registry = new Registry();
   const registers = [registry];
   collectDefaultMetrics({ register: registry });

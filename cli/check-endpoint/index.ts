@@ -63,6 +63,7 @@ function described(values: Values, purpose: Purpose): Target {
     postponed,
     deadlineSeconds: 0,
     options,
+    overridable: true,
     capabilities,
   };
   return { endpoint, secret, now: new Date() };

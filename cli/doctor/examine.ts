@@ -9,6 +9,7 @@ import {
   wrong,
 } from './check.ts';
 import { clocks } from './clocks.ts';
+import { controls, proxies } from './controls.ts';
 import { mail } from './mail.ts';
 import { encryptionKey, notifications, postgres, schema } from './postgres.ts';
 import { processors } from './processors.ts';
@@ -27,8 +28,10 @@ const CHECKS: Check[] = [
   workerSettings,
   clocks,
   publicUrl,
+  proxies,
   mail,
   processors,
+  controls,
 ];
 
 type Options = Pick<Deployment, 'timeoutMs' | 'mailTo'>;

@@ -1,8 +1,9 @@
 import { Webhook } from 'standardwebhooks';
 import { Refusal } from '../../core/refusal.ts';
 
+/** With several secrets, a receiver that knows any one of them accepts it. */
 export function signatureHeaders(
-  secret: string,
+  secrets: readonly string[],
   id: string,
   now: Date,
   body: string,
@@ -10,7 +11,7 @@ export function signatureHeaders(
   return {
     'webhook-id': id,
     'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
-    'webhook-signature': new Webhook(secret).sign(id, now, body),
+    'webhook-signature': secrets.map((secret) => new Webhook(secret).sign(id, now, body)).join(' '),
   };
 }
 

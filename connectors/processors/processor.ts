@@ -52,6 +52,8 @@ export interface Processor
   lookUp?(type: OperationType, request: ProcessorRequest): Promise<Outcome>;
   /** Makes a request that needs the credentials and changes nothing. Undefined if it was answered. */
   checkCredentials(): Promise<Trouble | undefined>;
+  /** Forgets a saved way to pay. One that is gone already is `approved` too. */
+  deleteToken?(request: { key: string; token: string }): Promise<Outcome>;
   giftBalance?(request: ProcessorRequest): Promise<{ value: Money | null } | HttpFailure>;
   /**
    * Verifies an event, and says what it tells of. It may ask the processor how things stand now. It

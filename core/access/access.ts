@@ -31,6 +31,8 @@ export interface User {
   lastName: string | null;
   email: string | null;
   active: boolean;
+  /** Whether they have enrolled an authenticator app. */
+  twoFactor: boolean;
 }
 
 /** A member of staff, as against an application's key. */

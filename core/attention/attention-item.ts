@@ -25,6 +25,7 @@ export const ATTENTION_KINDS = [
   'capturedAtProcessor',
   'processorFault',
   'syncFailed',
+  'tokenNotDeleted',
 ] as const;
 
 /** Something that no workflow can put right, and a person has to look at. */

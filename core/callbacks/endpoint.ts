@@ -46,6 +46,8 @@ export interface Endpoint {
   purpose: Purpose;
   /** Empty if only transactions that bring a URL of their own are to use it. */
   url: string;
+  /** Whether a single payment or payout may bring another URL, or none. */
+  overridable: boolean;
   dialect: string;
   capabilities: Capabilities;
   timeoutSeconds: number;
@@ -63,24 +65,31 @@ export interface Endpoint {
 }
 
 /**
- * Where to call for one transaction, if anywhere. With a URL of its own, a shop that has set up only one
- * of validation and results gets that one's dialect and secret for both, as it would at a gateway.
+ * The endpoint whose dialect and secret a transaction's own URL would get. A shop that has set up only one
+ * of validation and results gets that one's for both, as it would at a gateway.
  */
+export function endpointBehind<Stored extends Endpoint>(
+  endpoints: readonly Stored[],
+  purpose: Purpose,
+): Stored | undefined {
+  const having = (wanted: Purpose): Stored | undefined =>
+    endpoints.find((it) => it.purpose === wanted);
+  const sibling = having(purpose === 'result' ? 'validation' : 'result');
+  const standIn = sibling?.capabilities.events
+    ? { ...sibling, ...sibling.capabilities.standingIn, purpose, url: '' }
+    : undefined;
+  return having(purpose) ?? standIn;
+}
+
+/** Where to call for one transaction, if anywhere. It may have been given its own URL before that was forbidden. */
 export function endpointFor<Stored extends Endpoint>(
   endpoints: readonly Stored[],
   purpose: Purpose,
   ownUrl?: string | null,
 ): Stored | undefined {
-  const having = (wanted: Purpose): Stored | undefined =>
-    endpoints.find((it) => it.purpose === wanted);
-  const sibling = having(purpose === 'result' ? 'validation' : 'result');
-  const endpoint =
-    having(purpose) ??
-    (ownUrl && sibling?.capabilities.events
-      ? { ...sibling, ...sibling.capabilities.standingIn }
-      : undefined);
-  const url = ownUrl ?? endpoint?.url;
-  return endpoint && url ? { ...endpoint, purpose, url } : undefined;
+  const endpoint = endpointBehind(endpoints, purpose);
+  const url = (endpoint?.overridable ? ownUrl : undefined) ?? endpoint?.url;
+  return endpoint && url ? { ...endpoint, url } : undefined;
 }
 
 /** In PEM. */
@@ -93,8 +102,17 @@ export interface Signer {
 export interface Target {
   endpoint: Endpoint;
   secret: string;
+  /** The one before it, for the grace that its rotation gave. */
+  previousSecret?: string | undefined;
   signer?: Signer | undefined;
   now: Date;
+}
+
+export function secretsOf({
+  secret,
+  previousSecret,
+}: Pick<Target, 'secret' | 'previousSecret'>): string[] {
+  return previousSecret === undefined ? [secret] : [secret, previousSecret];
 }
 
 /** One call to a merchant as it went over the wire, kept for the log. */

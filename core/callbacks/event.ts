@@ -23,6 +23,8 @@ export interface MerchantEvent {
   url: string | null;
   /** The merchant's reason, if it refused. */
   refusal: string | null;
+  /** Its data is gone from then on. */
+  erasedAt?: Date | null;
   createdAt: Date;
 }
 

@@ -25,6 +25,8 @@ export interface Checkout {
   merchantId: string;
   id: string;
   orderId: string;
+  /** The order's when the link was made. The link is theirs, whoever the order passes to. */
+  customerId: string | null;
   /** Whether the order was made for this checkout, and so is canceled with it. */
   ownsOrder: boolean;
   state: (typeof CHECKOUT_STATES)[number];

@@ -6,5 +6,7 @@ export interface Customer extends Ref {
   firstName: string | null;
   lastName: string | null;
   profile: Profile;
+  /** Null again once they are given details anew. */
+  erasedAt: Date | null;
   createdAt: Date;
 }

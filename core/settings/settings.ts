@@ -16,6 +16,10 @@ export interface MerchantSettings {
   allowedOrigins: string[];
   /** The shop's calendar, as an IANA name. A plan takes it when it is made. */
   timeZone: string;
+  /** Staff without an authenticator app can do nothing but enrol one. */
+  requireTwoFactor: boolean;
+  /** An order with no customer cannot spend a customer's credit, points or saved sources. */
+  requireCustomerForSavedTenders: boolean;
   policies: Policy[];
   appeasementEmail: EmailTemplate;
 }
@@ -30,6 +34,8 @@ export const DEFAULT_SETTINGS: MerchantSettings = {
   createOrderForLoggedInAtCheckout: false,
   allowedOrigins: [],
   timeZone: 'UTC',
+  requireTwoFactor: false,
+  requireCustomerForSavedTenders: false,
   policies: [],
   appeasementEmail: DEFAULT_EMAIL,
 };

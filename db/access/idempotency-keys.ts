@@ -8,6 +8,8 @@ export interface IdempotencyKey {
   fingerprint: Buffer;
   /** Whether a request with another fingerprint takes the key over. */
   isReusable?: boolean;
+  /** Unless this is false, it is kept for good. */
+  guardsMoney?: boolean;
 }
 
 /** False if it has been used. While the request that used it is still running, this waits for its end. */

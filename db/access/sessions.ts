@@ -3,6 +3,7 @@ import type { Role } from '../../core/access/access.ts';
 import type { Ref } from '../../core/ref.ts';
 import { later, MINUTE_MS } from '../../core/time.ts';
 import type { Db } from '../client/connection.ts';
+import type { Tx } from '../client/database.ts';
 import { newId } from '../ids.ts';
 import { digest, newToken } from '../secrets.ts';
 
@@ -13,6 +14,8 @@ export interface Session {
   merchantId: string;
   /** Given when a token is refreshed, so that the new one belongs to the same login. */
   loginId?: string;
+  /** The user's, when they proved who they are. See `endLoginsOf`. */
+  loginGeneration?: number;
   audience: Audience;
   userId: string | null;
   apiKeyId: string | null;
@@ -39,11 +42,12 @@ export async function openSession(
     merchantId,
     audience,
     loginId = newId('log'),
+    loginGeneration = 0,
     userId = null,
     apiKeyId = null,
     customerId = null,
   } = session;
-  const holder = { merchantId, loginId, audience, userId, apiKeyId, customerId };
+  const holder = { merchantId, loginId, loginGeneration, audience, userId, apiKeyId, customerId };
   await db
     .of(holder)
     .insertInto('sessions')
@@ -70,6 +74,7 @@ export async function findSession(
     .select([
       's.merchantId',
       's.loginId',
+      's.loginGeneration',
       's.audience',
       's.userId',
       's.apiKeyId',
@@ -86,6 +91,7 @@ export async function findSession(
     .where('s.audience', '=', audience)
     .where('s.expiresAt', '>', now)
     .where('u.active', 'is not', false)
+    .where((eb) => eb('u.id', 'is', null).or('u.loginGeneration', '=', eb.ref('s.loginGeneration')))
     .where((eb) => eb('k.revokedAt', 'is', null).or('k.revokedAt', '>', now))
     .executeTakeFirst();
 }
@@ -109,10 +115,29 @@ export async function closeSession(db: Db, token: string): Promise<boolean> {
   return numDeletedRows > 0;
 }
 
-export async function forgetExpiredSessions(db: Db, now: Date): Promise<void> {
-  await db.acrossMerchants.deleteFrom('sessions').where('expiresAt', '<=', now).execute();
+/** Also one that is being opened or refreshed at this moment. */
+export async function endLoginsOf(tx: Tx, user: Ref, exceptLoginId?: string): Promise<void> {
+  const { loginGeneration } = await tx
+    .of(user)
+    .updateTable('users')
+    .set((eb) => ({ loginGeneration: eb('loginGeneration', '+', 1) }))
+    .where('id', '=', user.id)
+    .returning('loginGeneration')
+    .executeTakeFirstOrThrow();
+  if (exceptLoginId === undefined) return;
+  await tx
+    .of(user)
+    .updateTable('sessions')
+    .set({ loginGeneration })
+    .where((eb) => eb.and({ loginId: exceptLoginId, loginGeneration: loginGeneration - 1 }))
+    .execute();
 }
 
-export async function closeSessionsOf(db: Db, user: Ref): Promise<void> {
-  await db.of(user).deleteFrom('sessions').where('userId', '=', user.id).execute();
+export async function endLoginsWithoutTotp(tx: Tx, merchantId: string): Promise<void> {
+  await tx
+    .of({ merchantId })
+    .updateTable('users')
+    .set((eb) => ({ loginGeneration: eb('loginGeneration', '+', 1) }))
+    .where('sealedTotpSecret', 'is', null)
+    .execute();
 }

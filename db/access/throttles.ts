@@ -5,30 +5,22 @@ import { digest } from '../secrets.ts';
 
 export interface Throttle {
   key: string;
+  /** How many wrong tries a window allows. */
   limit: number;
   windowMs: number;
 }
 
-/** A right guess does not count, and does not wipe out the wrong ones before it either. */
-export async function forgiveGuess(db: Db, { key }: Throttle): Promise<void> {
-  await db.acrossMerchants
-    .updateTable('throttles')
-    .set((eb) => ({ count: eb('count', '-', 1) }))
-    .where('keyHash', '=', digest(key))
-    .where('count', '>', 0)
-    .execute();
+export interface ThrottleWindow {
+  count: number;
+  endsAt: Date;
 }
 
-export async function forgetOldThrottles(db: Db, now: Date): Promise<void> {
-  await db.acrossMerchants.deleteFrom('throttles').where('endsAt', '<=', now).execute();
-}
-
-/** Returns the count within the present window, which starts afresh once it has ended. */
-export function addGuess(
+/** Returns the present window, which starts afresh once it has ended. */
+export function addWrongTry(
   db: Db,
   { key, windowMs }: Throttle,
   now: Date,
-): Promise<{ count: number; endsAt: Date }> {
+): Promise<ThrottleWindow> {
   const isOpen = sql`throttles.ends_at > ${now}`;
   return db.acrossMerchants
     .insertInto('throttles')
@@ -43,12 +35,17 @@ export function addGuess(
     .executeTakeFirstOrThrow();
 }
 
-export async function guessesMade(db: Db, { key }: Throttle, now: Date): Promise<number> {
-  const row = await db.acrossMerchants
+/** It waits for a wrong try that is being counted. */
+export function findWindow(
+  db: Db,
+  { key }: Throttle,
+  now: Date,
+): Promise<ThrottleWindow | undefined> {
+  return db.acrossMerchants
     .selectFrom('throttles')
-    .select('count')
+    .select(['count', 'endsAt'])
     .where('keyHash', '=', digest(key))
     .where('endsAt', '>', now)
+    .forShare()
     .executeTakeFirst();
-  return row?.count ?? 0;
 }

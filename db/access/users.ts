@@ -1,7 +1,9 @@
+import { sql } from 'kysely';
 import type { User } from '../../core/access/access.ts';
 import type { Ref } from '../../core/ref.ts';
 import { conflict, notFound } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
+import type { Tx } from '../client/database.ts';
 import { newId } from '../ids.ts';
 
 export const USER_COLUMNS = [
@@ -13,11 +15,20 @@ export const USER_COLUMNS = [
   'lastName',
   'email',
   'active',
+  sql<boolean>`sealed_totp_secret is not null`.as('twoFactor'),
 ] as const;
+
+/** A user, with all that it takes to check who they are. */
+export interface Login extends User {
+  passwordHash: string;
+  sealedTotpSecret: string | null;
+  recoveryCodeHashes: string[];
+  loginGeneration: number;
+}
 
 export async function insertUser(
   db: Db,
-  user: Omit<User, 'id'>,
+  user: Omit<User, 'id' | 'twoFactor'>,
   passwordHash: string,
 ): Promise<string> {
   const id = newId('usr');
@@ -45,13 +56,16 @@ export async function getUser(db: Db, ref: Ref): Promise<User> {
   return user;
 }
 
-export async function findLogin(
-  db: Db,
-  username: string,
-): Promise<(User & { passwordHash: string }) | undefined> {
+export async function findLogin(db: Db, username: string): Promise<Login | undefined> {
   return db.acrossMerchants
     .selectFrom('users')
-    .select([...USER_COLUMNS, 'passwordHash'])
+    .select([
+      ...USER_COLUMNS,
+      'passwordHash',
+      'sealedTotpSecret',
+      'recoveryCodeHashes',
+      'loginGeneration',
+    ])
     .where((eb) => eb(eb.fn('lower', ['username']), '=', eb.fn('lower', [eb.val(username)])))
     .where('active', '=', true)
     .executeTakeFirst();
@@ -89,4 +103,8 @@ export function listUsers(db: Db, merchantId: string): Promise<User[]> {
     .orderBy('active', 'desc')
     .orderBy('username')
     .execute();
+}
+
+export async function setPassword(tx: Tx, ref: Ref, passwordHash: string): Promise<void> {
+  await tx.of(ref).updateTable('users').set({ passwordHash }).where('id', '=', ref.id).execute();
 }

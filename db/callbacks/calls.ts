@@ -6,6 +6,9 @@ import { anyOf } from '../conditions.ts';
 export interface Call extends Exchange {
   merchantId: string;
   subjectId: string;
+  /** Whose data it carries, where its subject may never be stored. */
+  orderId?: string | null | undefined;
+  customerId?: string | null | undefined;
   round: number;
   number: number;
   at: Date;

@@ -8,14 +8,17 @@ import type {
 } from '../../core/callbacks/endpoint.ts';
 import type { Db } from '../client/connection.ts';
 import { json } from '../schema/columns.ts';
+import type { Endpoints } from '../schema/generated.ts';
 import type { Row } from '../schema/tables.ts';
 import type { Vault } from '../secrets.ts';
 
 export interface StoredEndpoint extends Endpoint {
   sealedSecret: string;
+  sealedPreviousSecret: string | null;
+  previousSecretExpiresAt: Date | null;
 }
 
-type Columns = 'merchantId' | 'purpose' | 'url' | 'dialect' | 'sealedSecret';
+type Columns = Exclude<keyof Endpoints, 'settings'>;
 
 /** `manners` is the name under which capabilities are stored. */
 export type EndpointSettings = Omit<StoredEndpoint, Columns | 'capabilities'> & {
@@ -70,11 +73,15 @@ export async function endpointsKnownAs(
 }
 
 export async function saveEndpoint(db: Db, endpoint: StoredEndpoint): Promise<void> {
-  const { merchantId, purpose, url, dialect, sealedSecret, capabilities, ...settings } = endpoint;
+  const { merchantId, purpose, url, dialect, overridable, capabilities, ...rest } = endpoint;
+  const { sealedSecret, sealedPreviousSecret, previousSecretExpiresAt, ...settings } = rest;
   const columns = {
     url,
     dialect,
+    overridable,
     sealedSecret,
+    sealedPreviousSecret,
+    previousSecretExpiresAt,
     settings: json({ ...settings, manners: capabilities }),
   };
   await db
@@ -119,7 +126,20 @@ export async function targetOf(
   endpoint: StoredEndpoint,
   now: Date,
 ): Promise<Target> {
-  const { merchantId, sealedSecret, capabilities } = endpoint;
+  const { merchantId, capabilities } = endpoint;
   const signer = capabilities.signs ? await findSigner(db, vault, merchantId) : undefined;
-  return { endpoint, secret: vault.open(merchantId, sealedSecret), signer, now };
+  return { endpoint, ...openSecrets(vault, endpoint, now), signer, now };
+}
+
+export function openSecrets(
+  vault: Vault,
+  { merchantId, sealedSecret, sealedPreviousSecret, previousSecretExpiresAt }: StoredEndpoint,
+  now: Date,
+): Pick<Target, 'secret' | 'previousSecret'> {
+  const isInGrace =
+    sealedPreviousSecret && previousSecretExpiresAt && now < previousSecretExpiresAt;
+  return {
+    secret: vault.open(merchantId, sealedSecret),
+    previousSecret: isInGrace ? vault.open(merchantId, sealedPreviousSecret) : undefined,
+  };
 }

@@ -11,12 +11,11 @@ export async function saveCustomer(
   tx: Tx,
   { merchantId, id, ...details }: Ref & Partial<Pick<Customer, 'email' | 'firstName' | 'lastName'>>,
 ): Promise<Customer> {
-  // With the id, so that there is something to set when nothing is given.
-  const columns = { id, ...details };
+  const columns = { ...details, erasedAt: null };
   return tx
     .of({ merchantId })
     .insertInto('customers')
-    .values({ merchantId, ...columns, profile: json({}), createdAt: tx.now })
+    .values({ merchantId, id, ...columns, profile: json({}), createdAt: tx.now })
     .onConflict((conflict) => conflict.columns(['merchantId', 'id']).doUpdateSet(columns))
     .returningAll()
     .executeTakeFirstOrThrow();

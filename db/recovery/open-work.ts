@@ -4,6 +4,7 @@ import { type RawBuilder, sql } from 'kysely';
 import type { OpenWork } from '../../core/recovery/open-work.ts';
 import type { Ref } from '../../core/ref.ts';
 import type { Db } from '../client/connection.ts';
+import { anyOf } from '../conditions.ts';
 
 const WORKFLOW_OF_REFUND = sql`
   case f.kind when 'appeasement' then 'appeasement' when 'chargeback' then 'dispute' else 'refund' end`;
@@ -101,9 +102,17 @@ export async function openWorkAfter(
 }
 
 /** All that is open about one record. */
-export async function openWorkOn(db: Db, { merchantId, id }: Ref): Promise<OpenWork[]> {
+export function openWorkOn(db: Db, { merchantId, id }: Ref): Promise<OpenWork[]> {
+  return openWorkAmong(db, merchantId, [id]);
+}
+
+export async function openWorkAmong(
+  db: Db,
+  merchantId: string,
+  ids: readonly string[],
+): Promise<OpenWork[]> {
   const queries = WORK_KINDS.map((kind) =>
-    select(kind, sql`merchant_id = ${merchantId} and id = ${id}`),
+    select(kind, sql`merchant_id = ${merchantId} and id = ${anyOf(ids)}`),
   );
   return (await sql<OpenWork>`${sql.join(queries, sql` union `)}`.execute(db.acrossMerchants)).rows;
 }

@@ -121,6 +121,7 @@ export interface Audit {
   actor: string;
   createdAt: Timestamp;
   details: string;
+  erasedAt: Timestamp | null;
   id: string;
   merchantId: string;
   subjectId: string;
@@ -128,10 +129,12 @@ export interface Audit {
 
 export interface Calls {
   at: Timestamp;
+  customerId: string | null;
   error: string | null;
   id: Generated<Int8>;
   merchantId: string;
   number: number;
+  orderId: string | null;
   reply: string | null;
   request: string;
   round: number;
@@ -145,6 +148,7 @@ export interface Checkouts {
   closing: boolean;
   createdAt: Timestamp;
   credits: Jsonb;
+  customerId: string | null;
   customFields: Jsonb;
   email: string | null;
   expiresAt: Timestamp;
@@ -186,6 +190,7 @@ export interface Concessions {
 export interface Customers {
   createdAt: Timestamp;
   email: string | null;
+  erasedAt: Timestamp | null;
   firstName: string | null;
   id: string;
   lastName: string | null;
@@ -225,7 +230,10 @@ export interface Disputes {
 export interface Endpoints {
   dialect: string;
   merchantId: string;
+  overridable: Generated<boolean>;
+  previousSecretExpiresAt: Timestamp | null;
   purpose: string;
+  sealedPreviousSecret: string | null;
   sealedSecret: string;
   settings: Jsonb;
   url: string;
@@ -248,6 +256,7 @@ export interface Events {
   awaited: boolean;
   createdAt: Timestamp;
   data: string;
+  erasedAt: Timestamp | null;
   id: string;
   merchantId: string;
   orderId: string | null;
@@ -311,6 +320,7 @@ export interface Holds {
 export interface IdempotencyKeys {
   createdAt: Timestamp;
   fingerprint: Buffer;
+  guardsMoney: Generated<boolean>;
   key: string;
   merchantId: string;
   resourceId: string | null;
@@ -608,6 +618,7 @@ export interface Sessions {
   audience: string;
   customerId: string | null;
   expiresAt: Timestamp;
+  loginGeneration: Generated<number>;
   loginId: string;
   merchantId: string;
   tokenHash: Buffer;
@@ -658,6 +669,7 @@ export interface Sources {
   digits: number;
   expiresAt: Timestamp | null;
   id: string;
+  lastCustomerId: string | null;
   merchantId: string;
   paymentId: string | null;
   processorId: string | null;
@@ -714,9 +726,13 @@ export interface Users {
   firstName: string | null;
   id: string;
   lastName: string | null;
+  loginGeneration: Generated<number>;
   merchantId: string;
   passwordHash: string;
+  recoveryCodeHashes: Generated<string[]>;
   role: string;
+  sealedTotpSecret: string | null;
+  totpCounter: Generated<number>;
   username: string;
 }
 

@@ -7,7 +7,7 @@ import { type PageRequest, paged } from '../conditions.ts';
 import { currencyColumns, json, moneyOf } from '../schema/columns.ts';
 import type { Row, Rows } from '../schema/tables.ts';
 
-function sourceOf(row: Row<'sources'>): Source {
+function sourceOf({ lastCustomerId: _, ...row }: Row<'sources'>): Source {
   return { ...row, amount: moneyOf(row, row.amount) };
 }
 
@@ -41,7 +41,12 @@ export async function listSources(
 
 export async function saveSource(tx: Tx, source: Source): Promise<void> {
   const { merchantId, id, details, ...rest } = source;
-  const columns = { ...rest, ...currencyColumns(source.amount.currency), details: json(details) };
+  const columns = {
+    ...rest,
+    ...currencyColumns(source.amount.currency),
+    details: json(details),
+    lastCustomerId: source.customerId ?? undefined,
+  };
   await tx
     .of(source)
     .insertInto('sources')

@@ -1,6 +1,6 @@
 import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
-import { closeSessionsOf } from '../../db/access/sessions.ts';
+import { endLoginsOf } from '../../db/access/sessions.ts';
 import { getUser, lockActiveAdmins, updateUser } from '../../db/access/users.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { lockMerchant } from '../../db/settings/merchants.ts';
@@ -13,8 +13,8 @@ export async function changeUser(
   ref: Ref,
   { password, ...changes }: Partial<UserInput>,
 ): Promise<void> {
-  await lockMerchant(tx, ref.merchantId);
   const passwordHash = password === undefined ? undefined : await hashPassword(password);
+  await lockMerchant(tx, ref.merchantId);
   const before = await getUser(tx, ref);
   if ((changes.username ?? before.username) !== before.username) {
     throw invalid(
@@ -29,5 +29,5 @@ export async function changeUser(
     throw conflict('last_admin', 'This is the only active admin. Make another one first.');
   await updateUser(tx, after, passwordHash);
   // A password is often changed because it was seen.
-  if (passwordHash || !after.active) await closeSessionsOf(tx, ref);
+  if (passwordHash || !after.active) await endLoginsOf(tx, ref);
 }

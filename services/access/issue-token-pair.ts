@@ -1,4 +1,5 @@
 import type { Role, User } from '../../core/access/access.ts';
+import type { Session } from '../../db/access/sessions.ts';
 import { openSession } from '../../db/access/sessions.ts';
 import type { Context } from '../context.ts';
 
@@ -20,9 +21,14 @@ export interface TokenPair {
 export async function issueTokenPair(
   { database, clock }: Context,
   terms: PairTerms,
-  { merchantId, id: userId, username }: Pick<User, 'merchantId' | 'id' | 'username'>,
+  {
+    merchantId,
+    id: userId,
+    username,
+    loginGeneration,
+  }: Pick<User, 'merchantId' | 'id' | 'username'> & Pick<Session, 'loginGeneration'>,
 ): Promise<TokenPair> {
-  const holder = { merchantId, userId };
+  const holder = { merchantId, userId, loginGeneration };
   const access = await openSession(database, { ...holder, audience: terms.audience }, clock());
   const refresh = await openSession(
     database,

@@ -20,6 +20,7 @@ export async function tradeRefreshToken(
     throw unauthenticated('The token is unknown or has expired.');
   return issueTokenPair(context, terms, {
     merchantId: session.merchantId,
+    loginGeneration: session.loginGeneration,
     id: required(session.userId, 'user'),
     username: required(session.username, 'username'),
   });

@@ -6,20 +6,20 @@ import { MINUTE_MS } from '../../core/time.ts';
 import { findGiftCard } from '../../db/accounts/gift-cards.ts';
 import { newId } from '../../db/ids.ts';
 import type { StoredProcessor } from '../../db/processors/processors.ts';
-import { checkThrottle, countGuess } from '../access/throttle-guesses.ts';
+import { countWrongTry, throttled } from '../access/throttle-guesses.ts';
 import type { Context } from '../context.ts';
 import { openProcessor } from '../processors/open-processor.ts';
 
 export interface Guess {
   merchantId: string;
-  /** Whoever is trying codes, as nearly as we can tell: an order, or else an API key. */
+  /** Whoever is trying codes, as nearly as we can tell: an order, or else an API key at one address. */
   guesser: string;
   code: string;
   field: string;
 }
 
 export function findOwnGiftCard(context: Context, guess: Guess): Promise<Account> {
-  return throttled(context, guess, () =>
+  return guessCode(context, guess, () =>
     findGiftCard(context.database, guess.merchantId, guess.code),
   );
 }
@@ -34,7 +34,7 @@ export function askOutsideBalance(
   const { giftBalance } = openProcessor(context, stored);
   if (!giftBalance)
     throw invalid('invalid_request', `"${stored.name}" keeps no gift cards.`, 'processor');
-  return throttled(context, guess, async () => {
+  return guessCode(context, guess, async () => {
     const request = {
       key: newId('inq'),
       isRepeat: false,
@@ -52,26 +52,14 @@ export function askOutsideBalance(
  * Ten wrong codes shut the guesser out for five minutes. The merchant as a whole is only told to slow
  * down, on its wrong codes: shutting it out would let one shopper stop every gift card.
  */
-async function throttled<T>(
-  { database, clock }: Context,
-  guess: Guess,
+async function guessCode<T>(
+  context: Context,
+  { merchantId, guesser, field }: Guess,
   find: () => Promise<T | null | undefined>,
 ): Promise<T> {
-  const own = {
-    key: `code ${guess.merchantId} ${guess.guesser}`,
-    limit: 10,
-    windowMs: 5 * MINUTE_MS,
-  };
-  await checkThrottle(database, own, clock());
-  const found = await find();
+  const own = { key: `code ${merchantId} ${guesser}`, limit: 10, windowMs: 5 * MINUTE_MS };
+  const found = await throttled(context, [own], find, (result) => !result);
   if (found) return found;
-  await countGuess(database, own, clock());
-  await countGuess(
-    database,
-    { key: `code ${guess.merchantId}`, limit: 30, windowMs: MINUTE_MS },
-    clock(),
-  );
-  throw new Refusal('notFound', 'gift_card_not_found', 'No gift card has this code.', {
-    field: guess.field,
-  });
+  await countWrongTry(context, { key: `code ${merchantId}`, limit: 30, windowMs: MINUTE_MS });
+  throw new Refusal('notFound', 'gift_card_not_found', 'No gift card has this code.', { field });
 }

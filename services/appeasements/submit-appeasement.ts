@@ -87,7 +87,15 @@ async function validate(
   const target = await targetOf(database, vault, endpoint, clock());
   const ask = required(dialectOf(endpoint).validateAppeasement, 'way to validate');
   const { answer, exchange } = await callEndpoint(http, endpoint, ask(target, context));
-  await logCall(database, { merchantId, subjectId: appeasement.id, at: target.now, ...exchange });
+  const { id: subjectId, orderId, customerId } = appeasement;
+  await logCall(database, {
+    merchantId,
+    subjectId,
+    orderId,
+    customerId,
+    at: target.now,
+    ...exchange,
+  });
   if (answer?.approved) return appeasement;
   if (answer)
     throw invalid(

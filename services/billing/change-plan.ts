@@ -18,6 +18,7 @@ import { findLockedOrder, getOrder, orderOf, updateOrder } from '../../db/orders
 import { tendersOfOrder } from '../../db/payments/tenders.ts';
 import { returnsOfOrder } from '../../db/returns/returns.ts';
 import { getSource } from '../../db/sources/sources.ts';
+import { checkGuestMaySpend } from '../payments/check-guest-may-spend.ts';
 import { recordPlan } from './record-plan.ts';
 
 /** The price is text until the order's currency is known. */
@@ -41,7 +42,9 @@ export async function changePlan(tx: Tx, ref: Ref, input: PlanChangeInput): Prom
     const { customerId } = order.customerId
       ? order
       : await getSource(tx, { merchantId, id: before.sourceId });
-    checkSource(await getSource(tx, { merchantId, id: plan.sourceId }, 'sourceId'), customerId);
+    const source = await getSource(tx, { merchantId, id: plan.sourceId }, 'sourceId');
+    checkSource(source, customerId);
+    if (customerId === null) await checkGuestMaySpend(tx, order, source.customerId, 'sourceId');
   }
   if (price !== undefined || input.repeatDiscount !== undefined) {
     checkCostsSomething(plan, order);

@@ -12,6 +12,7 @@ import { lockOrder } from '../../db/orders/orders.ts';
 import { getSettings } from '../../db/settings/merchants.ts';
 import { getSource } from '../../db/sources/sources.ts';
 import { loadDue } from '../orders/load-due.ts';
+import { checkGuestMaySpend } from '../payments/check-guest-may-spend.ts';
 import { chargePlan } from './charge-plan.ts';
 
 export interface PlanInput
@@ -32,6 +33,7 @@ export async function startPlan(
   const order = await lockOrder(tx, { merchantId, id: input.orderId }, 'orderId');
   const source = await getSource(tx, { merchantId, id: input.sourceId }, 'sourceId');
   checkSource(source, order.customerId);
+  await checkGuestMaySpend(tx, order, source.customerId, 'sourceId');
   checkNotCanceled(order);
   if (isPoints(order.currency))
     throw invalid('currency_mismatch', 'A plan needs an order in money.', 'orderId');

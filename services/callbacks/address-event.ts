@@ -1,4 +1,4 @@
-import { endpointFor } from '../../core/callbacks/endpoint.ts';
+import { endpointBehind, endpointFor } from '../../core/callbacks/endpoint.ts';
 import type { MerchantEvent } from '../../core/callbacks/event.ts';
 import { refOf } from '../../core/ref.ts';
 import { SECOND_MS } from '../../core/time.ts';
@@ -23,7 +23,11 @@ export async function endpointOf(
   const forPayouts = type.startsWith('payout.')
     ? endpoints.findLast(({ capabilities }) => capabilities.payoutUrl)?.capabilities.payoutUrl
     : null;
-  const endpoint = endpointFor(endpoints, purpose, url ?? forPayouts);
+  const usual = endpointBehind(endpoints, purpose);
+  const endpoint =
+    usual && forPayouts && (url === null || !usual.overridable)
+      ? { ...usual, url: forPayouts }
+      : endpointFor(endpoints, purpose, url);
   const { events, reportsOnce } = endpoint?.capabilities ?? {};
   return !events ||
     (events.includes(type) && !causedByMerchant && !(followsAuthorization && reportsOnce))

@@ -5,8 +5,11 @@ import {
   type Purpose,
 } from '../../core/callbacks/endpoint.ts';
 import { invalid } from '../../core/refusal.ts';
+import { later, SECOND_MS } from '../../core/time.ts';
+import type { StoredEndpoint } from '../../db/callbacks/endpoints.ts';
 import { listEndpoints, saveEndpoint } from '../../db/callbacks/endpoints.ts';
 import type { Tx } from '../../db/client/database.ts';
+import type { Vault } from '../../db/secrets.ts';
 import type { SettingsContext } from '../context.ts';
 import { parseWith } from '../parse-input.ts';
 import { ensureSigner } from './ensure-signer.ts';
@@ -16,12 +19,19 @@ export interface EndpointInput
     Partial<
       Pick<
         Endpoint,
-        'dialect' | 'timeoutSeconds' | 'afterAuthorization' | 'required' | 'scheduleSeconds'
+        | 'dialect'
+        | 'overridable'
+        | 'timeoutSeconds'
+        | 'afterAuthorization'
+        | 'required'
+        | 'scheduleSeconds'
       >
     > {
   /** Else the present one, or a new one. */
   secret?: string;
   rotateSecret: boolean;
+  /** How long the secret that is replaced goes on working. */
+  graceSeconds?: number;
   /** The dialect's own settings, which its schema checks. */
   options: Record<string, unknown>;
 }
@@ -54,7 +64,12 @@ export async function putEndpoint(
   refuse('afterAuthorization', request.afterAuthorization && notValidation);
   refuse('required', request.required && purpose !== 'result' && 'is for results only');
 
-  const same = (await listEndpoints(tx, merchantId)).filter((it) => it.dialect === name);
+  const endpoints = await listEndpoints(tx, merchantId);
+  // Kept if it is left out, or a program that does not know of it would open the door again.
+  const overridable =
+    request.overridable ?? endpoints.find((it) => it.purpose === purpose)?.overridable ?? true;
+  refuse('url', !url && !overridable && 'is required unless the endpoint is overridable');
+  const same = endpoints.filter((it) => it.dialect === name);
   // A gateway gives a shop one secret, and one set of settings, for all of its calls.
   const sibling = same.find((it) => it.purpose !== purpose && it.capabilities.events);
   const before = same.find((it) => it.purpose === purpose) ?? sibling;
@@ -75,7 +90,9 @@ export async function putEndpoint(
     purpose,
     url,
     dialect: name,
+    overridable,
     sealedSecret: vault.seal(merchantId, secret),
+    ...graceOf(tx, vault, before, secret, request),
     postponed,
     deadlineSeconds,
     timeoutSeconds: request.timeoutSeconds ?? defaults.timeoutSeconds,
@@ -86,4 +103,24 @@ export async function putEndpoint(
     options,
     capabilities,
   });
+}
+
+/** A request that leaves the secret as it is leaves a running grace too, and so can be repeated. */
+function graceOf(
+  { now }: Tx,
+  vault: Vault,
+  before: StoredEndpoint | undefined,
+  secret: string,
+  { graceSeconds }: EndpointInput,
+): Pick<StoredEndpoint, 'sealedPreviousSecret' | 'previousSecretExpiresAt'> {
+  const none = { sealedPreviousSecret: null, previousSecretExpiresAt: null };
+  if (!before || graceSeconds === 0) return none;
+  const { sealedSecret, sealedPreviousSecret, previousSecretExpiresAt } = before;
+  if (vault.open(before.merchantId, sealedSecret) === secret)
+    return { sealedPreviousSecret, previousSecretExpiresAt };
+  if (graceSeconds === undefined) return none;
+  return {
+    sealedPreviousSecret: sealedSecret,
+    previousSecretExpiresAt: later(now, graceSeconds * SECOND_MS),
+  };
 }

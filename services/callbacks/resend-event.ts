@@ -8,6 +8,8 @@ import { deliveryOf, endpointOf } from './address-event.ts';
 /** Starts a new round of attempts, which supersedes a round that is still running. */
 export async function resendEvent(tx: Tx, ref: Ref): Promise<void> {
   const before = await getEvent(tx, ref);
+  if (before.erasedAt)
+    throw conflict('event_erased', 'The event has been erased with its customer.');
   const isAwaited = before.awaited && before.round === 1 && before.state === 'pending';
   if (
     isAwaited &&

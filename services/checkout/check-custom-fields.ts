@@ -1,7 +1,7 @@
 import type { Checkout } from '../../core/checkout/session.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { MINUTE_MS } from '../../core/time.ts';
-import { countGuess } from '../access/throttle-guesses.ts';
+import { throttled } from '../access/throttle-guesses.ts';
 import type { Context } from '../context.ts';
 import { validateData } from '../validations/validate-data.ts';
 
@@ -22,12 +22,12 @@ export async function checkCustomFields(
   });
   if (answers.length === 0 || checkout.state !== 'open') return {};
   // Such a field is often a membership number, which the page must not help anyone to guess.
-  await countGuess(
-    context.database,
-    { key: `fields ${checkout.id}`, limit: 15, windowMs: 5 * MINUTE_MS },
-    context.clock(),
+  const verdict = await throttled(
+    context,
+    [{ key: `fields ${checkout.id}`, limit: 15, windowMs: 5 * MINUTE_MS }],
+    () => validateData(context, checkout, answers),
+    (it) => it?.valid === false && !it.error,
   );
-  const verdict = await validateData(context, checkout, answers);
   if (verdict?.error)
     throw conflict('data_not_checked', 'Your details could not be checked. Please try again.');
   if (verdict && !verdict.valid)

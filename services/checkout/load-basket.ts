@@ -63,10 +63,8 @@ export async function loadBasket(
   const paying = { db, tenders, mayMix };
 
   // Credit that was offered for a customer's order is that customer's.
-  const credits =
-    order.customerId === null || payerId !== null
-      ? checkout.credits.filter(({ name }) => name !== null)
-      : [];
+  const isTheirs = checkout.customerId === null || checkout.customerId === payerId;
+  const credits = isTheirs ? checkout.credits.filter(({ name }) => name !== null) : [];
   const funds: Fund[] = credits.flatMap((credit) =>
     credit.state === 'attached' && credit.amount ? { credit, available: credit.amount } : [],
   );

@@ -70,6 +70,7 @@ export async function openCheckout(
     merchantId,
     id: newId('chk'),
     orderId: order.id,
+    customerId: order.customerId,
     ownsOrder: false,
     state: 'open',
     closing: false,

@@ -42,6 +42,7 @@ export async function payCheckout(tx: Tx, basket: Basket, intent: Intent): Promi
   const paymentId = await createPayment(tx, await getOrder(tx, basket.order), {
     ...checkout.terms,
     partial: false,
+    payerId,
     metadata: { ...checkout.terms.metadata, ...intent.answers },
     offers: [...shares, ...cardOffer(basket, intent)],
     options: { ...checkout.terms.options, checkoutId: checkout.id, returnUrl: intent.returnUrl },

@@ -25,6 +25,7 @@ import { listProcessors } from '../../db/processors/processors.ts';
 import { lockSource, saveSource } from '../../db/sources/sources.ts';
 import { payableIn } from '../orders/find-rate.ts';
 import { minimumFor } from '../processors/find-minimum.ts';
+import { checkGuestMaySpend } from './check-guest-may-spend.ts';
 import { startPaymentWorkflow } from './start-payment-workflow.ts';
 
 export type TenderInput = {
@@ -48,6 +49,8 @@ export type TenderInput = {
 export type NewPayment = Pick<Payment, 'capture' | 'partial' | 'metadata' | 'options'> & {
   id?: string;
   offers: TenderInput[];
+  /** A shopper who has proved who they are, and may spend what is theirs on a guest's order. */
+  payerId?: string | null;
 };
 
 type ResolvedTender = Offer & { at: string } & Pick<
@@ -66,7 +69,7 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
     const details = { due: Money.zero(currency).toString(), currency: currency.code };
     throw conflict('nothing_due', message, { field: 'orderId', details });
   }
-  const { offers, ...terms } = request;
+  const { offers, payerId, ...terms } = request;
   const sources = await lockSources(tx, merchantId, offers);
   const resolved = offers.map((offer) => {
     const tender = resolveTender(stored, offer, sources, tx.now);
@@ -74,6 +77,12 @@ export async function createPayment(tx: Tx, stored: Order, request: NewPayment):
       offer.payType ?? ((needsProcessor(tender) && terms.options.payType) || tender.type);
     return { ...tender, payType };
   });
+  // A plan's source was checked when the plan took it.
+  if (!terms.options.planId)
+    for (const offer of offers) {
+      const owner = ownerOf(offer, sources);
+      if (owner !== payerId) await checkGuestMaySpend(tx, stored, owner, offer.at);
+    }
   const ids = resolved.map(({ accountId, sourceId }) => accountId ?? sourceId);
   const repeated = ids.findIndex((id, index) => id !== null && ids.indexOf(id) < index);
   if (repeated >= 0)
@@ -185,6 +194,15 @@ async function lockSources(
   return sources;
 }
 
+function ownerOf(offer: TenderInput, sources: readonly Source[]): string | null {
+  // A gift card belongs to whoever has its code.
+  if ('account' in offer)
+    return offer.account.type === 'giftCard' ? null : offer.account.customerId;
+  return (
+    ('sourceId' in offer && sources.find(({ id }) => id === offer.sourceId)?.customerId) || null
+  );
+}
+
 function resolveTender(
   order: Order,
   offer: TenderInput,
@@ -192,11 +210,8 @@ function resolveTender(
   now: Date,
 ): ResolvedTender {
   const { at } = offer;
-  const terms = (
-    currency: Currency,
-    available: Money | null,
-    owner: string | null,
-  ): Omit<ResolvedTender, 'type'> => {
+  const owner = ownerOf(offer, sources);
+  const terms = (currency: Currency, available: Money | null): Omit<ResolvedTender, 'type'> => {
     if (owner && order.customerId && owner !== order.customerId)
       throw invalid(
         'account_of_another_customer',
@@ -209,14 +224,12 @@ function resolveTender(
   };
   if ('account' in offer) {
     const { account } = offer;
-    // A gift card belongs to whoever has its code.
-    const owner = account.type === 'giftCard' ? null : account.customerId;
-    const own = terms(account.balance.currency, available(account, now), owner);
+    const own = terms(account.balance.currency, available(account, now));
     return { ...own, type: account.type, accountId: account.id };
   }
   if ('type' in offer) {
     const { type, sealedToken, processorId, balance = null } = offer;
-    return { ...terms(moneyCurrencyOf(order, at), balance, null), type, sealedToken, processorId };
+    return { ...terms(moneyCurrencyOf(order, at), balance), type, sealedToken, processorId };
   }
   const source = required(
     sources.find(({ id }) => id === offer.sourceId),
@@ -226,7 +239,7 @@ function resolveTender(
   const most = source.reusable || source.amount.isZero() ? null : source.amount;
   checkFree(source, at);
   return {
-    ...terms(most?.currency ?? moneyCurrencyOf(order, at), most, source.customerId),
+    ...terms(most?.currency ?? moneyCurrencyOf(order, at), most),
     type: SOURCE_TYPES[source.type].tender,
     sourceId,
     sealedToken,

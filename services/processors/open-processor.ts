@@ -13,6 +13,7 @@ const MEASURED = [
   'refund',
   'payout',
   'tokenize',
+  'deleteToken',
   'generateGift',
   'activateGift',
   'rechargeGift',

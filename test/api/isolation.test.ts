@@ -43,7 +43,7 @@ function requestsOn(ids) {
     const url = path.replace(/\{\w+\}/g, () => values.shift()) + query;
     const { scheme } = GUARDED.find((it) => it.method === method && it.path === path) ?? {};
     const send = (token) => client(stack.apiUrl, token, ENGLISH).send(method, url, body);
-    return { name, method, path, scheme, own, send };
+    return { name, method, path, scheme, own, refused: attempt.refused, send };
   });
   expect(labels(requests)).toEqual(labels(GUARDED));
   return requests;
@@ -80,10 +80,15 @@ test("one merchant neither sees nor touches another's data, on any route", async
   const ids = await furnish(owner);
   const [before, credentials] = [await everythingOf(owner), await stranger.credentials()];
 
-  for (const { name, scheme, own, send } of requestsOn(ids)) {
+  // An admin, who may use all of the Agent API.
+  credentials.agentToken = (await stranger.staff('admin', 'agent')).token;
+
+  for (const { name, scheme, own, refused, send } of requestsOn(ids)) {
     const { status, text } = await send(credentials[scheme]);
     // 404 shows that the request was well-formed, and got as far as looking for the record.
-    expect(own ? status < 300 : status === 404, `${name}: ${status} ${text}`).toBe(true);
+    expect(own ? status < 300 : status === (refused ?? 404), `${name}: ${status} ${text}`).toBe(
+      true,
+    );
     if (own) {
       for (const secret of [SECRET, ...ids.generated]) expect(text, name).not.toContain(secret);
     }
@@ -181,9 +186,11 @@ test('a key that may only read can change nothing', async () => {
   expect(await everythingOf(shop)).toEqual(before);
 });
 
-test('every write is marked for the audit log, but for those that the table excuses', () => {
+test('every write and export is marked for the audit log, but for those that the table excuses', () => {
   const excused = labels(UNAUDITED);
-  const writes = labels(GUARDED.filter(({ method }) => method !== 'GET'));
+  const writes = labels(
+    GUARDED.filter(({ method, path }) => method !== 'GET' || path.endsWith('/export')),
+  );
   expect(labels(ALL_ROUTES.filter(({ audited }) => audited))).toEqual(
     writes.filter((label) => !excused.includes(label)),
   );

@@ -73,8 +73,10 @@ test('the command passes a sound deployment, and exits with 1 for a fault', asyn
       'ok    Public URL',
       'warn  Public URL',
       'warn  Public URL',
+      'ok    Proxies',
       'ok    Mail',
       'ok    Processors',
+      'warn  Controls',
     ],
   ]);
   expect(output).toMatch(

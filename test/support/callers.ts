@@ -111,6 +111,10 @@ const BY_SCOPE = {
     POST /v1/processors/{id}/sync
     PUT DELETE /v1/processors/{id}`,
   admin: `
+    GET /v1/customers/{id}/export
+    DELETE /v1/customers/{id}
+    GET /v1/orders/{id}/export
+    DELETE /v1/orders/{id}/personal-data
     POST /v1/keys
     POST /v1/keys/{id}/rotate
     DELETE /v1/keys/{id}
@@ -149,6 +153,10 @@ const AGENT = `${IN_BOTH_STAFF_APIS}
   POST /appeasements/initiate
   POST /appeasements/preview
   GET /reasons/{id}
+  GET /concessions
+  POST /me/password
+  POST /me/totp
+  POST /me/totp/confirm
   POST /payment/calculateRemainingBalance`;
 
 const SUPERVISOR = `
@@ -156,19 +164,26 @@ const SUPERVISOR = `
   POST /appeasement/submit
   POST /appeasements/{id}/approve
   POST /appeasements/{id}/reject
+  POST /concessions/{id}/approve
+  POST /concessions/{id}/reject
   POST /appeasements/{id}/appeasementRefunds/{refundId}/retry
   POST /appeasements/{id}/appeasementRefunds/{refundId}/cancel`;
+
+const ADMIN_IN_THE_AGENT_API = `
+  POST /concessions/refunds
+  POST /concessions/credits`;
 
 const ADMIN = `${IN_BOTH_STAFF_APIS}
   POST /appeasementTypes
   PUT /appeasementTypes/{id}
-  PUT /appeasementPolicies
+  PUT POST /appeasementPolicies
   GET PUT /appeasementEmail
   POST PUT DELETE /reasons
   PUT /itemTypes/{id}
   DELETE /itemTypes/{id}/properties/{name}
   GET POST /users
   GET PUT DELETE /users/{id}
+  DELETE /users/{id}/totp
   GET POST /sites
   GET PUT DELETE /sites/{id}
   GET POST /organizations
@@ -184,6 +199,8 @@ const PUBLIC_KEY = `
 const CONSOLE = {
   agent: `
     GET /console
+    GET POST /console/me
+    GET POST /console/customers/{id}
     GET POST /console/orders/{id}
     GET POST /console/orders/{id}/return`,
   supervisor: `
@@ -255,6 +272,10 @@ export const GUARDED = [
   ...SCOPES.flatMap((scope) => needing({ scheme: 'apiKey', scope }, routes(BY_SCOPE[scope]))),
   ...needing({ scheme: 'agentToken', roles: FROM.agent }, routes(AGENT, '/ccagent/v1')),
   ...needing({ scheme: 'agentToken', roles: FROM.supervisor }, routes(SUPERVISOR, '/ccagent/v1')),
+  ...needing(
+    { scheme: 'agentToken', roles: FROM.admin },
+    routes(ADMIN_IN_THE_AGENT_API, '/ccagent/v1'),
+  ),
   ...needing({ scheme: 'adminToken', roles: FROM.admin }, routes(ADMIN, '/ccadmin/v1')),
   ...needing({ scheme: 'storeToken' }, routes(SHOPPER, '/ccstore/v1')),
   ...needing({ scheme: 'publicKey' }, routes(PUBLIC_KEY)),
@@ -283,6 +304,7 @@ export const UNAUDITED = [
   ...routes(`
     POST /v1/gift-cards/balance
     POST /v1/data-validations
+    POST /ccagent/v1/me/totp
     POST /dynamic-pricing/conversions
     POST /ccagent/v1/appeasements/initiate
     POST /ccagent/v1/appeasements/preview`),

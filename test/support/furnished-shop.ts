@@ -51,6 +51,10 @@ export async function furnish(shop) {
     returnItems: [{ commerceItemId: 'l1', quantityToReturn: 1 }],
   };
   const returned = await succeeded(admin.post('returnRequests', returning));
+  const credit = { customerId: customer, amount: 1, currency: 'USD', reason: SECRET };
+  const concession = await succeeded(
+    (await shop.staff('admin', 'agent')).post('concessions/credits', credit),
+  );
   const saved = await shop.savedCard();
   const monthly = {
     kind: 'membership',
@@ -117,6 +121,7 @@ export async function furnish(shop) {
     key: (await shop.read('/v1/keys')).data[0].id,
     checkout: checkout.id,
     return: returned.id,
+    concession: concession.id,
   };
   return {
     ...generated,
@@ -127,6 +132,7 @@ export async function furnish(shop) {
     returning,
     monthly,
     cashing,
+    credit,
     code: account.code,
     validationNumber: (
       await getValidation(shop.stack.parts.database, { ...shop, id: waiting.validationId })
@@ -189,6 +195,24 @@ export function attemptsOn(ids, stack) {
   const lines = [{ id: 'l', name: 'Cup', quantity: 1, unitPrice: 1 }];
   return {
     getCustomer: at(ids.customer),
+    exportCustomer: at(ids.customer),
+    eraseCustomer: at(ids.customer),
+    exportGuest: at(orderId),
+    eraseGuest: at(orderId),
+    giveRefund: { body: { orderId, amount: 1 } },
+    giveValue: { body: ids.credit },
+    approveConcession: at(ids.concession),
+    rejectConcession: at(ids.concession),
+    listConcessions: own(),
+    amendPolicies: own({ body: {} }),
+    adminResetTotp: at(ids.user),
+    // These name no record, and can reach none but the caller's own login.
+    changeOwnPassword: {
+      refused: 400,
+      body: { currentPassword: 'wrong', newPassword: 'a long enough password' },
+    },
+    startTotpEnrolment: { refused: 400, body: { password: 'wrong' } },
+    completeTotpEnrolment: { refused: 409, body: { enrolmentToken: 'wrong', code: '123456' } },
     getOrder: at(orderId),
     getAccount: at(ids.account),
     getPayment: at(ids.payment),

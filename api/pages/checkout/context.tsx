@@ -42,16 +42,16 @@ export interface CheckoutContext {
   shopper: Customer | undefined;
 }
 
-/** On a site with no sign-on, the merchant vouches for the order's customer by handing them the link. */
+/** On a site with no sign-on, the merchant vouches for a customer by handing them a link that was made for them. */
 export async function checkoutContextOf(
   pageContext: PageContext,
   checkout: Checkout,
 ): Promise<CheckoutContext> {
   const { database, vault } = pageContext;
-  const { merchantId, siteId, customerId } = await getOrder(database, orderOf(checkout));
+  const { merchantId, siteId } = await getOrder(database, orderOf(checkout));
   const site = await getSite(database, { merchantId, id: siteId });
   const signOn = await findSignOn(database, vault, site);
-  const shopperId = signOn ? await recognize(pageContext, signOn) : customerId;
+  const shopperId = signOn ? await recognize(pageContext, signOn) : checkout.customerId;
   const shopper =
     shopperId === null ? undefined : await getCustomer(database, { merchantId, id: shopperId });
   return { checkout, path: checkoutPath(vault, checkout), site, signOn, shopperId, shopper };

@@ -1,11 +1,13 @@
 /** A signed-in member of staff, and how the console acts for them. */
 
-import { hasRole, type Role } from '../../../core/access/access.ts';
+import { hasRole, type Role, SCOPES } from '../../../core/access/access.ts';
 import { forbidden, required } from '../../../core/refusal.ts';
 import { HOUR_MS, later } from '../../../core/time.ts';
 import { DEFAULT_LANGUAGE } from '../../../core/translations.ts';
 import { type ActiveSession, extendSession, findSession } from '../../../db/access/sessions.ts';
+import { getUser } from '../../../db/access/users.ts';
 import { digest } from '../../../db/secrets.ts';
+import { mustEnrol } from '../../../services/access/sign-in.ts';
 import type { ApiContext } from '../../context.ts';
 import { type Input, perform } from '../../http/dispatch.ts';
 import type { Staff } from '../../http/staff.ts';
@@ -20,6 +22,8 @@ export interface ConsoleContext extends PageContext {
   username: string;
   role: Role;
   session: ActiveSession;
+  /** Until they have, they reach no page but that for it. */
+  mustEnrol: boolean;
   /** Goes with each form. Only a page that was served to this session has it. */
   csrf: string;
 }
@@ -39,6 +43,10 @@ export async function consoleContextOf(
     username,
     role,
     session,
+    mustEnrol: await mustEnrol(
+      database,
+      await getUser(database, { merchantId, id: required(session.userId, 'user') }),
+    ),
     csrf: digest(`csrf ${token}`).toString('hex'),
   };
 }
@@ -80,6 +88,7 @@ export async function act<ResponseBody>(
     api,
     username,
     role,
+    scopes: role === 'admin' ? SCOPES : [],
     session,
     language: DEFAULT_LANGUAGE,
   };

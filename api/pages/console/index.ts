@@ -2,6 +2,7 @@ import { notFound } from '../../../core/refusal.ts';
 import type { Page } from '../page.tsx';
 import { approvals } from './approvals.tsx';
 import { customerScreen } from './customer.tsx';
+import { ownLogin } from './me.tsx';
 import { attention } from './operator/attention.tsx';
 import { deliveries, delivery } from './operator/deliveries.tsx';
 import { download, ledger } from './operator/ledger.tsx';
@@ -23,7 +24,7 @@ import { users } from './settings/users.tsx';
 import { signInPages } from './sign-in.tsx';
 
 export const SCREENS: Screen[] = [
-  ...[search, orderScreen, returnScreen, customerScreen, approvals, overview],
+  ...[search, orderScreen, returnScreen, customerScreen, approvals, overview, ownLogin],
   ...[
     attention,
     deliveries,

@@ -12,7 +12,7 @@ export function useConsoleContext(): ConsoleContext {
 }
 
 const MENU: { heading: string; role: Role; links: Record<string, string> }[] = [
-  { heading: 'Service', role: 'agent', links: { '': 'Orders' } },
+  { heading: 'Service', role: 'agent', links: { '': 'Orders', '/me': 'Your sign-in' } },
   {
     heading: 'Supervision',
     role: 'supervisor',

@@ -26,6 +26,8 @@ export interface Screen {
   title: string | ((context: ConsoleContext) => string);
   /** Whether one of its forms brings a file. */
   takesFile?: boolean;
+  /** Whether it is open to someone who has yet to set up two-factor sign-in, where that is required. */
+  beforeEnrolment?: boolean;
   show(context: ConsoleContext, shown?: Child): Promise<Child | Response>;
   actions?: Record<string, (context: ConsoleContext) => Promise<Outcome>>;
 }
@@ -75,6 +77,7 @@ export function pagesOf(screen: Screen): Page[] {
       return redirect(
         `/console/sign-in?${new URLSearchParams({ next: pageContext.url.pathname + pageContext.url.search })}`,
       );
+    if (context.mustEnrol && !screen.beforeEnrolment) return redirect('/console/me');
     return attempt(
       async () => {
         checkRole(context, role);

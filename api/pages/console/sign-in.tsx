@@ -22,7 +22,13 @@ function form({ form: typed }: PageContext, error?: ApiError): Promise<Response>
             autocomplete="username"
             required
           />
-          <PasswordAndButton />
+          <PasswordAndButton>
+            <Field
+              label="Two-factor code, if you have set that up"
+              name="code"
+              autocomplete="one-time-code"
+            />
+          </PasswordAndButton>
         </Form>
       </main>
     </Document>,
@@ -31,13 +37,10 @@ function form({ form: typed }: PageContext, error?: ApiError): Promise<Response>
 }
 
 async function enter(context: PageContext): Promise<Response> {
-  const { username = '', password = '' } = context.form;
-  const { merchantId, id: userId } = await signIn(
-    context,
-    username.trim(),
-    password.slice(0, 1024),
-  );
-  const holder = { merchantId, userId, audience: 'console' } as const;
+  const { username = '', password = '', code = '' } = context.form;
+  const credentials = { username: username.trim(), password: password.slice(0, 1024), code };
+  const { merchantId, id: userId, loginGeneration } = await signIn(context, credentials);
+  const holder = { merchantId, userId, loginGeneration, audience: 'console' } as const;
   context.setCookie(
     COOKIE,
     (await openSession(context.database, holder, context.clock(), IDLE_MS)).token,
@@ -63,6 +66,7 @@ export const signInPages: Page[] = [
     path: '/sign-out',
     role: 'agent',
     title: 'Sign out',
+    beforeEnrolment: true,
     show: async () => redirect('/console'),
     actions: {
       async signOut({ database, cookies, setCookie }) {

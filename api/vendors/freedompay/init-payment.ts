@@ -10,9 +10,10 @@ import {
 } from '../../../connectors/dialects/freedompay/fields.ts';
 import { isSigned, salted, signed } from '../../../connectors/dialects/freedompay/signature.ts';
 import { readXml } from '../../../connectors/http/xml.ts';
+import { secretsOf } from '../../../core/callbacks/endpoint.ts';
 import { checkText } from '../../../core/json.ts';
 import { invalid, Refusal } from '../../../core/refusal.ts';
-import { endpointsKnownAs } from '../../../db/callbacks/endpoints.ts';
+import { endpointsKnownAs, openSecrets } from '../../../db/callbacks/endpoints.ts';
 import { getCheckout } from '../../../db/checkout/checkouts.ts';
 import { digest } from '../../../db/secrets.ts';
 import { checkOutNewOrder } from '../../../services/checkout/check-out-new-order.ts';
@@ -60,10 +61,12 @@ export async function initPayment(call: Incoming): Promise<Fields> {
     );
     if (endpoints.length === 0)
       return refuse(UNKNOWN_MERCHANT, 'No freedompay endpoint has this merchantId.');
-    const keyed = endpoints.map((endpoint) => ({
-      ...endpoint,
-      secret: call.vault.open(endpoint.merchantId, endpoint.sealedSecret),
-    }));
+    const keyed = endpoints.flatMap((endpoint) =>
+      secretsOf(openSecrets(call.vault, endpoint, call.clock())).map((secret) => ({
+        ...endpoint,
+        secret,
+      })),
+    );
     const shop = keyed.find(({ secret }) => isSigned(SCRIPT, fields, secret));
     if (!shop) return refuse(BAD_SIGNATURE, 'pg_sig is wrong.');
     sign = (response) => signed(SCRIPT, salted(response), shop.secret);

@@ -7,7 +7,7 @@ import {
   RequestMethod,
   ReturnMethod,
 } from '../../../connectors/dialects/freedompay/transport.ts';
-import { endpointFor } from '../../../core/callbacks/endpoint.ts';
+import { endpointBehind } from '../../../core/callbacks/endpoint.ts';
 import { Money } from '../../../core/money/money.ts';
 import { invalid } from '../../../core/refusal.ts';
 import { listEndpoints, type StoredEndpoint } from '../../../db/callbacks/endpoints.ts';
@@ -61,7 +61,7 @@ function checkAgainstEndpoints(
     ['validation', given.pg_check_url],
     ['result', given.pg_result_url],
   ] as const) {
-    if (url && endpointFor(endpoints, purpose, url)?.dialect !== 'freedompay')
+    if (url && endpointBehind(endpoints, purpose)?.dialect !== 'freedompay')
       throw invalid(
         'invalid_request',
         `The ${purpose} endpoint has another dialect, which this URL would not understand.`,

@@ -75,6 +75,7 @@ export const appeasementSettingRoutes: Route[] = [
     method: 'PUT',
     path: '/ccadmin/v1/appeasementEmail',
     name: 'changeEmailTemplate',
+    movesNoMoney: true,
     summary: "Change the template's members that are given",
     access: staff('admin'),
     audited: true,

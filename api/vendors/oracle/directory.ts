@@ -18,6 +18,7 @@ import {
 import { getSite } from '../../../db/settings/sites.ts';
 import { addUser } from '../../../services/access/add-user.ts';
 import { changeUser } from '../../../services/access/change-user.ts';
+import { resetTotp } from '../../../services/access/enrol-totp.ts';
 import { changeOrganization } from '../../../services/customers/change-organization.ts';
 import { createOrganization } from '../../../services/customers/create-organization.ts';
 import { changeSite } from '../../../services/settings/change-site.ts';
@@ -67,6 +68,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       summary: `Create a new ${name}`,
       access,
       audited: true,
+      movesNoMoney: true,
       hasPasswords: true,
       body: directory.creation,
       response,
@@ -91,6 +93,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       summary: `Change the ${name}'s members that are given`,
       access,
       audited: true,
+      movesNoMoney: true,
       body: directory.changes,
       response,
       async handle({ ref, body, commit, database }) {
@@ -105,6 +108,7 @@ function routesOf<Row, View, New, Changes>(directory: Directory<Row, View, New, 
       summary: `Make the ${name} inactive. The record stays, since others refer to it`,
       access,
       audited: true,
+      movesNoMoney: true,
       async handle({ ref, commit }) {
         await commit((tx) => change(tx, ref, { active: false }));
         return NO_CONTENT;
@@ -139,9 +143,10 @@ export const directoryRoutes: Route[] = [
         lastName: text,
         email: text,
         active: z.boolean(),
+        twoFactor: z.boolean(),
       })
       .meta({ id: 'User' }),
-    view: ({ id, username, role, firstName, lastName, email, active }: User) => ({
+    view: ({ id, username, role, firstName, lastName, email, active, twoFactor }: User) => ({
       id,
       username,
       role,
@@ -149,12 +154,25 @@ export const directoryRoutes: Route[] = [
       lastName,
       email,
       active,
+      twoFactor,
     }),
     get: getUser,
     creation: NewUser,
     create: addUser,
     changes: UserChanges,
     change: changeUser,
+  }),
+  route({
+    method: 'DELETE',
+    path: '/ccadmin/v1/users/{id}/totp',
+    name: 'adminResetTotp',
+    summary: "Turn a user's two-factor sign-in off, and end their logins",
+    access: staff('admin'),
+    audited: true,
+    async handle({ ref, commit }) {
+      await commit((tx) => resetTotp(tx, ref));
+      return NO_CONTENT;
+    },
   }),
   ...routesOf({
     listing: 'sites',

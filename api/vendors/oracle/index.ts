@@ -11,6 +11,7 @@ import { oracleErrors } from './errors.ts';
 import { initiateRoute } from './initiate.ts';
 import { itemTypeReadRoute, itemTypeWriteRoutes } from './item-types.ts';
 import { loginRoutes } from './login.ts';
+import { ownLoginRoutes } from './own-login.ts';
 import { pointsRoutes } from './points.ts';
 import { adminReasonRoutes, agentReasonRoutes } from './reasons.ts';
 import { remainingBalanceRoutes } from './remaining-balance.ts';
@@ -34,6 +35,7 @@ const routes: Record<string, Route[]> = {
     initiateRoute,
     ...agentOnlyRoutes,
     ...concessionRoutes,
+    ...ownLoginRoutes,
     ...agentReasonRoutes,
     remainingBalanceRoutes.agent,
   ],

@@ -12,13 +12,23 @@ import { signInAs } from '../../../services/access/sign-in.ts';
 import type { ApiContext } from '../../context.ts';
 import { anyone, apiKeyWith, bearerToken } from '../../http/access.ts';
 import { type Headers, ok, type Reply, type Route, route } from '../../http/route.ts';
-import { Name } from '../../http/schemas.ts';
+import { Name, TotpCode } from '../../http/schemas.ts';
 import { type StaffApi, staff } from './access.ts';
 
 const LoginRequest = z.object({
   grant_type: z.enum(['password', 'client_credentials']),
   username: Name.optional(),
   password: z.string().max(1024).optional(),
+  // The vendor's clients may send it as a number, which drops its leading zeros.
+  totp_code: z.preprocess(
+    (code) =>
+      code === null || code === undefined
+        ? undefined
+        : typeof code === 'string'
+          ? code
+          : String(code).padStart(6, '0'),
+    TotpCode,
+  ),
 });
 
 const TokenResponse = z
@@ -41,7 +51,7 @@ async function identify(
   context: ApiContext,
   audience: StaffApi,
   headers: Headers,
-  { grant_type, username, password }: z.infer<typeof LoginRequest>,
+  { grant_type, username, password, totp_code: code }: z.infer<typeof LoginRequest>,
 ): Promise<Session> {
   const nobody = { audience, userId: null, apiKeyId: null, customerId: null };
   if (grant_type === 'client_credentials') {
@@ -58,8 +68,13 @@ async function identify(
     throw invalid('invalid_request', `${field} is required.`, field);
   }
   const refusal = `This API needs the role ${audience}.`;
-  const user = await signInAs(context, audience, { username, password }, refusal);
-  return { ...nobody, merchantId: user.merchantId, userId: user.id };
+  const user = await signInAs(context, audience, { username, password, code }, refusal);
+  return {
+    ...nobody,
+    merchantId: user.merchantId,
+    userId: user.id,
+    loginGeneration: user.loginGeneration,
+  };
 }
 
 export function loginRoutes(api: StaffApi): Route[] {
@@ -78,9 +93,7 @@ export function loginRoutes(api: StaffApi): Route[] {
   const withToken = { method: 'POST', access: staff(api) } as const;
   return [
     login('login', `${api}Login`, 'Get a token'),
-    ...(api === 'admin'
-      ? [login('mfalogin', 'adminMfaLogin', 'The same as login: totp_code is not checked')]
-      : []),
+    ...(api === 'admin' ? [login('mfalogin', 'adminMfaLogin', 'The same as login')] : []),
     route({
       ...withToken,
       path: `/cc${api}/v1/refresh`,

@@ -16,7 +16,7 @@ import { giveVerdict } from '../../../services/validations/give-verdict.ts';
 import { anyone, bearerToken } from '../../http/access.ts';
 import type { ErrorFormat } from '../../http/errors.ts';
 import { type Access, ok, type Principal, type Route, route } from '../../http/route.ts';
-import { Id, Name, Text } from '../../http/schemas.ts';
+import { Id, Name, Text, TotpCode } from '../../http/schemas.ts';
 import type { Vendor } from '../vendor.ts';
 
 const yapayErrors: ErrorFormat = {
@@ -69,10 +69,10 @@ const routes: Route[] = [
     name: 'yapayLogin',
     summary: 'Log in as a user with the role admin',
     access: anyone,
-    body: z.object({ username: Name, password: z.string().max(1024) }),
+    body: z.object({ username: Name, password: z.string().max(1024), totp_code: TotpCode }),
     response: Tokens,
     async handle(call) {
-      const user = await signInAs(call, TERMS.role, call.body);
+      const user = await signInAs(call, TERMS.role, { ...call.body, code: call.body.totp_code });
       return ok(tokensView(await issueTokenPair(call, TERMS, user)));
     },
   }),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Target } from '../../../core/callbacks/endpoint.ts';
+import { secretsOf } from '../../../core/callbacks/endpoint.ts';
 import type { HttpFailure, HttpReply, HttpRequest } from '../../http/guarded-client.ts';
 import { textOf } from '../../http/reply-text.ts';
 import { element, readXml, writeXml } from '../../http/xml.ts';
@@ -80,7 +81,7 @@ export function callOf(
 
 export function readStatus(
   reply: HttpReply,
-  { endpoint, secret }: Target,
+  { endpoint, ...secrets }: Target,
   options: Options,
 ): { value: { ok: boolean; description: string | null } } | HttpFailure {
   const read = not200(reply) ?? readXml(textOf(reply));
@@ -97,7 +98,7 @@ export function readStatus(
     };
   if (valueIn(fields, 'pg_sig') === undefined) {
     if (options.requireSignature) return { error: 'The reply has no pg_sig.' };
-  } else if (!isSigned(script, fields, secret)) {
+  } else if (!secretsOf(secrets).some((secret) => isSigned(script, fields, secret))) {
     return {
       error: `The reply's pg_sig is wrong. It must be the MD5 of "${signedText(script, fields)}".`,
     };

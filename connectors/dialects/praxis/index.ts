@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { LosslessNumber } from 'lossless-json';
 import { z } from 'zod';
 import type { Target } from '../../../core/callbacks/endpoint.ts';
+import { secretsOf } from '../../../core/callbacks/endpoint.ts';
 import type { Transaction } from '../../../core/callbacks/transaction.ts';
 import { stringifyJson } from '../../../core/json.ts';
 import { SECOND_MS } from '../../../core/time.ts';
@@ -111,7 +112,7 @@ function callOf(
 
 function readReply(
   reply: HttpReply,
-  { endpoint, secret }: Target,
+  { endpoint, ...secrets }: Target,
 ): { value: z.infer<typeof Reply> } | HttpFailure {
   const read = readJsonReply(reply, Reply);
   if ('error' in read) return read;
@@ -123,7 +124,10 @@ function readReply(
     return Options.parse(endpoint.options).requireSignature
       ? { error: 'The reply has no Gt-Authentication header.' }
       : read;
-  if (isSameHex(hashOf('sha384', signedText(values, secret)), String(given))) return read;
+  const signatures = secretsOf(secrets).map((secret) =>
+    hashOf('sha384', signedText(values, secret)),
+  );
+  if (signatures.some((ours) => isSameHex(ours, String(given)))) return read;
   return {
     error: `The reply's Gt-Authentication is wrong. It must be the SHA-384 of "${signedText(values)}".`,
   };

@@ -3,6 +3,7 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { Target } from '../../../core/callbacks/endpoint.ts';
+import { secretsOf } from '../../../core/callbacks/endpoint.ts';
 import { stringifyJson } from '../../../core/json.ts';
 import { type HttpRequest, statusFault } from '../../http/guarded-client.ts';
 import { readJsonReply } from '../../http/json-reply.ts';
@@ -11,11 +12,11 @@ import { acknowledged, type Dialect } from '../dialect.ts';
 
 const VerdictReply = z.object({ approved: z.boolean(), reason: z.string().nullish() });
 
-function signed({ endpoint, secret, now }: Target, id: string, payload: object): HttpRequest {
+function signed({ endpoint, now, ...secrets }: Target, id: string, payload: object): HttpRequest {
   const body = stringifyJson(payload);
   const headers = {
     'content-type': 'application/json',
-    ...signatureHeaders(secret, id, now, body),
+    ...signatureHeaders(secretsOf(secrets), id, now, body),
   };
   return { method: 'POST', url: endpoint.url, headers, body };
 }

@@ -55,6 +55,7 @@ export const Settings = z.strictObject({
     })
     .default({}),
   listsMovements: z.boolean().default(false),
+  deletesTokens: z.boolean().default(false),
 });
 export type Settings = z.infer<typeof Settings>;
 

@@ -12,7 +12,7 @@ import { faultOf, Secrets, Settings } from './config.ts';
 import { newsIn } from './events.ts';
 import { belowMinimum, INQUIRY_FAULTS, readReply, SERVICE_FAULTS } from './faults.ts';
 import { listing } from './listing.ts';
-import { inquiryOfNoCard, messageOf, outcomeOf } from './messages.ts';
+import { inquiryOfNoCard, messageOf, outcomeOf, requestAbout } from './messages.ts';
 import { type Endpoint, MovementsReply, ServiceReply } from './protocol.ts';
 
 export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
@@ -103,6 +103,10 @@ export const externalPaymentService: ProcessorKind<Settings, Secrets> = {
       },
 
       readEvent: async (event) => [newsIn(event, settings, secrets)],
+
+      ...(settings.deletesTokens && {
+        deleteToken: ({ key, token }) => send('deleteToken')(requestAbout(token, key)),
+      }),
 
       ...(settings.listsMovements &&
         listing(id, settings, (request) => post('movements', request, MovementsReply))),

@@ -77,15 +77,13 @@ export function outcomeOf(reply: ServiceReply, { responseCodes }: Settings): Out
   return { state: 'declined', code, hold: harmless ? undefined : 'AT' };
 }
 
+/** For a request that has no amount, where the protocol wants one. */
+export function requestAbout(token: string, key: string): ProcessorRequest {
+  const amount = Money.zero({ code: 'USD', digits: 2 });
+  return { key, isRepeat: false, orderId: null, reference: null, amount, token };
+}
+
 /** The only request of the vendor's protocol that changes nothing. */
 export function inquiryOfNoCard(key: string): ProcessorRequest {
-  return {
-    key,
-    isRepeat: false,
-    orderId: null,
-    reference: null,
-    payType: 'giftCard',
-    amount: Money.zero({ code: 'USD', digits: 2 }),
-    token: 'tenderflow-doctor',
-  };
+  return { ...requestAbout('tenderflow-doctor', key), payType: 'giftCard' };
 }

@@ -13,6 +13,8 @@ export const ENDPOINTS = {
   generateGift: 'Make a gift card, and give its code as the token',
   activateGift: 'Activate a gift card, adding the amount to it',
   rechargeGift: 'Add the amount to a gift card',
+  deleteToken:
+    'Forget a token, and accept one that is gone already. Our own: called only if the setting deletesTokens is true',
 } as const;
 export type Endpoint = keyof typeof ENDPOINTS;
 

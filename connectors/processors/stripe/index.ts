@@ -14,7 +14,7 @@ import { inspect } from './movements.ts';
 import type { Priced } from './objects.ts';
 import { findRefund, refund } from './refunds.ts';
 import { findRelease, release } from './releases.ts';
-import { findSetup, saveCard } from './saved-cards.ts';
+import { detachCard, findSetup, saveCard } from './saved-cards.ts';
 
 const asOutcome = (thrown: unknown): Outcome => ofError(stripeError(thrown));
 const asTrouble = (thrown: unknown): Trouble => troubleOf(stripeError(thrown));
@@ -86,6 +86,7 @@ export const stripe: ProcessorKind<Settings, Secrets> = {
       refund: (request) => drawing(client, request, refund),
       reverse: (request) => release(client, request).catch(asOutcome),
       tokenize: (request) => saveCard(client, request).catch(asOutcome),
+      deleteToken: ({ token }) => detachCard(client, token).catch(asOutcome),
       // A failure to look says nothing about the operation, whatever its status.
       lookUp: (type, request) =>
         find(client, type, request).catch((thrown: unknown) => ({

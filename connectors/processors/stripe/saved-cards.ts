@@ -43,3 +43,14 @@ export async function saveCard(stripe: Stripe, request: ProcessorRequest): Promi
     ? { state: 'approved', reference: customer, token: savedToken(method, customer) }
     : ofSetup(setup);
 }
+
+/**
+ * Stripe has no way to delete a payment method, but one that is detached can never be used again. Its
+ * customer stays: ours holds nothing, and the shop's own may have other cards.
+ */
+export async function detachCard(stripe: Stripe, token: string): Promise<Outcome> {
+  const { method, customer } = readToken(token);
+  if (customer && (await stripe.paymentMethods.retrieve(method)).customer)
+    await stripe.paymentMethods.detach(method);
+  return { state: 'approved', reference: method };
+}

@@ -91,6 +91,15 @@ export class Account {
     return Object.assign(method, { customer });
   }
 
+  /** /api/payment_methods/detach: only one that has a customer, and it cannot be used again. */
+  detach(id) {
+    const method = this.get(id);
+    if (!method.customer)
+      throw new ApiError(400, { message: 'It has no customer to detach it from.' });
+    this.cards.get(id).isUsed = true;
+    return Object.assign(method, { customer: null });
+  }
+
   setUp({ payment_method, customer }) {
     this.get(payment_method).customer = customer;
     this.cards.get(payment_method).isSetUp = true;

@@ -46,6 +46,7 @@ function list(account, object, { limit = 10, starting_after, created = {}, types
 function actionsOf(account, id, params) {
   return {
     customers: () => account.make('cus', 'customer', params),
+    'payment_methods/detach': () => account.detach(id),
     'payment_methods/attach': () => account.attach(id, params),
     setup_intents: () => account.createSetup(params),
     payment_intents: () => account.createIntent(params),

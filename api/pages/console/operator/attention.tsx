@@ -44,6 +44,7 @@ const ADVICE: Record<AttentionItem['kind'], string> = {
     'Capture or cancel what is still held. Refund it if the order is not to be paid.',
   processorFault: 'Mend the processor’s settings. Settling sends what is waiting at once.',
   syncFailed: 'Check the processor’s settings, and sync it again.',
+  tokenNotDeleted: 'Delete the saved card at the processor.',
 };
 
 /** What can be done about the item's subject itself, after which the item goes away. */

@@ -10,6 +10,7 @@ import { Area, Button, Card, Select, Table } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
 function settingsOf({
+  overridable,
   timeoutSeconds,
   postponed,
   deadlineSeconds,
@@ -19,6 +20,7 @@ function settingsOf({
   options,
 }: StoredEndpoint): string {
   const settings = {
+    overridable,
     timeoutSeconds,
     postponed,
     deadlineSeconds,

@@ -1,10 +1,12 @@
 import { ROLES } from '../../../../core/access/access.ts';
 import { listUsers } from '../../../../db/access/users.ts';
+import { getSettings } from '../../../../db/settings/merchants.ts';
 import { Field } from '../../parts.tsx';
 import { sentence } from '../../words.ts';
 import { act } from '../context.ts';
 import { filledIn } from '../forms.ts';
 import { Action } from '../layout.tsx';
+import { onRecord } from '../order/open-work.tsx';
 import { Button, Card, Select, State, Table } from '../parts.tsx';
 import type { Screen } from '../screen.tsx';
 
@@ -14,6 +16,7 @@ export const users: Screen = {
   title: 'Users',
   async show({ database, merchantId, username: own, query, form }) {
     const stored = await listUsers(database, merchantId);
+    const { requireTwoFactor } = await getSettings(database, merchantId);
     const edited = stored.find(({ id }) => id === query.edit);
     return (
       <>
@@ -31,6 +34,19 @@ export const users: Screen = {
               ),
               Role: ({ role }) => sentence(role),
               State: ({ active }) => <State of={active ? 'active' : 'disabled'} />,
+              'Two-factor': ({ id, username, twoFactor }) =>
+                twoFactor ? (
+                  <>
+                    On{' '}
+                    {username !== own && (
+                      <Button do="resetTotp" values={{ id }}>
+                        Reset
+                      </Button>
+                    )}
+                  </>
+                ) : (
+                  'Off'
+                ),
               '>Actions': ({ id, username, active }) =>
                 username !== own && (
                   <Button do="switch" values={{ id, active: active ? '' : 'yes' }}>
@@ -78,6 +94,18 @@ export const users: Screen = {
             </button>
           </Action>
         </Card>
+        <Card title="Two-factor sign-in">
+          <div class="line">
+            <p>
+              {requireTwoFactor
+                ? 'It is required of everyone.'
+                : 'It is each user’s choice. Requiring it signs out everyone who has not set it up, and stops programs that log in with a user’s password.'}
+            </p>
+            <Button do="requireTwoFactor" values={{ required: requireTwoFactor ? '' : 'yes' }}>
+              {requireTwoFactor ? 'Stop requiring it' : 'Require it'}
+            </Button>
+          </div>
+        </Card>
       </>
     );
   },
@@ -94,6 +122,16 @@ export const users: Screen = {
         ? act(context, 'adminUpdateUser', { params: { id }, body })
         : act(context, 'adminCreateUser', { body }));
       return { done: 'The user was saved.', goTo: context.url.pathname };
+    },
+    resetTotp: onRecord(
+      'adminResetTotp',
+      'They can sign in with their password, and set it up again.',
+    ),
+    async requireTwoFactor(context) {
+      await act(context, 'changeSettings', {
+        body: { requireTwoFactor: Boolean(context.form.required) },
+      });
+      return 'The setting was changed.';
     },
     async switch(context) {
       await act(context, 'adminUpdateUser', {
