@@ -33,6 +33,8 @@ export interface CaptureMovement extends Requestable {
 export interface RefundMovement extends Requestable {
   type: 'refund';
   amount: Money;
+  /** `occurredAt` is only the latest that it can have been. */
+  isUndated?: boolean | undefined;
   /** Set once it has failed, which can be days after it was made. */
   failureCode?: string | undefined;
 }

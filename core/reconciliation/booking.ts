@@ -83,7 +83,8 @@ export function movementOf(
     amount,
     occurredAt,
   };
-  if (type === 'capture' || type === 'refund') return { ...fact, type };
+  if (type === 'capture') return { ...fact, type };
+  if (type === 'refund') return { ...fact, type, isUndated: true };
   if (type === 'refundFailure') return { ...fact, type: 'refund', failureCode: 'refund_failed' };
   return {
     ...fact,

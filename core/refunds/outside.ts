@@ -16,6 +16,7 @@ import { usesLimit } from './refund.ts';
 /** What is known of such a refund, beside its operation's amount and reference. */
 export interface OutsideRefund {
   occurredAt: string;
+  isUndated?: boolean | undefined;
   /** The parts that an operator has said it paid, and has said it did not. */
   sameAs: string[];
   otherThan: string[];
@@ -72,11 +73,14 @@ export function attribute(
     return { operation, rest: made.minus(taken).minus(awaited).atLeastZero(), matched };
   });
   return certain.map(({ operation, rest, matched }) => {
-    const { otherThan } = required(operation.details.outsideRefund, 'outside refund');
-    const open = parts.filter(
-      ({ id, refund }) =>
-        refund.kind !== 'imported' && !otherThan.includes(id) && !operation.details.forgotten,
-    );
+    const { otherThan, isUndated } = required(operation.details.outsideRefund, 'outside refund');
+    const open = parts
+      .filter(({ id }) => !otherThan.includes(id) && !operation.details.forgotten)
+      // Only its date could say whether an import has counted it.
+      .filter(
+        ({ refund, tenderId }) =>
+          refund.kind !== 'imported' || (isUndated && tenderId === operation.tenderId),
+      );
     const earlier = take(
       rest,
       open.filter(({ refund }) => refund.createdAt <= operation.createdAt),
@@ -120,8 +124,9 @@ export function cardThatPaid(
 
 function isSame({ reference, tenderId, details }: Operation, part: Recorded): boolean {
   const { occurredAt, sameAs } = required(details.outsideRefund, 'outside refund');
+  if (sameAs.includes(part.id)) return true;
   // What was refunded before an order was imported is in its `alreadyRefunded`.
   if (part.refund.kind === 'imported')
     return part.tenderId === tenderId && new Date(occurredAt) < part.refund.createdAt;
-  return part.reference === reference || sameAs.includes(part.id);
+  return part.reference === reference;
 }

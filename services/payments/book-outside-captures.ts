@@ -103,5 +103,5 @@ async function announce(tx: Tx, before: Payment, after: Payment): Promise<void> 
     !after.stopping &&
     after.tenders.some((it) => isOthers(it) && uncaptured(it).isPositive())
   )
-    await flag(`and the other tenders of ${subjectId} are still only held.`);
+    await flag(`while the other tenders of ${subjectId} were only held.`);
 }

@@ -17,6 +17,6 @@ export async function flagFault(
     kind: 'processorFault',
     subjectId: `${processor.id}/${fault}`,
     orderId: null,
-    message: `${name}: ${PROCESSOR_FAULTS[fault]} ${cause}`,
+    message: `${name}: ${PROCESSOR_FAULTS[fault]} ${cause} Refunds that wait for this are sent once it is mended, so first cancel any that was paid in another way.`,
   });
 }

@@ -26,7 +26,7 @@ export async function followOutsideRefund(
   movement: RefundMovement,
   forgottenKey?: string,
 ): Promise<void> {
-  const { reference, amount, occurredAt, failureCode } = movement;
+  const { reference, amount, occurredAt, isUndated, failureCode } = movement;
   const known = card.operations.find(
     (it) => it.details.outsideRefund && it.reference === reference,
   );
@@ -41,7 +41,12 @@ export async function followOutsideRefund(
       reference,
       amount,
       details: {
-        outsideRefund: { occurredAt: occurredAt.toISOString(), sameAs: [], otherThan: [] },
+        outsideRefund: {
+          occurredAt: occurredAt.toISOString(),
+          isUndated,
+          sameAs: [],
+          otherThan: [],
+        },
         forgotten: forgottenKey === undefined ? undefined : true,
       },
     }));

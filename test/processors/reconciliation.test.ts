@@ -447,3 +447,32 @@ describe('a file of over 1 MiB', () => {
     ]);
   });
 });
+
+test.for([
+  ['samePayment', '90.00'],
+  ['separatePayments', '80.00'],
+])(
+  'a refund from a file may be one that an import has counted: as %s it leaves %s',
+  async ([resolution, left]) => {
+    const shop = await stack.shop();
+    const tenders = [
+      {
+        type: 'card',
+        amount: '100',
+        alreadyRefunded: '10',
+        processor: 'sandbox',
+        reference: 'earlier',
+      },
+    ];
+    const orderId = await shop.order('100', { tenders });
+    const file = plain('back,earlier,refund,10.00,USD');
+    const report = await succeeded(
+      shop.post(`/v1/processors/${shop.processorId}/reconciliations?from=2020-01-01`, file),
+    );
+    await succeeded(book(shop, report, report.extra[0]));
+    const [item] = (await shop.read('/v1/attention')).data;
+    expect([item.kind, await shop.refundable(orderId)]).toEqual(['refundUnmatched', '90.00']);
+    await succeeded(shop.post(`/v1/attention/${item.id}/settle`, { reason: 'Asked', resolution }));
+    expect(await shop.refundable(orderId)).toBe(left);
+  },
+);
