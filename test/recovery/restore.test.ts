@@ -53,7 +53,16 @@ async function livesOf(shop) {
   return Promise.all(cuts.map(async (it) => ({ ...it, ...(await begin(shop, agent, it.name)) })));
 }
 
-const each = (lives, step) => Promise.all(lives.map(step));
+const each = (lives, step) =>
+  Promise.all(
+    lives.map(async (life) => {
+      try {
+        await step(life);
+      } catch (cause) {
+        throw new Error(`${life.name}, backed up at ${life.cut}`, { cause });
+      }
+    }),
+  );
 
 test('52: after a restore under load, requests that are repeated move no money again', async () => {
   const { stack, tenderflow, ...system } = await installation();

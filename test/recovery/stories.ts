@@ -66,16 +66,22 @@ export const STORIES = {
   },
 };
 
+/** The next step needs this one's outcome, and a busy worker makes the API answer 202 first. */
+async function outcomeOf(send) {
+  const answer = await send();
+  return answer.status === 202 ? outcomeOf(send) : succeeded(answer);
+}
+
 function pay(tendersOf = () => [card()], capture = 'automatic') {
   return async (life, key) => {
     const request = { orderId: life.orderId, tenders: tendersOf(life), capture };
-    life.payment = await succeeded(life.shop.post('/v1/payments', request, key));
+    life.payment = await outcomeOf(() => life.shop.post('/v1/payments', request, key));
   };
 }
 
 function capture(amount, final = false) {
   return ({ shop, payment }, key) =>
-    succeeded(shop.post(`/v1/payments/${payment.id}/captures`, { amount, final }, key));
+    outcomeOf(() => shop.post(`/v1/payments/${payment.id}/captures`, { amount, final }, key));
 }
 
 function refund(amount) {
