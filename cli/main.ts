@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
-import { Refusal } from '../core/refusal.ts';
+import { Refusal, Unavailable } from '../core/refusal.ts';
+import { causeOf } from './cause.ts';
 import { CommandError } from './command-error.ts';
 import { COMMANDS, USAGE } from './commands.ts';
 import { Lifetime } from './lifetime.ts';
@@ -8,6 +9,13 @@ import { readSettings } from './settings.ts';
 
 // On a machine with much memory, V8 would let a heap grow to four times what is in use.
 setFlagsFromString('--heap-growing-percent=50');
+
+/** Only a fault of ours is shown with its stack. */
+function explain(error: unknown): unknown {
+  if (error instanceof CommandError || error instanceof Refusal) return error.message;
+  if (!(error instanceof Unavailable)) return error;
+  return `${error.message} ${causeOf(error)}\n\`tenderflow doctor\` says what to do.`;
+}
 
 async function main([name = 'help', ...args]: string[]): Promise<number> {
   if ([name, ...args].some((word) => ['--help', '-h'].includes(word)) || name === 'help') {
@@ -27,9 +35,7 @@ async function main([name = 'help', ...args]: string[]): Promise<number> {
     return 0;
   } catch (error) {
     if (error === lifetime.signal.reason) return 130;
-    console.error(
-      error instanceof CommandError || error instanceof Refusal ? error.message : error,
-    );
+    console.error(explain(error));
     return 1;
   } finally {
     await lifetime.stopAll();

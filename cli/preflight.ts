@@ -5,11 +5,15 @@ import { Unavailable } from '../core/refusal.ts';
 import { SECOND_MS } from '../core/time.ts';
 import { missingMigrations } from '../db/schema/migrations.ts';
 import { hasTheKey } from '../db/schema/reencrypt.ts';
+import { causeOf } from './cause.ts';
 import { CommandError } from './command-error.ts';
 import type { Parts } from './wiring.ts';
 
 export async function checkSchema({ database }: Parts): Promise<void> {
-  const missing = await missingMigrations(database);
+  const missing = await missingMigrations(database).catch((error: unknown) => {
+    if (error instanceof Unavailable) throw error;
+    throw new CommandError(`The database at DATABASE_URL cannot be used: ${causeOf(error)}`);
+  });
   if (missing.length > 0)
     throw new CommandError(
       `Run \`tenderflow migrate\` first. The database lacks ${missing.join(', ')}.`,

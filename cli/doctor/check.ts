@@ -50,13 +50,6 @@ export const wrong = (fact: string, remedy: string): Finding => ({
   remedy,
 });
 
-/** The innermost message, which is the one that names the cause, as a sentence. */
-export function causeOf(error: unknown): string {
-  const inner = error instanceof AggregateError ? error.errors[0] : (error as Error)?.cause;
-  if (inner instanceof Error) return causeOf(inner);
-  return `${(error instanceof Error ? error.message : String(error)).trim().replace(/\.$/, '')}.`;
-}
-
 export async function timed<T>(clock: () => Date, work: () => Promise<T>): Promise<Timed<T>> {
   const fromMs = clock().getTime();
   const value = await work();

@@ -1,13 +1,6 @@
+import { causeOf } from '../cause.ts';
 import type { Parts, Wiring } from '../wiring.ts';
-import {
-  type Check,
-  causeOf,
-  type Deployment,
-  type Finding,
-  notTried,
-  timed,
-  wrong,
-} from './check.ts';
+import { type Check, type Deployment, type Finding, notTried, timed, wrong } from './check.ts';
 import { clocks } from './clocks.ts';
 import { controls, proxies } from './controls.ts';
 import { mail } from './mail.ts';

@@ -1,7 +1,7 @@
 import { newId } from '../../db/ids.ts';
+import { causeOf } from '../cause.ts';
 import {
   type Check,
-  causeOf,
   type Deployment,
   type Finding,
   notTried,

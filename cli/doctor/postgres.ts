@@ -1,7 +1,8 @@
 import { SECOND_MS } from '../../core/time.ts';
 import { carriesNotifications, countSecrets, isReadOnly } from '../../db/health/probes.ts';
 import { missingMigrations } from '../../db/schema/migrations.ts';
-import { type Check, causeOf, type Finding, ok, warning, wrong } from './check.ts';
+import { causeOf } from '../cause.ts';
+import { type Check, type Finding, ok, warning, wrong } from './check.ts';
 
 /** A notification that has not come by then will not. */
 const NOTIFICATION_MS = 2 * SECOND_MS;

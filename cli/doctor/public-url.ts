@@ -1,4 +1,5 @@
-import { type Check, causeOf, type Finding, notTried, ok, warning, wrong } from './check.ts';
+import { causeOf } from '../cause.ts';
+import { type Check, type Finding, notTried, ok, warning, wrong } from './check.ts';
 
 /** The operator chose this address, so it needs no guard. A redirect is a finding, and is not followed. */
 async function visit(url: string, timeoutMs: number): Promise<{ status: number; isOurs: boolean }> {

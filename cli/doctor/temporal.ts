@@ -3,7 +3,8 @@ import { required } from '../../core/refusal.ts';
 import { SECOND_MS } from '../../core/time.ts';
 import { leaseEnd } from '../../db/recovery/leases.ts';
 import { PULSE_MS } from '../../services/recovery/worker-pulse.ts';
-import { type Check, causeOf, type Deployment, type Finding, ok, warning, wrong } from './check.ts';
+import { causeOf } from '../cause.ts';
+import { type Check, type Deployment, type Finding, ok, warning, wrong } from './check.ts';
 import { schema } from './postgres.ts';
 
 export const namespace: Check = {

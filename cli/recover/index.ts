@@ -63,7 +63,7 @@ function readMoment(text: string): Date {
 async function checkNoWorker(parts: Parts): Promise<void> {
   if (await isWorkerRunning(parts))
     throw new CommandError(
-      'A worker is running on this database. Stop every worker and API first.',
+      'A worker is running, on this database or on this task queue. Stop every worker and API first.',
     );
 }
 

@@ -45,7 +45,7 @@ export function remarksOn({ processors, forgotten }: RecoveryPlan): string[] {
     `${processor.name} of ${processor.merchantId}`;
   return [
     ...section(
-      'Have the shop send these requests again',
+      'Have the shop repeat these if it sent them with an Idempotency-Key. Without that key, money moves again',
       forgotten.filter((it) => !needsOperator(it)).map(describeForgotten),
     ),
     ...section(

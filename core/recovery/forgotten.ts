@@ -112,7 +112,16 @@ export function underOurKeys(listed: readonly Movement[]): ForgottenMoney[] {
   return [...found.values()];
 }
 
+export function describeMoney({ reference, movements }: ForgottenMoney): string[] {
+  const isPayout = (it: Movement): boolean => it.type === 'refund' && it.reference === reference;
+  return movements.map((it) => (isPayout(it) ? `payout${factsOf(it)}` : describeMovement(it)));
+}
+
 export function describeMovement(movement: Movement): string {
+  return `${movement.type}${factsOf(movement)}`;
+}
+
+function factsOf(movement: Movement): string {
   const amount = 'amount' in movement ? ` of ${movement.amount.describe()}` : '';
-  return `${movement.type}${amount} (${movement.reference})`;
+  return `${amount} (${movement.reference})`;
 }

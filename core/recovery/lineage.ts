@@ -12,7 +12,7 @@ import { isOurId } from '../ref.ts';
 export const LINEAGE_LENGTH = 14;
 
 const TIME_OF_RECORD =
-  /\b((?:pay|tnd|cap|ref|ret|app|con|out|plan)_)[0-9a-z]{10}(?=[0-9a-z]{16}\b)/g;
+  /\b((?:pay|tnd|cap|ref|ret|app|con|acc|out|plan)_)[0-9a-z]{10}(?=[0-9a-z]{16}\b)/g;
 
 /** Leaves of the ids in a text what a repeat of their requests would make again. */
 export function withoutTimes(text: string): string {

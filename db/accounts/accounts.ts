@@ -35,8 +35,11 @@ export interface NewAccount extends Partial<AccountTerms> {
 }
 
 /** The account starts empty; see `topUp`. */
-export async function openAccount(tx: Tx, account: NewAccount): Promise<Ref> {
-  const id = newId('acc');
+export async function openAccount(
+  tx: Tx,
+  account: NewAccount,
+  id: string = newId('acc'),
+): Promise<Ref> {
   const currency = currencyColumns(account.currency);
   await tx
     .of(account)

@@ -37,7 +37,8 @@ export async function issueValue(
   if (expiresAt && expiresAt <= tx.now)
     throw invalid('invalid_request', 'expiresAt has passed.', 'expiresAt');
   if (customerId) await getCustomer(tx, { merchantId, id: customerId }, 'customerId');
-  const account = await openAccount(tx, { merchantId, ...terms, currency });
+  // A payout's key names its account, so one that is issued again after a restore must be recognized.
+  const account = await openAccount(tx, { merchantId, ...terms, currency }, tx.newId('acc'));
   if (type === 'giftCard') await saveCode(tx, vault, account, makeGiftCode());
   if (amount.isPositive()) await topUp(tx, account, amount);
   return account.id;

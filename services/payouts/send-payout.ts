@@ -2,6 +2,7 @@ import { payoutEntries } from '../../core/ledger/posting.ts';
 import { faultOr } from '../../core/payments/payment.ts';
 import { isOver } from '../../core/payouts/payout.ts';
 import type { ProcessorResponse } from '../../core/processors/operation.ts';
+import { withoutTimes } from '../../core/recovery/lineage.ts';
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
 import { lockAccounts } from '../../db/accounts/accounts.ts';
@@ -25,7 +26,7 @@ export async function sendPayout(context: Context, ref: Ref): Promise<ProcessorR
       if (!operation) {
         const processorId = required(payout.processorId, 'processor');
         return insertOperation(tx, {
-          id: operationKey(ref.id, ['payout', accountId, amount.describe()]),
+          id: operationKey(ref.id, ['payout', withoutTimes(accountId), amount.describe()]),
           merchantId,
           processorId,
           type: 'payout',

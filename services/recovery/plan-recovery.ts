@@ -1,6 +1,7 @@
+import type { Movement } from '../../core/processors/movement.ts';
 import type { ForgottenMoney } from '../../core/recovery/forgotten.ts';
-import { describeMovement } from '../../core/recovery/forgotten.ts';
-import { lineageOf } from '../../core/recovery/lineage.ts';
+import { describeMoney, describeMovement } from '../../core/recovery/forgotten.ts';
+import { isOperationKey, lineageOf } from '../../core/recovery/lineage.ts';
 import type { Run } from '../../core/recovery/open-work.ts';
 import { required } from '../../core/refusal.ts';
 import { later, MINUTE_MS } from '../../core/time.ts';
@@ -27,6 +28,8 @@ export interface ForgottenRequest {
   lineage: string;
   run: Run | undefined;
   money: ForgottenMoney[];
+  /** What it has moved on another request's payment, which is booked with that payment. */
+  elsewhere: Movement[];
 }
 
 /** A backup is older than the moment at which it ends, and clocks differ. To look too far back does no harm. */
@@ -52,7 +55,13 @@ export async function planRecovery(
 
   const requests = new Map<string, ForgottenRequest>();
   const requestOf = (merchantId: string, lineage: string): ForgottenRequest => {
-    const request = requests.get(lineage) ?? { merchantId, lineage, run: undefined, money: [] };
+    const request = requests.get(lineage) ?? {
+      merchantId,
+      lineage,
+      run: undefined,
+      money: [],
+      elsewhere: [],
+    };
     requests.set(lineage, request);
     return request;
   };
@@ -61,10 +70,20 @@ export async function planRecovery(
   for (const { processor, forgotten } of processors)
     for (const money of forgotten)
       requestOf(processor.merchantId, lineageOf(money.key)).money.push(money);
+  for (const movement of processors.flatMap(movementsOf))
+    if ('key' in movement && isOperationKey(movement.key))
+      requests.get(lineageOf(movement.key))?.elsewhere.push(movement);
   const forgotten: ForgottenRequest[] = [];
   for (const request of requests.values())
     if (request.money.length > 0 || !(await hasLineage(database, request))) forgotten.push(request);
   return { restoredTo, workflows, processors, forgotten };
+}
+
+function movementsOf({ known, forgotten }: ProcessorSurvey): Movement[] {
+  return [
+    ...known.flatMap(({ news }) => (news.type === 'outcome' ? [] : news)),
+    ...forgotten.flatMap(({ movements }) => movements),
+  ];
 }
 
 /** Whether a processor has, or may have, a customer's money for it. */
@@ -74,10 +93,11 @@ export function needsOperator({ run, money }: ForgottenRequest): boolean {
   );
 }
 
-export function describeForgotten({ run, money }: ForgottenRequest): string {
+export function describeForgotten({ run, money, elsewhere }: ForgottenRequest): string {
   const order = run?.orderId ? ` on the order ${run.orderId}` : '';
   const what = run ? `${run.workflowId}${order}` : 'A request';
-  const moved = money.flatMap(({ movements }) => movements.map(describeMovement));
+  const moved =
+    money.length > 0 ? money.flatMap(describeMoney) : [...new Set(elsewhere.map(describeMovement))];
   if (moved.length > 0) return `${what} is forgotten here. The processor has: ${moved.join(', ')}.`;
   return `${what} is forgotten here. It ${run?.isRunning ? 'was under way' : 'had ended'}.`;
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND_MS } from '../../core/time.ts';
 import { leaseEnd, takeLease } from '../../db/recovery/leases.ts';
 import type { Context } from '../context.ts';
+import type { Recovery } from './revive-workflow.ts';
 
 /** Temporal goes on listing a worker for minutes after it has stopped, so each also shows itself in Postgres. */
 export const PULSE_MS = 2 * SECOND_MS;
@@ -10,9 +11,18 @@ export async function showPulse({ database, clock }: Context): Promise<void> {
   await takeLease(database, 'worker', clock(), clock());
 }
 
-/** Takes a few seconds. It compares no clocks, since the workers' may differ from ours. */
-export async function isWorkerRunning({ database }: Context): Promise<boolean> {
+/**
+ * Takes a few seconds. One that was left on the database from before a restore shows only in Temporal,
+ * and one that is too busy to answer there only in Postgres.
+ */
+export async function isWorkerRunning({ database, temporal }: Recovery): Promise<boolean> {
+  const waitMs = 2.5 * PULSE_MS;
   const before = await leaseEnd(database, 'worker');
-  await sleep(2.5 * PULSE_MS);
-  return (await leaseEnd(database, 'worker'))?.getTime() !== before?.getTime();
+  const [answer] = await Promise.all([
+    (await temporal.probes.ping(waitMs)).answer(),
+    sleep(waitMs),
+  ]);
+  // No clocks are compared, since the workers' may differ from ours.
+  const after = await leaseEnd(database, 'worker');
+  return answer !== undefined || after?.getTime() !== before?.getTime();
 }

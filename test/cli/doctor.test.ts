@@ -259,3 +259,10 @@ test('each active processor is asked, whether or not it lists its movements', as
   ]);
   expect(lines.join()).toContain(`Send the right \`secrets\` by \`PUT /v1/processors/${id}\``);
 });
+
+test('a port that does not speak TLS is named in plain words', async () => {
+  const url = stack.apiUrl.replace('http:', 'https:');
+  expect((await findings({ env: { TENDERFLOW_PUBLIC_URL: url } }))['Public URL']).toContain(
+    'cannot be reached: It does not speak TLS on that port.',
+  );
+});

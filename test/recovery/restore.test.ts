@@ -77,14 +77,19 @@ test('52: after a restore under load, requests that are repeated move no money a
 
   const [once, abandoned, held] = [await shop.paidOrder(), await shop.order(), await shop.order()];
   const wallet = await shop.account('storeCredit', '9', { cashOut: true });
-  const payOut = () =>
+  const payOut = ({ id } = wallet, key = 'out') =>
     succeeded(
       shop.post(
         '/v1/payouts',
-        { accountId: wallet.id, amount: 4, token: 'tok_ok' },
-        { 'idempotency-key': 'out' },
+        { accountId: id, amount: 4, token: 'tok_ok' },
+        { 'idempotency-key': key },
       ),
     );
+  const issueAndPayOut = async () => {
+    const terms = { type: 'storeCredit', currency: 'USD', amount: '7', cashOut: true };
+    const account = await succeeded(shop.post('/v1/accounts', terms, { 'idempotency-key': 'new' }));
+    return [(await payOut(account, 'out-of-new')).state, (await shop.funds(account)).balance];
+  };
   const { customerId, sourceId } = await shop.savedCard();
   const terms = { kind: 'membership', sourceId, interval: 'month' };
   const plan = await succeeded(
@@ -108,6 +113,7 @@ test('52: after a restore under load, requests that are repeated move no money a
         .number,
     );
   const number = await numberOf(await payOut());
+  expect(await issueAndPayOut()).toEqual(['succeeded', '3.00']);
   await stack.parts.temporal.send(wake('plan', { ...plan, merchantId: shop.merchantId }, 'due'));
   await expect.poll(charges).toBe(2);
   for (const { name, see, expected } of lives)
@@ -130,6 +136,12 @@ test('52: after a restore under load, requests that are repeated move no money a
   expect(planned.output).toMatch(
     new RegExp(`${abandoned} is forgotten here. The processor has: capture of 100.00 USD`),
   );
+  expect(planned.output).toMatch(/payout:out_\w+ .* has: payout of 4.00 USD/);
+  expect(planned.output).toMatch(
+    new RegExp(
+      `money moves again.*\\n(  .*\\n)*  refund:.* ${once.orderId} .* has: refund of 30.00 USD`,
+    ),
+  );
   expect(planned.output).toContain(`of ${unlisted.merchantId}`);
   expect([await shop.refundable(once.orderId), await shop.attention()]).toEqual(['100.00', []]);
 
@@ -150,6 +162,7 @@ test('52: after a restore under load, requests that are repeated move no money a
     'authorization 20.00',
     'deposit 20.00',
   ]);
+  expect(await issueAndPayOut()).toEqual(['succeeded', '3.00']);
   expect((await shop.funds(wallet)).balance).toBe('5.00');
   // A processor forgets its keys within a day, so none of this may rest on them.
   const moving = processor.requests
