@@ -2,6 +2,7 @@
 
 import type { Actor } from '../access/access.ts';
 import { checkRank, higherRole } from '../access/access.ts';
+import { Money } from '../money/money.ts';
 import type { Appeasement, Line } from './appeasement.ts';
 import { movesOtherMoney } from './revision.ts';
 
@@ -14,7 +15,7 @@ export function makersOf({ createdBy, agentId, givenBy, makers }: Appeasement): 
 function changesWhatIsGiven(before: Appeasement, after: Appeasement): boolean {
   const [was, is] = [liveLines(before), liveLines(after)];
   const isSame = (line: Line): boolean =>
-    was.some((it) => it.id === line.id && !movesOtherMoney(it, line));
+    was.some((it) => it.id === line.id && !movesOtherMoney(it, line) && !isOtherCoupon(line, it));
   return (
     before.typeId !== after.typeId ||
     before.customerId !== after.customerId ||
@@ -37,20 +38,59 @@ export function withAuthor(
   };
 }
 
-/** The lines that give more than they did, or something else. A draft gave nothing. */
-export function linesGivingMore(before: Appeasement, after: Appeasement): Line[] {
-  const given = liveLines(before).filter(
-    ({ state }) => before.submittedAt !== null || state === 'COMPLETE',
+/** A coupon with no amount is worth whatever its description says. Once it is issued, that is only a record. */
+function isOtherCoupon(line: Line, earlier: Line): boolean {
+  if (line.refundType !== 'coupon' || !line.amount.isZero() || line.state === 'COMPLETE')
+    return false;
+  return (
+    !earlier.amount.isZero() ||
+    (line.details.description ?? '') !== (earlier.details.description ?? '')
   );
-  const isWithin = (line: Line, { id, amount, refundType, tenderId }: Line): boolean =>
-    line.id === id &&
-    line.refundType === refundType &&
-    line.tenderId === tenderId &&
-    line.amount.isIn(amount.currency) &&
-    !line.amount.exceeds(amount);
-  return liveLines(after)
-    .filter(({ state }) => after.submittedAt !== null || state === 'COMPLETE')
-    .filter((line) => !given.some((earlier) => isWithin(line, earlier)));
+}
+
+/** A draft gives nothing, but for what is recorded as paid. */
+export function givenLines(appeasement: Appeasement): Line[] {
+  return liveLines(appeasement).filter(
+    ({ state }) => appeasement.submittedAt !== null || state === 'COMPLETE',
+  );
+}
+
+/** The lines that give more than was given, or something else. */
+export function linesGivingMore(before: Appeasement, after: Appeasement): Line[] {
+  const [was, is] = [givenLines(before), givenLines(after)];
+  const isWithin = (line: Line, earlier: Line): boolean =>
+    line.id === earlier.id &&
+    isSameWay(line, earlier) &&
+    !line.amount.exceeds(earlier.amount) &&
+    !isOtherCoupon(line, earlier);
+  return is.filter(
+    (line) => !was.some((earlier) => isWithin(line, earlier)) && !isRearranged(line, was, is),
+  );
+}
+
+function isSameWay(a: Line, b: Line): boolean {
+  return (
+    a.refundType === b.refundType && a.tenderId === b.tenderId && a.amount.isIn(b.amount.currency)
+  );
+}
+
+/**
+ * A client may replace a line to lower or to split it. One that was paid makes no room for one that
+ * is to be paid, since the customer would get both.
+ */
+function isRearranged(line: Line, was: readonly Line[], is: readonly Line[]): boolean {
+  const sumOf = (lines: readonly Line[]): Money =>
+    Money.sum(
+      lines.filter((it) => isSameWay(it, line)).map(({ amount }) => amount),
+      line.amount.currency,
+    );
+  const unpaid = (lines: readonly Line[]): Line[] =>
+    lines.filter(({ state }) => state !== 'COMPLETE');
+  return (
+    line.amount.isPositive() &&
+    !sumOf(is).exceeds(sumOf(was)) &&
+    !sumOf(unpaid(is)).exceeds(sumOf(unpaid(was)))
+  );
 }
 
 export function liveLines({ lines }: Appeasement): Line[] {

@@ -1,4 +1,4 @@
-import type { Concession } from '../../core/concessions/concession.ts';
+import type { Concession, ConcessionState } from '../../core/concessions/concession.ts';
 import type { Ref } from '../../core/ref.ts';
 import { notFound, required } from '../../core/refusal.ts';
 import type { Return } from '../../core/returns/return.ts';
@@ -55,16 +55,17 @@ export function listConcessions(
   );
 }
 
-/** Those that count, or wait for approval. */
+/** By default, those that count or wait for approval. */
 export function concessionsOfReturn(
   db: Db,
   stored: Pick<Return, 'merchantId' | 'id' | 'orderId'>,
+  states: readonly ConcessionState[] = ['pendingApproval', 'given'],
 ): Promise<Concession[]> {
   return selectConcessions(db, stored, (rows) =>
     rows
       .where('orderId', '=', stored.orderId)
       .where('subjectId', '=', stored.id)
-      .where('state', 'in', ['pendingApproval', 'given']),
+      .where('state', 'in', states),
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Appeasement } from '../../core/appeasements/appeasement.ts';
 import { amountsOf } from '../../core/appeasements/appeasement.ts';
-import { linesGivingMore, liveLines } from '../../core/appeasements/authorship.ts';
+import { givenLines, linesGivingMore, liveLines } from '../../core/appeasements/authorship.ts';
 import type { PayingOrder } from '../../core/appeasements/rules.ts';
 import type { Policy, Proposal } from '../../core/concessions/policies.ts';
 import { policiesOn } from '../../core/concessions/policies.ts';
@@ -27,6 +27,8 @@ export async function gateAppeasement(
     stored.couponsAwaitApproval && changed.submittedAt !== null && hasOpenCoupon(changed);
   const next = { ...changed, couponsAwaitApproval: stillWaits };
   const more = linesGivingMore(stored, next);
+  if (more.length < givenLines(next).length)
+    await checkMove(tx, author, [stored, next], paying, policies);
   if (more.length === 0) return { appeasement: next, awaitsApproval: false };
 
   const proposal = proposalOf(author, next);
@@ -35,7 +37,8 @@ export async function gateAppeasement(
   const appeasement = isGated ? { ...next, givenBy: proposal.givenBy, givenAt: tx.now } : next;
   // No policy may cover the Admin API, but it is no way round an approval.
   const needsItAgain =
-    author.api === 'admin' && (stored.neededApproval || stored.state === 'PENDING_APPROVAL');
+    stored.approvedBy !== null ||
+    (author.api === 'admin' && (stored.neededApproval || stored.state === 'PENDING_APPROVAL'));
   if (verdict === 'allowed' && !needsItAgain) return { appeasement, awaitsApproval: false };
 
   // What another system reports as paid is a fact, and there is nothing left to approve.
@@ -53,6 +56,33 @@ export async function gateAppeasement(
     },
     awaitsApproval,
   };
+}
+
+/**
+ * What has been given already would go to another customer, or come under other policies. Its parts
+ * are on their way, so it cannot wait for approval.
+ */
+async function checkMove(
+  tx: Tx,
+  author: Author,
+  [stored, next]: [Appeasement, Appeasement],
+  paying: PayingOrder | null,
+  policies: readonly Policy[],
+): Promise<void> {
+  const isOtherCustomer = next.orderId === null && next.customerId !== stored.customerId;
+  const proposal = proposalOf(author, next);
+  if (!proposal || !(isOtherCustomer || next.typeId !== stored.typeId)) return;
+  const passed = isOtherCustomer
+    ? []
+    : policiesOn({ ...proposal, typeId: stored.typeId }, policies);
+  const others = policies.filter((policy) => !passed.includes(policy));
+  const verdict = await passGate(tx, proposal, paying, others);
+  if (verdict === 'allowed' && !(isOtherCustomer && stored.neededApproval)) return;
+  const message =
+    'This change needs approval. Reset the appeasement to INCOMPLETE, and submit it again.';
+  throw conflict('approval_required', message, {
+    field: isOtherCustomer ? 'customerId' : 'typeId',
+  });
 }
 
 function hasOpenCoupon({ lines }: Appeasement): boolean {

@@ -5,9 +5,10 @@ import type { Correction } from '../../core/returns/corrections.ts';
 import type { Receipt } from '../../core/returns/receipt.ts';
 import { withReceipt } from '../../core/returns/receipt.ts';
 import type { RefundMode, Return, ReturnState } from '../../core/returns/return.ts';
-import { checkChangeable, hasStarted, receivedState } from '../../core/returns/return.ts';
+import { checkChangeable } from '../../core/returns/return.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { saveReturn } from '../../db/returns/returns.ts';
+import { followReceipt } from '../concessions/follow-receipt.ts';
 import { voidConcessions } from '../concessions/void-concessions.ts';
 import { checkNothingWaits } from './check-nothing-waits.ts';
 import { correctReturn } from './correct-return.ts';
@@ -67,8 +68,7 @@ async function receive(
   // More can always arrive.
   if (differences.some((difference) => difference < 0))
     checkRank(role, stored.receivedByRole, 'lower what was received');
-  if (!hasStarted(next) || receivedState(next.items) === 'FULL_RETURN')
-    await voidConcessions(tx, stored, 'advanceRefund');
+  await followReceipt(tx, next);
   return username === null
     ? next
     : { ...next, receivedByRole: higherRole(stored.receivedByRole, role) };

@@ -2,7 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { client, refusal, succeeded } from '../support/client.ts';
 import { external, openDesk, states } from '../support/desk.ts';
 import { line } from '../support/order-life.ts';
+import { from } from '../support/shop.ts';
 import { useStack } from '../support/stack.ts';
+import { visitor } from '../support/visitor.ts';
 
 const stack = useStack();
 const covers = [
@@ -102,6 +104,21 @@ describe('one limit', () => {
     expect(await leftBy(desk.import('SUBMITTED', [external(20)], disguise))).toBe('5.00');
   });
 
+  test('is not dodged by giving to another customer, or as another type, and moving it over', async () => {
+    const desk = await scene(
+      covering('perCustomer', 50),
+      covering('perAppeasement', 5, { types: ['order'] }),
+    );
+    const change = ({ id }, changes) => desk.admin.put(`appeasements/${id}`, changes);
+    const own = await succeeded(desk.submit([external(40)], { type: 'gift' }));
+    const other = await succeeded(
+      desk.withoutOrder(11, 'USD', { profileId: await desk.shop.customer() }),
+    );
+    expect(await leftBy(change(other, { profileId: desk.customerId }))).toBe('10.00');
+    expect(await leftBy(change(own, { type: 'order' }))).toBe('5.00');
+    await succeeded(change(other, { profileId: await desk.shop.customer() }));
+  });
+
   test('gets back what is lowered or canceled, and an advance once the goods are there', async () => {
     const desk = await scene(covering('perAgentPerDay', 60));
     const left = () => leftBy(desk.submit([external(61)]));
@@ -116,6 +133,8 @@ describe('one limit', () => {
     expect(await left()).toBe('7.00');
     await succeeded(desk.agent.put(second, received(1)));
     expect(await left()).toBe('60.00');
+    await succeeded(desk.agent.put(second, received(0)));
+    expect(await left()).toBe('7.00');
   });
 
   test('leaves alone what is owed, and what an application does', async () => {
@@ -210,6 +229,69 @@ describe('approval', () => {
       .toMatchObject({ onHold: true });
     expect(await refusal(desk.boss.post(`${path}/approve`))).toBe('403 second_person_required');
     expect(await stateOf((await desk.colleague()).post(`${path}/approve`))).toBe('SUBMITTED');
+  });
+
+  test('is needed again after a reset, whoever submits it then', async () => {
+    const desk = await scene();
+    const policies = [plain('approvalAbove', 10, { agents: [desk.supervisor.username] })];
+    await succeeded(desk.admin.put('appeasementPolicies', { policies }));
+    const { id } = await succeeded(desk.submit([external(50)]));
+    await succeeded(desk.boss.post(`appeasements/${id}/approve`));
+    await succeeded(desk.admin.put(`appeasements/${id}`, { state: 'INCOMPLETE' }));
+    const raised = { id, appeasementRefunds: [external(150)] };
+    expect(await succeeded(desk.boss.post('appeasements/submit', raised))).toMatchObject({
+      state: 'PENDING_APPROVAL',
+      approvedBy: null,
+    });
+  });
+
+  test('is not needed to lower or split what was approved, under other ids too', async () => {
+    const desk = await scene(plain('approvalAbove', 10));
+    const path = `appeasements/${(await succeeded(desk.submit([external(20)]))).id}`;
+    await succeeded(desk.boss.post(`${path}/approve`));
+    const replace = (state, ...amounts) =>
+      desk.admin.put(path, {
+        state,
+        appeasementRefunds: amounts.map((it) =>
+          external(it, { state: state === 'COMPLETE' ? state : 'INCOMPLETE' }),
+        ),
+      });
+    expect(await stateOf(replace('SUBMITTED', 19))).toBe('SUBMITTED');
+    expect(await refusal(replace('COMPLETE', 12, 8))).toBe('409 approval_required state');
+    expect(await stateOf(replace('COMPLETE', 12, 7))).toBe('COMPLETE');
+    // What was paid makes no room for paying it again.
+    expect(await stateOf(replace(undefined, 18))).toBe('PENDING_APPROVAL');
+  });
+
+  test('does not pass to another customer', async () => {
+    const desk = await scene(plain('approvalAbove', 10));
+    const { id } = await succeeded(desk.withoutOrder(40, 'USD', { profileId: desk.customerId }));
+    await succeeded(desk.boss.post(`appeasements/${id}/approve`));
+    const [change, profileId] = [
+      (it) => desk.admin.put(`appeasements/${id}`, it),
+      await desk.shop.customer(),
+    ];
+    expect(await refusal(change({ profileId }))).toBe('409 approval_required profileId');
+    await succeeded(change({ profileId, state: 'INCOMPLETE' }));
+    expect(await stateOf(change({ state: 'SUBMITTED' }))).toBe('PENDING_APPROVAL');
+  });
+
+  test('goes by the words of a coupon that has no amount', async () => {
+    const desk = await scene(covering('approvalAbove', 10));
+    const { id, appeasementRefunds } = await succeeded(
+      desk.submit([{ refundType: 'coupon', amount: 5 }]),
+    );
+    const [path, second] = [`appeasements/${id}`, await desk.colleague()];
+    const reword = (description, state) =>
+      desk.admin.put(path, {
+        appeasementRefunds: [{ id: appeasementRefunds[0].id, amount: 0, description, state }],
+      });
+    for (const description of ['Half off', 'All free']) {
+      expect(await stateOf(reword(description))).toBe('PENDING_APPROVAL');
+      expect(await refusal(desk.boss.post(`${path}/approve`))).toBe('403 second_person_required');
+      await succeeded(second.post(`${path}/approve`));
+    }
+    expect(await stateOf(reword('Issued as FREE-17', 'COMPLETE'))).toBe('COMPLETE');
   });
 
   test('holds a correction back, and again when it is raised', async () => {
@@ -332,6 +414,34 @@ describe('a lower role cannot undo', () => {
     await succeeded(desk.supervisor.put(path, { op: 'initiateRefund' }));
     expect(await desk.paidBack()).toEqual(['return 50.00']);
   });
+});
+
+test("the console refunds an order in the points that paid it, which count at the order's rate", async () => {
+  const { shop, admin, customerId } = await scene(covering('perCustomer', 20));
+  await succeeded(shop.put('/v1/currencies/stars', { digits: 0 }));
+  await succeeded(shop.put('/v1/exchange-rates/USD/stars', { rate: 10 }));
+  await succeeded(shop.put('/v1/sites/default', { name: 'Shop', allowAlternateCurrency: true }));
+  await succeeded(
+    admin.put('merchant/clientConfiguration', { createOrderForLoggedInAtCheckout: true }),
+  );
+  const stars = await shop.account('points', '1000', { currency: 'stars', customerId });
+  const { orderId } = await shop.paidOrder('100', [from(stars)], { customerId });
+  await succeeded(shop.put('/v1/exchange-rates/USD/stars', { rate: 50 }));
+  const [browser, page] = [visitor(), `${stack.apiUrl}/console/orders/${orderId}`];
+  await browser.post(`${stack.apiUrl}/console/sign-in`, shop.users.at(-1));
+  const { html, field } = await browser.get(page);
+  const [, refundCurrency] = html.match(/name="refundCurrency"><option value="(\w+)"/);
+  const refund = (refundAmount) =>
+    browser.post(page, {
+      csrf: field('csrf'),
+      do: 'refund',
+      refundAmount,
+      refundCurrency,
+      refundReason: 'Late',
+    });
+  expect((await refund('201')).text).toContain('20.10 USD is over the limit per customer');
+  await refund('200');
+  expect((await shop.funds(stars)).balance).toBe('200');
 });
 
 test('two admins who add a policy at once both keep theirs', async () => {

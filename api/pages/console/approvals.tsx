@@ -25,13 +25,16 @@ const Decide: FC<{ on?: 'Concession'; id: string; isOwn: boolean }> = ({ on = ''
   </>
 );
 
+function recipientOf({ orderId, customerId }: Pick<Concession, 'orderId' | 'customerId'>): Child {
+  return orderId === null ? <CustomerLink id={customerId} /> : <OrderLink id={orderId} />;
+}
+
 const Concessions: FC<{ rows: Concession[]; username: string }> = ({ rows, username }) => (
   <Table
     rows={rows}
     empty=""
     columns={{
-      For: ({ orderId, customerId }) =>
-        orderId === null ? <CustomerLink id={customerId} /> : <OrderLink id={orderId} />,
+      For: recipientOf,
       From: ({ givenBy, createdAt }) => (
         <>
           {givenBy}
@@ -63,7 +66,7 @@ export const approvals: Screen = {
       oldestAppeasements(database, { merchantId, state }, 100);
     const vocabulary = await vocabularyOf(database, merchantId);
     const columns: Record<string, (it: Appeasement) => Child> = {
-      Order: ({ orderId }) => <OrderLink id={orderId} />,
+      For: recipientOf,
       From: ({ agentId, modifiedAt }) => (
         <>
           {agentId}

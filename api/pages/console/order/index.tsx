@@ -62,7 +62,7 @@ export const orderScreen: Screen = {
             <Card title="Appease">{await appeaseForm(context, file)}</Card>
             {context.role === 'admin' && file.balance.kept.isPositive() && (
               <Card title="Refund">
-                <RefundForm />
+                <RefundForm file={file} />
               </Card>
             )}
             <Card
