@@ -8,8 +8,10 @@ import { putSignOn } from '../../services/customers/put-sign-on.ts';
 import type { ApiContext } from '../context.ts';
 import { keyWith } from '../http/access.ts';
 import { accountPath, publicUrlOf } from '../http/links.ts';
+import type { Principal } from '../http/route.ts';
 import { NO_CONTENT, ok, type Route, route } from '../http/route.ts';
 import { Metadata, Name, WebUrl, Whole } from '../http/schemas.ts';
+import { urlFor } from './redaction.ts';
 
 const TokenName = z.string().regex(/^[\w.-]{1,64}$/, 'must be the name of a cookie or a parameter');
 const Link = WebUrl.nullable().default(null);
@@ -50,13 +52,14 @@ const SignOnResponse = Settings.extend({
 });
 
 async function view(
-  call: ApiContext & { ref: Ref; url: URL },
+  call: ApiContext & { ref: Ref; url: URL; caller: Principal },
 ): Promise<z.infer<typeof SignOnResponse>> {
   const found = await findSignOn(call.database, call.vault, call.ref);
   if (!found) throw notFound('sign-on', call.ref.id);
   const { merchantId: _, siteId: __, secrets, ...settings } = found;
   return {
     ...settings,
+    url: urlFor(call.caller, settings.url),
     accountUrl: publicUrlOf(call, call.url) + accountPath(found),
     encryptsPasswords: Boolean(secrets.passwordKey),
   };

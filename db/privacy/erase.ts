@@ -44,9 +44,17 @@ async function erasePerson(tx: Tx, footprint: Footprint): Promise<void> {
     .where('id', '=', anyOf(customers))
     .execute();
   await own.deleteFrom('sessions').where('customerId', '=', anyOf(customers)).execute();
+  // A gateway's order has one line, which we have named after the payment's description.
+  const isNamedByUs = sql`exists (
+    select from checkouts c where (c.merchant_id, c.order_id) = (orders.merchant_id, orders.id)
+      and c.terms -> 'options' ->> 'number' is not null
+      and starts_with(c.terms -> 'options' ->> 'description', left(orders.lines -> 0 ->> 'name', 100)))`;
   await own
     .updateTable('orders')
-    .set({ shippingAddress: null })
+    .set({
+      shippingAddress: null,
+      lines: sql`case when ${isNamedByUs} then jsonb_set(lines, '{0,name}', to_jsonb(${ERASED}::text)) else lines end`,
+    })
     .where('id', '=', anyOf(orders))
     .execute();
   await own
@@ -170,7 +178,14 @@ async function eraseLogs(tx: Tx, footprint: Footprint): Promise<void> {
   const own = tx.of(footprint);
   await own
     .updateTable('events')
-    .set({ data: '{}', url: null, refusal: null, erasedAt: tx.now })
+    .set({
+      data: '{}',
+      url: null,
+      refusal: null,
+      // There it is the merchant's name for the customer's credit, and no id of ours.
+      subjectId: sql`case when purpose = 'storeCredit' then ${ERASED} else subject_id end`,
+      erasedAt: tx.now,
+    })
     .where('id', '=', anyOf(footprint.events))
     .execute();
   await own

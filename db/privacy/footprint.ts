@@ -86,7 +86,10 @@ export async function findFootprint(
   return { ...records, events, attention };
 }
 
-/** Their own, and those that were nobody's and that they have paid with or been offered. */
+/**
+ * Their own, and those that were nobody's and that they have paid with or been offered. A checkout
+ * forgets the source of a credit that is removed, so that one is found by the merchant's name for it.
+ */
 async function sourcesOf(
   db: Db,
   merchantId: string,
@@ -100,7 +103,12 @@ async function sourcesOf(
     where p.merchant_id = ${merchantId} and p.id = ${anyOf(payments)}
     union
     select credit ->> 'sourceId' from checkouts c, jsonb_array_elements(c.credits) credit
-    where c.merchant_id = ${merchantId} and c.id = ${anyOf(checkouts)})`;
+    where c.merchant_id = ${merchantId} and c.id = ${anyOf(checkouts)}
+    union
+    select s.id from checkouts c, jsonb_array_elements(c.credits) credit, sources s
+    where c.merchant_id = ${merchantId} and c.id = ${anyOf(checkouts)}
+      and (s.merchant_id, s.upstream_id) = (c.merchant_id, credit ->> 'upstreamId')
+      and s.type = 'customerCredit' and s.state = 'cancelled' and s.created_at between c.created_at and c.expires_at)`;
   const own = anyColumn({ customerId: customers, lastCustomerId: customers });
   const isNobodys = sql`customer_id is null and last_customer_id is null`;
   return idsIn(

@@ -159,12 +159,14 @@ describe('a key that may only read', () => {
             requestMethod,
           }),
         );
+      const signOn = '/v1/sites/default/sign-on';
+      await succeeded(shop.put(signOn, { url: `${url}/users?token=sesame` }));
       await shop.paidOrder();
       await expect
         .poll(() => shop.read('/v1/events?state=delivered'))
         .toMatchObject({ data: [{}] });
       const reader = await keyWith(shop, 'read');
-      for (const path of ['/v1/events', '/v1/validations', '/v1/endpoints']) {
+      for (const path of ['/v1/events', '/v1/validations', '/v1/endpoints', signOn]) {
         expect((await shop.get(path)).text, path).toContain('sesame');
         expect(JSON.stringify(await reader.read(path)), path).not.toMatch(/sesame|[0-9a-f]{32}/);
       }

@@ -2,9 +2,12 @@ import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { DAY_MS } from '../../core/time.ts';
 import { applyRetention } from '../../services/privacy/apply-retention.ts';
-import { refusal, succeeded } from '../support/client.ts';
+import { freedomPayShop, pgSig, praxisShop, yooMoneyShop } from '../dialects/merchants.ts';
+import { client, refusal, succeeded } from '../support/client.ts';
+import { dashboardOf } from '../support/dashboard.ts';
 import { ENGLISH, external } from '../support/desk.ts';
 import { line } from '../support/order-life.ts';
+import { testServer } from '../support/server.ts';
 import { card, from, unique } from '../support/shop.ts';
 import { runSql } from '../support/sql.ts';
 import { stackForTest, useStack } from '../support/stack.ts';
@@ -86,7 +89,9 @@ async function shopWithEverything() {
     'appeasementValidation',
     echo((text) => ({ responseCode: text.includes('unstored') ? '8002' : '8001' })),
   );
-  await shop.endpoint('dataValidation', () => ({ body: { ValidationResponse: { valid: true } } }));
+  await shop.endpoint('dataValidation', () => ({
+    body: { DataValidationResponse: { valid: true } },
+  }));
   const admin = await shop.staff('admin');
   await succeeded(
     admin.put(
@@ -297,6 +302,244 @@ test("a guest is erased by order, and a customer's order is not", async () => {
   expect(await refusal(shop.delete(`/v1/orders/${own}/personal-data`))).toBe(
     '409 order_has_customer',
   );
+});
+
+/** Settles all that waits for an operator, with words of their own. */
+async function settleAll(shop, reason) {
+  for (const { id, kind } of (await shop.read('/v1/attention')).data)
+    await succeeded(
+      shop.post(`/v1/attention/${id}/settle`, {
+        reason,
+        resolution: kind === 'moneyOwed' ? 'paidElsewhere' : undefined,
+      }),
+    );
+}
+
+test('nothing stays of sign-on, a cart, imports, or what went wrong, and the pages still open', async () => {
+  const [shop, { mark, foundIn, missingIn }, customerId] = [
+    await stack.shop(),
+    markers(),
+    unique('c'),
+  ];
+  const [admin, dashboard, shopper] = [await shop.staff('admin'), dashboardOf(shop), visitor()];
+  const userSystem = await testServer(({ text }) => {
+    const [, call] = text.match(/<ns1:(\w+)Request/);
+    return {
+      body: `<${call}Response><successful>true</successful><userKey><externalReferenceID>${customerId}</externalReferenceID></userKey>
+      <userInfo><firstName>${mark('first')}</firstName><homePhone>${mark('phone')}</homePhone><billingAddress><line1>${mark('billing')}</line1></billingAddress></userInfo>
+      <extendedAttributes><item><name>tier</name><value>${mark('tier')}</value></item></extendedAttributes></${call}Response>`,
+    };
+  });
+  const { accountUrl } = await succeeded(
+    shop.put('/v1/sites/default/sign-on', { url: userSystem.url }),
+  );
+  await shopper.post(accountUrl, { login: 'someone', password: 'secret' });
+  await shop.endpoint(
+    'result',
+    ({ body }) => (body.type === 'dispute.open' ? { status: 500, body: mark('outage') } : 200),
+    { scheduleSeconds: [0] },
+  );
+  await shop.endpoint('dataValidation', () => ({
+    body: { DataValidationResponse: { valid: true } },
+  }));
+  await shop.endpoint(
+    'storeCredit',
+    ({ method, body }) => (method === 'DELETE' ? 204 : { body: { approval: true, ...body } }),
+    { username: 'dr', password: 'dr' },
+  );
+
+  const cart = await succeeded(
+    shop.post('/drop-in/checkout-sessions', {
+      currency: 'USD',
+      customerId,
+      items: [{ skuId: 'kettle', price: 60 }],
+      upstreamId: mark('cart'),
+      shipTo: { name: mark('addressee'), address: { city: mark('city') } },
+      customFields: [{ name: 'member', label: 'Member' }],
+      redirects: { successUrl: `https://shop.example/${mark('thanks')}` },
+      options: { storeCredits: [{ upstreamId: mark('line'), name: mark('credit'), amount: 5 }] },
+    }),
+  );
+  for (const action of ['applyCredit', 'removeCredit', 'applyCredit'])
+    await shopper.post(cart.link, { do: action, id: 0 });
+  await shopper.pay(cart.link, { 'field.member': mark('member') });
+  const [{ actionUrl }] = (await shop.read('/v1/payments')).data;
+  await shopper.post(actionUrl, { answer: 'approve' });
+  await expect
+    .poll(() => shop.read(`/v1/checkout-sessions/${cart.id}`))
+    .toMatchObject({ state: 'completed' });
+  const dispute = await dashboard.dispute(cart.orderId, { amount: '10' });
+  await expect.poll(() => shop.attention()).toContain('eventUndelivered');
+  await dashboard.decideDispute(dispute, 'lost');
+
+  const orderId = await shop.order('100', { customerId });
+  const wallet = await succeeded(
+    shop.post('/v1/sources', {
+      type: 'payPal',
+      currency: 'USD',
+      amount: 5,
+      payPal: { payer: mark('payer') },
+      returnUrl: `https://shop.example/${mark('back')}`,
+    }),
+  );
+  await shopper.post(wallet.actionUrl, { answer: 'approve' });
+  await expect
+    .poll(() => shop.read(`/v1/sources/${wallet.id}`))
+    .toMatchObject({ state: 'chargeable' });
+  await shop.pay(orderId, [{ type: 'source', sourceId: wallet.id }, card()]);
+  await succeeded(
+    shop.put(`/v1/orders/${orderId}`, {
+      currency: 'USD',
+      customerId,
+      lines: [line('l1', '100')],
+      state: 'canceled',
+    }),
+  );
+
+  const imported = await shop.order('100', {
+    customerId,
+    tenders: [{ type: 'card', amount: 100 }],
+  });
+  await succeeded(
+    admin.post('appeasementTypes', { id: 'gift', displayName: 'Gift', isOrderRequired: false }),
+  );
+  for (const whose of [{ orderId: imported }, { profileId: customerId, type: 'gift' }])
+    await succeeded(
+      admin.post('appeasements', {
+        ...whose,
+        id: unique('erp'),
+        state: 'COMPLETE',
+        notes: mark('import'),
+        appeasementRefunds: [external(5, { currencyCode: 'USD', description: mark('iban') })],
+      }),
+    );
+
+  await shop.endpoint('validation', () => 202, { postponed: true });
+  const source = await succeeded(
+    shop.post('/v1/sources', { type: 'creditCard', currency: 'USD', token: 'tok_ok' }),
+  );
+  await succeeded(shop.post(`/v1/customers/${customerId}/sources/${source.id}`));
+  const planned = await shop.order('9', { customerId });
+  const plan = await succeeded(
+    (await shop.impatient()).post('/v1/plans', {
+      kind: 'membership',
+      orderId: planned,
+      sourceId: source.id,
+      interval: 'month',
+    }),
+  );
+  await expect.poll(async () => (await shop.read('/v1/validations')).data).toHaveLength(1);
+  const [validation] = (await shop.read('/v1/validations')).data;
+  await succeeded(
+    shop.post(`/v1/validations/${validation.id}`, { approved: false, reason: mark('verdict') }),
+  );
+  await expect.poll(() => shop.read(`/v1/plans/${plan.id}`)).toMatchObject({ state: 'failed' });
+  await settleAll(shop, mark('settled'));
+
+  const path = `/v1/customers/${customerId}`;
+  expect(missingIn((await shop.get(`${path}/export`)).text)).toEqual([]);
+  await erase(shop, path);
+  expect([foundIn(await dump()), foundIn(await histories())]).toEqual([[], []]);
+
+  for (const list of [
+    'payments',
+    'refunds',
+    'sources',
+    'plans',
+    'disputes',
+    'validations',
+    'events',
+    'audit',
+    'attention?state=resolved',
+  ])
+    expect((await shop.read(`/v1/${list}`)).data, list).not.toEqual([]);
+  await shop.read(`/v1/checkout-sessions/${cart.id}`);
+  await shop.read(`${path}/export`);
+  expect((await admin.read('appeasements')).items).toHaveLength(2);
+  const staff = visitor();
+  await staff.post(`${stack.apiUrl}/console/sign-in`, shop.users.at(-1));
+  const [event] = (await shop.read('/v1/events?state=undelivered')).data;
+  const orders = [cart.orderId, orderId, imported, planned].map((id) => `/orders/${id}`);
+  for (const page of [
+    '',
+    ...orders,
+    `/customers/${customerId}`,
+    '/deliveries',
+    `/deliveries/${event.id}`,
+    '/validations',
+    '/attention',
+    '/audit',
+  ])
+    expect((await staff.get(`${stack.apiUrl}/console${page}`)).status, page).toBe(200);
+  for (const link of [cart.link, `${cart.link}/return`])
+    expect((await shopper.get(link)).status).toBeLessThan(400);
+  for (const id of [cart.orderId, imported]) await succeeded(shop.refund(id, '3'));
+});
+
+test("nothing stays of a gateway's payment, in any dialect", async () => {
+  const { mark, foundIn } = markers();
+  const merchantId = unique('m');
+  async function shopSpeaking(dialect, { answer }, settings) {
+    const shop = await stack.shop();
+    for (const purpose of ['validation', 'result'])
+      await shop.endpoint(purpose, answer, { dialect, secret: 'key', ...settings });
+    return shop;
+  }
+  async function eraseAfterPaying(shop, currency) {
+    const customerId = await shop.customer({ email: `${mark('email')}@example.com` });
+    const orderId = await shop.order('9', { currency, customerId });
+    const terms = { description: mark('description'), metadata: { who: mark('metadata') } };
+    expect((await shop.pay(orderId, [card()], terms)).state).toBe('captured');
+    await expect.poll(() => shop.read('/v1/events?state=pending')).toMatchObject({ data: [] });
+    await settleAll(shop, 'Seen');
+    await erase(shop, `/v1/customers/${customerId}`);
+    expect((await succeeded(shop.refund(orderId, '1'))).state).toBe('succeeded');
+  }
+  async function eraseAfterRejection(shop) {
+    const fields = {
+      pg_merchant_id: merchantId,
+      pg_order_id: 'o-1',
+      pg_amount: '10',
+      pg_description: `A cup for ${mark('buyer')}`,
+      pg_user_contact_email: `${mark('contact')}@example.com`,
+      pg_salt: 's',
+      passport: mark('passport'),
+    };
+    const form = new URLSearchParams({
+      ...fields,
+      pg_sig: pgSig('init_payment.php', fields, 'key'),
+    });
+    const [link] = (await client(stack.apiUrl).post('/init_payment.php', form)).text.match(
+      /http:[^<]+/,
+    );
+    await visitor().pay(link);
+    await visitor().post((await shop.read('/v1/payments')).data[0].actionUrl, {
+      answer: 'approve',
+    });
+    await expect
+      .poll(async () => (await shop.get('/v1/payments')).text)
+      .toContain(mark('rejection'));
+    await erase(shop, '/v1/orders/o-1/personal-data');
+    expect((await visitor().get(link)).status).toBeLessThan(400);
+  }
+  const rejecting = freedomPayShop('key', ({ pg_can_reject }) =>
+    pg_can_reject === '1'
+      ? { pg_status: 'rejected', pg_description: mark('rejection') }
+      : { pg_status: 'ok' },
+  );
+  const refusing = praxisShop('key', ({ transaction }) => ({
+    status: transaction ? 1 : 0,
+    description: mark('refusal'),
+  }));
+  await Promise.all([
+    eraseAfterRejection(await shopSpeaking('freedompay', rejecting, { merchantId })),
+    eraseAfterPaying(
+      await shopSpeaking('praxis', refusing, { merchantId, applicationKey: 'Shop' }),
+      'EUR',
+    ),
+    eraseAfterPaying(await shopSpeaking('yoomoney', yooMoneyShop('key'), { shopId: 13 }), 'RUB'),
+  ]);
+  expect([foundIn(await dump()), foundIn(await histories())]).toEqual([[], []]);
 });
 
 test('it is refused, and nothing changes, while money is held, owed or on its way', async () => {

@@ -171,6 +171,18 @@ describe('saving a card', () => {
     expect((await chargeAway(processor, saved)).state).toBe('approved');
   });
 
+  test('deleting it detaches it once, and it cannot be charged again', async () => {
+    const { processor, token, sent } = await scene();
+    const saved = (await save(processor, token())).token;
+    const remove = async (it) => (await processor.deleteToken({ key: 'k', token: it })).state;
+    // The second is a repeat, and the third was never attached.
+    for (const it of [saved, saved, token()]) expect(await remove(it)).toBe('approved');
+    expect(sent('payment_methods/detach').map(({ path }) => path)).toEqual([
+      `/v1/payment_methods/${saved.split('/')[0]}/detach`,
+    ]);
+    expect((await chargeAway(processor, saved)).state).toBe('declined');
+  });
+
   test('declines a card that the bank refuses, or that has been used', async () => {
     const { processor, token, authorized } = await scene();
     expect([

@@ -119,6 +119,28 @@ describe('saving a card that needs 3-D Secure', () => {
   });
 });
 
+test('erasing a customer detaches their card, once Stripe is up, and their order can still be refunded', async () => {
+  let isDown = true;
+  const shop = await stack.shop();
+  const stripe = await stripeStandIn(({ action }, forward) =>
+    isDown && action === 'payment_methods/detach' ? 503 : forward(),
+  );
+  await stripe.connect(shop);
+  const method = stripe.token();
+  const { customerId, tender } = await shop.savedCard(method);
+  const { orderId } = await shop.paidOrder('100', [tender], { customerId });
+  const erase = async () => (await shop.delete(`/v1/customers/${customerId}`)).status;
+  await expect.poll(erase).toBe(503);
+  isDown = false;
+  expect([await erase(), stripe.account.get(method).customer, await shop.attention()]).toEqual([
+    204,
+    null,
+    [],
+  ]);
+  await succeeded(shop.refund(orderId, '30'));
+  expect(stripe.books(orderId).kept).toBe(7000);
+});
+
 test('a card that cannot be saved says whose fault that is', async () => {
   const { shop, stripe } = await scene();
   const source = { type: 'creditCard', currency: 'USD', token: stripe.token('refused') };
