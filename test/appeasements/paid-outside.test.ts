@@ -148,11 +148,12 @@ const LIVES = {
     },
     ends: ['pay 30, 30>30 held, 30>35 held, 35>35', 35, 0],
   },
-  'it is reset to a draft, which an agent deletes': {
+  'it is reset to a draft, which is deleted in the Agent API': {
     async live(it) {
       await it.create('SUBMITTED', external(30));
       await it.state('INCOMPLETE');
-      await succeeded(it.agent.delete('appeasements/A'));
+      // An admin has set its amount, so no lower role may.
+      await succeeded((await it.shop.staff('admin', 'agent')).delete('appeasements/A'));
     },
     ends: ['pay 30, 30>30 held, 30>gone', 0, 0],
   },
