@@ -1,3 +1,4 @@
+import { conflict, Refusal } from '../../core/refusal.ts';
 import { endLoginsOf } from '../../db/access/sessions.ts';
 import { setPassword } from '../../db/access/users.ts';
 import type { Context, UnitOfWork, Visitor } from '../context.ts';
@@ -12,8 +13,16 @@ export async function changeOwnPassword(
   { username, loginId }: OwnLogin,
   { currentPassword, newPassword }: Record<'currentPassword' | 'newPassword', string>,
 ): Promise<void> {
-  // The current password is the new one by then.
-  if (await call.isRepeat()) return;
+  // A key is stored without the passwords, so only the stored hash can tell whether this is the same request.
+  if (await call.isRepeat()) {
+    await checkPassword(call, { username, password: newPassword }).catch((error: unknown) => {
+      if (!(error instanceof Refusal) || error.kind !== 'unauthenticated') throw error;
+      throw conflict('idempotency_key_reused', 'This key was already used for another password.', {
+        field: 'Idempotency-Key',
+      });
+    });
+    return;
+  }
   const user = await checkPassword(call, { username, password: currentPassword }).catch(
     asWrongField('currentPassword'),
   );

@@ -25,6 +25,8 @@ const EXCUSED = [
   /(InitiateReturn|CalculateRefund|CalculateRemainingRefund|CalculateRemainingBalance|Verify)$/,
   // A token is kept only as a hash, so a repeat could not be given the first one.
   /^createShopperToken$|(Refresh|Logout)$/,
+  // The same holds for recovery codes, and the first step stores nothing.
+  /TotpEnrolment$/,
 ];
 
 /** Where the furnished shop's request would be refused, or spoil another: a record of its own. */
@@ -42,12 +44,22 @@ function requestsFor(shop, ids, { supervisor, admin }) {
     orderId: await paid(),
     appeasementRefunds: [external(amount)],
   });
-  const draft = async () => at((await succeeded(admin.post('appeasements', await appeasing()))).id);
+  const draft = async () =>
+    at((await succeeded(supervisor.post('appeasements', await appeasing()))).id);
   const awaitingApproval = async () => {
     const policies = [{ kind: 'approvalAbove', amount: 50, currency: 'USD' }];
     await succeeded(admin.put('appeasementPolicies', { policies }));
     const submitter = await shop.staff('admin', 'agent');
     return at((await succeeded(submitter.post('appeasements/submit', await appeasing(60)))).id);
+  };
+  const asAdmin = async (body) => ({ body, token: (await shop.staff('admin', 'agent')).token });
+  const waitingCredit = async () => {
+    const policies = [
+      { kind: 'approvalAbove', amount: 0, currency: 'USD', covers: ['issuedValue'] },
+    ];
+    await succeeded(admin.put('appeasementPolicies', { policies }));
+    const giver = await shop.staff('admin', 'agent');
+    return at((await succeeded(giver.post('concessions/credits', ids.credit))).id);
   };
   const failedLine = async () => {
     const { orderId, tenderIds } = await shop.paidOrder('100', [card('tok_first_refund_fails')]);
@@ -98,6 +110,17 @@ function requestsFor(shop, ids, { supervisor, admin }) {
     retryRefundPart: async () => part(await paid('tok_first_refund_fails')),
     approveAppeasement: awaitingApproval,
     rejectAppeasement: awaitingApproval,
+    giveRefund: async () => asAdmin({ orderId: await paid(), amount: 1 }),
+    giveValue: () => asAdmin(ids.credit),
+    approveConcession: waitingCredit,
+    rejectConcession: waitingCredit,
+    eraseCustomer: async () => at(await shop.customer()),
+    eraseGuest: async () => at(await shop.order()),
+    adminResetTotp: async () => at(await user()),
+    changeOwnPassword: async () => ({
+      body: { currentPassword: shop.users[0].password, newPassword: 'another long password' },
+      token: (await shop.staff('agent')).token,
+    }),
     retryAppeasementRefund: failedLine,
     cancelAppeasementRefund: failedLine,
     changeAccount: async () => ({
@@ -172,11 +195,11 @@ test('every write answers a repeat as it did at first, and a late one changes no
   const repeats = {};
   for (const name of writes) {
     const route = routeNamed(name);
-    const { params = [], query = '', body } = (await own[name]?.()) ?? attempts[name];
+    const { params = [], query = '', body, token } = (await own[name]?.()) ?? attempts[name];
     const values = [...params];
     const url = route.path.replace(/\{\w+\}/g, () => values.shift()) + query;
     const { scheme } = GUARDED.find((it) => labelOf(it) === labelOf(route));
-    const caller = client(stack.apiUrl, credentials[scheme], ENGLISH);
+    const caller = client(stack.apiUrl, token ?? credentials[scheme], ENGLISH);
     const send = () => caller.send(route.method, url, body, { 'idempotency-key': name });
     const [first, second] = [await send(), await send()];
     expect.soft(first.status, `${name}: ${first.text}`).toBeLessThan(300);
@@ -324,14 +347,21 @@ test('a source that was saved and removed is shown as it is to a repeat', async 
   expect((await succeeded(shop.post(path, {}, KEY))).state).toBe('cancelled');
 });
 
-test("a console's form that is sent twice acts once, though its body is made from what is stored", async () => {
+test("a console's form that is sent twice acts once", async () => {
   const [shop, staff] = [await stack.shop(), visitor()];
   const admin = shop.users.find(({ role }) => role === 'admin');
   await staff.post(`${stack.apiUrl}/console/sign-in`, admin);
   const url = `${stack.apiUrl}/console/policies`;
   const { field } = await staff.get(url);
-  const form = { csrf: field('csrf'), once: field('once'), do: 'add', kind: 'percentOfOrder' };
-  for (const limit of ['10', '10', '20']) await staff.post(url, { ...form, limit });
+  const form = {
+    csrf: field('csrf'),
+    once: field('once'),
+    do: 'add',
+    kind: 'percentOfOrder',
+    'covers.refund': 'on',
+  };
+  for (const limit of ['10', '10']) await staff.post(url, { ...form, limit });
+  await staff.post(url, { ...form, limit: '20', once: (await staff.get(url)).field('once') });
   const { policies } = await (await shop.staff('admin')).read('appeasementPolicies');
   expect(policies.map(({ percent }) => Number(percent))).toEqual([10, 20]);
 });

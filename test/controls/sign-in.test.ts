@@ -145,6 +145,17 @@ test('a new password ends the other logins, even one that keeps refreshing itsel
   expect((await Promise.all(after)).map(({ status }) => status)).toEqual([200, 401, 401, 200]);
 });
 
+test('a key that is used again for another password is refused, and not taken for done', async () => {
+  const shop = await stack.shop();
+  const own = await shop.staff('agent');
+  const change = (currentPassword, newPassword) =>
+    own.post('me/password', { currentPassword, newPassword }, { 'idempotency-key': 'k' });
+  await succeeded(change(shop.users[0].password, 'the first new password'));
+  expect(await refusal(change('the first new password', 'the second new password'))).toBe(
+    '409 idempotency_key_reused Idempotency-Key',
+  );
+});
+
 describe('throttles', () => {
   test('right passwords do not count, however many come at once', async () => {
     const [user] = (await stack.shop()).users;
