@@ -3,7 +3,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { sql } from 'kysely';
-import type { Message } from '../../core/workflows/contracts.ts';
+import type { Ref } from '../../core/ref.ts';
+import { required } from '../../core/refusal.ts';
+import { type Message, workflowIdOf } from '../../core/workflows/contracts.ts';
 import { run } from '../../core/workflows/messages.ts';
 import { newId } from '../../db/ids.ts';
 import type { AccountInput } from '../../services/accounts/issue-value.ts';
@@ -12,7 +14,7 @@ import { eachAtOnce } from '../../services/recovery/each-at-once.ts';
 import { sweepOpenWork } from '../../services/recovery/sweep-open-work.ts';
 import { copier } from './fill.ts';
 import { inParallel, latencies, percentile } from './measure.ts';
-import { CARD, Shop, seedShop } from './shop.ts';
+import { CARD, endsAs, once, Shop, seedShop } from './shop.ts';
 import { runSql } from './sql.ts';
 import { benchmark, type System } from './system.ts';
 import { heading, row } from './table.ts';
@@ -39,6 +41,16 @@ const GIFT_CARD: AccountInput = {
 
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index + 1);
 
+/** One that outlasts the API's wait is a figure to report, so it is asked for until it has ended. */
+async function payToTheEnd({ api }: Shop, orderId: string): Promise<void> {
+  const key = once();
+  const send = (): ReturnType<typeof api.call> =>
+    api.call('POST /v1/payments', { orderId, tenders: [CARD] }, key);
+  let payment = await send();
+  while (payment.state === 'processing') payment = await send();
+  await endsAs('captured', Promise.resolve(payment));
+}
+
 /** Pays one order after another, at least 21 and until `isOver`. A payment that fails ends the run. */
 async function payMeanwhile(
   shop: Shop,
@@ -48,7 +60,7 @@ async function payMeanwhile(
   const [times, began] = [[] as number[], performance.now()];
   while (times.length < 21 || !(await isOver())) {
     const orderId = await shop.order();
-    times.push(...(await latencies([() => shop.pay(orderId, [CARD])], 1)));
+    times.push(...(await latencies([() => payToTheEnd(shop, orderId)], 1)));
     await sleep(100);
   }
   const seconds = ((performance.now() - began) / 1000).toFixed(0);
@@ -93,10 +105,12 @@ async function failBesidePayments(system: System, shop: Shop, count: number): Pr
 /** The workflows are started on a task queue that nobody polls: the sweep only asks whether they run. */
 async function sweepMany(system: System, shop: Shop, count: number): Promise<void> {
   const { id } = await shop.pay(await shop.order(), [CARD], { capture: 'manual' }, 'authorized');
+  const [payment] = await runSql(system.database, sql<Ref>`select merchant_id, id from payments`);
+  const { merchantId } = required(payment, 'payment');
   const copy = await copier(system.database);
   await eachAtOnce(upTo(count), 32, (n) =>
     system.temporal.workflow.start('payment', {
-      workflowId: `payment:${id}${n}`,
+      workflowId: workflowIdOf('payment', { merchantId, id: `${id}${n}` }),
       taskQueue: 'idle',
     }),
   );
