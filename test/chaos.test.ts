@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { readHiddenFaults } from '../bench/chaos/check/evidence.ts';
+import { checkGivingBack } from '../bench/chaos/check/giving-back.ts';
 import { check } from '../bench/chaos/check/index.ts';
 import { keptOf } from '../bench/chaos/check/movements.ts';
 import { type Run, runChaos } from '../bench/chaos/run.ts';
@@ -206,6 +207,31 @@ test.for([
   tamper(evidence);
   expect(check(evidence)[name]).toContainEqual(expect.stringMatching(finding));
 });
+
+test.for([
+  [531n, ['an appeasement that fits was refused: over the limit']],
+  [532n, []],
+])(
+  'an order that has 531 left after a chargeback refuses %s on its gift card',
+  ([amount, findings]) => {
+    // 1,816 + 3,161 were paid, and 1,285 + 3,161 went back at the processor.
+    const tenders = [
+      { id: 'gift', type: 'giftCard', currency: 'JPY', captured: '1816' },
+      { id: 'card', type: 'card', currency: 'JPY', captured: '3161' },
+    ];
+    const story = {
+      ...{ orderId: 'order', currency: 'JPY', imported: [], charges: [], captures: [] },
+      ...{ edits: [], refunds: [], returns: [] },
+      payment: { outcome: { orderId: 'order', state: 'captured', tenders } },
+      outside: [
+        { action: 'refund', amount: 1285n, states: ['made'] },
+        { action: 'dispute', amount: 3161n, states: ['open', 'lost'] },
+      ],
+      appeasements: [{ amount, tenderId: 'gift', refusal: 'over the limit' }],
+    };
+    expect([...checkGivingBack(story)]).toEqual(findings);
+  },
+);
 
 test('a fault that a retry overcame is found in the log', async () => {
   const folder = await mkdtemp(join(tmpdir(), 'tenderflow-logs-'));

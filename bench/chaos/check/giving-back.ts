@@ -21,7 +21,11 @@ export function* checkGivingBack(story: Story): Generator<string> {
 /** But for what was undone, what is left only shrinks. So an amount that fits now would have fitted then. */
 function fits(story: Story, amount: bigint, tenderId: string | undefined): boolean {
   const undone = sum(story.outside.filter(wasUndone), (it) => it.amount);
-  return amount <= keptOf(story, tenderId ? { tenderId } : story) - undone;
+  // A chargeback beyond its card leaves the order less than its other tenders have.
+  const limits = tenderId
+    ? [{ tenderId }, { currency: tenderOf(story, tenderId).currency }]
+    : [story];
+  return limits.every((limit) => amount <= keptOf(story, limit) - undone);
 }
 
 /** Points that stand for money count as that money. */
