@@ -201,6 +201,12 @@ test.for([
     },
     /was open across a loss, and is authorized/,
   ],
+  [
+    'no dispute is ever open',
+    'forgotten',
+    ({ losses }) => losses[0].neverOpen.push('dispute'),
+    /^no dispute could be left open/,
+  ],
   ['a schedule does not come back', 'forgotten', ({ schedules }) => schedules.pop(), /is missing/],
 ])('the checker notices when %s', ([, name, tamper, finding = /./]) => {
   const evidence = structuredClone(run.evidence);

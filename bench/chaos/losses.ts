@@ -38,13 +38,13 @@ export async function loseAlong(
   for (let number = 1; number <= losses; number += 1) {
     while (progress() < number / (losses + 1) && !signal.aborted) await sleep(20);
     if (signal.aborted) break;
-    const { leftOpen, goOn } = await leaveOpen(load, `loss${number}`, copies);
+    const { leftOpen, neverOpen, goOn } = await leaveOpen(load, `loss${number}`, copies);
     // A start that is still in the outbox would bring its workflow back without the sweep.
     await untilRunning(leftOpen);
     await cluster.loseTemporal();
     const atMs = Date.now();
     const missing = await untilRunning(leftOpen);
-    done.push({ leftOpen, missing, waitedMs: Date.now() - atMs });
+    done.push({ leftOpen, neverOpen, missing, waitedMs: Date.now() - atMs });
     const ending = goOn();
     // Its failure is heard of below.
     ending.catch(() => {});

@@ -48,6 +48,8 @@ export interface Loss {
   /** Those of them that had no workflow again after `waitedMs`. */
   missing: LeftOpen[];
   waitedMs: number;
+  /** The kinds of work that no story got as far as. */
+  neverOpen: string[];
 }
 
 export interface Evidence {

@@ -65,7 +65,8 @@ export function* checkForgotten({
   const states = new Map(
     [...ledger.records, ...ledger.disputes].map(({ id, state }) => [id, state]),
   );
-  for (const { leftOpen, missing } of losses) {
+  for (const { leftOpen, neverOpen, missing } of losses) {
+    for (const kind of neverOpen) yield `no ${kind} could be left open across a loss`;
     for (const { kind, id } of missing)
       yield `the workflow of the ${kind} ${id} did not come back by itself`;
     for (const { kind, id } of leftOpen)

@@ -26,13 +26,17 @@ const SCRIPTS: Record<string, Script> = {
   dispute: { plot: 'disputed', stopsAt: 'dispute' },
 };
 
+/** Bounded, or a product that opens no dispute would keep the run going for ever. */
+const TRIES = 5;
+
 /** Resolves once all have stopped. `goOn` resolves once all have ended. */
 export async function leaveOpen(
   load: Load,
   name: string,
   copies: number,
-): Promise<{ leftOpen: LeftOpen[]; goOn(): Promise<void> }> {
+): Promise<{ leftOpen: LeftOpen[]; neverOpen: string[]; goOn(): Promise<void> }> {
   const leftOpen: LeftOpen[] = [];
+  const neverOpen: string[] = [];
   const playing: Promise<void>[] = [];
   let release = (): void => {};
   const released = new Promise<void>((resolve) => {
@@ -64,13 +68,15 @@ export async function leaveOpen(
     );
     return Array.from({ length: copies }, async (_, copy) => {
       const shop = shops[(index + copy) % shops.length] as Shop;
-      for (let tries = 1; !shop.client.gaveUp; tries += 1)
+      for (let tries = 1; tries <= TRIES && !shop.client.gaveUp; tries += 1)
         if (await play(`${name}-${kind}-${copy + 1}-${tries}`, kind, shop, script)) return;
+      neverOpen.push(kind);
     });
   });
   await Promise.all(stopping);
   return {
     leftOpen,
+    neverOpen,
     async goOn() {
       release();
       await Promise.all(playing);
