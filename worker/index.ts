@@ -17,6 +17,7 @@ import { runBackgroundJobs } from './background-jobs.ts';
 import { workflowCode } from './bundle.ts';
 import { failingSteps } from './failing-steps.ts';
 import { fairShare } from './fair-share.ts';
+import { firstAttempts, MOST_FIRST_ATTEMPTS } from './first-attempts.ts';
 import { heartbeat } from './heartbeat.ts';
 import { meteredCalls } from './metrics.ts';
 import { tracing } from './tracing.ts';
@@ -79,10 +80,19 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     workflowBundle: { code: options.code ?? (await workflowCode()) },
     activities: createActivities(() => metered),
     interceptors: {
-      activity: [tracing, fairShare(options.callsPerMerchant), heartbeat, failingSteps(context)],
+      activity: [
+        tracing,
+        heartbeat,
+        firstAttempts(),
+        fairShare(options.callsPerMerchant),
+        failingSteps(context),
+      ],
     },
     // Calls mostly wait, so slots are cheap. Ten endpoints must hang at once to fill them.
     maxConcurrentActivityTaskExecutions: 10 * options.callsPerMerchant,
+    // The SDK's usual 40 are left for steps that touch only Postgres, however many first attempts wait.
+    maxConcurrentWorkflowTaskExecutions: MOST_FIRST_ATTEMPTS + 40,
+    maxConcurrentLocalActivityExecutions: MOST_FIRST_ATTEMPTS + 100,
     maxCachedWorkflows: 500,
     // A call that is still open by then is left for the next worker to make again.
     shutdownForceTime: '10s',

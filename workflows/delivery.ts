@@ -1,7 +1,7 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
 import type { DeliveryState } from '../core/callbacks/event.ts';
 import type { DeliveryInput } from '../core/workflows/contracts.ts';
-import { activities, localActivities } from './steps.ts';
+import { activities, localActivities, usualSteps } from './steps.ts';
 import { showState } from './visibility.ts';
 import { waitUntil } from './waiting.ts';
 
@@ -15,7 +15,8 @@ export async function delivery({
   try {
     for (const [index, offsetMs] of [...scheduleMs.entries()].slice(made?.attempts)) {
       await waitUntil(`attempt ${index + 1}`, () => false, firstMs + offsetMs);
-      const state = await activities.attemptDelivery(round, {
+      const steps = index === 0 ? usualSteps : activities;
+      const state = await steps.attemptDelivery(round, {
         number: index + 1,
         atMs: Date.now(),
       });

@@ -1,7 +1,6 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import type { PaymentState } from '../core/payments/payment.ts';
-import type { ProcessorResponse } from '../core/processors/operation.ts';
 import { type Ref, refOf } from '../core/ref.ts';
 import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/time.ts';
 import {
@@ -12,6 +11,7 @@ import {
   workflowIdOf,
 } from '../core/workflows/contracts.ts';
 import type { delivery } from './delivery.ts';
+import type { Ask } from './processor.ts';
 import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
 import { activities, localActivities } from './steps.ts';
 import { validate } from './validation.ts';
@@ -69,7 +69,7 @@ async function approved(ref: Ref, validation: ValidationInput): Promise<boolean>
 async function authorize(input: PaymentInput, cards: string[]): Promise<boolean> {
   const ref = refOf(input);
   for (const card of cards) {
-    const ask = (): Promise<ProcessorResponse> => activities.authorizeCard(ref, card);
+    const ask: Ask = (steps) => steps.authorizeCard(ref, card);
     let answer = await askBriefly(ask);
     if (answer.state === 'requiresAction') {
       showState(answer.state);
@@ -104,7 +104,7 @@ async function captureAsRequested(input: PaymentInput): Promise<false> {
 
 async function capture(ref: Ref, captureId: string, cards: string[]): Promise<boolean> {
   for (const card of cards) {
-    if (!(await askUntilKnown(ref.merchantId, () => activities.captureCard(ref, captureId, card))))
+    if (!(await askUntilKnown(ref.merchantId, (steps) => steps.captureCard(ref, captureId, card))))
       break;
   }
   return localActivities.bookCapture(ref, captureId);
@@ -117,7 +117,7 @@ async function giveBack(ref: Ref): Promise<PaymentResult & { reversals: Promise<
     : [];
   let released = 0;
   const reversals = cards.map(async (card) => {
-    await askUntilKnown(ref.merchantId, () => activities.reverseCard(ref, card));
+    await askUntilKnown(ref.merchantId, (steps) => steps.reverseCard(ref, card));
     released += 1;
   });
   await waitUntil(

@@ -14,6 +14,6 @@ export async function payout(input: PayoutInput): Promise<void> {
     if (input.validation && !(await validate(input.validation)))
       return localActivities.refusePayout(ref);
     if (await localActivities.holdPayout(ref))
-      await askUntilKnown(ref.merchantId, () => activities.sendPayout(ref));
+      await askUntilKnown(ref.merchantId, (steps) => steps.sendPayout(ref));
   });
 }

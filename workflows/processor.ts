@@ -2,7 +2,8 @@
 
 import { isDecided, PATIENCE_MS, type ProcessorResponse } from '../core/processors/operation.ts';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../core/time.ts';
-import { localActivities } from './steps.ts';
+import type { UsualSteps } from './steps.ts';
+import { activities, localActivities, usualSteps } from './steps.ts';
 import { FOREVER, watch } from './waiting.ts';
 
 /** Counted from the first call. A customer is waiting through these. */
@@ -18,31 +19,34 @@ const PATIENTLY_MS = [
 const fromNow = (offsetsMs: readonly number[]): number[] => offsetsMs.map((ms) => Date.now() + ms);
 const decided = (answer: ProcessorResponse): boolean => isDecided(answer.state);
 
+/** One question to a processor, put by way of whichever steps it is given. */
+export type Ask = (steps: UsualSteps) => Promise<ProcessorResponse>;
+
+/** A repeat is a regular activity, which Temporal's UI shows while it runs. */
+function attemptsAt(ask: Ask): () => Promise<ProcessorResponse> {
+  let made = 0;
+  return () => ask(made++ === 0 ? usualSteps : activities);
+}
+
 /** For an authorization, which we can give up on, because it can be reversed. */
-export async function askBriefly(
-  look: () => Promise<ProcessorResponse>,
-): Promise<ProcessorResponse> {
+export async function askBriefly(ask: Ask): Promise<ProcessorResponse> {
+  const look = attemptsAt(ask);
   const done = (answer: ProcessorResponse): boolean => answer.state !== 'unknown';
   return watch({ what: 'the processor', look, done, atMs: fromNow(SOON_MS) });
 }
 
 /** Events usually bring the news. We also ask now and then, for a processor that sends none. */
-export async function awaitCustomer(
-  look: () => Promise<ProcessorResponse>,
-  untilMs: number,
-): Promise<ProcessorResponse> {
+export async function awaitCustomer(ask: Ask, untilMs: number): Promise<ProcessorResponse> {
   const atMs = [
     ...fromNow(PATIENTLY_MS.slice(SOON_MS.length - 1)).filter((ms) => ms < untilMs),
     untilMs,
   ];
-  return watch({ what: 'the customer', look, done: decided, atMs });
+  return watch({ what: 'the customer', look: () => ask(activities), done: decided, atMs });
 }
 
 /** For a capture, reversal or refund, which stays open until someone knows. True if approved. */
-export async function askUntilKnown(
-  merchantId: string,
-  look: () => Promise<ProcessorResponse>,
-): Promise<boolean> {
+export async function askUntilKnown(merchantId: string, ask: Ask): Promise<boolean> {
+  const look = attemptsAt(ask);
   let answer = await watch({
     what: 'the processor',
     look,

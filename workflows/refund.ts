@@ -1,6 +1,6 @@
 import type { Ref } from '../core/ref.ts';
 import { askUntilKnown } from './processor.ts';
-import { activities, localActivities } from './steps.ts';
+import { localActivities } from './steps.ts';
 import { showState } from './visibility.ts';
 import { FOREVER, listen, uninterrupted, waitUntil } from './waiting.ts';
 
@@ -22,7 +22,7 @@ export async function refund(ref: Ref): Promise<void> {
         if (cardsAsked.has(key)) continue;
         cardsAsked.add(key);
         cardsOpen += 1;
-        void askUntilKnown(ref.merchantId, () => activities.refundCard(ref, card)).then(() => {
+        void askUntilKnown(ref.merchantId, (steps) => steps.refundCard(ref, card)).then(() => {
           cardsOpen -= 1;
         });
       }

@@ -1,13 +1,13 @@
 import type { Ref } from '../core/ref.ts';
 import { askUntilKnown } from './processor.ts';
-import { activities, localActivities } from './steps.ts';
+import { localActivities } from './steps.ts';
 import { untilQuiet } from './waiting.ts';
 
 /** Releases what a payment that has ended turns out to hold: a late approval, or a skipped reversal. */
 export async function reversal(payment: Ref): Promise<void> {
   await untilQuiet(async () => {
     for (const card of await localActivities.cardsOnHold(payment)) {
-      await askUntilKnown(payment.merchantId, () => activities.reverseCard(payment, card));
+      await askUntilKnown(payment.merchantId, (steps) => steps.reverseCard(payment, card));
     }
   });
 }

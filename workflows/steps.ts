@@ -1,5 +1,8 @@
 import { proxyActivities, proxyLocalActivities } from '@temporalio/workflow';
 import type { Activities, LocalActivities } from '../activities/index.ts';
+import type { UsualStep } from '../core/workflows/first-attempts.ts';
+import { CONTINUES_AS_ACTIVITY } from '../core/workflows/first-attempts.ts';
+import { callsOnlyByActivity } from './released-paths.ts';
 
 /**
  * A step throws only when our own side fails, such as Postgres being down, and then there is no
@@ -37,3 +40,29 @@ export const activities = summarized((summary) =>
     summary,
   }),
 );
+
+export type UsualSteps = Pick<Activities, UsualStep>;
+
+type Step = (...args: unknown[]) => Promise<unknown>;
+
+const firstAttempts = summarized((summary) =>
+  // Longer than any endpoint's time-out.
+  proxyLocalActivities<Record<UsualStep, Step>>({
+    startToCloseTimeout: '2m',
+    retry,
+    localRetryThreshold: '100ms',
+    summary,
+  }),
+);
+
+/** Steps that call out and mostly get a quick answer. Each becomes a regular activity only if it does not. */
+export const usualSteps = new Proxy({} as UsualSteps, {
+  get:
+    (_, name: UsualStep): Step =>
+    async (...args) => {
+      const result = callsOnlyByActivity()
+        ? CONTINUES_AS_ACTIVITY
+        : await firstAttempts[name](...args);
+      return result === CONTINUES_AS_ACTIVITY ? (activities[name] as Step)(...args) : result;
+    },
+});

@@ -1,7 +1,7 @@
 import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import { refOf } from '../core/ref.ts';
 import { type ValidationInput, workflowIdOf } from '../core/workflows/contracts.ts';
-import { activities, localActivities } from './steps.ts';
+import { localActivities, usualSteps } from './steps.ts';
 import { childOptions } from './visibility.ts';
 import { uninterrupted, watch } from './waiting.ts';
 
@@ -11,7 +11,7 @@ export async function validation(input: ValidationInput): Promise<boolean> {
   return uninterrupted(
     async () => {
       const deadlineMs = input.deadlineMs ?? Date.now() + (input.waitMs ?? 0);
-      let state = await activities.askMerchant(ref, deadlineMs);
+      let state = await usualSteps.askMerchant(ref, deadlineMs);
       if (state === 'pending') {
         state = await watch({
           what: "the merchant's verdict",

@@ -295,12 +295,32 @@ describe('workflow history', () => {
     return (await stack.workflow(`payment:${id}`).fetchHistory()).events;
   }
 
-  test('has at most 25 events for a card and 15 for a gift card', async () => {
+  test('has at most 12 events for a card and 15 for a gift card', async () => {
     const shop = await stack.shop();
     const byCard = await shop.paidOrder('10');
     const byGift = await shop.paidOrder('10', [from(await shop.account('giftCard', '10'))]);
-    expect((await historyOf(byCard.payment)).length).toBeLessThanOrEqual(25);
+    expect((await historyOf(byCard.payment)).length).toBeLessThanOrEqual(12);
     expect((await historyOf(byGift.payment)).length).toBeLessThanOrEqual(15);
+  });
+
+  test('shows a slow call as an activity, and the processor is still asked only once', async () => {
+    const shop = await stack.shop();
+    const { open, opened } = gate();
+    const processor = await shop.meddleWithProcessor((_, forward) => opened.then(forward));
+    const payment = await (await shop.impatient()).pay(await shop.order());
+    const pending = async () =>
+      (await stack.workflow(`payment:${payment.id}`).describe()).raw.pendingActivities;
+    await expect
+      .poll(pending)
+      .toMatchObject([
+        { activityType: { name: 'authorizeCard' }, lastStartedTime: expect.anything() },
+      ]);
+    open();
+    await historyOf(payment);
+    expect([await shop.paymentState(payment), processor.keysOf('authorization').length]).toEqual([
+      'captured',
+      1,
+    ]);
   });
 
   test("carries no code, token, secret or customer's detail", async () => {

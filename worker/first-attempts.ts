@@ -1,0 +1,59 @@
+import type { ActivityInterceptorsFactory } from '@temporalio/worker';
+import type { Ref } from '../core/ref.ts';
+import type { UsualStep } from '../core/workflows/first-attempts.ts';
+import { CONTINUES_AS_ACTIVITY, FIRST_ATTEMPT_MS } from '../core/workflows/first-attempts.ts';
+
+/** Each holds one of the worker's workflow task slots for as long as it waits. */
+export const MOST_FIRST_ATTEMPTS = 200;
+
+/** So that one merchant's hanging calls leave the others room. */
+const MOST_PER_MERCHANT = 80;
+
+function isUsual(step: string): step is UsualStep {
+  return Object.hasOwn(FIRST_ATTEMPT_MS, step);
+}
+
+/**
+ * Runs the first attempt at an outbound step, which comes as a local activity. A slow call is not cut
+ * short: it goes on here, and the regular activity that follows joins it. If another worker gets that
+ * activity, it repeats the call under its key.
+ */
+export function firstAttempts(): ActivityInterceptorsFactory {
+  const running = new Map<string, Promise<unknown>>();
+  const waiting = new Set<{ merchantId: string }>();
+  const hasRoomFor = (merchantId: string): boolean =>
+    waiting.size < MOST_FIRST_ATTEMPTS &&
+    [...waiting].filter((it) => it.merchantId === merchantId).length < MOST_PER_MERCHANT;
+
+  return ({ info: { isLocal, activityType: step } }) => {
+    if (!isUsual(step)) return {};
+    return {
+      inbound: {
+        async execute(input, next) {
+          const key = JSON.stringify([step, input.args]);
+          if (!isLocal) {
+            const joined = (await running.get(key)) ?? CONTINUES_AS_ACTIVITY;
+            return joined === CONTINUES_AS_ACTIVITY ? next(input) : joined;
+          }
+          const waiter = { merchantId: (input.args[0] as Ref).merchantId };
+          if (running.has(key) || !hasRoomFor(waiter.merchantId)) return CONTINUES_AS_ACTIVITY;
+          // The regular activity meets the same fault, and is retried and judged as any other.
+          const attempt = next(input)
+            .catch(() => CONTINUES_AS_ACTIVITY)
+            .finally(() => running.delete(key));
+          running.set(key, attempt);
+          waiting.add(waiter);
+          return within(FIRST_ATTEMPT_MS[step], attempt).finally(() => waiting.delete(waiter));
+        },
+      },
+    };
+  };
+}
+
+function within(limitMs: number | null, attempt: Promise<unknown>): Promise<unknown> {
+  if (limitMs === null) return attempt;
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, limitMs, CONTINUES_AS_ACTIVITY);
+    void attempt.then(resolve).finally(() => clearTimeout(timer));
+  });
+}
