@@ -16,11 +16,7 @@ export interface ThrottleWindow {
 }
 
 /** Returns the present window, which starts afresh once it has ended. */
-export function addWrongTry(
-  db: Db,
-  { key, windowMs }: Throttle,
-  now: Date,
-): Promise<ThrottleWindow> {
+export function addTry(db: Db, { key, windowMs }: Throttle, now: Date): Promise<ThrottleWindow> {
   const isOpen = sql`throttles.ends_at > ${now}`;
   return db.acrossMerchants
     .insertInto('throttles')

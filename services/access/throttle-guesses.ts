@@ -1,7 +1,7 @@
 import { Refusal } from '../../core/refusal.ts';
 import { MINUTE_MS, SECOND_MS } from '../../core/time.ts';
 import type { Throttle, ThrottleWindow } from '../../db/access/throttles.ts';
-import { addWrongTry, findWindow } from '../../db/access/throttles.ts';
+import { addTry, findWindow } from '../../db/access/throttles.ts';
 import type { Context, Visitor } from '../context.ts';
 
 type Guessing = Pick<Context, 'database' | 'clock'>;
@@ -28,7 +28,7 @@ export async function countWrongTry(
   { database, clock }: Guessing,
   throttle: Throttle,
 ): Promise<void> {
-  const window = await addWrongTry(database, throttle, clock());
+  const window = await addTry(database, throttle, clock());
   if (window.count > throttle.limit) throw tooMany(window, clock());
 }
 

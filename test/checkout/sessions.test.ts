@@ -305,3 +305,20 @@ describe('a cart', () => {
     ]);
   });
 });
+
+test('a return page that is reloaded without pause wakes its payment only a few times', async () => {
+  const shop = await shared.shop();
+  const { link } = await succeeded(
+    shop.post('/v1/checkout-sessions', { orderId: await shop.order() }),
+  );
+  await visitor().pay(link);
+  await Promise.all(Array.from({ length: 20 }, () => visitor().get(`${link}/return`)));
+  const [{ id }] = (await shop.read('/v1/payments')).data;
+  const signals = async () =>
+    (await shared.workflow(`payment:${id}`).fetchHistory()).events.filter(
+      (it) => it.workflowExecutionSignaledEventAttributes,
+    ).length;
+  await expect.poll(signals).toBeGreaterThanOrEqual(3);
+  // Twice that, if the requests fall into two windows.
+  expect(await signals()).toBeLessThanOrEqual(6);
+});
