@@ -2,19 +2,24 @@ import { ApplicationFailure } from '@temporalio/common';
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import type { Ref } from '../core/ref.ts';
 import { Refusal, Unavailable } from '../core/refusal.ts';
-import { MINUTE_MS } from '../core/time.ts';
+import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import { resolveItemOf } from '../db/attention/items.ts';
 import type { Context } from '../services/context.ts';
 import { judgeFailedStep } from '../services/recovery/judge-failed-step.ts';
+import { RetryPace } from './retry-pace.ts';
 
 /** A deadlock or a lost race passes by itself. What fails this often will not. */
 const TRIES = 4;
+
+/** Nor will what has hit so many steps that the next try is this far off. */
+const CROWDED_MS = 10 * SECOND_MS;
 
 /**
  * Keeps a step that cannot succeed from costing anything but an attention item. It waits longer and
  * longer, where a step that met an outage is back within seconds; and if its record is gone, it ends.
  */
 export function failingSteps({ database }: Context): ActivityInterceptorsFactory {
+  const pace = new RetryPace();
   return ({
     info: { activityType: step, attempt, workflowType: workflow = '', workflowExecution },
   }) => ({
@@ -33,7 +38,8 @@ export function failingSteps({ database }: Context): ActivityInterceptorsFactory
         } catch (error) {
           if (!(error instanceof Error) || error instanceof Unavailable) throw error;
           const isGone = error instanceof Refusal && error.kind === 'notFound';
-          if (!isGone && attempt < TRIES) throw error;
+          const turnMs = pace.turnOf(`${step} ${error.message}`);
+          if (!isGone && attempt < TRIES && turnMs < CROWDED_MS) throw error;
           const failed = merchantId && {
             workflow,
             workflowId,
@@ -46,7 +52,7 @@ export function failingSteps({ database }: Context): ActivityInterceptorsFactory
             : 'goesOn';
           throw ApplicationFailure.fromError(error, {
             nonRetryable: verdict === 'ends',
-            nextRetryDelay: Math.min(2 ** attempt * 100, 15 * MINUTE_MS),
+            nextRetryDelay: Math.max(turnMs, Math.min(2 ** attempt * 100, 15 * MINUTE_MS)),
           });
         }
       },
