@@ -221,7 +221,7 @@ test('an operator changes each kind of setting, and the audit log names them', a
       .toReversed()
       .join(' '),
   ).toBe(
-    'putEndpoint putEndpoint createProcessor adminCreateUser putPolicies putPolicies createReason updateReason createKey revokeKey',
+    'putEndpoint putEndpoint createProcessor adminCreateUser amendPolicies amendPolicies createReason updateReason createKey revokeKey',
   );
   expect(new Set(data.map(({ actor }) => actor))).toEqual(new Set([shop.users[2].username]));
   expect(await page.content()).not.toMatch(/p4ss|long enough/);
