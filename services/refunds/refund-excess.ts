@@ -1,10 +1,11 @@
 import type { Money } from '../../core/money/money.ts';
 import { describeAll } from '../../core/money/money.ts';
-import type { Order } from '../../core/orders/order.ts';
+import type { Ref } from '../../core/ref.ts';
 import { planRefund } from '../../core/refunds/plan.ts';
 import type { Breakdown } from '../../core/refunds/refund.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { digestOf, idInLineage } from '../../db/ids.ts';
+import { getOrder } from '../../db/orders/orders.ts';
 import { loadStanding } from '../../db/orders/standing.ts';
 import { newPart, openRefund } from './open-refund.ts';
 
@@ -20,9 +21,11 @@ export interface Excess {
 /** Pays back what an order owes. Its lock must be held. Returns the refund's id. */
 export async function refundExcess(
   tx: Tx,
-  order: Order,
+  ref: Ref,
   { amounts, reason, breakdown, paidElsewhere }: Excess,
 ): Promise<string> {
+  // As it is stored, with what an edit has just taken off it.
+  const order = await getOrder(tx, ref);
   const standing = await loadStanding(tx, order);
   const elsewhere = { route: 'external', accountId: null, state: 'confirmed' } as const;
   const parts = amounts
