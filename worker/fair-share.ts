@@ -2,7 +2,7 @@ import { ApplicationFailure } from '@temporalio/common';
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import type { Ref } from '../core/ref.ts';
 import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
-import { FIRST_ATTEMPT_MS } from '../core/workflows/first-attempts.ts';
+import { isUsual } from '../core/workflows/first-attempts.ts';
 
 /**
  * Keeps a merchant whose endpoint hangs from filling the worker's slots. Each kind of call has its own
@@ -17,7 +17,7 @@ export function fairShare(share: number): ActivityInterceptorsFactory {
     else inFlight.delete(key);
   }
   return ({ info: { isLocal, activityType, attempt } }) => {
-    if (isLocal && !Object.hasOwn(FIRST_ATTEMPT_MS, activityType)) return {};
+    if (isLocal && !isUsual(activityType)) return {};
     return {
       inbound: {
         async execute(input, next) {

@@ -1,17 +1,16 @@
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import type { Ref } from '../core/ref.ts';
-import type { UsualStep } from '../core/workflows/first-attempts.ts';
-import { CONTINUES_AS_ACTIVITY, FIRST_ATTEMPT_MS } from '../core/workflows/first-attempts.ts';
+import {
+  CONTINUES_AS_ACTIVITY,
+  FIRST_ATTEMPT_MS,
+  isUsual,
+} from '../core/workflows/first-attempts.ts';
 
 /** Each holds one of the worker's workflow task slots for as long as it waits. */
 export const MOST_FIRST_ATTEMPTS = 200;
 
 /** So that one merchant's hanging calls leave the others room. */
 const MOST_PER_MERCHANT = 80;
-
-function isUsual(step: string): step is UsualStep {
-  return Object.hasOwn(FIRST_ATTEMPT_MS, step);
-}
 
 /**
  * Runs the first attempt at an outbound step, which comes as a local activity. A slow call is not cut

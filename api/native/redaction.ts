@@ -1,8 +1,7 @@
 /** A key that may only read is shown nothing that it could act with. */
 
+import { HIDDEN, withQueryHidden } from '../../core/redaction.ts';
 import type { Principal } from '../http/route.ts';
-
-const HIDDEN = '(hidden)';
 
 /** The page behind it can approve or decline the payment, and leads on to the checkout's secret link. */
 export function withActionUrlFor<View extends { actionUrl: string | null }>(
@@ -17,9 +16,8 @@ function maySign({ scopes }: Principal): boolean {
   return scopes?.includes('settings') ?? false;
 }
 
-/** Old scripts take their token in the address. */
 export function urlFor(reader: Principal, url: string): string {
-  return maySign(reader) ? url : url.replace(/^(https?:\/\/[^\s?]*\?)\S+$/i, `$1${HIDDEN}`);
+  return maySign(reader) ? url : withQueryHidden(url);
 }
 
 /** Some dialects sign inside the message, so a logged call could be sent to the merchant again. */

@@ -29,6 +29,8 @@ export const PART_STATES = [
 ] as const;
 export type PartState = (typeof PART_STATES)[number];
 
+export const WITHDRAWN_STATES: readonly PartState[] = ['canceled', 'reversing', 'reversed'];
+
 const NEXT_STATES: Record<PartState, readonly PartState[]> = {
   awaitingCapture: ['pending', 'canceled'],
   pending: ['confirmed', 'succeeded', 'failed', 'canceled'],
@@ -149,7 +151,7 @@ export function withParts(refund: Refund, changed: readonly RefundPart[]): Refun
 
 /** Takes back a part that we neither paid nor are paying. Empty if it is out of play already. */
 export function withdrawn(part: RefundPart): RefundPart[] {
-  if (['canceled', 'reversing', 'reversed'].includes(part.state)) return [];
+  if (WITHDRAWN_STATES.includes(part.state)) return [];
   if (isOurs(part)) throw partLocked(part, 'edited, reset or dropped');
   return [takenBack(part)];
 }

@@ -17,5 +17,9 @@ export const FIRST_ATTEMPT_MS = {
 
 export type UsualStep = keyof typeof FIRST_ATTEMPT_MS;
 
+export function isUsual(step: string): step is UsualStep {
+  return Object.hasOwn(FIRST_ATTEMPT_MS, step);
+}
+
 /** What a first attempt answers if it is slow, has failed or has found no room. */
 export const CONTINUES_AS_ACTIVITY = 'continuesAsActivity';

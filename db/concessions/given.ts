@@ -3,6 +3,7 @@ import type { Peers } from '../../core/concessions/caps.ts';
 import type { Policy, Proposal } from '../../core/concessions/policies.ts';
 import { kindsCoveredBy } from '../../core/concessions/policies.ts';
 import type { Money } from '../../core/money/money.ts';
+import { WITHDRAWN_STATES } from '../../core/refunds/refund.ts';
 import type { Db } from '../client/connection.ts';
 import { anyOf, subquery } from '../conditions.ts';
 import { fromDocument, moneyOf } from '../schema/columns.ts';
@@ -49,8 +50,6 @@ function appeasementsAmong(
   );
 }
 
-const WITHDRAWN = ['canceled', 'reversing', 'reversed'] as const;
-
 /** A failed part counts until it is canceled, since it can be retried. So does a deleted one that we paid. */
 async function inAppeasements(
   db: Db,
@@ -61,7 +60,7 @@ async function inAppeasements(
     .of(owner)
     .selectFrom('refundParts')
     .select(['currency', 'digits', sql<string>`sum(amount)`.as('total')])
-    .where('state', 'not in', WITHDRAWN)
+    .where('state', 'not in', WITHDRAWN_STATES)
     .where('refundId', 'in', appeasements)
     .groupBy(['currency', 'digits'])
     .execute();
@@ -97,7 +96,7 @@ async function inConcessions(
     .selectFrom('refundParts')
     .select('refundParts.id')
     .where('refundId', '=', sql.ref<string>('concessions.subjectId'))
-    .where('refundParts.state', 'not in', WITHDRAWN);
+    .where('refundParts.state', 'not in', WITHDRAWN_STATES);
   const rows = await db
     .of(proposal)
     .selectFrom('concessions')
