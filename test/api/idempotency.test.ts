@@ -171,7 +171,8 @@ async function atRest({ merchantId }) {
     const rows = { merchants: await query(sql`select * from merchants where id = ${merchantId}`) };
     for (const { tableName } of tables) {
       rows[tableName] = await query(
-        sql`select t::text from ${sql.raw(tableName)} t where merchant_id = ${merchantId} order by 1`,
+        // The sweep clears `releasing` whenever it comes by, whatever is requested.
+        sql`select (to_jsonb(t) - 'releasing')::text from ${sql.raw(tableName)} t where merchant_id = ${merchantId} order by 1`,
       );
     }
     if (JSON.stringify(rows) === last) return rows;
