@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 
-type Address = ipaddr.IPv4 | ipaddr.IPv6;
+import { type Address, withinAny } from '../../connectors/http/address-policy.ts';
 
 /** Some proxies add the port. */
 function parse(text: string): Address | undefined {
@@ -15,9 +15,7 @@ function parse(text: string): Address | undefined {
 export function addressReader(
   trustedProxies: readonly string[],
 ): (peer: string | undefined, forwardedFor: string | undefined) => string {
-  const networks = trustedProxies.map((network) => ipaddr.parseCIDR(network));
-  const isTrusted = (address: Address): boolean =>
-    networks.some((network) => network[0].kind() === address.kind() && address.match(network));
+  const isTrusted = withinAny(trustedProxies);
   return (peer = '', forwardedFor = '') => {
     let client = parse(peer);
     for (const hop of forwardedFor.split(',').toReversed()) {

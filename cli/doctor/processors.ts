@@ -1,6 +1,6 @@
 import { connectProcessor } from '../../connectors/processors/index.ts';
 import type { StoredProcessor } from '../../db/processors/processors.ts';
-import { configOf, processorsAfter } from '../../db/processors/processors.ts';
+import { configOf, pagesOfProcessors } from '../../db/processors/processors.ts';
 import { type Check, type Deployment, type Finding, ok, warning, wrong } from './check.ts';
 import { encryptionKey } from './postgres.ts';
 
@@ -35,11 +35,9 @@ export const processors: Check = {
   needs: [encryptionKey],
   async run(deployment) {
     const findings: Finding[] = [];
-    for (let after: string | undefined = ''; after !== undefined; ) {
-      const page: StoredProcessor[] = await processorsAfter(deployment.database, after, PAGE);
+    for await (const page of pagesOfProcessors(deployment.database, PAGE)) {
       const active = page.filter((stored) => stored.active);
       findings.push(...(await Promise.all(active.map((it) => tryCredentials(deployment, it)))));
-      after = page.at(PAGE - 1)?.id;
     }
     if (findings.length > 0) return findings;
     return warning(

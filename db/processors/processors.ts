@@ -118,6 +118,15 @@ export function processorsAfter(db: Db, id: string, limit: number): Promise<Stor
     .execute();
 }
 
+/** The same, all of them, a page at a time. */
+export async function* pagesOfProcessors(db: Db, size: number): AsyncGenerator<StoredProcessor[]> {
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    const page: StoredProcessor[] = await processorsAfter(db, after, size);
+    yield page;
+    after = page.at(size - 1)?.id;
+  }
+}
+
 export async function setSyncTimes(
   db: Db,
   ref: Ref,

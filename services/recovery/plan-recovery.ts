@@ -3,9 +3,8 @@ import type { ForgottenMoney } from '../../core/recovery/forgotten.ts';
 import { describeMoney, describeMovement } from '../../core/recovery/forgotten.ts';
 import { isOperationKey, lineageOf } from '../../core/recovery/lineage.ts';
 import type { Run } from '../../core/recovery/open-work.ts';
-import { required } from '../../core/refusal.ts';
 import { later, MINUTE_MS } from '../../core/time.ts';
-import { processorsAfter } from '../../db/processors/processors.ts';
+import { pagesOfProcessors } from '../../db/processors/processors.ts';
 import { hasLineage } from '../../db/recovery/forgotten-requests.ts';
 import { firstRecoverySince } from '../../db/recovery/recoveries.ts';
 import type { Context } from '../context.ts';
@@ -48,9 +47,8 @@ export async function planRecovery(
     await firstRecoverySince(database, restoredTo),
   );
   const processors: ProcessorSurvey[] = [];
-  for (let page = await processorsAfter(database, '', 100); page.length > 0; ) {
+  for await (const page of pagesOfProcessors(database, 100)) {
     for (const processor of page) processors.push(await surveyProcessor(context, processor, since));
-    page = await processorsAfter(database, required(page.at(-1), 'processor').id, 100);
   }
 
   const requests = new Map<string, ForgottenRequest>();
