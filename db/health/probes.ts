@@ -27,6 +27,9 @@ export async function countSecrets(db: Db): Promise<{ prefix: string; count: num
     select split_part(sealed, '.', 1) || '.' as prefix, count(*)::int as count from (
       select sealed_secrets from processors
       union all select sealed_secret from endpoints
+      union all select sealed_totp_secret from users
+      union all select sealed_key from signers
+      union all select sealed_secrets from sign_on
       union all select sealed_token from sources where reusable) secrets (sealed)
     where sealed is not null group by 1`.execute(db.acrossMerchants);
   return rows;
