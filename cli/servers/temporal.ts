@@ -1,4 +1,6 @@
+import { execFile } from 'node:child_process';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { Connection } from '@temporalio/client';
 import { LOOPBACK } from '../listen.ts';
 import { type ServerProcess, startServer } from './processes.ts';
@@ -32,6 +34,13 @@ const TUNING = [
   '--dynamic-config-value=system.enableActivityEagerExecution=true',
 ];
 
+/** Keeps the UI from calling out. An older CLI does not have the flag, and would refuse to start. */
+async function withoutNews(command: string): Promise<string[]> {
+  const flag = '--ui-disable-news-fetch';
+  const { stdout } = await promisify(execFile)(command, ['server', 'start-dev', '--help']);
+  return stdout.includes(flag) ? [flag] : [];
+}
+
 export async function startTemporal({
   folder,
   port,
@@ -39,12 +48,15 @@ export async function startTemporal({
   disposable,
 }: TemporalOptions): Promise<ServerProcess & { address: string }> {
   const address = `${LOOPBACK}:${port}`;
+  const command = await findExecutable('temporal');
   const ui =
-    uiPort === undefined ? ['--headless'] : [`--ui-port=${uiPort}`, '--ui-disable-news-fetch'];
+    uiPort === undefined
+      ? ['--headless']
+      : [`--ui-port=${uiPort}`, ...(await withoutNews(command))];
   const server = await startServer({
     name: 'Temporal',
     files: join(folder, 'temporal'),
-    command: await findExecutable('temporal'),
+    command,
     args: [
       'server',
       'start-dev',
