@@ -132,7 +132,9 @@ export class Runs {
     const others = workflowIds.filter((id) => !asked.has(id));
     if (asked.size === 0) return others;
     const { workflow } = this.client;
-    const query = `ExecutionStatus = 'Running' AND WorkflowId IN (${[...asked].map((id) => `'${id}'`).join()})`;
+    const quoted = [...asked].sort().map((id) => `'${id}'`);
+    // Without the range, the development server goes through all running workflows for each page.
+    const query = `ExecutionStatus = 'Running' AND WorkflowId BETWEEN ${quoted[0]} AND ${quoted.at(-1)} AND WorkflowId IN (${quoted.join()})`;
     return this.client.withDeadline(Date.now() + MINUTE_MS, async () => {
       if ((await workflow.count(query)).count === asked.size) return others;
       for await (const { workflowId } of workflow.list({ query })) asked.delete(workflowId);
