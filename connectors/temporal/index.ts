@@ -7,7 +7,9 @@ import {
   WorkflowExecutionAlreadyStartedError,
   WorkflowNotFoundError,
 } from '@temporalio/client';
+import type { Priority } from '@temporalio/common';
 import { Unavailable } from '../../core/refusal.ts';
+import type { WorkflowName } from '../../core/workflows/contracts.ts';
 import { type Message, SEARCH_ATTRIBUTES, WAKE_SIGNAL } from '../../core/workflows/contracts.ts';
 import type { Trace } from '../../core/workflows/trace.ts';
 import { paymentIdIn, TRACE_KEY } from '../../core/workflows/trace.ts';
@@ -28,6 +30,16 @@ const [INVALID_ARGUMENT, ALREADY_EXISTS, RESOURCE_EXHAUSTED] = [3, 6, 8];
 const KEYWORD = 2;
 
 const DAILY = { 'periodic-reversal': 'periodicReversal', 'daily-sync': 'dailySync' };
+
+/**
+ * Under a backlog, those that a shopper is waiting for go first. Temporal's usual priority is 3, and
+ * that is also what they get if they are started again, which happens to thousands at once.
+ */
+const AHEAD: Partial<Record<WorkflowName, Priority>> = {
+  payment: { priorityKey: 2 },
+  checkout: { priorityKey: 2 },
+  source: { priorityKey: 2 },
+};
 
 /** Describing a namespace costs Temporal a query, which is too much for every write. */
 const NAMESPACE_TRUSTED_MS = 1000;
@@ -165,7 +177,11 @@ export class Temporal {
     };
     switch (action) {
       case 'start':
-        return workflow.start(process, { ...options, workflowIdReusePolicy: 'REJECT_DUPLICATE' });
+        return workflow.start(process, {
+          ...options,
+          workflowIdReusePolicy: 'REJECT_DUPLICATE',
+          priority: AHEAD[process],
+        });
       case 'restart':
         return workflow.start(process, {
           ...options,
