@@ -17,6 +17,16 @@ const OF_CUSTOMER = sql`words_of(id, first_name, last_name, email)`;
 
 const MAX_WORDS = 6;
 
+/**
+ * Most customers share an email address's domain, so the index would name nearly all of them for it.
+ * It is asked only for the part before, and the rows that it finds are checked for the rest.
+ */
+function contains(text: Expression<unknown>, word: string): Expression<SqlBool> {
+  const indexed = /^[^@]{3,}@/.exec(word)?.[0] ?? word;
+  const found = sql<boolean>`${text} like lower(${`%${literally(indexed)}%`})`;
+  return indexed === word ? found : sql`(${found} and strpos(${text}, lower(${word})) > 0)`;
+}
+
 /** Every word must be somewhere in the order's text, or in its customer's. */
 function latestWith(words: string[], limit: number): Choice<'orders'> {
   const latest = <Selected>(
@@ -24,7 +34,7 @@ function latestWith(words: string[], limit: number): Choice<'orders'> {
   ): typeof rows => rows.orderBy('createdAt', 'desc').limit(limit);
   if (words.length === 0) return latest;
   const allIn = (text: Expression<unknown>): Expression<SqlBool> =>
-    subquery.and(words.map((word) => sql<boolean>`${text} like lower(${`%${literally(word)}%`})`));
+    subquery.and(words.map((word) => contains(text, word)));
   const ids = subquery.selectFrom('orders').select('id');
   const customers = subquery.selectFrom('customers').select('id').where(allIn(OF_CUSTOMER));
   const [byOrder, byCustomer] = [
