@@ -11,6 +11,7 @@ import { authorizeCard } from '../services/payments/authorize-card.ts';
 import { captureCard } from '../services/payments/capture-card.ts';
 import { reauthorizeCard } from '../services/payments/reauthorize-card.ts';
 import { reverseCard } from '../services/payments/reverse-card.ts';
+import { takeTenders } from '../services/payments/take-tenders.ts';
 import { sendPayout } from '../services/payouts/send-payout.ts';
 import { askForProviders } from '../services/processors/ask-for-providers.ts';
 import { syncMovements } from '../services/processors/sync-movements.ts';
@@ -24,6 +25,7 @@ export const OUTBOUND_STEPS = {
   askForCredit,
   attemptDelivery,
 
+  takeTenders,
   authorizeCard,
   captureCard,
   reauthorizeCard,

@@ -5,12 +5,16 @@ import { addressPolicy } from '../connectors/http/address-policy.ts';
 import { GuardedClient } from '../connectors/http/guarded-client.ts';
 import { Mailer } from '../connectors/mail.ts';
 import { Temporal, type TemporalSettings } from '../connectors/temporal/index.ts';
+import type { Room } from '../core/room.ts';
 import type { Clock } from '../core/time.ts';
+import type { Message } from '../core/workflows/contracts.ts';
 import type { Trace } from '../core/workflows/trace.ts';
 import { paymentIdIn } from '../core/workflows/trace.ts';
 import { Database } from '../db/client/database.ts';
+import type { OutboxSender } from '../db/client/outbox.ts';
 import { currentTrace } from '../db/client/tracing.ts';
 import { Vault } from '../db/secrets.ts';
+import { deliveringAtOnce } from '../services/callbacks/deliver-at-once.ts';
 import type { CallRecorder } from '../services/processors/call-metrics.ts';
 import { sendOrRevive } from '../services/recovery/revive-workflow.ts';
 import type { Lifetime } from './lifetime.ts';
@@ -56,7 +60,8 @@ function idsOfLine({ workflowId }: { workflowId?: string }): Trace {
   return { paymentId: paymentIdIn(workflowId ?? ''), ...currentTrace() };
 }
 
-export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
+/** Given a worker's `share`, the process makes the first attempt at the events that it publishes. */
+export function connect(lifetime: Lifetime, wiring: Wiring, share?: Room): Parts {
   const { settings, clock = () => new Date() } = wiring;
   const log = pino({ level: settings.TENDERFLOW_LOG_LEVEL, mixin: idsOfLine });
   const temporal = new Temporal(wiring.temporal);
@@ -67,13 +72,13 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
     poolSize,
     patient: wiring.patient,
     clock,
-    send: (message) => sendOrRevive({ database, temporal, log }, message),
+    send: (queued) => send(queued),
     log,
   });
   lifetime.atEnd(() => temporal.close());
   lifetime.atEnd(() => http.close());
   lifetime.atEnd(() => database.close());
-  return {
+  const parts: Parts = {
     database,
     temporal,
     http,
@@ -83,4 +88,9 @@ export function connect(lifetime: Lifetime, wiring: Wiring): Parts {
     recordCall: (call) => log[wiring.dev ? 'debug' : 'info'](call, 'Processor call'),
     vault: new Vault(wiring.encryptionKey, settings.TENDERFLOW_OLD_ENCRYPTION_KEYS),
   };
+  const toTemporal = (message: Message): Promise<void> => sendOrRevive(parts, message);
+  const send: OutboxSender = share
+    ? deliveringAtOnce(parts, toTemporal, share, lifetime.signal)
+    : ({ message }) => toTemporal(message);
+  return parts;
 }

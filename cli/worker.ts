@@ -1,3 +1,4 @@
+import { Room } from '../core/room.ts';
 import { SECOND_MS } from '../core/time.ts';
 import type { Retention } from '../services/privacy/apply-retention.ts';
 import { startWorker } from '../worker/index.ts';
@@ -18,7 +19,8 @@ export async function wireWorker(
   wiring: Wiring,
   { code, keepsSchedules = true }: { code?: string; keepsSchedules?: boolean } = {},
 ): Promise<Parts> {
-  const context = connect(lifetime, wiring);
+  const share = new Room(Number.POSITIVE_INFINITY, wiring.settings.TENDERFLOW_CALLS_PER_MERCHANT);
+  const context = connect(lifetime, wiring, share);
   await checkIfReachable(context);
   await awaitTemporal(context, lifetime.signal);
   const worker = await startWorker({
@@ -26,7 +28,7 @@ export async function wireWorker(
     client: context.temporal,
     temporal: wiring.temporal,
     metricsAddress: wiring.settings.TENDERFLOW_WORKER_METRICS_ADDRESS,
-    callsPerMerchant: wiring.settings.TENDERFLOW_CALLS_PER_MERCHANT,
+    share,
     jobs: {
       sweepEveryMs: wiring.settings.TENDERFLOW_SWEEP_SECONDS * SECOND_MS,
       keepsSchedules,

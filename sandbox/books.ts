@@ -124,6 +124,16 @@ export class Books {
       .execute();
   }
 
+  /** A chain's rows, and the request's own if it has come before. */
+  chainOrRepeat(chain: string, requestId: string): Promise<Booked[]> {
+    return this.db
+      .selectFrom('sandbox.operations')
+      .selectAll()
+      .where((eb) => eb.or({ chain, requestId }))
+      .orderBy('position')
+      .execute();
+  }
+
   /** The newest first. */
   authorizations(orderId: string | undefined, limit: number): Promise<Booked[]> {
     return this.db

@@ -32,8 +32,6 @@ async function act(
   url: string,
 ): Promise<{ reply: ServiceReply; drop: boolean }> {
   const { requestId, authorizationRequestId, authorizationTransactionId } = request;
-  const [repeated] = await books.find({ requestId });
-  if (repeated) return { reply: repeated.reply, drop: false };
   const code =
     type === 'generateGift' ? `${GIFT_PREFIX}${randomBytes(8).toString('hex')}` : request.token;
   const chainId =
@@ -41,7 +39,9 @@ async function act(
       ? code
       : (authorizationRequestId ??
         (authorizationTransactionId && requestIdOf(authorizationTransactionId)))) ?? requestId;
-  const chain = await books.find({ chain: chainId });
+  const chain = await books.chainOrRepeat(chainId, requestId);
+  const repeated = chain.find((it) => it.requestId === requestId);
+  if (repeated) return { reply: repeated.reply, drop: false };
   const card = code?.startsWith(GIFT_PREFIX) ? await books.ofGiftCard(code) : [];
   const decision = decide(type, request, chain, card);
 

@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Temporal } from '../connectors/temporal/index.ts';
 import { later, MINUTE_MS, SECOND_MS } from '../core/time.ts';
-import type { Message } from '../core/workflows/contracts.ts';
 import { forgetOldCodes } from '../db/accounts/gift-cards.ts';
 import { resolveAttentionItems } from '../db/attention/items.ts';
 import { isKnownStop, someOpenStops } from '../db/attention/stopped-workflows.ts';
-import { claimOverdue, sendMessage } from '../db/client/outbox.ts';
+import type { OutboxSender } from '../db/client/outbox.ts';
+import { claimOverdue } from '../db/client/outbox.ts';
 import { markSwept } from '../db/health/sweeps.ts';
 import { takeLease } from '../db/recovery/leases.ts';
 import { flagStoppedWorkflow } from '../services/attention/flag-stopped-workflow.ts';
+import { withAttemptsMade } from '../services/callbacks/deliver-at-once.ts';
 import type { Context } from '../services/context.ts';
 import { reviewQueuedOrders } from '../services/orders/review-queued-orders.ts';
 import type { Retention } from '../services/privacy/apply-retention.ts';
@@ -77,8 +78,9 @@ export async function runBackgroundJobs(
     }),
     every(SECOND_MS, 'relay the outbox', async () => {
       const overdue = await claimOverdue(database, clock(), RELAY_BATCH);
-      const send = (message: Message): Promise<void> => sendOrRevive(recovery, message);
-      await Promise.all(overdue.map((queued) => sendMessage(database, send, queued)));
+      const send: OutboxSender = async ({ message }) =>
+        sendOrRevive(recovery, await withAttemptsMade(database, message));
+      await Promise.all(overdue.map((queued) => database.sendMessage(queued, send)));
     }),
     every(SECOND_MS, 'review the orders that an upgrade queued', () =>
       reviewQueuedOrders(database),

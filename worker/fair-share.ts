@@ -1,6 +1,7 @@
 import { ApplicationFailure } from '@temporalio/common';
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import type { Ref } from '../core/ref.ts';
+import type { Room } from '../core/room.ts';
 import { MINUTE_MS, SECOND_MS } from '../core/time.ts';
 import { isUsual } from '../core/workflows/first-attempts.ts';
 
@@ -9,22 +10,16 @@ import { isUsual } from '../core/workflows/first-attempts.ts';
  * share, so that its hanging deliveries do not hold up its cards either. A call over the share has not
  * begun, and goes back to Temporal, where it waits without a slot and adds nothing to the history.
  */
-export function fairShare(share: number): ActivityInterceptorsFactory {
-  const inFlight = new Map<string, number>();
-  function count(key: string, change: number): void {
-    const next = (inFlight.get(key) ?? 0) + change;
-    if (next > 0) inFlight.set(key, next);
-    else inFlight.delete(key);
-  }
+export function fairShare(share: Room): ActivityInterceptorsFactory {
   return ({ info: { isLocal, activityType, attempt } }) => {
     if (isLocal && !isUsual(activityType)) return {};
     return {
       inbound: {
         async execute(input, next) {
           const key = `${(input.args[0] as Ref | undefined)?.merchantId} ${activityType}`;
-          if ((inFlight.get(key) ?? 0) >= share) throw overShare(attempt);
-          count(key, 1);
-          return next(input).finally(() => count(key, -1));
+          const leave = share.enter(key);
+          if (!leave) throw overShare(attempt);
+          return next(input).finally(leave);
         },
       },
     };

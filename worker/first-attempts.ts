@@ -1,5 +1,6 @@
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import type { Ref } from '../core/ref.ts';
+import { Room } from '../core/room.ts';
 import {
   CONTINUES_AS_ACTIVITY,
   FIRST_ATTEMPT_MS,
@@ -19,11 +20,7 @@ const MOST_PER_MERCHANT = 80;
  */
 export function firstAttempts(): ActivityInterceptorsFactory {
   const running = new Map<string, Promise<unknown>>();
-  const waiting = new Set<{ merchantId: string }>();
-  const hasRoomFor = (merchantId: string): boolean =>
-    waiting.size < MOST_FIRST_ATTEMPTS &&
-    [...waiting].filter((it) => it.merchantId === merchantId).length < MOST_PER_MERCHANT;
-
+  const room = new Room(MOST_FIRST_ATTEMPTS, MOST_PER_MERCHANT);
   return ({ info: { isLocal, activityType: step } }) => {
     if (!isUsual(step)) return {};
     return {
@@ -34,15 +31,14 @@ export function firstAttempts(): ActivityInterceptorsFactory {
             const joined = (await running.get(key)) ?? CONTINUES_AS_ACTIVITY;
             return joined === CONTINUES_AS_ACTIVITY ? next(input) : joined;
           }
-          const waiter = { merchantId: (input.args[0] as Ref).merchantId };
-          if (running.has(key) || !hasRoomFor(waiter.merchantId)) return CONTINUES_AS_ACTIVITY;
+          const leave = !running.has(key) && room.enter((input.args[0] as Ref).merchantId);
+          if (!leave) return CONTINUES_AS_ACTIVITY;
           // The regular activity meets the same fault, and is retried and judged as any other.
           const attempt = next(input)
             .catch(() => CONTINUES_AS_ACTIVITY)
             .finally(() => running.delete(key));
           running.set(key, attempt);
-          waiting.add(waiter);
-          return within(FIRST_ATTEMPT_MS[step], attempt).finally(() => waiting.delete(waiter));
+          return within(FIRST_ATTEMPT_MS[step], attempt).finally(leave);
         },
       },
     };

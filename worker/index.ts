@@ -9,6 +9,7 @@ import {
 import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.ts';
 import type { Temporal, TemporalSettings } from '../connectors/temporal/index.ts';
+import type { Room } from '../core/room.ts';
 import { TraceScope } from '../db/client/tracing.ts';
 import type { Context } from '../services/context.ts';
 import { CALL_SECONDS } from '../services/processors/call-metrics.ts';
@@ -28,7 +29,8 @@ export interface WorkerOptions {
   /** Where to serve Prometheus metrics: the SDK's, and those of the calls to processors. */
   metricsAddress?: string | undefined;
   temporal: TemporalSettings;
-  callsPerMerchant: number;
+  /** Of the calls under way, by merchant and step. */
+  share: Room;
   jobs: JobOptions;
   code?: string;
 }
@@ -84,12 +86,12 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
         tracing,
         heartbeat,
         firstAttempts(),
-        fairShare(options.callsPerMerchant),
+        fairShare(options.share),
         failingSteps(context),
       ],
     },
     // Calls mostly wait, so slots are cheap. Ten endpoints must hang at once to fill them.
-    maxConcurrentActivityTaskExecutions: 10 * options.callsPerMerchant,
+    maxConcurrentActivityTaskExecutions: 10 * options.share.mostPerKey,
     // The SDK's usual 40 are left for steps that touch only Postgres, however many first attempts wait.
     maxConcurrentWorkflowTaskExecutions: MOST_FIRST_ATTEMPTS + 40,
     maxConcurrentLocalActivityExecutions: MOST_FIRST_ATTEMPTS + 100,

@@ -3,6 +3,7 @@ import { ChildWorkflowFailure, executeChild } from '@temporalio/workflow';
 import type { PaymentState } from '../core/payments/payment.ts';
 import { type Ref, refOf } from '../core/ref.ts';
 import { DAY_MS, HOUR_MS, SECOND_MS } from '../core/time.ts';
+import type { OpenCall } from '../core/workflows/contracts.ts';
 import {
   automaticCaptureId,
   type PaymentInput,
@@ -11,9 +12,10 @@ import {
   workflowIdOf,
 } from '../core/workflows/contracts.ts';
 import type { delivery } from './delivery.ts';
-import type { Ask } from './processor.ts';
+import type { Ask, Attempt } from './processor.ts';
 import { askBriefly, askUntilKnown, awaitCustomer } from './processor.ts';
-import { activities, localActivities } from './steps.ts';
+import { isOnFirstReleasesPath } from './released-paths.ts';
+import { activities, localActivities, usualSteps } from './steps.ts';
 import { validate } from './validation.ts';
 import { childOptions, showState } from './visibility.ts';
 import { uninterrupted, waitUntil, watch } from './waiting.ts';
@@ -51,13 +53,30 @@ async function take(input: PaymentInput): Promise<boolean> {
   const asksAfter = validation?.afterAuthorization;
   if (validation && !asksAfter && !(await approved(ref, validation))) return false;
   const atOnce = input.capture === 'automatic';
-  if (atOnce && !asksAfter && !input.needsProcessor) return localActivities.takeOwnTenders(ref);
+  if (atOnce && !asksAfter) {
+    if (!input.needsProcessor) return localActivities.takeOwnTenders(ref);
+    if (!isOnFirstReleasesPath()) return takeAtOnce(input);
+  }
   // Our own tenders come first: holding them is free to undo, and a card's hold is not.
   const cards = await localActivities.holdOwnTenders(ref);
   if (!cards || !(await authorize(input, cards))) return false;
   if (asksAfter && !(await approved(ref, validation))) return false;
   return atOnce ? capture(ref, automaticCaptureId(ref), cards) : captureAsRequested(input);
 }
+
+/** Usually one step does it all. If a call gets no clear answer, the payment goes on from there, call by call. */
+async function takeAtOnce(input: PaymentInput): Promise<boolean> {
+  const ref = refOf(input);
+  const atMs = Date.now();
+  const taking = await usualSteps.takeTenders(ref);
+  if ('captured' in taking) return taking.captured;
+  const { cards, open } = taking;
+  const made = { ...open, atMs };
+  if (open.step === 'authorize' && !(await authorize(input, cards, made))) return false;
+  return capture(ref, automaticCaptureId(ref), cards, open.step === 'capture' ? made : undefined);
+}
+
+type MadeCall = OpenCall & Attempt;
 
 async function approved(ref: Ref, validation: ValidationInput): Promise<boolean> {
   if (validation.waitMs !== null) showState('validating');
@@ -66,11 +85,11 @@ async function approved(ref: Ref, validation: ValidationInput): Promise<boolean>
   return false;
 }
 
-async function authorize(input: PaymentInput, cards: string[]): Promise<boolean> {
+async function authorize(input: PaymentInput, cards: string[], made?: MadeCall): Promise<boolean> {
   const ref = refOf(input);
   for (const card of cards) {
     const ask: Ask = (steps) => steps.authorizeCard(ref, card);
-    let answer = await askBriefly(ask);
+    let answer = await askBriefly(ask, made?.card === card ? made : undefined);
     if (answer.state === 'requiresAction') {
       showState(answer.state);
       answer = await awaitCustomer(ask, (input.actionSinceMs?.[card] ?? Date.now()) + HOUR_MS);
@@ -102,10 +121,15 @@ async function captureAsRequested(input: PaymentInput): Promise<false> {
   }
 }
 
-async function capture(ref: Ref, captureId: string, cards: string[]): Promise<boolean> {
+async function capture(
+  ref: Ref,
+  captureId: string,
+  cards: string[],
+  made?: MadeCall,
+): Promise<boolean> {
   for (const card of cards) {
-    if (!(await askUntilKnown(ref.merchantId, (steps) => steps.captureCard(ref, captureId, card))))
-      break;
+    const ask: Ask = (steps) => steps.captureCard(ref, captureId, card);
+    if (!(await askUntilKnown(ref.merchantId, ask, made?.card === card ? made : undefined))) break;
   }
   return localActivities.bookCapture(ref, captureId);
 }

@@ -1,6 +1,9 @@
 import { patched } from '@temporalio/workflow';
 
-/** True for a workflow that made a call under 0.1.0, in which every call was a regular activity. */
-export function callsOnlyByActivity(): boolean {
-  return !patched('local-first-attempts');
+/**
+ * True for a workflow that got this far under 0.1.0. There every call was a regular activity, a
+ * payment held, authorized and captured in steps of their own, and a refund first looked for its cards.
+ */
+export function isOnFirstReleasesPath(): boolean {
+  return !patched('short-usual-path');
 }

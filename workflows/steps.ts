@@ -2,7 +2,7 @@ import { proxyActivities, proxyLocalActivities } from '@temporalio/workflow';
 import type { Activities, LocalActivities } from '../activities/index.ts';
 import type { UsualStep } from '../core/workflows/first-attempts.ts';
 import { CONTINUES_AS_ACTIVITY } from '../core/workflows/first-attempts.ts';
-import { callsOnlyByActivity } from './released-paths.ts';
+import { isOnFirstReleasesPath } from './released-paths.ts';
 
 /**
  * A step throws only when our own side fails, such as Postgres being down, and then there is no
@@ -60,7 +60,7 @@ export const usualSteps = new Proxy({} as UsualSteps, {
   get:
     (_, name: UsualStep): Step =>
     async (...args) => {
-      const result = callsOnlyByActivity()
+      const result = isOnFirstReleasesPath()
         ? CONTINUES_AS_ACTIVITY
         : await firstAttempts[name](...args);
       return result === CONTINUES_AS_ACTIVITY ? (activities[name] as Step)(...args) : result;

@@ -21,6 +21,11 @@ export function listen(): () => boolean {
   return () => wakes > seen;
 }
 
+export function wasEverWoken(): boolean {
+  listen();
+  return wakes > 0;
+}
+
 export const FOREVER = Number.POSITIVE_INFINITY;
 
 /** Waits for the condition, but not past `untilMs` in workflow time. False if the time ran out. */

@@ -21,7 +21,7 @@ export async function apiKeyWith(
   headers: Headers,
   { database, clock }: ApiContext,
 ): Promise<ApiKey> {
-  const key = await findApiKey(database, bearerToken(headers), clock());
+  const key = await database.once((db) => findApiKey(db, bearerToken(headers), clock()));
   if (!key) throw unauthenticated('The API key is unknown or revoked.');
   checkScope(key, scope);
   return key;

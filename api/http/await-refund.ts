@@ -12,5 +12,6 @@ export function awaitOwnParts(
     ref.id,
     (db) => findRefund(db, ref),
     (refund) => !refund?.parts.some(isUnderWay),
+    'once',
   );
 }

@@ -57,6 +57,7 @@ export async function perform(
   const input = { caller, params, query, body, headers, url, ref: { merchantId, id: params.id } };
   const keys = principal ? keysOf(principal, route, { ...input, form }, context.vault) : [];
   let earlier: string | undefined;
+  let promised = new Set<string>();
   return route.handle({
     ...context,
     ...input,
@@ -66,6 +67,7 @@ export async function perform(
       if (earlier !== undefined && keys.some(({ isReusable }) => isReusable)) return earlier;
       const recorded = async (tx: Tx): Promise<string> => {
         const made = await work(tx);
+        promised = tx.promised;
         const subjectId =
           typeof made === 'string' ? made : (Object.values(params)[0] ?? route.name);
         if (route.audited && principal) await audit(tx, principal, route.name, subjectId, body);
@@ -79,10 +81,12 @@ export async function perform(
       return commit(context, once);
     },
     async isRepeat() {
-      const results = await Promise.all(keys.map((key) => findResult(context.database, key)));
+      const results = await Promise.all(
+        keys.map((key) => context.database.once((db) => findResult(db, key))),
+      );
       earlier = results.find(Boolean);
       return earlier !== undefined;
     },
-    outcome: (id, load, done) => outcome(context, id, load, done),
+    outcome: (id, load, done, read) => outcome(context, id, load, done, read, promised.delete(id)),
   });
 }

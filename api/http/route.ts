@@ -4,6 +4,7 @@ import type { Ref } from '../../core/ref.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { UnitOfWork } from '../../services/context.ts';
 import type { ApiContext } from '../context.ts';
+import type { Read } from './unit-of-work.ts';
 
 export type Headers = Record<string, string>;
 
@@ -50,7 +51,12 @@ export interface Call<Caller, Path = string, Body = unknown, Query = unknown>
   url: URL;
 
   /** Reads a record until `done` holds, or until a call has waited long enough. */
-  outcome<T>(id: string, load: (db: Db) => Promise<T>, done: (record: T) => boolean): Promise<T>;
+  outcome<T>(
+    id: string,
+    load: (db: Db) => Promise<T>,
+    done: (record: T) => boolean,
+    read?: Read,
+  ): Promise<T>;
 }
 
 export interface Reply<Body> {

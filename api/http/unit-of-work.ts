@@ -1,7 +1,7 @@
 /** How a request changes things, whether it came to the API or from one of our pages. */
 
 import type { Db } from '../../db/client/connection.ts';
-import type { Tx } from '../../db/client/database.ts';
+import type { Database, Tx } from '../../db/client/database.ts';
 import type { ApiContext } from '../context.ts';
 
 /**
@@ -16,10 +16,13 @@ export async function commit<T>(
   const outage = await temporal.ensureReachable().catch((error: unknown) => error);
   return database.transaction(async (tx) => {
     const result = await work(tx);
-    if (outage && tx.queued.length > 0) throw outage;
+    if (outage && tx.messages.length > 0) throw outage;
     return result;
   });
 }
+
+/** `once` is for a record that needs no snapshot. */
+export type Read = keyof Pick<Database, 'lookUp' | 'once'>;
 
 /** Reads a record until `done` holds, or until a call has waited long enough. */
 export function outcome<T>(
@@ -27,6 +30,8 @@ export function outcome<T>(
   id: string,
   load: (db: Db) => Promise<T>,
   done: (record: T) => boolean,
+  read: Read = 'lookUp',
+  waitsFirst = false,
 ): Promise<T> {
-  return changes.waitFor(id, () => database.lookUp(load), done, waitMs);
+  return changes.waitFor(id, () => database[read](load), done, waitMs, waitsFirst);
 }

@@ -135,6 +135,7 @@ export const paymentRoutes: Route[] = [
         id,
         (db) => loadProgress(db, { merchantId, id }),
         (progress) => progress.waiting || hasOutcome(progress.payment),
+        'once',
       );
       return outcomeOr202(hasOutcome(payment), paymentView(payment));
     },
@@ -178,7 +179,7 @@ export const paymentRoutes: Route[] = [
     async handle({ ref, body, commit, outcome }) {
       const captureId = await commit((tx) => requestCapture(tx, ref, body));
       const done = (payment: Payment): boolean => captureHasOutcome(payment, captureId);
-      const payment = await outcome(ref.id, (db) => getPayment(db, ref), done);
+      const payment = await outcome(ref.id, (db) => getPayment(db, ref), done, 'once');
       return outcomeOr202(done(payment), paymentView(payment));
     },
   }),
@@ -194,7 +195,7 @@ export const paymentRoutes: Route[] = [
     statuses: [201, 202],
     async handle({ ref, commit, outcome }) {
       await commit((tx) => cancelPayment(tx, ref));
-      const payment = await outcome(ref.id, (db) => getPayment(db, ref), hasEnded);
+      const payment = await outcome(ref.id, (db) => getPayment(db, ref), hasEnded, 'once');
       return outcomeOr202(hasEnded(payment), paymentView(payment));
     },
   }),

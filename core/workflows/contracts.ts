@@ -5,6 +5,7 @@
  */
 
 import type { PaymentState } from '../payments/payment.ts';
+import type { ProcessorResponse } from '../processors/operation.ts';
 import { isOurId, type Ref } from '../ref.ts';
 
 export interface ValidationInput extends Ref {
@@ -31,6 +32,27 @@ export interface PaymentInput extends Ref {
 /** A decline is a result, and no failure of the workflow. */
 export interface PaymentResult {
   state: PaymentState;
+}
+
+/** A call about a card that has had no clear answer yet. */
+export interface OpenCall {
+  step: 'authorize' | 'capture';
+  card: string;
+  answer: ProcessorResponse;
+}
+
+/** How far the step that takes all of a payment's tenders at once has got. */
+export type Taking = { captured: boolean } | { cards: string[]; open: OpenCall };
+
+/** One attempt at a part that a processor pays. */
+export interface CardPart {
+  partId: string;
+  attempt: number;
+}
+
+export interface RefundInput extends Ref {
+  /** For the usual refund, which is new and goes to cards alone: the workflow needs no step to find them. */
+  cards?: CardPart[];
 }
 
 export interface PayoutInput extends Ref {
@@ -69,8 +91,8 @@ export interface WorkflowInputs {
   payment: PaymentInput;
   validation: ValidationInput;
   delivery: DeliveryInput;
-  refund: Ref;
-  appeasement: Ref;
+  refund: RefundInput;
+  appeasement: RefundInput;
   payout: PayoutInput;
   plan: Ref;
   source: Ref & { expiresAtMs: number };

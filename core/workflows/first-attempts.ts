@@ -5,6 +5,7 @@
 
 /** For how long each may keep its workflow's task. Null is until the endpoint's own time-out. */
 export const FIRST_ATTEMPT_MS = {
+  takeTenders: 4000,
   authorizeCard: 2000,
   captureCard: 2000,
   reverseCard: 2000,

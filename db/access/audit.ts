@@ -24,11 +24,21 @@ export async function audit(
   input: unknown,
 ): Promise<void> {
   const details = stringifyJson(withoutSecrets(input));
-  await tx
-    .of({ merchantId })
-    .insertInto('audit')
-    .values({ merchantId, id: newId('aud'), actor, action, subjectId, details, createdAt: tx.now })
-    .execute();
+  await tx.write(
+    { table: 'audit' },
+    tx
+      .of({ merchantId })
+      .insertInto('audit')
+      .values({
+        merchantId,
+        id: newId('aud'),
+        actor,
+        action,
+        subjectId,
+        details,
+        createdAt: tx.now,
+      }),
+  );
 }
 
 export async function listAudit(

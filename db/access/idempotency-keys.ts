@@ -51,10 +51,12 @@ export async function saveResult(
   { merchantId, route, key }: IdempotencyKey,
   resourceId: string,
 ): Promise<void> {
-  await tx
-    .of({ merchantId })
-    .updateTable('idempotencyKeys')
-    .set({ resourceId })
-    .where((eb) => eb.and({ route, key }))
-    .execute();
+  await tx.write(
+    { table: 'idempotencyKeys' },
+    tx
+      .of({ merchantId })
+      .updateTable('idempotencyKeys')
+      .set({ resourceId })
+      .where((eb) => eb.and({ route, key })),
+  );
 }

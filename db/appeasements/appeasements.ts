@@ -100,12 +100,17 @@ export async function storeAppeasement(tx: Tx, appeasement: Appeasement): Promis
   const { merchantId, id, lines, properties, comments, ...rest } = appeasement;
   const own = tx.of(appeasement);
   const columns = { ...rest, properties: json(properties), comments: json(comments) };
-  await own
-    .insertInto('appeasements')
-    .values({ merchantId, id, ...columns })
-    .onConflict((conflict) => conflict.columns(['merchantId', 'id']).doUpdateSet(columns))
-    .execute();
-  await own.deleteFrom('appeasementLines').where('appeasementId', '=', id).execute();
+  await tx.write(
+    { table: 'appeasements' },
+    own
+      .insertInto('appeasements')
+      .values({ merchantId, id, ...columns })
+      .onConflict((conflict) => conflict.columns(['merchantId', 'id']).doUpdateSet(columns)),
+  );
+  await tx.write(
+    { table: 'appeasementLines' },
+    own.deleteFrom('appeasementLines').where('appeasementId', '=', id),
+  );
   const rows = lines.map((line, position) => ({
     merchantId,
     appeasementId: id,
@@ -123,7 +128,7 @@ export async function storeAppeasement(tx: Tx, appeasement: Appeasement): Promis
     details: json(line.details),
     properties: json(line.properties),
   }));
-  await own.insertInto('appeasementLines').values(rows).execute();
+  await tx.write({ table: 'appeasementLines' }, own.insertInto('appeasementLines').values(rows));
 }
 
 /** Leaves the stored lines without their parts, until the appeasement is stored again. */

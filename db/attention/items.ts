@@ -9,13 +9,15 @@ import { document } from '../schema/columns.ts';
 
 /** Closes a subject's open items, because it has moved on. */
 export async function resolveAttentionItems(tx: Tx, { merchantId, id }: Ref): Promise<void> {
-  await tx
-    .of({ merchantId })
-    .updateTable('attention')
-    .set({ resolvedAt: tx.now })
-    .where('subjectId', '=', id)
-    .where('resolvedAt', 'is', null)
-    .execute();
+  await tx.write(
+    { table: 'attention' },
+    tx
+      .of({ merchantId })
+      .updateTable('attention')
+      .set({ resolvedAt: tx.now })
+      .where('subjectId', '=', id)
+      .where('resolvedAt', 'is', null),
+  );
 }
 
 export async function resolveItemOf(

@@ -36,11 +36,13 @@ export async function insertEvent(
   event: Omit<MerchantEvent, 'data' | 'refusal'>,
   data: object,
 ): Promise<void> {
-  await tx
-    .of(event)
-    .insertInto('events')
-    .values({ ...event, data: stringifyJson(data) })
-    .execute();
+  await tx.write(
+    { table: 'events' },
+    tx
+      .of(event)
+      .insertInto('events')
+      .values({ ...event, data: stringifyJson(data) }),
+  );
 }
 
 export async function startNextRound(tx: Tx, ref: Ref): Promise<void> {

@@ -20,21 +20,23 @@ export class Changes {
   private readonly url: string;
   private readonly events = new EventEmitter().setMaxListeners(0);
   private listener: pg.Client | undefined;
+  private isListening = false;
 
   constructor(url: string) {
     this.url = url;
   }
 
-  /** Returns the record once `done` holds, or as it is when the time is up. */
+  /** Returns the record once `done` holds, or as it is when the time is up. With `waitsFirst`, there is no news yet. */
   async waitFor<T>(
     id: string,
     load: () => Promise<T>,
     done: (record: T) => boolean,
     timeoutMs: number,
+    waitsFirst = false,
   ): Promise<T> {
     const deadline = performance.now() + timeoutMs;
     const event = `changed:${id}`;
-    for (;;) {
+    for (let looks = !(waitsFirst && this.isListening); ; looks = true) {
       this.listen();
       let notify = (): void => {};
       const notified = new Promise<void>((resolve) => {
@@ -44,8 +46,10 @@ export class Changes {
       this.events.once(event, notify);
       const timer = setTimeout(notify, Math.min(POLL_MS, deadline - performance.now()));
       try {
-        const record = await load();
-        if (done(record) || performance.now() >= deadline) return record;
+        if (looks) {
+          const record = await load();
+          if (done(record) || performance.now() >= deadline) return record;
+        }
         await notified;
       } finally {
         clearTimeout(timer);
@@ -62,7 +66,7 @@ export class Changes {
     if (this.listener) return;
     const client = new pg.Client({ connectionString: this.url, keepAlive: true });
     const drop = (): void => {
-      if (this.listener === client) this.listener = undefined;
+      if (this.listener === client) [this.listener, this.isListening] = [undefined, false];
       client.end().catch(() => {});
     };
     this.listener = client;
@@ -71,6 +75,9 @@ export class Changes {
     client
       .connect()
       .then(() => client.query(`listen ${CHANNEL}`))
+      .then(() => {
+        this.isListening = this.listener === client;
+      })
       .catch(drop);
   }
 }

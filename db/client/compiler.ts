@@ -29,7 +29,7 @@ function remembered(convert: (name: string) => string): (name: string) => string
   };
 }
 
-const snakeCase = remembered((name) =>
+export const snakeCase = remembered((name) =>
   name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`).replaceAll('"', '""'),
 );
 export const camelCase = remembered((name) =>

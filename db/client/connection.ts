@@ -15,6 +15,8 @@ import type { MerchantTables, Tables } from '../schema/tables.ts';
 import { Compiler, camelCase, MerchantCompiler } from './compiler.ts';
 import type { Prepared } from './prepared.ts';
 
+export type Statement = Pick<CompiledQuery, 'sql' | 'parameters'>;
+
 /** Where queries begin. Rows come back with camelCase keys, and numerics as strings. */
 export class Db {
   private readonly client: pg.Pool | pg.PoolClient;
@@ -48,10 +50,11 @@ export class Db {
     });
   }
 
-  private async send<Row>({
-    sql: text,
-    parameters,
-  }: Pick<CompiledQuery, 'sql' | 'parameters'>): Promise<QueryResult<Row>> {
+  protected execute<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
+    return this.send(query);
+  }
+
+  protected async send<Row>({ sql: text, parameters }: Statement): Promise<QueryResult<Row>> {
     const values = parameters.map((value) => (value instanceof Money ? value.toMinor() : value));
     try {
       const { rows, fields, rowCount } = await this.client.query({
@@ -70,7 +73,7 @@ export class Db {
   }
 
   private queries<Schema>(compiler: QueryCompiler): Kysely<Schema> {
-    const driver = new LentConnection((query) => this.send(query));
+    const driver = new LentConnection((query) => this.execute(query));
     return new Kysely({
       dialect: {
         createDriver: () => driver,

@@ -1,58 +1,15 @@
+import { sql } from 'kysely';
 import pg from 'pg';
 import type { Logger } from 'pino';
 import { Unavailable } from '../../core/refusal.ts';
 import type { Clock } from '../../core/time.ts';
-import type { Message } from '../../core/workflows/contracts.ts';
-import { idInLineage, randomLineage } from '../ids.ts';
 import { announceChanges } from './changes.ts';
 import { Db } from './connection.ts';
-import { insertMessage, type OutboxSender, type Queued, sendMessage } from './outbox.ts';
+import { deleteMessage, type OutboxSender, type Queued } from './outbox.ts';
 import { Prepared } from './prepared.ts';
-import { currentTrace } from './tracing.ts';
+import { Tx } from './transaction.ts';
 
-/** A transaction, with what is to happen once it has committed. */
-export class Tx extends Db {
-  /** One instant for everything that the transaction writes. */
-  readonly now: Date;
-  readonly queued: Queued[] = [];
-  readonly changed = new Set<string>();
-  /** That of the request's idempotency key, once it has been claimed. */
-  lineage: string | undefined;
-  private idsMade = 0;
-
-  constructor(client: pg.PoolClient, now: Date, prepared?: Prepared) {
-    super(client, prepared);
-    this.now = now;
-  }
-
-  /** For `Database`, which begins and ends the transaction. */
-  async begin(statement: Mode['begin']): Promise<void> {
-    // A host that dies inside a transaction must not keep an order locked. The limit is set each time,
-    // because a pooler refuses it as a start-up parameter, and shares a session's settings.
-    await this.run(`${statement}; set local idle_in_transaction_session_timeout = '30s'`);
-  }
-
-  async end(statement: 'commit' | 'rollback'): Promise<void> {
-    await this.run(statement);
-  }
-
-  /** For a record that moves money at a processor, so that a repeat after a restore can be recognized. */
-  newId(prefix: string): string {
-    this.lineage ??= randomLineage();
-    return idInLineage(prefix, this.lineage, this.idsMade++);
-  }
-
-  /** Starts or signals a workflow if, and only if, this transaction commits. */
-  async enqueue(message: Message): Promise<void> {
-    const requestId = message.requestId ?? currentTrace().requestId;
-    this.queued.push(await insertMessage(this, { ...message, requestId }, this.now));
-  }
-
-  /** Lets a request that is waiting for this record look again. */
-  notify(id: string): void {
-    this.changed.add(id);
-  }
-}
+export type { Tx };
 
 export interface DatabaseOptions {
   url: string;
@@ -78,10 +35,16 @@ const READ: Mode = {
   byKey: false,
 };
 
+/** A host that dies inside a transaction must not keep an order locked. */
+const IDLE_LIMIT = { name: 'idle_in_transaction_session_timeout', value: '30s' };
+
 export class Database extends Db {
   private readonly pool: pg.Pool;
   private readonly options: DatabaseOptions;
   private readonly statements: Prepared;
+  private readonly byKey: Db;
+  /** For each connection, whether it has the idle limit for good. */
+  private readonly hasIdleLimit = new WeakMap<pg.PoolClient, boolean>();
   private readonly followUps = new Set<Promise<unknown>>();
 
   constructor(options: DatabaseOptions) {
@@ -98,6 +61,7 @@ export class Database extends Db {
     this.pool = pool;
     this.options = options;
     this.statements = new Prepared(options.log);
+    this.byKey = new Db(pool, this.statements);
   }
 
   /** The work may run more than once, so it must do nothing outside the transaction. */
@@ -115,9 +79,20 @@ export class Database extends Db {
     return this.within({ ...READ, byKey: true }, work);
   }
 
+  /** For work on rows that are found by key which needs no transaction, as a single statement does not. */
+  async once<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.statements.retrying(() => work(this.byKey));
+  }
+
   /** Does the work and rolls it back, to learn what it would do. */
   async dryRun<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
     return this.within({ ...WRITE, keep: false }, work);
+  }
+
+  /** Hands a stored message on, and then forgets it. */
+  async sendMessage(queued: Queued, send: OutboxSender = this.options.send): Promise<void> {
+    await send(queued);
+    await this.once((db) => deleteMessage(db, queued));
   }
 
   /** Throws unless Postgres answers, and has our tables. */
@@ -141,16 +116,18 @@ export class Database extends Db {
     const tx = new Tx(client, this.options.clock(), byKey ? this.statements : undefined);
     let broken = false;
     try {
-      await tx.begin(begin);
+      const limit = `; set local ${IDLE_LIMIT.name} = '${IDLE_LIMIT.value}'`;
+      await tx.control((await this.keepsIdleLimit(client)) ? begin : begin + limit);
       const result = await work(tx);
-      await tx.end(keep ? 'commit' : 'rollback');
-      if (keep) this.followUp(tx);
+      const queued = await tx.finish();
+      await tx.control(keep ? 'commit' : 'rollback');
+      if (keep) this.followUp(queued, [...tx.changed]);
       return result;
     } catch (error) {
       // Closing the connection rolls back too, and does not wait for a server that is gone.
       broken = error instanceof Unavailable;
       if (!broken) {
-        await tx.end('rollback').catch(() => {
+        await tx.control('rollback').catch(() => {
           broken = true;
         });
       }
@@ -160,11 +137,26 @@ export class Database extends Db {
     }
   }
 
+  /**
+   * A pooler refuses the limit as a start-up parameter, and shares a session's settings, so behind one
+   * each transaction sets it. It gives itself away by making up the process id that it greets us with.
+   */
+  private async keepsIdleLimit(client: pg.PoolClient): Promise<boolean> {
+    if (!this.hasIdleLimit.has(client)) {
+      const { processID } = client as pg.PoolClient & { processID: number };
+      const { rows } = await sql`
+        select set_config(${IDLE_LIMIT.name}, ${IDLE_LIMIT.value}, false)
+        where pg_backend_pid() = ${processID}`.execute(new Db(client).acrossMerchants);
+      this.hasIdleLimit.set(client, rows.length > 0);
+    }
+    return this.hasIdleLimit.get(client) ?? false;
+  }
+
   /** Not awaited, and allowed to fail: the relay resends messages, and waiting requests poll. */
-  private followUp(tx: Tx): void {
+  private followUp(queued: readonly Queued[], changed: string[]): void {
     const tasks = [
-      ...tx.queued.map((queued) => sendMessage(this, this.options.send, queued)),
-      ...(tx.changed.size > 0 ? [announceChanges(this, [...tx.changed])] : []),
+      ...(changed.length > 0 ? [this.once((db) => announceChanges(db, changed))] : []),
+      ...queued.map((it) => this.sendMessage(it)),
     ];
     for (const task of tasks) {
       const tracked = task

@@ -1,11 +1,13 @@
+import { type InsertQueryBuilder, sql } from 'kysely';
 import { later } from '../../core/time.ts';
 import type { Message } from '../../core/workflows/contracts.ts';
 import { COUNT } from '../conditions.ts';
 import { json } from '../schema/columns.ts';
+import type { Tables } from '../schema/tables.ts';
 import type { Db } from './connection.ts';
 
 /** Hands a message to Temporal. Doing so twice must be harmless. */
-export type OutboxSender = (message: Message) => Promise<void>;
+export type OutboxSender = (queued: Queued) => Promise<void>;
 
 export interface Queued {
   id: string;
@@ -15,22 +17,39 @@ export interface Queued {
 /** How long whoever holds a message has to send it before the relay tries. */
 const HEAD_START_MS = 3000;
 
-export async function insertMessage(db: Db, message: Message, now: Date): Promise<Queued> {
-  const { id } = await db.acrossMerchants
+export function insertionOf(
+  db: Db,
+  messages: readonly Message[],
+  now: Date,
+): InsertQueryBuilder<Tables, 'outbox', Queued> {
+  const times = { createdAt: now, dueAt: later(now, HEAD_START_MS) };
+  return db.acrossMerchants
     .insertInto('outbox')
-    .values({ message: json(message), createdAt: now, dueAt: later(now, HEAD_START_MS) })
-    .returning('id')
-    .executeTakeFirstOrThrow();
-  return { id, message };
+    .values(messages.map((message) => ({ message: json(message), ...times })))
+    .returning(['id', 'message']);
 }
 
-export async function sendMessage(
-  db: Db,
-  send: OutboxSender,
-  { id, message }: Queued,
-): Promise<void> {
-  await send(message);
+export async function deleteMessage(db: Db, { id }: Queued): Promise<void> {
   await db.acrossMerchants.deleteFrom('outbox').where('id', '=', id).execute();
+}
+
+/** Gives whoever holds the message another head start. */
+export async function keepFromRelay(db: Db, { id }: Queued, now: Date): Promise<void> {
+  await db.acrossMerchants
+    .updateTable('outbox')
+    .set({ dueAt: later(now, HEAD_START_MS) })
+    .where('id', '=', id)
+    .execute();
+}
+
+export async function isQueued(db: Db, workflowId: string): Promise<boolean> {
+  const found = await db.acrossMerchants
+    .selectFrom('outbox')
+    .select('id')
+    .where(sql`message ->> 'workflowId'`, '=', workflowId)
+    .limit(1)
+    .executeTakeFirst();
+  return found !== undefined;
 }
 
 /** Takes messages that a crash or an outage left behind. Several relays can run side by side. */

@@ -30,12 +30,14 @@ export async function post(
     amount: entry.amount,
     ...currencyColumns(entry.amount.currency),
   }));
-  await tx
-    .of(posting)
-    .with('posting', (db) => db.insertInto('postings').values(posting).returning('id'))
-    .insertInto('entries')
-    .values(rows)
-    .execute();
+  const own = tx.of(posting);
+  await tx.write(
+    { table: 'entries', also: ['postings', 'accounts'] },
+    own.insertInto('entries').values(rows),
+    {
+      posting: own.insertInto('postings').values(posting).returning('id'),
+    },
+  );
 }
 
 /** A hold is for a tender of an order, or for a payout. */
@@ -50,11 +52,20 @@ function keyOf(holder: Holder): { orderId: string; tenderId: string } | { payout
 export async function hold(tx: Tx, holder: Holder, amount: Money): Promise<void> {
   const { merchantId } = holder;
   const accountId = required(holder.accountId, 'account to hold on');
-  await tx
-    .of(holder)
-    .insertInto('holds')
-    .values({ merchantId, ...keyOf(holder), accountId, amount, state: 'held', createdAt: tx.now })
-    .execute();
+  await tx.write(
+    { table: 'holds', also: ['accounts'] },
+    tx
+      .of(holder)
+      .insertInto('holds')
+      .values({
+        merchantId,
+        ...keyOf(holder),
+        accountId,
+        amount,
+        state: 'held',
+        createdAt: tx.now,
+      }),
+  );
 }
 
 /** A hold ends whole. To post a part of it, end it and hold the rest anew. */

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Money } from '../../core/money/money.ts';
+import type { Order } from '../../core/orders/order.ts';
 import type { Payment, PaymentState } from '../../core/payments/payment.ts';
 import { tenderOf } from '../../core/payments/payment.ts';
 import type { Tender } from '../../core/payments/tender.ts';
@@ -10,7 +11,6 @@ import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
 import { tracePayment } from '../client/tracing.ts';
 import { type PageRequest, paged } from '../conditions.ts';
-import { lockOrderOf } from '../orders/orders.ts';
 import {
   currencyColumns,
   differ,
@@ -19,32 +19,38 @@ import {
   json,
   moneyOf,
 } from '../schema/columns.ts';
-import type { Choice, Columns } from '../schema/tables.ts';
-import { insertTenders, tendersOfOrders, updateTender } from './tenders.ts';
+import type { Choice, Columns, Row } from '../schema/tables.ts';
+import type { TenderRow } from './tenders.ts';
+import { insertTenders, TENDER_AS_JSON, tenderOfRow, updateTender } from './tenders.ts';
 
+function paymentOf(row: Row<'payments'>, tenders: Tender[]): Payment {
+  return {
+    ...row,
+    amount: moneyOf(row, row.amount),
+    tenders,
+    captures: fromDocument(row.captures),
+    ceiling: row.ceiling && fromDocument(row.ceiling),
+    options: fromDocument(row.options),
+  };
+}
+
+/** One statement, so it needs no snapshot. */
 async function select(
   db: Db,
   owner: { merchantId: string },
   choose: Choice<'payments'>,
-  known?: readonly Tender[],
 ): Promise<Payment[]> {
-  const rows = await choose(db.of(owner).selectFrom('payments').selectAll()).execute();
-  if (rows.length === 0) return [];
-  const tenders =
-    known ??
-    (await tendersOfOrders(
-      db,
-      owner,
-      rows.map((row) => row.orderId),
-    ));
-  return rows.map((row) => ({
-    ...row,
-    amount: moneyOf(row, row.amount),
-    tenders: tenders.filter((tender) => tender.paymentId === row.id),
-    captures: fromDocument(row.captures),
-    ceiling: row.ceiling && fromDocument(row.ceiling),
-    options: fromDocument(row.options),
-  }));
+  const rows = await choose(db.of(owner).selectFrom('payments').selectAll())
+    .select((eb) =>
+      eb
+        .selectFrom('tenders')
+        .select(sql<TenderRow[]>`json_agg(${TENDER_AS_JSON} order by tenders.position)`.as('rows'))
+        .whereRef('tenders.orderId', '=', 'payments.orderId')
+        .whereRef('tenders.paymentId', '=', 'payments.id')
+        .as('tenders'),
+    )
+    .execute();
+  return rows.map(({ tenders, ...row }) => paymentOf(row, (tenders ?? []).map(tenderOfRow)));
 }
 
 export function traceOf({ id, orderId, requestId }: Payment): Trace {
@@ -58,20 +64,55 @@ export async function getPayment(db: Db, ref: Ref): Promise<Payment> {
   return payment;
 }
 
-/** A payment has no lock of its own: its order's lock covers it. */
-export async function lockPayment(tx: Tx, ref: Ref): Promise<Payment> {
-  await lockOrderOf(tx, 'payments', ref);
-  return getPayment(tx, ref);
+/** What a processor is told of a payment's order. */
+export type OrderFacts = Pick<Order, 'siteId' | 'shippingAddress'>;
+
+/**
+ * It is the order's lock that covers a payment, and that is taken first. The other rows are locked
+ * so that one statement will do: after waiting for a lock, Postgres reads anew only the rows that it
+ * locks. None can be missed, since a payment never gains a tender.
+ */
+export async function lockPaymentWithOrder(
+  tx: Tx,
+  ref: Ref,
+): Promise<{ payment: Payment; order: OrderFacts }> {
+  const rows = await tx
+    .of(ref)
+    .selectFrom('orders')
+    .innerJoin('payments', 'payments.orderId', 'orders.id')
+    .innerJoin('tenders', (join) =>
+      join
+        .onRef('tenders.orderId', '=', 'orders.id')
+        .onRef('tenders.paymentId', '=', 'payments.id'),
+    )
+    .selectAll('payments')
+    .select(['orders.siteId', 'orders.shippingAddress', TENDER_AS_JSON.as('tender')])
+    .where('payments.id', '=', ref.id)
+    .orderBy('tenders.position')
+    .forNoKeyUpdate(['orders', 'payments', 'tenders'])
+    .execute();
+  if (!rows[0]) throw notFound('payment', ref.id);
+  const { siteId, shippingAddress, tender: _, ...row } = rows[0];
+  const payment = paymentOf(
+    row,
+    rows.map(({ tender }) => tenderOfRow(tender)),
+  );
+  tracePayment(traceOf(payment));
+  return { payment, order: { siteId, shippingAddress } };
 }
 
-/** Given the order's tenders, it does not load them again. */
+export async function lockPayment(tx: Tx, ref: Ref): Promise<Payment> {
+  return (await lockPaymentWithOrder(tx, ref)).payment;
+}
+
+/** An order that is known to have no tenders has no payments either. */
 export async function paymentsOfOrder(
   db: Db,
   order: Ref,
   tenders?: readonly Tender[],
 ): Promise<Payment[]> {
   if (tenders?.length === 0) return [];
-  return select(db, order, (rows) => rows.where('orderId', '=', order.id).orderBy('id'), tenders);
+  return select(db, order, (rows) => rows.where('orderId', '=', order.id).orderBy('id'));
 }
 
 export async function listPayments(
@@ -109,25 +150,27 @@ function changingColumns(
 
 export async function insertPayment(tx: Tx, payment: Payment): Promise<void> {
   tracePayment(traceOf(payment));
-  await tx
-    .of(payment)
-    .insertInto('payments')
-    .values({
-      merchantId: payment.merchantId,
-      id: payment.id,
-      number: payment.number,
-      options: document(payment.options),
-      orderId: payment.orderId,
-      capture: payment.capture,
-      partial: payment.partial,
-      ...currencyColumns(payment.amount.currency),
-      validationId: payment.validationId,
-      metadata: json(payment.metadata),
-      requestId: payment.requestId,
-      createdAt: payment.createdAt,
-      ...changingColumns(payment),
-    })
-    .execute();
+  await tx.write(
+    { table: 'payments' },
+    tx
+      .of(payment)
+      .insertInto('payments')
+      .values({
+        merchantId: payment.merchantId,
+        id: payment.id,
+        number: payment.number,
+        options: document(payment.options),
+        orderId: payment.orderId,
+        capture: payment.capture,
+        partial: payment.partial,
+        ...currencyColumns(payment.amount.currency),
+        validationId: payment.validationId,
+        metadata: json(payment.metadata),
+        requestId: payment.requestId,
+        createdAt: payment.createdAt,
+        ...changingColumns(payment),
+      }),
+  );
   await insertTenders(tx, payment.tenders);
 }
 
@@ -142,12 +185,14 @@ export async function nextTransactionNumber(db: Db): Promise<string> {
 export async function updatePayment(tx: Tx, before: Payment, after: Payment): Promise<void> {
   const columns = changingColumns(after);
   if (differ(changingColumns(before), columns))
-    await tx
-      .of(after)
-      .updateTable('payments')
-      .set({ ...columns, changedAt: tx.now })
-      .where('id', '=', after.id)
-      .execute();
+    await tx.write(
+      { table: 'payments', ids: [after.id] },
+      tx
+        .of(after)
+        .updateTable('payments')
+        .set({ ...columns, changedAt: tx.now })
+        .where('id', '=', after.id),
+    );
   for (const tender of after.tenders) {
     if (differ(tenderOf(before, tender.id), tender)) await updateTender(tx, tender);
   }

@@ -3,34 +3,55 @@ import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
 import type { Db } from '../client/connection.ts';
 import type { Tx } from '../client/database.ts';
-import { anyOf } from '../conditions.ts';
-import { currencyColumns, moneyOf } from '../schema/columns.ts';
-import type { Columns } from '../schema/tables.ts';
+import { currencyColumns, moneyOf, rowAsJson } from '../schema/columns.ts';
+import type { Columns, Row } from '../schema/tables.ts';
 
-export async function tendersOfOrders(
-  db: Db,
-  owner: { merchantId: string },
-  orderIds: string[],
-): Promise<Tender[]> {
-  const rows = await db
-    .of(owner)
-    .selectFrom('tenders')
-    .selectAll()
-    .where('orderId', '=', anyOf(orderIds))
-    .orderBy('position')
-    .execute();
-  return rows.map(({ settled, alreadyRefunded, ...row }) => ({
+export type TenderRow = Omit<Row<'tenders'>, 'position'>;
+
+export function tenderOfRow({ settled, alreadyRefunded, ...row }: TenderRow): Tender {
+  return {
     ...row,
     requested: row.requested === null ? null : moneyOf(row, row.requested),
     amount: moneyOf(row, row.amount),
     captured: moneyOf(row, row.captured),
     imported:
       settled === null ? null : { settled, alreadyRefunded: moneyOf(row, alreadyRefunded ?? '0') },
-  }));
+  };
 }
 
+export const TENDER_AS_JSON = rowAsJson<TenderRow>('tenders', {
+  merchantId: 'plain',
+  orderId: 'plain',
+  id: 'plain',
+  paymentId: 'plain',
+  type: 'plain',
+  state: 'plain',
+  requested: 'amount',
+  amount: 'amount',
+  captured: 'amount',
+  currency: 'plain',
+  digits: 'plain',
+  accountId: 'plain',
+  sourceId: 'plain',
+  sealedToken: 'plain',
+  payType: 'plain',
+  responseCode: 'plain',
+  processorId: 'plain',
+  reference: 'plain',
+  singleUse: 'plain',
+  settled: 'plain',
+  alreadyRefunded: 'amount',
+});
+
 export async function tendersOfOrder(db: Db, order: Ref): Promise<Tender[]> {
-  return tendersOfOrders(db, order, [order.id]);
+  const rows = await db
+    .of(order)
+    .selectFrom('tenders')
+    .selectAll()
+    .where('orderId', '=', order.id)
+    .orderBy('position')
+    .execute();
+  return rows.map(tenderOfRow);
 }
 
 function changingColumns(
@@ -67,17 +88,22 @@ export async function insertTenders(tx: Tx, tenders: readonly Tender[]): Promise
     alreadyRefunded: tender.imported?.alreadyRefunded ?? null,
     ...changingColumns(tender),
   }));
-  await tx.of(required(rows[0], 'tender')).insertInto('tenders').values(rows).execute();
+  await tx.write(
+    { table: 'tenders' },
+    tx.of(required(rows[0], 'tender')).insertInto('tenders').values(rows),
+  );
 }
 
 export async function updateTender(tx: Tx, tender: Tender): Promise<void> {
-  await tx
-    .of(tender)
-    .updateTable('tenders')
-    .set(changingColumns(tender))
-    .where('orderId', '=', tender.orderId)
-    .where('id', '=', tender.id)
-    .execute();
+  await tx.write(
+    { table: 'tenders', ids: [tender.id] },
+    tx
+      .of(tender)
+      .updateTable('tenders')
+      .set(changingColumns(tender))
+      .where('orderId', '=', tender.orderId)
+      .where('id', '=', tender.id),
+  );
 }
 
 /** Where a tender is that another system paid through this processor. */

@@ -41,6 +41,12 @@ export function operationsOfOrder(db: Db, order: Ref): Promise<Operation[]> {
   return selectOperations(db, order, (rows) => rows.where('orderId', '=', order.id));
 }
 
+export function lockOperationsOfOrder(tx: Tx, order: Ref): Promise<Operation[]> {
+  return selectOperations(tx, order, (rows) =>
+    rows.where('orderId', '=', order.id).forNoKeyUpdate(),
+  );
+}
+
 export async function findOperation(db: Db, ref: Ref): Promise<Operation | undefined> {
   return (await selectOperations(db, ref, (rows) => rows.where('id', '=', ref.id)))[0];
 }
@@ -131,30 +137,34 @@ export async function insertOperation(tx: Tx, given: NewOperation): Promise<Oper
     ...currencyColumns(operation.amount.currency),
     details: document(operation.details),
   };
-  await tx
-    .of(operation)
-    .insertInto('operations')
-    .values({ ...operation, ...columns })
-    .execute();
+  await tx.write(
+    { table: 'operations', ids: [operation.id] },
+    tx
+      .of(operation)
+      .insertInto('operations')
+      .values({ ...operation, ...columns }),
+  );
   return operation;
 }
 
 export async function updateOperation(tx: Tx, operation: Operation): Promise<void> {
   const { state, reference, code, hold, actionUrl, sealedToken } = operation;
-  await tx
-    .of(operation)
-    .updateTable('operations')
-    .set({
-      state,
-      reference,
-      code,
-      hold,
-      actionUrl,
-      sealedToken,
-      details: document(operation.details),
-    })
-    .where('id', '=', operation.id)
-    .execute();
+  await tx.write(
+    { table: 'operations', ids: [operation.id] },
+    tx
+      .of(operation)
+      .updateTable('operations')
+      .set({
+        state,
+        reference,
+        code,
+        hold,
+        actionUrl,
+        sealedToken,
+        details: document(operation.details),
+      })
+      .where('id', '=', operation.id),
+  );
 }
 
 /** Leaves it alone if an event has decided it meanwhile. */

@@ -1,3 +1,6 @@
+import { sql } from 'kysely';
+import { rowAsJson } from '../schema/columns.ts';
+import type { Row } from '../schema/tables.ts';
 /** Only `services/refunds/` writes refunds and their parts, since every write has to pass the limit. */
 
 import type { Ref } from '../../core/ref.ts';
@@ -15,6 +18,38 @@ import type { Choice } from '../schema/tables.ts';
 
 export type StoredPart = RefundPart & { refundId: string };
 
+type PartRow = Omit<Row<'refundParts'>, 'position' | 'changedAt'>;
+
+const PART_AS_JSON = rowAsJson<PartRow>('refund_parts', {
+  merchantId: 'plain',
+  orderId: 'plain',
+  refundId: 'plain',
+  id: 'plain',
+  tenderId: 'plain',
+  amount: 'amount',
+  currency: 'plain',
+  digits: 'plain',
+  route: 'plain',
+  accountId: 'plain',
+  state: 'plain',
+  awaitsApproval: 'plain',
+  attempt: 'plain',
+  reference: 'plain',
+  failureCode: 'plain',
+  conversion: 'plain',
+  undoes: 'plain',
+  beyondLimit: 'amount',
+});
+
+function partOfRow(row: PartRow): StoredPart {
+  return {
+    ...row,
+    amount: moneyOf(row, row.amount),
+    beyondLimit: row.beyondLimit === null ? null : moneyOf(row, row.beyondLimit),
+    conversion: row.conversion && fromDocument(row.conversion),
+  };
+}
+
 async function selectParts(
   db: Db,
   owner: { merchantId: string },
@@ -23,12 +58,7 @@ async function selectParts(
   const rows = await choose(
     db.of(owner).selectFrom('refundParts').selectAll().orderBy('position'),
   ).execute();
-  return rows.map((row) => ({
-    ...row,
-    amount: moneyOf(row, row.amount),
-    beyondLimit: row.beyondLimit === null ? null : moneyOf(row, row.beyondLimit),
-    conversion: row.conversion && fromDocument(row.conversion),
-  }));
+  return rows.map(partOfRow);
 }
 
 export function partsOfRefunds(
@@ -52,22 +82,25 @@ export function partsAheadOfCapture(db: Db, order: Ref): Promise<StoredPart[]> {
   );
 }
 
+/** One statement, so it needs no snapshot. */
 async function select(
   db: Db,
   owner: { merchantId: string },
   choose: Choice<'refunds'>,
 ): Promise<Refund[]> {
-  const rows = await choose(db.of(owner).selectFrom('refunds').selectAll()).execute();
-  if (rows.length === 0) return [];
-  const parts = await partsOfRefunds(
-    db,
-    owner,
-    rows.map((row) => row.id),
-  );
+  const rows = await choose(db.of(owner).selectFrom('refunds').selectAll())
+    .select((eb) =>
+      eb
+        .selectFrom('refundParts')
+        .select(sql<PartRow[]>`json_agg(${PART_AS_JSON} order by refund_parts.position)`.as('rows'))
+        .whereRef('refundParts.refundId', '=', 'refunds.id')
+        .as('parts'),
+    )
+    .execute();
   return rows.map((row) => ({
     ...row,
     breakdown: row.breakdown && fromDocument(row.breakdown),
-    parts: parts.filter((part) => part.refundId === row.id),
+    parts: (row.parts ?? []).map(partOfRow),
   }));
 }
 
@@ -124,7 +157,7 @@ export async function insertParts(
     conversion: part.conversion && document(part.conversion),
     ...currencyColumns(part.amount.currency),
   }));
-  await tx.of(before).insertInto('refundParts').values(rows).execute();
+  await tx.write({ table: 'refundParts' }, tx.of(before).insertInto('refundParts').values(rows));
   return { ...before, parts: [...before.parts, ...parts] };
 }
 
@@ -141,11 +174,13 @@ export async function lockPart(
 
 /** Without its parts. */
 export async function insertRefund(tx: Tx, { parts: _, ...refund }: Refund): Promise<void> {
-  await tx
-    .of(refund)
-    .insertInto('refunds')
-    .values({ ...refund, breakdown: refund.breakdown && document(refund.breakdown) })
-    .execute();
+  await tx.write(
+    { table: 'refunds' },
+    tx
+      .of(refund)
+      .insertInto('refunds')
+      .values({ ...refund, breakdown: refund.breakdown && document(refund.breakdown) }),
+  );
 }
 
 export async function setBreakdown(tx: Tx, ref: Ref, breakdown: Breakdown): Promise<void> {
@@ -159,21 +194,23 @@ export async function setBreakdown(tx: Tx, ref: Ref, breakdown: Breakdown): Prom
 
 export async function updatePart(tx: Tx, refund: Refund, part: RefundPart): Promise<void> {
   const { tenderId, amount, state, awaitsApproval, attempt, reference, failureCode } = part;
-  await tx
-    .of(refund)
-    .updateTable('refundParts')
-    .set({
-      tenderId,
-      amount,
-      state,
-      awaitsApproval,
-      attempt,
-      reference,
-      failureCode,
-      changedAt: tx.now,
-    })
-    .where('id', '=', part.id)
-    .execute();
+  await tx.write(
+    { table: 'refundParts', ids: [part.id] },
+    tx
+      .of(refund)
+      .updateTable('refundParts')
+      .set({
+        tenderId,
+        amount,
+        state,
+        awaitsApproval,
+        attempt,
+        reference,
+        failureCode,
+        changedAt: tx.now,
+      })
+      .where('id', '=', part.id),
+  );
 }
 
 /** When the first of these parts began to wait. */

@@ -1,7 +1,8 @@
 /** How amounts and JSON go into columns, and come out of them. */
-import type { ColumnType } from 'kysely';
+import { type ColumnType, type RawBuilder, sql } from 'kysely';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
+import { snakeCase } from '../client/compiler.ts';
 
 /** Read as digits. Only a `Money` can be written, so no float gets in. */
 export type MinorUnits = ColumnType<string, Money, Money>;
@@ -70,4 +71,18 @@ export function currencyOf(row: CurrencyColumns): Currency {
 
 export function moneyOf(row: CurrencyColumns, minor: string): Money {
   return Money.fromMinor(minor, currencyOf(row));
+}
+
+/**
+ * A table's row as one column, so that it can come with its parent's in one statement. Amounts go as
+ * text, since a number in JSON would be read as a float.
+ */
+export function rowAsJson<Row>(
+  table: string,
+  columns: Record<keyof Row & string, 'plain' | 'amount'>,
+): RawBuilder<Row> {
+  const members = Object.entries(columns).map(
+    ([name, kind]) => `'${name}', ${table}.${snakeCase(name)}${kind === 'amount' ? '::text' : ''}`,
+  );
+  return sql.raw(`json_build_object(${members.join(', ')})`);
 }

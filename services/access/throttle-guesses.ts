@@ -37,7 +37,7 @@ async function checkThrottles(
   throttles: readonly Throttle[],
 ): Promise<void> {
   for (const throttle of throttles) {
-    const window = await findWindow(database, throttle, clock());
+    const window = await database.once((db) => findWindow(db, throttle, clock()));
     if (window && window.count >= throttle.limit) throw tooMany(window, clock());
   }
 }

@@ -20,7 +20,7 @@ export interface Guess {
 
 export function findOwnGiftCard(context: Context, guess: Guess): Promise<Account> {
   return guessCode(context, guess, () =>
-    findGiftCard(context.database, guess.merchantId, guess.code),
+    context.database.once((db) => findGiftCard(db, guess.merchantId, guess.code)),
   );
 }
 

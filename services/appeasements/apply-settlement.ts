@@ -1,6 +1,7 @@
 import type { Appeasement, Line } from '../../core/appeasements/appeasement.ts';
 import type { LinePlan } from '../../core/appeasements/rules.ts';
 import type { Settlement } from '../../core/appeasements/settlement.ts';
+import type { Standing } from '../../core/orders/standing.ts';
 import type { RefundPart } from '../../core/refunds/refund.ts';
 import { isOpen } from '../../core/refunds/refund.ts';
 import { required } from '../../core/refusal.ts';
@@ -11,12 +12,13 @@ import { ensureCustomerAccount } from '../accounts/ensure-customer-account.ts';
 import { addParts, newPart, openRefund } from '../refunds/open-refund.ts';
 import { changeParts } from '../refunds/save-parts.ts';
 
-/** Returns the lines, each with the part that now carries its money. */
+/** Returns the lines, each with the part that now carries its money. `standing` is its order's, if that is at hand. */
 export async function applySettlement(
   tx: Tx,
   appeasement: Appeasement,
   settlement: Settlement,
   awaitsApproval: boolean,
+  standing?: Standing,
 ): Promise<Line[]> {
   const { merchantId, id, orderId } = appeasement;
   const { lines, changed, plans } = settlement;
@@ -45,6 +47,7 @@ export async function applySettlement(
         tx,
         { merchantId, id, orderId, kind: 'appeasement', reason: appeasement.reasonId },
         [...parts.values()],
+        standing,
       );
   }
   return lines.map((line, index) => ({ ...line, part: parts.get(index) ?? line.part }));

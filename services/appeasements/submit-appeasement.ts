@@ -76,7 +76,9 @@ async function validate(
   const { database, http, vault, clock } = call;
   const { merchantId } = author;
   if (author.api === 'agent' && !write.submit) return 'notAsked';
-  const endpoint = await findEndpoint(database, merchantId, 'appeasementValidation');
+  const endpoint = await database.once((db) =>
+    findEndpoint(db, merchantId, 'appeasementValidation'),
+  );
   if (!endpoint || (await call.isRepeat())) return 'notAsked';
   const { appeasement, submits } = await database.dryRun((tx) =>
     writeAppeasement(tx, author, write),

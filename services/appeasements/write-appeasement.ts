@@ -5,6 +5,7 @@ import { withAuthor } from '../../core/appeasements/authorship.ts';
 import { goalsOf, isSubmittedAfter } from '../../core/appeasements/revision.ts';
 import type { PayingOrder } from '../../core/appeasements/rules.ts';
 import { planSettlement, type Settlement } from '../../core/appeasements/settlement.ts';
+import type { Standing } from '../../core/orders/standing.ts';
 import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { claimId, lockAppeasement } from '../../db/appeasements/appeasements.ts';
@@ -77,7 +78,7 @@ export async function writeAppeasement(tx: Tx, author: Author, write: Write): Pr
     paying,
     settings.policies,
   );
-  const lines = await applySettlement(tx, next, settlement, awaitsApproval);
+  const lines = await applySettlement(tx, next, settlement, awaitsApproval, paying?.standing);
   return {
     appeasement: await saveAppeasement(tx, stored, { ...next, lines }),
     submits: settlement.submits,
@@ -153,9 +154,9 @@ async function lockPaying(
   tx: Tx,
   appeasement: Ref,
   id: string | null | undefined,
-): Promise<PayingOrder | null> {
+): Promise<(PayingOrder & { standing: Standing }) | null> {
   if (!id) return null;
   const order = await lockOrder(tx, { ...appeasement, id }, 'orderId');
-  const { limit } = await loadStandingFor(tx, order, appeasement.id);
-  return { order, limit, pointsRate: await pointsRateOf(tx, order) };
+  const standing = await loadStandingFor(tx, order, appeasement.id);
+  return { order, standing, limit: standing.limit, pointsRate: await pointsRateOf(tx, order) };
 }

@@ -1,5 +1,6 @@
 import { endpointBehind, endpointFor } from '../../core/callbacks/endpoint.ts';
 import type { MerchantEvent } from '../../core/callbacks/event.ts';
+import type { Ref } from '../../core/ref.ts';
 import { refOf } from '../../core/ref.ts';
 import { SECOND_MS } from '../../core/time.ts';
 import type { DeliveryInput } from '../../core/workflows/contracts.ts';
@@ -56,11 +57,18 @@ export async function deliveryOf(
 /** The same for a round that may have had attempts already. One that has nowhere to go has none left. */
 export async function restOfDelivery(db: Db, event: MerchantEvent): Promise<DeliveryInput> {
   const { merchantId, id, round } = event;
+  return {
+    ...((await deliveryOf(db, event)) ?? { merchantId, id, round, scheduleMs: [] }),
+    made: await attemptsMade(db, event),
+  };
+}
+
+export async function attemptsMade(
+  db: Db,
+  { merchantId, id, round }: Ref & { round: number },
+): Promise<DeliveryInput['made']> {
   const calls = (await callsAbout(db, merchantId, [id])).filter((call) => call.round === round);
   const [first] = calls;
   const attempts = Math.max(0, ...calls.map(({ number }) => number));
-  return {
-    ...((await deliveryOf(db, event)) ?? { merchantId, id, round, scheduleMs: [] }),
-    made: first && { firstMs: first.at.getTime(), attempts },
-  };
+  return first && { firstMs: first.at.getTime(), attempts };
 }

@@ -12,10 +12,11 @@ import type { Operation, ProcessorResponse } from '../../core/processors/operati
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { getOrder, orderOf, setHold } from '../../db/orders/orders.ts';
-import { lockPayment } from '../../db/payments/payments.ts';
-import { operationsOfTender } from '../../db/processors/operations.ts';
+import { orderOf, setHold } from '../../db/orders/orders.ts';
+import type { OrderFacts } from '../../db/payments/payments.ts';
+import { lockPaymentWithOrder } from '../../db/payments/payments.ts';
 import type { Context } from '../context.ts';
+import type { Next, Turn } from '../processors/call-processor.ts';
 import { openOrOutcome, operationFor, workWithProcessor } from '../processors/call-processor.ts';
 import { endClaim } from '../sources/settle-source.ts';
 import { savePayment } from './save-payment.ts';
@@ -27,34 +28,43 @@ export async function authorizeCard(
   tenderId: string,
 ): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
-    lock: (tx) => lockPayment(tx, ref),
-    async advance(tx, before) {
-      const tender = tenderOf(before, tenderId);
-      const [operation] = await operationsOfTender(tx, tender);
-      const payment =
-        operation && tender.state === 'pending' ? await follow(tx, before, operation) : before;
-      if (isAbandoned(payment)) return 'declined';
-      if (operation) return openOrOutcome(operation);
-      const { siteId, shippingAddress } = await getOrder(tx, orderOf(payment));
-      const { returnUrl, subsequent, captureAt } = payment.options;
-      const details = {
-        payType: tender.payType,
-        siteId,
-        country: shippingAddress?.country,
-        returnUrl,
-        subsequent,
-        // A hold may well lapse before a deferred capture.
-        keepsCard: captureAt === undefined ? undefined : true,
-      };
-      const step = {
-        type: 'authorize',
-        step: tenderId,
-        amount: tender.amount,
-        authorizationId: null,
-      } as const;
-      return operationFor(tx, step, tender, [], { process: 'payment', ownerId: ref.id, details });
-    },
+    lock: (tx) => lockPaymentWithOrder(tx, ref),
+    advance: async (tx, { payment, order }, turn) =>
+      (await advanceAuthorization(tx, payment, order, tenderId, turn)).next,
   });
+}
+
+export async function advanceAuthorization(
+  tx: Tx,
+  before: Payment,
+  { siteId, shippingAddress }: OrderFacts,
+  tenderId: string,
+  turn: Turn,
+): Promise<{ payment: Payment; next: Next }> {
+  const tender = tenderOf(before, tenderId);
+  const [operation] = await turn.operationsOf(tender);
+  const payment =
+    operation && tender.state === 'pending' ? await follow(tx, before, operation) : before;
+  if (isAbandoned(payment)) return { payment, next: 'declined' };
+  if (operation) return { payment, next: openOrOutcome(operation) };
+  const { returnUrl, subsequent, captureAt } = payment.options;
+  const details = {
+    payType: tender.payType,
+    siteId,
+    country: shippingAddress?.country,
+    returnUrl,
+    subsequent,
+    // A hold may well lapse before a deferred capture.
+    keepsCard: captureAt === undefined ? undefined : true,
+  };
+  const step = {
+    type: 'authorize',
+    step: tenderId,
+    amount: tender.amount,
+    authorizationId: null,
+  } as const;
+  const owner = { process: 'payment', ownerId: payment.id, details } as const;
+  return { payment, next: await operationFor(tx, step, tender, [], owner) };
 }
 
 async function follow(tx: Tx, payment: Payment, operation: Operation): Promise<Payment> {

@@ -34,6 +34,7 @@ import { operationsOfTender } from '../../db/processors/operations.ts';
 import { trackTaking } from '../accounts/track-dated-value.ts';
 import { openAttentionItem } from '../attention/open-attention-item.ts';
 import { reviewBalance } from '../orders/review-balance.ts';
+import type { Turn } from '../processors/call-processor.ts';
 import { decideAwaitingParts } from '../refunds/decide-awaiting-parts.ts';
 import { undoCaptured } from '../refunds/undo-captured.ts';
 import { endClaim, settleSource } from '../sources/settle-source.ts';
@@ -58,13 +59,14 @@ export async function settleCapture(
   stored: Payment,
   payment: Payment,
   captureId: string,
+  operationsOf: Turn['operationsOf'] = (tender) => operationsOfTender(tx, tender),
 ): Promise<boolean> {
   const shares = pendingShares(payment, captureId);
   if (shares.length === 0) {
     await savePayment(tx, stored, payment);
     return false;
   }
-  const { approvedCards, fault } = await answersTo(tx, shares, captureId);
+  const { approvedCards, fault } = await answersTo(tx, shares, captureId, operationsOf);
   const succeeded = shares.every(
     (share) => !share.tender.processorId || approvedCards.includes(share),
   );
@@ -133,11 +135,12 @@ async function answersTo(
   tx: Tx,
   shares: readonly CaptureShare[],
   captureId: string,
+  operationsOf: Turn['operationsOf'],
 ): Promise<{ approvedCards: CaptureShare[]; fault: ProcessorFault | undefined }> {
   const approved: CaptureShare[] = [];
   let fault: ProcessorFault | undefined;
   for (const share of shares.filter(({ tender }) => tender.processorId)) {
-    const own = (await operationsOfTender(tx, share.tender)).filter(
+    const own = (await operationsOf(share.tender)).filter(
       ({ details }) => details.serves === captureId,
     );
     if (own.some(({ type, state }) => type === 'capture' && state === 'approved'))

@@ -1,13 +1,15 @@
 import { pendingShares, withAutomaticCapture } from '../../core/payments/capture.ts';
 import { withShareFitted } from '../../core/payments/outside.ts';
+import type { Payment } from '../../core/payments/payment.ts';
 import { tenderOf } from '../../core/payments/payment.ts';
 import { uncaptured } from '../../core/payments/tender.ts';
 import { nextCaptureStep } from '../../core/processors/card-steps.ts';
 import type { ProcessorResponse } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
+import type { Tx } from '../../db/client/transaction.ts';
 import { lockPayment } from '../../db/payments/payments.ts';
-import { operationsOfTender } from '../../db/processors/operations.ts';
 import type { Context } from '../context.ts';
+import type { Next, Turn } from '../processors/call-processor.ts';
 import { workWithProcessor } from '../processors/call-processor.ts';
 import { bookOutsideCaptures } from './book-outside-captures.ts';
 import { laterOperation } from './later-operation.ts';
@@ -22,40 +24,48 @@ export async function captureCard(
 ): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
-    async advance(tx, stored, connect) {
-      const current = await bookOutsideCaptures(tx, stored);
-      const begun = withAutomaticCapture(current);
-      const operations = await operationsOfTender(tx, tenderOf(begun, tenderId));
-      const isSent = operations.some(
-        ({ type, state, details }) =>
-          type === 'capture' && state !== 'declined' && details.serves === captureId,
-      );
-      const fitted = isSent ? begun : withShareFitted(begun, captureId, tenderId);
-      const payment = await savePayment(tx, current, fitted);
-      const share = pendingShares(payment, captureId).find(({ tender }) => tender.id === tenderId);
-      if (!share) {
-        tx.notify(payment.id);
-        // The other cards of a capture go on if the processor has taken this one's share already.
-        return pendingShares(payment, captureId).length > 0 ? 'approved' : 'declined';
-      }
-      const { tender, amount } = share;
-      // Its hold was canceled at the processor, or ended by a capture there.
-      if (!isSent && tender.state !== 'authorized') return 'declined';
-      const wish = {
-        captureId,
-        amount,
-        uncaptured: uncaptured(tender),
-        customerPresent: payment.capture === 'automatic' && !payment.options.subsequent,
-        deferred: payment.options.captureAt !== undefined,
-        singleUse: tender.singleUse,
-        now: tx.now,
-      };
-      const next = nextCaptureStep(operations, wish, (await connect(tx, tender)).traits);
-      if (typeof next === 'string') return next;
-      return laterOperation(tx, next, tender, operations, {
-        process: 'payment',
-        serves: captureId,
-      });
-    },
+    advance: async (tx, payment, turn) =>
+      (await advanceCapture(tx, payment, captureId, tenderId, turn)).next,
   });
+}
+
+export async function advanceCapture(
+  tx: Tx,
+  stored: Payment,
+  captureId: string,
+  tenderId: string,
+  turn: Turn,
+): Promise<{ payment: Payment; next: Next }> {
+  const current = await bookOutsideCaptures(tx, stored);
+  const begun = withAutomaticCapture(current);
+  const operations = await turn.operationsOf(tenderOf(begun, tenderId));
+  const isSent = operations.some(
+    ({ type, state, details }) =>
+      type === 'capture' && state !== 'declined' && details.serves === captureId,
+  );
+  const fitted = isSent ? begun : withShareFitted(begun, captureId, tenderId);
+  const payment = await savePayment(tx, current, fitted);
+  const shares = pendingShares(payment, captureId);
+  const share = shares.find(({ tender }) => tender.id === tenderId);
+  if (!share) {
+    tx.notify(payment.id);
+    // The other cards of a capture go on if the processor has taken this one's share already.
+    return { payment, next: shares.length > 0 ? 'approved' : 'declined' };
+  }
+  const { tender, amount } = share;
+  // Its hold was canceled at the processor, or ended by a capture there.
+  if (!isSent && tender.state !== 'authorized') return { payment, next: 'declined' };
+  const wish = {
+    captureId,
+    amount,
+    uncaptured: uncaptured(tender),
+    customerPresent: payment.capture === 'automatic' && !payment.options.subsequent,
+    deferred: payment.options.captureAt !== undefined,
+    singleUse: tender.singleUse,
+    now: tx.now,
+  };
+  const step = nextCaptureStep(operations, wish, (await turn.connect(tx, tender)).traits);
+  if (typeof step === 'string') return { payment, next: step };
+  const owner = { process: 'payment', serves: captureId } as const;
+  return { payment, next: await laterOperation(tx, step, tender, operations, owner) };
 }

@@ -25,23 +25,26 @@ import { savePayment } from './save-payment.ts';
 export async function holdOwnTenders(tx: Tx, ref: Ref): Promise<string[] | null> {
   const stored = await lockPayment(tx, ref);
   const payment = isUnplanned(stored)
-    ? await replan(tx, stored, await lockFunds(tx, stored))
+    ? await holdAsPlanned(tx, stored, await replan(tx, stored, await lockFunds(tx, stored)))
     : stored;
-  if (payment !== stored) {
-    for (const tender of payment.tenders.filter(isHeldOnAccount)) {
-      await hold(tx, tender, tender.amount);
-      await trackHold(tx, tender, tender.amount);
-    }
-    await savePayment(tx, stored, payment);
-  }
-  if (isAbandoned(payment)) return null;
-  return payment.tenders
-    .filter((it) => needsProcessor(it) && it.amount.isPositive())
-    .map(({ id }) => id);
+  return isAbandoned(payment) ? null : cardsOf(payment);
 }
 
-export function isUnplanned({ stopping, tenders }: Payment): boolean {
-  return !stopping && tenders.every(({ state }) => state === 'pending');
+export async function holdAsPlanned(tx: Tx, stored: Payment, planned: Payment): Promise<Payment> {
+  for (const tender of planned.tenders.filter(isHeldOnAccount)) {
+    await hold(tx, tender, tender.amount);
+    await trackHold(tx, tender, tender.amount);
+  }
+  return savePayment(tx, stored, planned);
+}
+
+/** The tenders that go through a processor, and have something to pay. */
+export function cardsOf({ tenders }: Payment): string[] {
+  return tenders.filter((it) => needsProcessor(it) && it.amount.isPositive()).map(({ id }) => id);
+}
+
+export function isUnplanned({ state, stopping, tenders }: Payment): boolean {
+  return !stopping && state !== 'requiresAction' && tenders.every((it) => it.state === 'pending');
 }
 
 /**

@@ -11,7 +11,6 @@ import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
 import type { Db } from '../../db/client/connection.ts';
 import { getPayment, lockPayment } from '../../db/payments/payments.ts';
-import { operationsOfTender } from '../../db/processors/operations.ts';
 import type { Context } from '../context.ts';
 import { workWithProcessor } from '../processors/call-processor.ts';
 import { endForLostHold } from './follow-outside-release.ts';
@@ -25,10 +24,10 @@ export async function reauthorizeCard(
 ): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
-    async advance(tx, payment) {
+    async advance(tx, payment, { operationsOf }) {
       const tender = tenderOf(payment, tenderId);
       if (tender.state !== 'authorized' || payment.stopping) return 'declined';
-      const operations = await operationsOfTender(tx, tender);
+      const operations = await operationsOf(tender);
       const latest = required(latestAuthorization(operations), 'authorization');
       if (!isDecided(latest.state)) return latest;
       if (!wasReleasedUnasked(operations, latest.id)) return 'approved';

@@ -1,8 +1,9 @@
 import { type Account, stateOfAccount } from '../../core/accounts/account.ts';
 import type { Currency } from '../../core/money/currency.ts';
 import { Money } from '../../core/money/money.ts';
-import { moneyCurrencyOf, type Order } from '../../core/orders/order.ts';
+import { moneyCurrencyOf } from '../../core/orders/order.ts';
 import type { Payment, PaymentOptions } from '../../core/payments/payment.ts';
+import type { Ref } from '../../core/ref.ts';
 import { conflict, invalid } from '../../core/refusal.ts';
 import { DAY_MS, later } from '../../core/time.ts';
 import { getAccount } from '../../db/accounts/accounts.ts';
@@ -36,18 +37,18 @@ export async function requestPayment(
   const { orderId, tenders, capture, captureAt, partial, metadata, ...options } = request;
   const ref = { merchantId, id: orderId };
   const offers: TenderInput[] = [];
-  if (!(await call.isRepeat())) {
+  // A check that passed the first time may not pass again, so a repeat leaves them out.
+  if (!hasChecks(request) || !(await call.isRepeat())) {
     const now = call.clock();
     if (captureAt && (captureAt <= now || captureAt > later(now, 366 * DAY_MS))) {
       throw invalid('invalid_request', 'captureAt must be in the coming year.', 'captureAt');
     }
-    const order = await getOrder(call.database, ref, 'orderId');
     await checkOwnUrls(call.database, call, merchantId, options);
     for (const [index, tender] of tenders.entries())
-      offers.push(await readTenderRequest(call, order, tender, `tenders[${index}]`));
+      offers.push(await readTenderRequest(call, ref, tender, `tenders[${index}]`));
   }
   return call.commit(async (tx) =>
-    createPayment(tx, await lockOrder(tx, ref), {
+    createPayment(tx, await lockOrder(tx, ref, 'orderId'), {
       capture: captureAt ? 'manual' : capture,
       partial,
       metadata,
@@ -57,9 +58,16 @@ export async function requestPayment(
   );
 }
 
+/** False for the usual request, of which nothing is looked up or refused before its transaction. */
+function hasChecks({ tenders, captureAt, validationUrl, resultUrl }: PaymentRequest): boolean {
+  const isPlain = (it: TenderRequest): boolean =>
+    it.type === 'source' || (it.type === 'card' && it.processor === undefined);
+  return !tenders.every(isPlain) || (captureAt ?? validationUrl ?? resultUrl) !== undefined;
+}
+
 async function readTenderRequest(
   context: Context,
-  order: Order,
+  order: Ref,
   tender: TenderRequest,
   at: string,
 ): Promise<TenderInput> {
@@ -106,12 +114,14 @@ async function readTenderRequest(
     code: ('code' in tender && tender.code) || '',
     field: `${at}.code`,
   };
+  // Wrong codes are counted by order, so one that is made up must not get a try.
+  const found = await database.once((db) => getOrder(db, order, 'orderId'));
   if (!stored) return own(await findOwnGiftCard(context, guess), guess.field);
   const balance = await askOutsideBalance(
     context,
     guess,
     stored,
-    moneyCurrencyOf(order, guess.field),
+    moneyCurrencyOf(found, guess.field),
   );
   return {
     ...terms,

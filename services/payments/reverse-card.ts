@@ -20,9 +20,9 @@ export async function reverseCard(
 ): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockPayment(tx, ref),
-    async advance(tx, payment, connect) {
+    async advance(tx, payment, { connect, operationsOf }) {
       const tender = tenderOf(payment, tenderId);
-      const operations = await operationsOfTender(tx, tender);
+      const operations = await operationsOf(tender);
       const next = nextReversal(operations, (await connect(tx, tender)).traits);
       return next
         ? operationFor(tx, next, tender, operations, { process: 'payment', ownerId: ref.id })

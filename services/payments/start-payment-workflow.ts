@@ -52,5 +52,6 @@ export async function startPaymentWorkflow(tx: Tx, created: Payment): Promise<bo
     resultRequired: input.undoneBy !== null,
   });
   await tx.enqueue(start('payment', input, payment.orderId));
+  if (!validation?.waitMs) tx.promiseNotice(payment.id);
   return true;
 }

@@ -16,7 +16,13 @@ import { HOUR_MS, later } from '../../core/time.ts';
 import type { WorkflowName } from '../../core/workflows/contracts.ts';
 import type { Db } from '../../db/client/connection.ts';
 import type { Tx } from '../../db/client/database.ts';
-import { forgetRejection, insertOperation } from '../../db/processors/operations.ts';
+import { orderOf } from '../../db/orders/orders.ts';
+import {
+  forgetRejection,
+  insertOperation,
+  lockOperation,
+  lockOperationsOfOrder,
+} from '../../db/processors/operations.ts';
 import type { StoredProcessor } from '../../db/processors/processors.ts';
 import { getProcessor } from '../../db/processors/processors.ts';
 import type { Vault } from '../../db/secrets.ts';
@@ -28,7 +34,7 @@ import { followNews } from './follow-movement.ts';
 import { requestOf } from './load-request.ts';
 import { openProcessor } from './open-processor.ts';
 import { keyOfStep } from './operation-key.ts';
-import { recordOutcome } from './record-outcome.ts';
+import { saveOutcome } from './record-outcome.ts';
 
 export type Connect = (
   db: Db,
@@ -37,10 +43,22 @@ export type Connect = (
 
 type Connected = Processor & Pick<StoredProcessor, 'wasRestored'>;
 
+/** What one transaction of the work has at hand. */
+export interface Turn {
+  connect: Connect;
+  /** False once a call has been made. */
+  isFirst: boolean;
+  /** Locked, and as they were before `advance` stored any. The order's lock must be held. */
+  operationsOf(tender: Tender): Promise<Operation[]>;
+}
+
+/** The operation to send next, or how the work has ended. */
+export type Next = Operation | 'approved' | 'declined';
+
 export interface ProcessorWork<Locked> {
   lock(tx: Tx): Promise<Locked>;
-  /** Acts on the outcomes so far. Returns the operation to send next, or how the work has ended. */
-  advance(tx: Tx, locked: Locked, connect: Connect): Promise<Operation | 'approved' | 'declined'>;
+  /** Acts on the outcomes so far. */
+  advance(tx: Tx, locked: Locked, turn: Turn): Promise<Next>;
 }
 
 /** Allows for clocks that differ, and for a request that is slow to arrive. */
@@ -60,24 +78,32 @@ export async function workWithProcessor<Locked>(
   for (;;) {
     const step = await database.transaction(async (tx): Promise<ProcessorResponse | Sending> => {
       const locked = await work.lock(tx);
-      if (sent) await recordAttempt(tx, vault, sent);
-      const next = await work.advance(tx, locked, connect);
+      let known = sent && (await recordAttempt(tx, vault, sent));
+      const next = await work.advance(tx, locked, {
+        connect,
+        isFirst: !sent,
+        async operationsOf(tender) {
+          known ??= await lockOperationsOfOrder(tx, orderOf(tender));
+          return known.filter(({ tenderId }) => tenderId === tender.id);
+        },
+      });
       if (typeof next === 'string') return { state: next };
       if (next.id === sent?.operation.id) return { state: next.state, operationId: next.id };
       // An operation that was stored just now carries this very transaction's time.
       const isFirst = next.createdAt === tx.now;
       // This attempt may get through, and we may not live to record that.
       if (wasOnlyRejected(next)) await forgetRejection(tx, next);
-      return { operation: next, isFirst, isRepeat: !isFirst && !wasOnlyRejected(next) };
+      const isRepeat = !isFirst && !wasOnlyRejected(next);
+      return { operation: next, isFirst, isRepeat, known: known ?? [] };
     });
     if ('state' in step) {
       if (step.operationId && sent && 'cause' in sent.outcome)
         log.warn({ operationId: step.operationId, cause: sent.outcome.cause }, 'Outcome unknown');
       return step;
     }
-    const { operation, isRepeat } = step;
-    const processor = await connect(database, operation);
-    const request = { ...(await requestOf(context, operation)), isRepeat };
+    const { operation, isRepeat, known } = step;
+    const processor = await database.once((db) => connect(db, operation));
+    const request = { ...(await requestOf(context, operation, known)), isRepeat };
     const recalled = processor.wasRestored
       ? await recallOutcome(context, processor, operation, request)
       : undefined;
@@ -92,15 +118,27 @@ interface Sending {
   isFirst: boolean;
   /** Whether an earlier attempt may have been carried out. */
   isRepeat: boolean;
+  /** Others of its order that have been read. */
+  known: readonly Operation[];
 }
 
 type Attempt = Sending & { outcome: Outcome };
 
-async function recordAttempt(tx: Tx, vault: Vault, attempt: Attempt): Promise<void> {
+/** Returns the operations of its order as they then stand. */
+async function recordAttempt(tx: Tx, vault: Vault, attempt: Attempt): Promise<Operation[]> {
   const { operation, outcome, isFirst, isRepeat } = attempt;
+  const { merchantId, orderId } = operation;
+  const stored =
+    orderId === null
+      ? [await lockOperation(tx, operation)]
+      : await lockOperationsOfOrder(tx, { merchantId, id: orderId });
+  const before = required(
+    stored.find(({ id }) => id === operation.id),
+    'operation',
+  );
   const meant =
     outcome.state === 'rejected' ? afterRejection(operation, outcome, isRepeat) : outcome;
-  await recordOutcome(tx, vault, operation, meant, isFirst);
+  const after = await saveOutcome(tx, vault, before, meant, isFirst);
   // A workflow that was started again counts its hours anew.
   if (
     meant.state === 'unknown' &&
@@ -109,6 +147,7 @@ async function recordAttempt(tx: Tx, vault: Vault, attempt: Attempt): Promise<vo
   )
     await flagUnknownOutcome(tx, operation);
   if (outcome.state === 'rejected') await flagFault(tx, processorOf(operation), outcome);
+  return stored.map((it) => (it === before ? after : it));
 }
 
 /** A refusal may mean that someone at the processor has taken or freed the money, and no event has told us. */
@@ -190,6 +229,6 @@ export async function operationFor(
 }
 
 /** For work that is one operation: itself while it is open, and then its outcome. */
-export function openOrOutcome(operation: Operation): Operation | 'approved' | 'declined' {
+export function openOrOutcome(operation: Operation): Next {
   return isDecided(operation.state) ? (operation.state as 'approved' | 'declined') : operation;
 }

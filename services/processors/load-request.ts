@@ -5,8 +5,12 @@ import { tendersOfOrder } from '../../db/payments/tenders.ts';
 import { findOperation } from '../../db/processors/operations.ts';
 import type { Context } from '../context.ts';
 
-/** An operation as its connector takes it. */
-export async function requestOf(context: Context, operation: Operation): Promise<ProcessorRequest> {
+/** An operation as its connector takes it. Its authorization is read unless it is among those `known`. */
+export async function requestOf(
+  context: Context,
+  operation: Operation,
+  known: readonly Operation[] = [],
+): Promise<ProcessorRequest> {
   const { database, vault } = context;
   const {
     merchantId,
@@ -29,10 +33,10 @@ export async function requestOf(context: Context, operation: Operation): Promise
     token: sealedToken && vault.open(merchantId, sealedToken),
   };
   if (authorizationId) {
-    const authorization = await requestOf(
-      context,
-      required(await findOperation(database, { merchantId, id: authorizationId }), 'authorization'),
-    );
+    const stored =
+      known.find(({ id }) => id === authorizationId) ??
+      (await findOperation(database, { merchantId, id: authorizationId }));
+    const authorization = await requestOf(context, required(stored, 'authorization'), known);
     const { payType, siteId, country } = authorization;
     return { payType, siteId, country, ...request, authorization };
   }

@@ -6,6 +6,7 @@ import {
   withOutcome,
 } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
+import { refOf } from '../../core/ref.ts';
 import { resolveAttentionItems } from '../../db/attention/items.ts';
 import type { Tx } from '../../db/client/database.ts';
 import {
@@ -23,12 +24,23 @@ export async function recordOutcome(
   vault: Vault,
   ref: Ref,
   outcome: Outcome,
-  isFirstReply = false,
 ): Promise<[Operation, Operation]> {
   const before = await lockOperation(tx, ref);
+  return [before, await saveOutcome(tx, vault, before, outcome)];
+}
+
+/** The same for an operation that is locked already. */
+export async function saveOutcome(
+  tx: Tx,
+  vault: Vault,
+  before: Operation,
+  outcome: Outcome,
+  isFirstReply = false,
+): Promise<Operation> {
+  const ref = refOf(before);
   if (outcome.state === 'unknown' && outcome.stuck) await flagUnknownOutcome(tx, ref);
   const changed = withOutcome(before, outcome);
-  if (changed === before) return [before, before];
+  if (changed === before) return before;
   const token = outcome.state === 'approved' ? outcome.token : undefined;
   const after = token ? { ...changed, sealedToken: vault.seal(ref.merchantId, token) } : changed;
   const { state } = after;
@@ -41,7 +53,7 @@ export async function recordOutcome(
   if (after.type === 'reverse' && state === 'declined') await flagRefusedReversal(tx, after);
   // Any other request waits for the record that the operation serves.
   if (after.process === 'outsideGiftCard') tx.notify(ref.id);
-  return [before, after];
+  return after;
 }
 
 async function flagRefusedReversal(tx: Tx, reversal: Operation): Promise<void> {

@@ -1,13 +1,12 @@
-import { connectProcessor } from '../../connectors/processors/index.ts';
 import type { Movement, News } from '../../core/processors/movement.ts';
 import type { ForgottenMoney } from '../../core/recovery/forgotten.ts';
 import { underOurKeys } from '../../core/recovery/forgotten.ts';
 import { HOUR_MS, later } from '../../core/time.ts';
 import type { StoredProcessor } from '../../db/processors/processors.ts';
-import { configOf } from '../../db/processors/processors.ts';
 import { isKnownKey } from '../../db/recovery/forgotten-requests.ts';
 import type { Context } from '../context.ts';
 import { followPiece } from '../processors/follow-movement.ts';
+import { openProcessor } from '../processors/open-processor.ts';
 
 export interface ProcessorSurvey {
   processor: StoredProcessor;
@@ -33,7 +32,7 @@ export async function surveyProcessor(
     const found = await database.dryRun(async (tx) => {
       const about = await followPiece(tx, vault, processor, news);
       // Whatever changes the books tells a workflow.
-      return about && { news, orderId: about.orderId, isNew: tx.queued.length > 0 };
+      return about && { news, orderId: about.orderId, isNew: tx.messages.length > 0 };
     });
     if (found) known.push(found);
     else if (news.type !== 'outcome') unknown.push(news);
@@ -45,15 +44,15 @@ export async function surveyProcessor(
 }
 
 async function listAll(
-  { vault, http, clock }: Context,
+  context: Context,
   processor: StoredProcessor,
   restoredTo: Date,
 ): Promise<News[] | NonNullable<ProcessorSurvey['trouble']>> {
-  const { listMovements } = connectProcessor(configOf(vault, processor), http);
+  const { listMovements } = openProcessor(context, processor);
   if (!listMovements) return 'cannotList';
   // What moved before we followed the processor may have been put right by hand.
   const since = new Date(Math.max(restoredTo.getTime(), processor.followedSince.getTime()));
-  const [until, news] = [later(clock(), HOUR_MS), [] as News[]];
+  const [until, news] = [later(context.clock(), HOUR_MS), [] as News[]];
   let cursor: string | null = null;
   do {
     const page: Awaited<ReturnType<typeof listMovements>> = await listMovements({

@@ -1,6 +1,7 @@
 import type { OpenWork } from '../../core/recovery/open-work.ts';
 import { workflowIdFor } from '../../core/recovery/open-work.ts';
 import type { Ref } from '../../core/ref.ts';
+import { isQueued } from '../../db/client/outbox.ts';
 import { TraceScope } from '../../db/client/tracing.ts';
 import { openWorkAfter, WORK_KINDS } from '../../db/recovery/open-work.ts';
 import { eachAtOnce } from './each-at-once.ts';
@@ -18,6 +19,8 @@ export async function sweepOpenWork(recovery: Recovery, stop?: AbortSignal): Pro
     await eachAtOnce(suspects, AT_ONCE, async (work) => {
       if (stop?.aborted) return;
       const workflowId = workflowIdFor(work);
+      // Its first attempt may be under way, without a workflow.
+      if (work.workflow === 'delivery' && (await isQueued(recovery.database, workflowId))) return;
       // One record that cannot be read must not keep the sweep from those behind it.
       await new TraceScope({ orderId: work.orderId ?? undefined }).run(() =>
         reviveWorkflow(recovery, work).then(

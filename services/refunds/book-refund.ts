@@ -8,21 +8,18 @@ import {
   type RefundPart,
   waitsForOthers,
 } from '../../core/refunds/refund.ts';
+import type { CardPart } from '../../core/workflows/contracts.ts';
 import { lockAccounts } from '../../db/accounts/accounts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { operationsOfTender } from '../../db/processors/operations.ts';
 import { lockRefund } from '../../db/refunds/refunds.ts';
+import { cardPartOf } from './announce-refund.ts';
 import { bookPart, unbookPart } from './book-part.ts';
 import { failPart } from './fail-part.ts';
 import { overdueAtOf } from './flag-overdue-parts.ts';
 import { tenderOfPart } from './refund-card.ts';
 import { chargeToCards, reopenUnpaid } from './revise-paid-by-hand.ts';
 import { saveParts } from './save-parts.ts';
-
-export interface CardPart {
-  partId: string;
-  attempt: number;
-}
 
 export interface OpenParts {
   cards: CardPart[];
@@ -44,7 +41,7 @@ export async function bookRefund(tx: Tx, ref: Ref): Promise<OpenParts> {
   const waiting = parts.filter(waitsForOthers);
   const overdueAt = waiting.length > 0 ? await overdueAtOf(tx, before, waiting) : tx.now;
   return {
-    cards: parts.filter(isUnderWay).map(({ id, attempt }) => ({ partId: id, attempt })),
+    cards: parts.filter(isUnderWay).map(cardPartOf),
     waiting: waiting.length > 0,
     overdueAfterMs: overdueAt.getTime() - tx.now.getTime(),
   };

@@ -7,14 +7,20 @@
 import { type Standing, withRefund } from '../../core/orders/standing.ts';
 import { breakdownFor } from '../../core/refunds/breakdown.ts';
 import { type PlannedPart, partOf, purposeOf } from '../../core/refunds/plan.ts';
-import { isOpen, type Refund, type RefundPart, waitsForOthers } from '../../core/refunds/refund.ts';
+import {
+  isOpen,
+  needsCall,
+  type Refund,
+  type RefundPart,
+  waitsForOthers,
+} from '../../core/refunds/refund.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { newId } from '../../db/ids.ts';
 import { lockOrder } from '../../db/orders/orders.ts';
 import { loadStandingFor } from '../../db/orders/standing.ts';
 import { insertParts, insertRefund, setBreakdown } from '../../db/refunds/refunds.ts';
 import { reviewStanding } from '../orders/review-balance.ts';
-import { publishRefund, runRefund } from './announce-refund.ts';
+import { publishRefund, runRefund, startCardRefund } from './announce-refund.ts';
 
 export type NewRefund = Pick<Refund, 'merchantId' | 'id' | 'orderId' | 'kind' | 'reason'> &
   Partial<Pick<Refund, 'purpose' | 'breakdown'>>;
@@ -73,7 +79,10 @@ async function reserve(
   const after = await insertParts(tx, before, parts);
   if (standing) await reviewStanding(tx, withRefund(standing, after));
   if (parts.some(waitsForOthers)) await publishRefund(tx, after, 'refund.requested');
-  if (parts.some(isOpen)) await tx.enqueue(runRefund(after, 'reserved'));
+  if (before.parts.length === 0 && parts.length > 0 && parts.every(needsCall)) {
+    await tx.enqueue(startCardRefund(after));
+    tx.promiseNotice(after.id);
+  } else if (parts.some(isOpen)) await tx.enqueue(runRefund(after, 'reserved'));
   return after;
 }
 

@@ -4,15 +4,14 @@ import type { ProcessorResponse } from '../../core/processors/operation.ts';
 import type { Ref } from '../../core/ref.ts';
 import { attemptOf, type Refund, type RefundPart, workflowOf } from '../../core/refunds/refund.ts';
 import { required } from '../../core/refusal.ts';
+import type { CardPart } from '../../core/workflows/contracts.ts';
 import type { Tx } from '../../db/client/database.ts';
 import { tendersOfOrder } from '../../db/payments/tenders.ts';
-import { operationsOfTender } from '../../db/processors/operations.ts';
 import { lockRefund } from '../../db/refunds/refunds.ts';
 import type { Context } from '../context.ts';
 import { operationFor, workWithProcessor } from '../processors/call-processor.ts';
 import { takeOverRefunds } from '../recovery/take-over-refunds.ts';
 import { bookPart } from './book-part.ts';
-import type { CardPart } from './book-refund.ts';
 import { failPart } from './fail-part.ts';
 import { saveParts } from './save-parts.ts';
 
@@ -24,7 +23,7 @@ export async function refundCard(
 ): Promise<ProcessorResponse> {
   return workWithProcessor(context, {
     lock: (tx) => lockRefund(tx, ref),
-    async advance(tx, refund) {
+    async advance(tx, refund, { operationsOf }) {
       const part = refund.parts.find(
         ({ id, attempt }) => id === card.partId && attempt === card.attempt,
       );
@@ -32,12 +31,7 @@ export async function refundCard(
       const tender = await tenderOfPart(tx, refund, part);
       const serves = attemptOf(part);
       const owner = { process: workflowOf(refund), ownerId: ref.id, details: { serves } };
-      const operations = await takeOverRefunds(
-        tx,
-        await operationsOfTender(tx, tender),
-        part,
-        owner,
-      );
+      const operations = await takeOverRefunds(tx, await operationsOf(tender), part, owner);
       const next = nextRefundStep(operations, serves, part.amount);
       if (!('paid' in next)) return operationFor(tx, next, tender, operations, owner);
       if (!next.paid.equals(part.amount)) {

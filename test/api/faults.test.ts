@@ -94,6 +94,7 @@ describe('a worker that died after its steps committed, and before Temporal hear
     ['the hold', [card()], [hold]],
     ['the hold and the capture', [card()], [hold, book]],
     ['both in one step', [], [(steps, ref) => steps.takeOwnTenders(ref)]],
+    ['both in the step that would call a card', [card()], [(steps, ref) => steps.takeTenders(ref)]],
   ])('is followed by one that pays once (%s)', async (_, spare, done) => {
     const own = await stackForTest({ worker: false });
     const shop = await (await own.shop()).impatient();
@@ -110,23 +111,33 @@ describe('a worker that died after its steps committed, and before Temporal hear
     ]);
   });
 
-  test('is followed by one that books a card that was captured, and does not charge it again', async () => {
-    const own = await stackForTest({ worker: false });
-    const shop = await (await own.shop()).impatient();
-    const steps = createActivities(() => own.parts);
-    const order = await shop.order('20');
-    const payment = await shop.pay(order, [card()]);
-    const ref = { merchantId: shop.merchantId, id: payment.id };
+  const callByCall = async (steps, ref) => {
     const [tenderId] = await steps.holdOwnTenders(ref);
     await steps.authorizeCard(ref, tenderId);
     await steps.captureCard(ref, automaticCaptureId(ref), tenderId);
-    await own.startWorker();
-    await own.workflow(`payment:${payment.id}`).result();
-    expect([await shop.paymentState(payment), await shop.processorBooks(order)]).toEqual([
-      'captured',
-      ['authorization 20.00', 'deposit 20.00'],
-    ]);
-  });
+  };
+  test.each([
+    ['call by call', callByCall],
+    ['in one step', (steps, ref) => steps.takeTenders(ref)],
+  ])(
+    'is followed by one that books a card that was captured %s, and does not charge it again',
+    async (_, done) => {
+      const own = await stackForTest({ worker: false });
+      const shop = await (await own.shop()).impatient();
+      const order = await shop.order('20');
+      const payment = await shop.pay(order, [card()]);
+      await done(
+        createActivities(() => own.parts),
+        { merchantId: shop.merchantId, id: payment.id },
+      );
+      await own.startWorker();
+      await own.workflow(`payment:${payment.id}`).result();
+      expect([await shop.paymentState(payment), await shop.processorBooks(order)]).toEqual([
+        'captured',
+        ['authorization 20.00', 'deposit 20.00'],
+      ]);
+    },
+  );
 });
 
 test("a merchant's hanging endpoint takes only its share of the worker, and is told of everything later", async () => {

@@ -295,11 +295,11 @@ describe('workflow history', () => {
     return (await stack.workflow(`payment:${id}`).fetchHistory()).events;
   }
 
-  test('has at most 12 events for a card and 15 for a gift card', async () => {
+  test('has at most 10 events for a card and 15 for a gift card', async () => {
     const shop = await stack.shop();
     const byCard = await shop.paidOrder('10');
     const byGift = await shop.paidOrder('10', [from(await shop.account('giftCard', '10'))]);
-    expect((await historyOf(byCard.payment)).length).toBeLessThanOrEqual(12);
+    expect((await historyOf(byCard.payment)).length).toBeLessThanOrEqual(10);
     expect((await historyOf(byGift.payment)).length).toBeLessThanOrEqual(15);
   });
 
@@ -313,7 +313,7 @@ describe('workflow history', () => {
     await expect
       .poll(pending)
       .toMatchObject([
-        { activityType: { name: 'authorizeCard' }, lastStartedTime: expect.anything() },
+        { activityType: { name: 'takeTenders' }, lastStartedTime: expect.anything() },
       ]);
     open();
     await historyOf(payment);

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Money } from '../../core/money/money.ts';
 import { post } from '../../db/ledger/postings.ts';
 import { usd } from '../support/money.ts';
-import { card, from } from '../support/shop.ts';
+import { from } from '../support/shop.ts';
 import { firstRow, runSql } from '../support/sql.ts';
 import { useStack } from '../support/stack.ts';
 
@@ -104,11 +104,10 @@ describe('the ledger check, with the triggers switched off, finds', () => {
     ['update tenders set captured = 0 where true', ['records_differ']],
   ])('%s', async (damage, codes) => {
     const shop = await stack.shop();
-    // With a card to fall back on, the gift card is held before it is taken.
-    const { orderId } = await shop.paidOrder('20', [
-      from(await shop.account('giftCard', '50')),
-      card(),
-    ]);
+    // With a manual capture, the gift card is held before it is taken.
+    const [orderId, gift] = [await shop.order('20'), await shop.account('giftCard', '50')];
+    const { id } = await shop.pay(orderId, [from(gift)], { capture: 'manual' });
+    await shop.post(`/v1/payments/${id}/captures`, {});
     await shop.refund(orderId, '5');
     shop.booksBrokenOnPurpose = true;
     await stack.parts.database.transaction(async (tx) => {

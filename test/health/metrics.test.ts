@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { later, MINUTE_MS } from '../../core/time.ts';
 import { wake } from '../../core/workflows/messages.ts';
-import { insertMessage, outboxSize } from '../../db/client/outbox.ts';
+import { insertionOf, outboxSize } from '../../db/client/outbox.ts';
 import { succeeded } from '../support/client.ts';
 import { promtool, scrape } from '../support/metrics.ts';
 import { line, openOrder } from '../support/order-life.ts';
@@ -50,11 +50,11 @@ test('work that waits for a worker grows old, until one polls', async () => {
   const payment = await shop.pay(await shop.order());
   const { database } = stack.parts;
   await expect.poll(() => outboxSize(database)).toBe(0);
-  await insertMessage(
+  await insertionOf(
     database,
-    wake('payment', { ...payment, merchantId: shop.merchantId }, 'test'),
+    [wake('payment', { ...payment, merchantId: shop.merchantId }, 'test')],
     later(stack.now(), -5 * MINUTE_MS),
-  );
+  ).execute();
   const figures = async () => {
     const metrics = await scrape(stack.apiUrl);
     const minutes = (...sample) => Math.floor(metrics.sum(...sample) / 60);

@@ -18,7 +18,9 @@ async function sessionOf(
   headers: Headers,
   { database, clock }: ApiContext,
 ): Promise<ActiveSession> {
-  const session = await findSession(database, bearerToken(headers), audience, clock());
+  const session = await database.once((db) =>
+    findSession(db, bearerToken(headers), audience, clock()),
+  );
   if (session) return session;
   throw unauthenticated(`The token is unknown, has expired, or was not issued for /cc${audience}.`);
 }

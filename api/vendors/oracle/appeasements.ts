@@ -45,7 +45,7 @@ async function load(
 async function settled(call: StaffCall, id: string): Promise<Reply<AppeasementResponse>> {
   const ref = { merchantId: call.caller.merchantId, id };
   await awaitOwnParts(call, ref);
-  const view = await call.database.snapshot((db) => load(db, call, ref));
+  const view = await call.database.lookUp((db) => load(db, call, ref));
   // The Agent API's writes answer with ids where everything else has objects.
   return ok(
     call.caller.api === 'agent'

@@ -67,7 +67,9 @@ export const delivery: Screen = {
         title={event.type}
         aside={
           <div class="buttons">
-            <Workflow id={workflowIdOf('delivery', event)} />
+            {(event.state !== 'delivered' || calls.length > 1) && (
+              <Workflow id={workflowIdOf('delivery', event)} />
+            )}
             <Button do="resend" values={{ id }} primary>
               Send again
             </Button>

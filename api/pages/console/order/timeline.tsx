@@ -135,7 +135,8 @@ function happeningsOf(file: OrderFile): Happening[] {
       at: event.createdAt,
       title: event.purpose === 'email' ? 'Email to the customer' : `To the shop: ${event.type}`,
       state: event.state,
-      workflowId: workflowIdOf('delivery', event),
+      // One that was delivered at the first attempt has had none.
+      workflowId: event.state === 'delivered' ? undefined : workflowIdOf('delivery', event),
       minor: true,
     })),
     ...file.attention.map(({ createdAt: at, kind, message, resolvedAt, settledBy, reason }) => ({
