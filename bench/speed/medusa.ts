@@ -89,13 +89,16 @@ export async function startMedusa(
 }
 
 function operationsOf(api: DemoClient, orderIds: string[]): Omit<Peer, 'pid'> {
+  // Listed anew once more have been made.
   let paid: Promise<Json> | undefined;
+  const refunded = new Set<string>();
   const everyPayment = `GET /admin/payments?fields=id&limit=${orderIds.length}`;
   return {
     payment: {
       name: "Medusa's payment",
       database: 'medusa',
       async prepare() {
+        paid = undefined;
         const order = { order_id: orderIds.pop() };
         return async () => {
           const opened = await api.call('POST /admin/payment-collections', {
@@ -113,7 +116,8 @@ function operationsOf(api: DemoClient, orderIds: string[]): Omit<Peer, 'pid'> {
       database: 'medusa',
       async prepare() {
         paid ??= api.call(everyPayment);
-        const { id } = (await paid).payments.pop();
+        const { id } = (await paid).payments.find((it: Json) => !refunded.has(it.id));
+        refunded.add(id);
         return async () => {
           const { payment } = await api.call(`POST /admin/payments/${id}/refund`, { amount: 5 });
           if (payment.refunds.length !== 1) throw new Error("Medusa's payment has no refund.");

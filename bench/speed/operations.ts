@@ -1,11 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Operation } from './measure.ts';
 import { CARD, endsAs, once, Shop } from './shop.ts';
 import type { System } from './system.ts';
 
 /** In the order in which they must run: the refunds and appeasements use what the cards paid. */
-export async function operationsOn(
-  system: System,
-): Promise<Record<string, Operation & { target: number }>> {
+export async function operationsOn(system: System): Promise<Record<string, Operation>> {
+  const patient = await Shop.open(system, await system.delayedSandbox(() => sleep(300)));
   const [shop, asked] = [await Shop.open(system), await Shop.open(system)];
   for (const [purpose, path] of Object.entries({ validation: 'approve', result: 'accept' }))
     await asked.api.call(`PUT /v1/endpoints/${purpose}`, {
@@ -16,7 +16,6 @@ export async function operationsOn(
   return {
     giftCard: {
       name: 'Gift card payment',
-      target: 0.9,
       async prepare() {
         const [orderId, gift] = [await shop.order(), await shop.giftCard('100')];
         return () => shop.pay(orderId, [gift]);
@@ -24,16 +23,23 @@ export async function operationsOn(
     },
     card: {
       name: 'Card payment',
-      target: 0.6,
       async prepare() {
         const orderId = await shop.order();
         for (const list of [toRefund, toAppease]) list.push(orderId);
         return () => shop.pay(orderId, [CARD]);
       },
     },
+    slowCard: {
+      name: 'The same, with a processor that takes 300 ms, 64 at once',
+      atOnce: 64,
+      alone: 3,
+      async prepare() {
+        const orderId = await patient.order();
+        return () => patient.pay(orderId, [CARD]);
+      },
+    },
     refund: {
       name: 'Refund to a card',
-      target: 0.7,
       async prepare() {
         const refund = { orderId: toRefund.pop(), amount: '5.00' };
         return () => endsAs('succeeded', shop.api.call('POST /v1/refunds', refund, once()));
@@ -41,7 +47,6 @@ export async function operationsOn(
     },
     appeasement: {
       name: 'Appeasement to a card',
-      target: 0.7,
       async prepare() {
         const orderId = toAppease.pop();
         const offer = await shop.api.call(
@@ -63,7 +68,6 @@ export async function operationsOn(
     },
     split: {
       name: 'Split payment, validated and notified',
-      target: 0.35,
       async prepare() {
         const [orderId, gift] = [await asked.order(), await asked.giftCard('30')];
         return () => asked.pay(orderId, [gift, CARD]);

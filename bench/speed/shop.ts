@@ -23,7 +23,10 @@ export async function endsAs(expected: string, answer: Promise<Json>): Promise<J
 }
 
 /** A merchant of its own, with the sandbox as its processor. */
-export async function seedShop({ database, vault, sandboxUrl }: System): Promise<SeededMerchant> {
+export async function seedShop(
+  { database, vault, sandboxUrl: usual }: System,
+  sandboxUrl = usual,
+): Promise<SeededMerchant> {
   const password = await newPassword();
   const seeded = await database.transaction((tx) =>
     seedMerchant(tx, 'Benchmark', `${randomUUID()}-`, password),
@@ -51,8 +54,8 @@ export class Shop {
     this.supervisorToken = supervisorToken;
   }
 
-  static async open(system: System): Promise<Shop> {
-    const seeded = await seedShop(system);
+  static async open(system: System, sandboxUrl?: string): Promise<Shop> {
+    const seeded = await seedShop(system, sandboxUrl);
     const api = new DemoClient(system.apiUrl, seeded.apiKey);
     const login = new URLSearchParams({ grant_type: 'password', ...userOf(seeded, 'supervisor') });
     return new Shop(api, seeded, (await api.call('POST /ccagent/v1/login', login)).access_token);

@@ -31,6 +31,8 @@ export interface System extends Pick<Parts, 'database' | 'vault'> {
   parts: Parts;
   apiUrl: string;
   sandboxUrl: string;
+  /** Serves the sandbox at another address, where each request first waits for `delay`. */
+  delayedSandbox(delay: () => Promise<unknown>): Promise<string>;
   temporalAddress: string;
   temporal: Client;
   postgres: RunningPostgres;
@@ -109,6 +111,14 @@ async function startSystem(
     parts,
     apiUrl,
     sandboxUrl: listener.url,
+    async delayedSandbox(delay) {
+      const delayed = await listen(0);
+      lifetime.atEnd(delayed.close);
+      delayed.serve({
+        fetch: (request, env) => delay().then(() => sandbox.app.fetch(request, env)),
+      });
+      return delayed.url;
+    },
     temporalAddress: address,
     temporal: new Client({ connection }),
     postgres,

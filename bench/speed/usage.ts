@@ -1,5 +1,5 @@
 /** What processes use, as Linux tells it. */
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import type { System } from './system.ts';
 
@@ -33,8 +33,10 @@ export function watchSteal(): () => string {
   };
 }
 
+/** Zero for a process that has been stopped, as all are when a run fails. */
 function residentKb(pid: number): number {
-  return Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]);
+  if (!existsSync(`/proc/${pid}`)) return 0;
+  return Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
 }
 
 /** Samples the processes' resident memory twice a second. Call the result to stop, and get the peak in MB. */
