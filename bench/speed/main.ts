@@ -94,6 +94,12 @@ async function measureAll(lifetime: Lifetime, system: System, peer?: Peer): Prom
       before = after;
     }
     measured.push(round);
+    // So that a run which fails late has still told something.
+    console.error(
+      Object.entries(round)
+        .map(([key, it]) => `${key} ${it.perSecond.toFixed(1)}/s`)
+        .join(', '),
+    );
   }
   const names = groups.flat().map((key) => [key, chosen(key).name]);
   reportFigures(measured, { floor: floor.name, ...Object.fromEntries(names) });

@@ -12,7 +12,6 @@ export async function operationsOn(system: System): Promise<Record<string, Opera
       url: `${system.sandboxUrl}/merchant/${path}`,
     });
   const [toRefund, toAppease] = [[] as string[], [] as string[]];
-  const asSupervisor = { token: shop.supervisorToken };
   return {
     giftCard: {
       name: 'Gift card payment',
@@ -48,7 +47,7 @@ export async function operationsOn(system: System): Promise<Record<string, Opera
     appeasement: {
       name: 'Appeasement to a card',
       async prepare() {
-        const orderId = toAppease.pop();
+        const [orderId, asSupervisor] = [toAppease.pop(), await shop.asSupervisor()];
         const offer = await shop.api.call(
           'POST /ccagent/v1/appeasements/initiate',
           { orderId },

@@ -44,7 +44,7 @@ function compare(name: string, before: number, after: number): void {
 
 /** A customer, a split payment and an appeasement to both tenders: ten ledger entries. */
 async function firstOrder(shop: Shop): Promise<{ orderId: string; customerId: string }> {
-  const [{ api, supervisorToken: token }, customerId] = [shop, newId('cus')];
+  const [{ api }, { token }, customerId] = [shop, await shop.asSupervisor(), newId('cus')];
   await api.call(`PUT /v1/customers/${customerId}`, { email: `${customerId}@example.com` });
   const orderId = await shop.order({ customerId });
   await shop.pay(orderId, [await shop.giftCard('30'), CARD]);
@@ -65,7 +65,7 @@ async function addRareOnes(shop: Shop, orderId: string): Promise<void> {
   };
   for (let made = 0; made < 5; made += 1) {
     await shop.pay(await shop.order(), [{ ...CARD, token: 'tok_declined' }], {}, 'failed');
-    await shop.api.call('POST /ccagent/v1/appeasements', draft, { token: shop.supervisorToken });
+    await shop.api.call('POST /ccagent/v1/appeasements', draft, await shop.asSupervisor());
   }
 }
 
@@ -90,13 +90,13 @@ async function growTheDatabase(system: System, shop: Shop, orders: number): Prom
     'Console: by a word that all have': () => '/console?q=example',
   };
   const page = await shop.console(system);
-  const read = (path: string): Promise<unknown> =>
+  const read = async (path: string): Promise<unknown> =>
     path.startsWith('/console')
       ? page(path)
       : shop.api.call(
           `GET ${path}`,
           undefined,
-          path.startsWith('/ccagent') ? { token: shop.supervisorToken } : {},
+          path.startsWith('/ccagent') ? await shop.asSupervisor() : {},
         );
   async function timeAll(copies: number): Promise<Map<string, number>> {
     const medians = new Map([['Card payment', await paymentMs(shop)]]);

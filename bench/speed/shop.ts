@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { DemoClient, type Json } from '../../cli/demo/client.ts';
 import type { Role } from '../../core/access/access.ts';
 import { required } from '../../core/refusal.ts';
+import { MINUTE_MS } from '../../core/time.ts';
 import { newId } from '../../db/ids.ts';
 import {
   newPassword,
@@ -45,20 +46,30 @@ function userOf({ users }: SeededMerchant, role: Role): { username: string; pass
 
 export class Shop {
   readonly api: DemoClient;
-  readonly supervisorToken: string;
   private readonly seeded: SeededMerchant;
+  private login: { token: Promise<string>; atMs: number } | undefined;
 
-  private constructor(api: DemoClient, seeded: SeededMerchant, supervisorToken: string) {
+  private constructor(api: DemoClient, seeded: SeededMerchant) {
     this.api = api;
     this.seeded = seeded;
-    this.supervisorToken = supervisorToken;
   }
 
   static async open(system: System, sandboxUrl?: string): Promise<Shop> {
     const seeded = await seedShop(system, sandboxUrl);
-    const api = new DemoClient(system.apiUrl, seeded.apiKey);
-    const login = new URLSearchParams({ grant_type: 'password', ...userOf(seeded, 'supervisor') });
-    return new Shop(api, seeded, (await api.call('POST /ccagent/v1/login', login)).access_token);
+    return new Shop(new DemoClient(system.apiUrl, seeded.apiKey), seeded);
+  }
+
+  /** Signs in again every few minutes, since a run outlasts a token. */
+  async asSupervisor(): Promise<{ token: string }> {
+    if (!this.login || Date.now() - this.login.atMs > 5 * MINUTE_MS) {
+      const form = new URLSearchParams({
+        grant_type: 'password',
+        ...userOf(this.seeded, 'supervisor'),
+      });
+      const token = this.api.call('POST /ccagent/v1/login', form).then((it) => it.access_token);
+      this.login = { token, atMs: Date.now() };
+    }
+    return { token: await this.login.token };
   }
 
   /** Signs in as the operator. The result reads a page to its end, and gives its size in bytes. */
