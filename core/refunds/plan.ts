@@ -3,6 +3,7 @@ import { Money } from '../money/money.ts';
 import { type Balance, balanceOf } from '../orders/balance.ts';
 import type { Order } from '../orders/order.ts';
 import type { Standing } from '../orders/standing.ts';
+import { claimsOf } from '../payments/payment.ts';
 import type { Tender } from '../payments/tender.ts';
 import { invalid, notFound, required } from '../refusal.ts';
 import { converted, convertibleOn } from './conversion.ts';
@@ -139,4 +140,17 @@ export function stillOwed(
   );
   if (owed.isZero()) return 'not';
   return amount.exceeds(owed) ? 'partly' : 'wholly';
+}
+
+/**
+ * The money of an undoing that failed is kept, so a later payment takes only the rest. To give it
+ * back after that would leave an order unpaid that the shop has been told is paid.
+ */
+export function isCountedOn(standing: Standing, refund: Refund, { amount }: RefundPart): boolean {
+  if (refund.kind !== 'undo') return false;
+  const { due, owed } = balanceOf(standing);
+  const wasPaidSince = standing.payments.some(
+    (payment) => payment.createdAt > refund.createdAt && claimsOf(payment).length > 0,
+  );
+  return wasPaidSince && due(amount.currency).isZero() && amount.exceeds(owed(amount.currency));
 }

@@ -1,5 +1,5 @@
 import { balanceOf } from '../../core/orders/balance.ts';
-import { stillOwed } from '../../core/refunds/plan.ts';
+import { isCountedOn, stillOwed } from '../../core/refunds/plan.ts';
 import {
   partInState,
   partLocked,
@@ -21,6 +21,11 @@ export async function retryPart(tx: Tx, refund: Refund, part: RefundPart): Promi
     throw conflict(
       'refund_made_good',
       `Some of the ${part.amount.describe()} has been paid in another way since. Refund what the order still owes instead.`,
+    );
+  if (standing && isCountedOn(standing, refund, part))
+    throw conflict(
+      'refund_made_good',
+      `The ${part.amount.describe()} now pays the order, since a later payment took only the rest. Cancel this part instead.`,
     );
   const breakdown = await refitBreakdown(tx, standing, withParts(refund, [again]));
   return changeParts(tx, { ...refund, breakdown }, [again], 'part retried');
