@@ -8,6 +8,7 @@ import {
   WorkflowNotFoundError,
 } from '@temporalio/client';
 import type { Priority } from '@temporalio/common';
+import pLimit from 'p-limit';
 import { Unavailable } from '../../core/refusal.ts';
 import type { WorkflowName } from '../../core/workflows/contracts.ts';
 import { type Message, SEARCH_ATTRIBUTES, WAKE_SIGNAL } from '../../core/workflows/contracts.ts';
@@ -41,6 +42,9 @@ const AHEAD: Partial<Record<WorkflowName, Priority>> = {
   source: { priorityKey: 2 },
 };
 
+/** A flood of messages would have Temporal time out on all of them, a shopper's too. So the others take turns. */
+const MOST_SENT_AT_ONCE = 8;
+
 /** Describing a namespace costs Temporal a query, which is too much for every write. */
 const NAMESPACE_TRUSTED_MS = 1000;
 
@@ -52,6 +56,7 @@ export class Temporal {
   private readonly connection: Connection;
   private readonly client: Client;
   private readonly taskQueue: string;
+  private readonly inTurn = pLimit(MOST_SENT_AT_ONCE);
   private check: Promise<void> | undefined;
   private namespaceSeenAtMs = Number.NEGATIVE_INFINITY;
 
@@ -87,22 +92,9 @@ export class Temporal {
     return this.check;
   }
 
-  async send(message: Message): Promise<'sent' | 'noWorkflow'> {
-    try {
-      // A namespace that lacks our search attributes refuses them, and must not hold up a payment.
-      await promptly(this.client, () => this.dispatch(message, true)).catch(
-        (error: { cause?: { code?: number } }) =>
-          error.cause?.code === INVALID_ARGUMENT
-            ? promptly(this.client, () => this.dispatch(message, false))
-            : Promise.reject(error),
-      );
-      return 'sent';
-    } catch (error) {
-      if (error instanceof WorkflowExecutionAlreadyStartedError) return 'sent';
-      // It has closed, has yet to start, or is lost.
-      if (error instanceof WorkflowNotFoundError) return 'noWorkflow';
-      throw error;
-    }
+  send(message: Message): Promise<'sent' | 'noWorkflow'> {
+    const isAhead = message.action !== 'revive' && message.process in AHEAD;
+    return isAhead ? this.sendNow(message) : this.inTurn(() => this.sendNow(message));
   }
 
   /** Creates the daily schedules that are missing. One that an operator has changed is left as it is. */
@@ -137,6 +129,24 @@ export class Temporal {
 
   async close(): Promise<void> {
     await this.connection.close();
+  }
+
+  private async sendNow(message: Message): Promise<'sent' | 'noWorkflow'> {
+    try {
+      // A namespace that lacks our search attributes refuses them, and must not hold up a payment.
+      await promptly(this.client, () => this.dispatch(message, true)).catch(
+        (error: { cause?: { code?: number } }) =>
+          error.cause?.code === INVALID_ARGUMENT
+            ? promptly(this.client, () => this.dispatch(message, false))
+            : Promise.reject(error),
+      );
+      return 'sent';
+    } catch (error) {
+      if (error instanceof WorkflowExecutionAlreadyStartedError) return 'sent';
+      // It has closed, has yet to start, or is lost.
+      if (error instanceof WorkflowNotFoundError) return 'noWorkflow';
+      throw error;
+    }
   }
 
   private async ask(): Promise<void> {
