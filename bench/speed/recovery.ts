@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { sql } from 'kysely';
 import type { Ref } from '../../core/ref.ts';
 import { required } from '../../core/refusal.ts';
-import { type Message, workflowIdOf } from '../../core/workflows/contracts.ts';
+import type { Message } from '../../core/workflows/contracts.ts';
 import { run } from '../../core/workflows/messages.ts';
 import { newId } from '../../db/ids.ts';
 import type { AccountInput } from '../../services/accounts/issue-value.ts';
@@ -13,6 +13,7 @@ import { issueValue } from '../../services/accounts/issue-value.ts';
 import { eachAtOnce } from '../../services/recovery/each-at-once.ts';
 import { sweepOpenWork } from '../../services/recovery/sweep-open-work.ts';
 import { copier } from './fill.ts';
+import { copyListing } from './fill-temporal.ts';
 import { inParallel, latencies, percentile } from './measure.ts';
 import { CARD, endsAs, once, Shop, seedShop } from './shop.ts';
 import { runSql } from './sql.ts';
@@ -102,21 +103,15 @@ async function failBesidePayments(system: System, shop: Shop, count: number): Pr
   await payMeanwhile(shop, 'A minute later, with all of them still failing', async () => true);
 }
 
-/** The workflows are started on a task queue that nobody polls: the sweep only asks whether they run. */
 async function sweepMany(system: System, shop: Shop, count: number): Promise<void> {
   const { id } = await shop.pay(await shop.order(), [CARD], { capture: 'manual' }, 'authorized');
   const [payment] = await runSql(system.database, sql<Ref>`select merchant_id, id from payments`);
   const { merchantId } = required(payment, 'payment');
-  const copy = await copier(system.database);
-  await eachAtOnce(upTo(count), 32, (n) =>
-    system.temporal.workflow.start('payment', {
-      workflowId: workflowIdOf('payment', { merchantId, id: `${id}${n}` }),
-      taskQueue: 'idle',
-    }),
-  );
-  await copy(1, count);
-  const query = "ExecutionStatus = 'Running' AND TaskQueue = 'idle'";
-  while ((await system.temporal.workflow.count(query)).count < count) await sleep(1000);
+  const query = "ExecutionStatus = 'Running' AND WorkflowType = 'payment'";
+  while ((await system.temporal.workflow.count(query)).count === 0) await sleep(100);
+  // A copy's id is longer than ours, so its workflow is named after its merchant too.
+  await copyListing(system.folder, `payment:${id}`, `payment:${merchantId}:${id}`, count);
+  await (await copier(system.database))(1, count);
 
   heading('A sweep', 'Seconds', 'Its own CPU, s', "Temporal's CPU, s", 'In Postgres, s');
   const inPostgres = async (): Promise<number> =>
